@@ -1,0 +1,19 @@
+"""The one error type for input that faultdb will not take."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class Refusal(Exception):
+    """Its message names the cause and the place in a user's words, and is shown without a traceback."""
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The sentence that follows an unknown name: the known ones closest to it."""
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    wanted = name.lower()
+    containing = sorted((c for c in by_lower if wanted and wanted in c), key=len)
+    close = difflib.get_close_matches(wanted, by_lower, n=5, cutoff=0.6)
+    close = close or difflib.get_close_matches(wanted, by_lower, n=3, cutoff=0)
+    matches = list(dict.fromkeys(containing + close))[:5]
+    return f"Nearest: {', '.join(by_lower[match] for match in matches)}." if matches else ""

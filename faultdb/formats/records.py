@@ -1,0 +1,115 @@
+"""Plain records of what the store holds: what readers produce and the services write."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from hazard.records import Section, SourceRecord
+
+# A section's values. `trace` is a tuple of (lon, lat); `zone` is a shapely Polygon or MultiPolygon.
+SECTION_FIELDS = (
+    "name",
+    "trace",
+    "dip",
+    "dip_azimuth",
+    "rake",
+    "upper_depth",
+    "lower_depth",
+    "slip_rate",
+    "slip_rate_min",
+    "slip_rate_max",
+    "slip_rate_rank",
+    "aseismicity",
+    "coupling",
+    "fault_class",
+    "style",
+    "stated_length",
+    "zone",
+    "magnitude",
+    "recurrence",
+)
+RANKS = ("W", "M-W", "M", "M-P", "P-M", "P", "U")
+FAULT_CLASSES = ("A", "B", "C")
+
+
+@dataclass(frozen=True)
+class ReferenceRecord:
+    """A publication. `authors` is in BibTeX's form: `Marin, M. and Dolan, J.F. and {U.S. Navy}`."""
+
+    key: str
+    authors: str
+    year: int | None
+    title: str
+    published_in: str = ""
+    doi: str = ""
+    entry_type: str = "misc"
+    bibtex_fields: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class CitationRecord:
+    """A reference's support for the named fields; with none named, for the record as a whole."""
+
+    reference: str
+    fields: tuple[str, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Why a value is not simply the printed one. A value with no origin is as its source gives it."""
+
+    status: Literal["corrected", "derived", "carried", "disputed"]
+    note: str
+    printed: str = ""
+
+
+@dataclass(frozen=True)
+class SectionRecord:
+    """A section's values (keys from SECTION_FIELDS) with their provenance.
+
+    `extra` keeps, as JSON, the source's columns that have no field; `aliases` are its other names.
+    """
+
+    slug: str
+    values: Mapping[str, Any]
+    origins: Mapping[str, Origin] = field(default_factory=dict)
+    citations: tuple[CitationRecord, ...] = ()
+    notes: str = ""
+    extra: Mapping[str, Any] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+
+    def as_section(self) -> Section:
+        """The values that hazard depends on."""
+        return Section(self.slug, **{f.name: self.values.get(f.name) for f in fields(Section)[1:]})
+
+
+@dataclass(frozen=True)
+class CitedSource:
+    source: SourceRecord
+    citations: tuple[CitationRecord, ...] = ()
+    notes: str = ""
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class LineageRecord:
+    """A link between two sections, by slug. A rename links a section to itself."""
+
+    kind: Literal["renamed", "split", "merged", "replaced", "alternative"]
+    predecessor: str
+    successor: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Change:
+    """What one changeset does. A section or source listed here is added, or replaces the one of its slug."""
+
+    reason: str
+    sections: tuple[SectionRecord, ...] = ()
+    retired_sections: tuple[str, ...] = ()
+    sources: tuple[CitedSource, ...] = ()
+    retired_sources: tuple[str, ...] = ()
+    lineage: tuple[LineageRecord, ...] = ()
+    citations: tuple[CitationRecord, ...] = ()

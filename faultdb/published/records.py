@@ -1,0 +1,48 @@
+"""A published model as plain records, ready to be stored."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from faultdb.formats.records import Change
+
+
+@dataclass(frozen=True)
+class DeformationRecord:
+    """One deformation model along one section: a slip rate and a rake for each segment of its trace."""
+
+    model: str
+    section: str
+    slip_rates: tuple[float | None, ...]
+    rakes: tuple[float | None, ...]
+    slip_rates_min: tuple[float | None, ...] = ()
+    slip_rates_max: tuple[float | None, ...] = ()
+
+
+@dataclass(frozen=True)
+class SiteRecord:
+    """A study site: `kind` is `slip-rate` or `paleoseismic`; `values` is JSON."""
+
+    kind: str
+    name: str
+    lon: float | None
+    lat: float | None
+    section: str | None
+    citation: str = ""
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class PublishedModel:
+    """A version as the changes that lead to it from its parent. `reference` is the key to cite it by."""
+
+    slug: str
+    name: str
+    description: str
+    parent: str | None
+    recipe: str
+    author: str
+    reference: str
+    changes: tuple[Change, ...]
+    deformation: tuple[DeformationRecord, ...] = ()
+    sites: tuple[SiteRecord, ...] = ()

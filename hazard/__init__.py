@@ -1,0 +1,1 @@
+"""Probabilistic seismic hazard from fault models: numpy and numba, no Django."""
