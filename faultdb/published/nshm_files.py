@@ -1,0 +1,148 @@
+"""The USGS input files of the 1996 and 2002 maps, as they stand: nothing is weighted or interpreted.
+
+Traces are turned to (lon, lat) and to the right-hand rule, and repeated vertices are dropped.
+"""
+
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from faultdb.published.archives import Archives
+from hazard.records import Trace
+
+FOLDER_1996 = "data/erf/frankel_1996"
+FOLDER_2002 = "data/erf/frankel_2002"
+RAKES_1996 = {"SS": 0.0, "R": 90.0, "N": -90.0}
+RAKES_2002 = {"1": 0.0, "2": 90.0, "3": -90.0}
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A fault's top edge and the plane below it. Rake 0 is strike-slip of either sense."""
+
+    trace: Trace
+    dip: float
+    width: float
+    upper_depth: float
+    rake: float
+
+
+@dataclass(frozen=True)
+class Fault1996:
+    """`rate` is that of `magnitude` if it took all the moment, with the paper's weight already in it."""
+
+    code: str
+    fault_class: str
+    magnitude: float
+    rate: float
+    plane: Plane
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """Type 1: the whole fault breaks."""
+
+    magnitude: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class GutenbergRichter:
+    """Type 2: ruptures float, and 10^(a - b M) is the rate in the bin centred on M."""
+
+    a: float
+    b: float
+    min_magnitude: float
+    max_magnitude: float
+    bin_width: float
+
+
+@dataclass(frozen=True)
+class Fault2002:
+    name: str
+    earthquakes: Characteristic | GutenbergRichter
+    plane: Plane
+
+
+@dataclass(frozen=True)
+class FaultFile2002:
+    """Epistemic magnitude `shifts` with their `weights`, and the aleatory `sigma`, hold for all `faults`."""
+
+    shifts: tuple[float, ...]
+    weights: tuple[float, ...]
+    sigma: float
+    faults: tuple[Fault2002, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`arrays` has lon, lat, rate (in one bin at M 0) and perhaps max_magnitude, for cells with a rate."""
+
+    b: float
+    min_magnitude: float
+    max_magnitude: float
+    bin_width: float
+    strike: float | None
+    arrays: dict[str, np.ndarray]
+
+
+def without_repeats(points: Iterable[tuple[float, float]]) -> Trace:
+    return tuple(point for point, _ in groupby(points))
+
+
+def faults_1996(archives: Archives) -> tuple[Fault1996, ...]:
+    lines = _lines(archives.opensha(f"{FOLDER_1996}/Frankel96_CAL_all.txt"))
+    faults = []
+    for fault_class, style, code in lines:
+        magnitude, rate = map(float, next(lines))
+        faults.append(Fault1996(code, fault_class, magnitude, rate, _plane(lines, RAKES_1996[style])))
+    return tuple(faults)
+
+
+def background_1996(archives: Archives) -> Grid:
+    # The file's heading gives b and the bin width; the magnitudes are those of Petersen and others (1996).
+    rows = np.loadtxt(io.BytesIO(archives.opensha(f"{FOLDER_1996}/CAagrid.asc")), skiprows=5)
+    return Grid(0.9, 5.0, 7.0, 0.2, None, _cells(rows))
+
+
+def faults_2002(archives: Archives, name: str) -> FaultFile2002:
+    """A fault file by its name, such as `ca-b-fullwt-ss-ell-char`."""
+    lines = _lines(archives.opensha(f"{FOLDER_2002}/{name}"))
+    _mesh, _branches, shifts, weights, aleatory = (next(lines) for _ in range(5))
+    faults = []
+    for kind, style, *words in lines:
+        numbers = map(float, next(lines))
+        earthquakes = Characteristic(*numbers) if kind == "1" else GutenbergRichter(*numbers)
+        faults.append(Fault2002(" ".join(words), earthquakes, _plane(lines, RAKES_2002[style])))
+    return FaultFile2002(
+        tuple(map(float, shifts)), tuple(map(float, weights)), float(aleatory[0]), tuple(faults)
+    )
+
+
+def grid_2002(archives: Archives, name: str) -> Grid:
+    """A grid by its name, such as `CAmapC` or `shear1`."""
+    file = io.BytesIO(archives.opensha(f"{FOLDER_2002}/{name}_OpenSHA"))
+    b, min_magnitude, max_magnitude, bin_width = map(float, file.readline().split()[:4])
+    fixed_strike = file.readline().split()[0] == b"2"
+    strike = float(file.readline()) if fixed_strike else None
+    return Grid(b, min_magnitude, max_magnitude, bin_width, strike, _cells(np.loadtxt(file)))
+
+
+def _lines(data: bytes) -> Iterator[list[str]]:
+    return (words for line in data.decode().splitlines() if (words := line.split()))
+
+
+def _plane(lines: Iterator[list[str]], rake: float) -> Plane:
+    dip, width, upper_depth = map(float, next(lines)[:3])
+    points = [next(lines) for _ in range(int(next(lines)[0]))]
+    trace = without_repeats((float(lon), float(lat)) for lat, lon in points)
+    # A negative dip is to the left of the direction of travel.
+    return Plane(trace if dip > 0 else trace[::-1], abs(dip), width, upper_depth, rake)
+
+
+def _cells(rows: np.ndarray) -> dict[str, np.ndarray]:
+    columns = np.ascontiguousarray(rows[rows[:, 2] > 0].T)
+    return dict(zip(("lon", "lat", "rate", "max_magnitude"), columns, strict=False))
