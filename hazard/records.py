@@ -1,12 +1,15 @@
 """What a fault database knows, as plain values. A recipe turns these into earthquakes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-Trace = tuple[tuple[float, float], ...]
+from hazard.geometry import Trace, trace_length
+
+RIGIDITY = 3e10  # Pa
 
 SOURCE_KINDS = ("faults", "background", "zones", "deep", "cascadia")
 
@@ -36,6 +39,36 @@ class Section:
     magnitude: float | None = None
     recurrence: float | None = None
 
+    @property
+    def length(self) -> float | None:
+        return trace_length(self.trace) if self.trace else None
+
+    @property
+    def width(self) -> float | None:
+        """Down dip, from the upper depth to the lower."""
+        if not self.dip or self.upper_depth is None or self.lower_depth is None:
+            return None
+        return (self.lower_depth - self.upper_depth) / math.sin(math.radians(self.dip))
+
+    @property
+    def area(self) -> float | None:
+        """The whole plane, aseismic part included."""
+        length, width = self.length, self.width
+        return None if length is None or width is None else length * width
+
+    @property
+    def seismic_share(self) -> float:
+        """The share of slip over the plane that earthquakes release; all of it unless recorded otherwise."""
+        return (1 - (self.aseismicity or 0.0)) * (1.0 if self.coupling is None else self.coupling)
+
+    @property
+    def moment_rate(self) -> float | None:
+        """In N·m/yr: rigidity × area × slip rate × coupling, less the aseismic part."""
+        area = self.area
+        if area is None or self.slip_rate is None:
+            return None
+        return RIGIDITY * area * 1e6 * self.slip_rate * 1e-3 * self.seismic_share
+
 
 @dataclass(frozen=True)
 class Span:
@@ -63,3 +96,11 @@ class SourceRecord:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     arrays: Mapping[str, np.ndarray] = field(default_factory=dict)
     spans: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True)
+class Notice:
+    """What a curator should know about how a model was built, with the slug of the section concerned."""
+
+    section: str | None
+    message: str

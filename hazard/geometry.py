@@ -1,0 +1,116 @@
+"""Traces and points on a spherical Earth. Angles are degrees and lengths km."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazard.errors import HazardError
+
+EARTH_RADIUS = 6371.0072
+
+Point = tuple[float, float]
+Trace = tuple[Point, ...]
+Line = Sequence[Sequence[float]]
+
+
+def distance(a: Sequence[float], b: Sequence[float]) -> float:
+    """Return the great-circle distance between two (lon, lat) points."""
+    lat_a, lat_b = math.radians(a[1]), math.radians(b[1])
+    across = math.cos(lat_a) * math.cos(lat_b) * math.sin(math.radians(b[0] - a[0]) / 2) ** 2
+    return 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(math.sin((lat_b - lat_a) / 2) ** 2 + across)))
+
+
+def azimuth(a: Sequence[float], b: Sequence[float]) -> float:
+    """Return the direction from a to b, clockwise from north in [0, 360)."""
+    lat_a, lat_b, turn = math.radians(a[1]), math.radians(b[1]), math.radians(b[0] - a[0])
+    north = math.cos(lat_a) * math.sin(lat_b) - math.sin(lat_a) * math.cos(lat_b) * math.cos(turn)
+    return math.degrees(math.atan2(math.sin(turn) * math.cos(lat_b), north)) % 360 % 360
+
+
+def segment_lengths(trace: Line) -> list[float]:
+    return [distance(a, b) for a, b in pairwise(trace)]
+
+
+def trace_length(trace: Line) -> float:
+    return math.fsum(segment_lengths(trace))
+
+
+def mean_strike(trace: Line) -> float:
+    """Return the length-weighted mean direction of the trace's segments, in [0, 360)."""
+    east = north = 0.0
+    for a, b in pairwise(trace):
+        length, direction = distance(a, b), math.radians(azimuth(a, b))
+        east += length * math.sin(direction)
+        north += length * math.cos(direction)
+    return math.degrees(math.atan2(east, north)) % 360 % 360
+
+
+def between(a: Sequence[float], b: Sequence[float], fraction: float) -> Point:
+    """Return the point at a fraction of the great circle from a to b."""
+    arc = distance(a, b) / EARTH_RADIUS
+    if fraction <= 0 or arc == 0:
+        return (a[0], a[1])
+    if fraction >= 1:
+        return (b[0], b[1])
+    x = y = z = 0.0
+    for point, share in ((a, math.sin((1 - fraction) * arc)), (b, math.sin(fraction * arc))):
+        lon, lat = math.radians(point[0]), math.radians(point[1])
+        x += share * math.cos(lat) * math.cos(lon)
+        y += share * math.cos(lat) * math.sin(lon)
+        z += share * math.sin(lat)
+    return (math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y))))
+
+
+def cut_trace(trace: Line, start: float, end: float) -> Trace:
+    """Return the part of a trace between two fractions of its length."""
+    if not 0 <= start < end <= 1:
+        raise HazardError(f"a trace cannot be cut from {start} to {end}: give rising fractions from 0 to 1")
+    points = tuple((float(point[0]), float(point[1])) for point in trace)
+    if start == 0 and end == 1:
+        return points
+    marks = [0.0, *accumulate(segment_lengths(points))]
+    # A cut within a millimetre of a vertex is that vertex, so that no sliver of a segment is left.
+    snap = 1e-6
+
+    def at(mark: float) -> Point:
+        for index, (low, high) in enumerate(pairwise(marks)):
+            if mark <= low + snap:
+                return points[index]
+            if mark < high - snap:
+                return between(points[index], points[index + 1], (mark - low) / (high - low))
+        return points[-1]
+
+    first, last = start * marks[-1], end * marks[-1]
+    inner = [point for point, mark in zip(points, marks, strict=True) if first + snap < mark < last - snap]
+    return (at(first), *inner, at(last))
+
+
+def unit_vectors(lons: ArrayLike, lats: ArrayLike) -> np.ndarray:
+    """Return Earth-centred unit vectors, with x, y and z on a new last axis."""
+    lon, lat = np.radians(lons), np.radians(lats)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def arc_distances(vectors: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    """Return the great-circle distances between unit vectors."""
+    chord = np.sqrt(((vectors - vector) ** 2).sum(axis=-1))
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1.0))
+
+
+def locate(trace: Line, point: Sequence[float]) -> tuple[float, float]:
+    """Return how far along the trace its nearest place to the point lies, and how far off the point is."""
+    best, mark = (0.0, math.inf), 0.0
+    for a, b in pairwise(trace):
+        length = distance(a, b)
+        if length == 0:
+            continue
+        along = distance(a, point) * math.cos(math.radians(azimuth(a, point) - azimuth(a, b)))
+        along = min(max(along, 0.0), length)
+        off = distance(between(a, b, along / length), point)
+        if off < best[1]:
+            best = (mark + along, off)
+        mark += length
+    return best

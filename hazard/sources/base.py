@@ -1,0 +1,100 @@
+"""What a source must offer to the calculators."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.gmm import Scenario
+from hazard.motion import Motion
+from hazard.settings import Settings
+from hazard.sites import Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Ruptures:
+    """Some of a source's ruptures as seen from one site: flat arrays, or scalars that hold for all.
+
+    Each is credited to the section `sections[nearest]`, or with no sections to the source itself.
+    """
+
+    rates: np.ndarray
+    scenario: Scenario
+    sections: tuple[str, ...] = ()
+    nearest: np.ndarray | int = 0
+
+
+class Source(ABC):
+    """An immutable set of ruptures with annual rates.
+
+    `ruptures` defines it: the plain path and every product by fault are sums over what that yields.
+    `digest` covers all that moves hazard and nothing else, so neither `slug` nor `name`.
+    Methods are called from several threads at once. Results at a site never depend on the other sites.
+    """
+
+    slug: str
+    name: str
+    kind: str
+    motion: Motion
+
+    @property
+    @abstractmethod
+    def digest(self) -> str: ...
+
+    @abstractmethod
+    def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
+        """Yield every rupture within reach of a site, in batches of at most about 100,000."""
+
+    @abstractmethod
+    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
+        """Return which sites the source may add hazard to. It is cheap, and errs towards True."""
+
+    @abstractmethod
+    def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Return magnitudes and their annual rates: all, or those of ruptures that touch a section."""
+
+    def check(self, settings: Settings) -> list[str]:
+        """Return notes on the settings that only this source can give; its motion is checked apart."""
+        return []
+
+    def add_plain(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+        """Add weight × the rates of exceedance to out[site, imt, level], rupture by rupture."""
+        for index in np.flatnonzero(self.reaches(sites, settings)):
+            for batch in self.ruptures(sites.lons[index], sites.lats[index], settings):
+                for imt, period in enumerate(settings.periods):
+                    chances = self.motion.exceedance(batch.scenario, period, settings)
+                    out[index, imt] += weight * np.einsum("r,rl->l", batch.rates, chances)
+
+    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+        """Do as `add_plain` does, as fast as the source can. `out` is contiguous float64."""
+        self.add_plain(out, sites, settings, weight)
+
+    def add_difference(
+        self, earlier: "Source", out: np.ndarray, sites: Sites, settings: Settings, weight: float
+    ) -> None:
+        """Add the tuned rates less those of an earlier source of the same slug and type."""
+        self.add_tuned(out, sites, settings, weight)
+        earlier.add_tuned(out, sites, settings, -weight)
+
+    def differs_at(self, earlier: "Source", sites: Sites, settings: Settings) -> np.ndarray:
+        """Return which sites `add_difference` may change."""
+        return self.reaches(sites, settings) | earlier.reaches(sites, settings)
+
+
+def digest_of(*parts: object) -> str:
+    """Hash arrays by their values, and anything else by its repr.
+
+    Floats are hashed in single precision, so that the last bits of arithmetic do not tell equal
+    models apart from one machine to the next.
+    """
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray | float):
+            array = np.asarray(part)
+            array = array.astype("<f4") + np.float32(0) if array.dtype.kind == "f" else array.astype("<i8")
+            digest.update(repr(array.shape).encode() + array.tobytes())
+        else:
+            digest.update(repr(part).encode() + b"\0")
+    return digest.hexdigest()
