@@ -4,6 +4,7 @@ Traces are turned to (lon, lat) and to the right-hand rule, and repeated vertice
 """
 
 import io
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -28,6 +29,14 @@ class Plane:
     width: float
     upper_depth: float
     rake: float
+
+    @property
+    def lower_depth(self) -> float:
+        return self.upper_depth + self.width * math.sin(math.radians(self.dip))
+
+    @property
+    def style(self) -> str:
+        return {0: "ss", 90: "r", -90: "n"}[round(self.rake)]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,225 @@
+"""The 1996 model: Appendix A's values on the traces of the USGS input file, and that file's sources."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from faultdb.formats.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
+from faultdb.published import appendix_1996, cascadia
+from faultdb.published.appendix_1996 import PAPER, Row
+from faultdb.published.archives import Archives
+from faultdb.published.nshm_files import Fault1996, Grid, Plane, background_1996, faults_1996, grid_2002
+from faultdb.published.records import PublishedModel
+from faultdb.published.slip_rates import moment, slip_rate
+from hazard.geometry import distance, locate
+from hazard.records import SourceRecord, Span, Trace
+
+INPUT_FILES = CitationRecord("frankel1996", note="The USGS input files")
+FAULT_MAP = CitationRecord("jennings1994", ("trace",), "The map from which the traces were digitised")
+
+RUPTURES = {
+    "san-andreas-southern": ("san-bernardino", "coachella"),
+    "san-andreas-1857": ("parkfield", "cholame", "carrizo", "mojave"),
+    "san-andreas-1906": ("pajaro", "santa-cruz", "peninsula", "north-coast"),
+    "hayward-total": ("south", "north"),
+}
+MEMBERS = {slug: [f"{slug.rpartition('-')[0]}-{part}" for part in parts] for slug, parts in RUPTURES.items()}
+
+# Faults of the input file that have no row in the text of Appendix A: slug and name, by code.
+WITHOUT_ROW = {
+    "bb.helendale": ("helendale", "Helendale"),
+    "bb.sanluisrng": ("san-luis-range", "San Luis Range"),
+    "bb.sanjuan": ("san-juan", "San Juan"),
+}
+# Its rate is the 5,000 years prescribed for the Mojave faults, which says nothing of its slip rate.
+PRESCRIBED_RATE = "bb.helendale"
+FLOATING = "calaveras-south"
+CASCADIA_WEIGHTS = {"cascadia-whole": 1 / 3, "cascadia-california": 2 / 3}
+
+
+def read(archives: Archives) -> PublishedModel:
+    rows = {row.slug: row for row in appendix_1996.rows()}
+    faults = {fault.code: fault for fault in faults_1996(archives)}
+    sections = {slug: _section(row, rows, faults) for slug, row in rows.items() if row.kind == "section"}
+    sections |= {slug: _section_without_row(faults[code]) for code, (slug, _) in WITHOUT_ROW.items()}
+
+    sources = [_own_source(section, faults) for section in sections.values() if section.values["recurrence"]]
+    for row in rows.values():
+        if row.kind == "rupture":
+            members = [sections[slug] for slug in MEMBERS[row.slug]]
+            fault = faults[row.extra["archive_code"]]
+            source = _fault_source(row.slug, row.values["name"], fault, row.extra.get("weight", 1.0), members)
+            sources.append(_cited(source, row))
+        elif row.kind == "zone":
+            grid = grid_2002(archives, row.extra["archive_code"])
+            sources.append(_cited(_grid_source(row.slug, row.values["name"], "zones", grid, "inside"), row))
+        elif row.kind == "interface":
+            sources.append(_cited(_interface_source(row), row))
+    sources += _grids_without_row(archives)
+
+    change = Change(
+        "The fault parameters and earthquake sources of the 1996 state hazard assessment.",
+        sections=tuple(sections.values()),
+        sources=tuple(sources),
+        citations=(PAPER,),
+    )
+    return PublishedModel(
+        slug="1996",
+        name="1996 DMG and USGS model",
+        description="The first statewide hazard model. Its background grid leaves out the Basin and Range, "
+        "so hazard in eastern California is low.",
+        parent=None,
+        recipe="1996",
+        author="Petersen and others (1996)",
+        reference=PAPER.reference,
+        changes=(change,),
+    )
+
+
+def _section(row: Row, rows: Mapping[str, Row], faults: Mapping[str, Fault1996]) -> SectionRecord:
+    origins, citations = dict(row.origins), row.citations
+    rupture = next((rows[slug] for slug, members in MEMBERS.items() if row.slug in members), None)
+    if "archive_code" in row.extra:
+        trace = faults[row.extra["archive_code"]].plane.trace
+        if row.values["upper_depth"] == 0:
+            citations += (FAULT_MAP,)
+    elif rupture:
+        trace = _cut(faults[rupture.extra["archive_code"]].plane.trace, row)
+        origins["trace"] = Origin(
+            "derived", f"Cut at the printed end points from the trace of {rupture.values['name']}."
+        )
+    else:
+        # North to south puts the dip of Tank Canyon, the one dipping fault drawn so, on the right.
+        trace = (tuple(row.extra["north_end"]), tuple(row.extra["south_end"]))
+        origins["trace"] = Origin("derived", "A straight line between the printed end points.")
+    return SectionRecord(row.slug, row.values | {"trace": trace}, origins, citations, row.note, row.extra)
+
+
+def _cut(trace: Trace, row: Row) -> Trace:
+    """The printed end points are vertices of the longer trace, rounded to 0.01 degree."""
+    first, last = sorted(
+        min(range(len(trace)), key=lambda index: distance(trace[index], row.extra[end]))
+        for end in ("north_end", "south_end")
+    )
+    return trace[first : last + 1]
+
+
+def _section_without_row(fault: Fault1996) -> SectionRecord:
+    (slug, name), plane = WITHOUT_ROW[fault.code], fault.plane
+    values = {
+        "name": name,
+        "trace": plane.trace,
+        "dip": plane.dip,
+        "rake": plane.rake or None,
+        "upper_depth": plane.upper_depth,
+        "lower_depth": round(plane.lower_depth, 1),
+        "fault_class": fault.fault_class,
+        "style": plane.style,
+        "magnitude": fault.magnitude,
+        "recurrence": float(round(1 / fault.rate)),
+    }
+    origins = {
+        "name": Origin("derived", "Spelt out from the input file's code.", fault.code),
+        "lower_depth": Origin("derived", "From the input file's width and dip."),
+        "recurrence": Origin("derived", "The inverse of the input file's rate."),
+    }
+    if fault.code != PRESCRIBED_RATE:
+        # One figure is all that the file's rounded rate can give back.
+        values["slip_rate"] = float(f"{slip_rate(fault.rate * moment(fault.magnitude), plane):.1g}")
+        origins["slip_rate"] = Origin("derived", "Worked back from the input file's magnitude and rate.")
+    return SectionRecord(
+        slug,
+        values,
+        origins,
+        (PAPER, INPUT_FILES, FAULT_MAP),
+        "In the input file, but with no row in the scanned text of Appendix A.",
+        {"archive_code": fault.code, "characteristic_rate": fault.rate},
+    )
+
+
+def _own_source(section: SectionRecord, faults: Mapping[str, Fault1996]) -> CitedSource:
+    values, extra = section.values, section.extra
+    if "archive_code" in extra:
+        fault, citations, note = faults[extra["archive_code"]], [PAPER, INPUT_FILES], ""
+    else:
+        width = (values["lower_depth"] - values["upper_depth"]) / math.sin(math.radians(values["dip"]))
+        rake = 0.0 if values["rake"] == 180 else values["rake"]
+        plane = Plane(values["trace"], values["dip"], width, values["upper_depth"], rake)
+        fault = Fault1996("", values["fault_class"], values["magnitude"], extra["characteristic_rate"], plane)
+        citations, note = [PAPER], "Built from its row of Appendix A, since the input file lacks it."
+    source = _fault_source(section.slug, values["name"], fault, extra.get("weight", 1.0), [section])
+    return CitedSource(source, tuple(citations), note)
+
+
+def _fault_source(
+    slug: str, name: str, fault: Fault1996, weight: float, sections: Sequence[SectionRecord]
+) -> SourceRecord:
+    plane = fault.plane
+    parameters = {
+        "trace": [list(point) for point in plane.trace],
+        "dip": plane.dip,
+        "upper_depth": plane.upper_depth,
+        "width": plane.width,
+        "rake": plane.rake,
+        "magnitude": fault.magnitude,
+        "rate": fault.rate / weight,
+        "fault_class": fault.fault_class,
+        "floats": slug == FLOATING,
+    }
+    along = sorted(
+        sections, key=lambda one: sum(locate(plane.trace, p)[0] for p in _ends(one.values["trace"]))
+    )
+    spans = tuple(Span(section.slug, section.as_section()) for section in along)
+    return SourceRecord(slug, name, "faults", "fault", weight, parameters, spans=spans)
+
+
+def _ends(trace: Trace) -> Trace:
+    return trace[0], trace[-1]
+
+
+def _grid_source(slug: str, name: str, kind: str, grid: Grid, centres: str) -> SourceRecord:
+    parameters = {
+        "b": grid.b,
+        "min_magnitude": grid.min_magnitude,
+        "max_magnitude": grid.max_magnitude,
+        "bin_width": grid.bin_width,
+        "strike": grid.strike,
+        "centres": centres,
+    }
+    return SourceRecord(slug, name, kind, "grid", 1.0, parameters, grid.arrays)
+
+
+def _grids_without_row(archives: Archives) -> list[CitedSource]:
+    nevada = grid_2002(archives, "shear4")
+    return [
+        CitedSource(
+            _grid_source("western-nevada-zone", "Western Nevada Zone", "zones", nevada, "inside"),
+            (PAPER, CitationRecord("cao2003", note="The C zones did not change in 2002")),
+            "The fourth C zone, with no row in the scanned text of Appendix A.",
+            {"archive_code": "shear4"},
+        ),
+        CitedSource(
+            _grid_source("background", "Background", "background", background_1996(archives), "edges"),
+            (PAPER, INPUT_FILES),
+            "Smoothed seismicity. The grid leaves out the Basin and Range part of eastern California.",
+        ),
+    ]
+
+
+def _interface_source(row: Row) -> SourceRecord:
+    floats = None
+    if row.slug == "cascadia-california":
+        south, north = row.extra["south_end"][1], row.extra["north_end"][1]
+        floats = {"length": row.values["stated_length"], "south": south, "north": north}
+    parameters: dict[str, Any] = cascadia.edges("older2") | {
+        "magnitude": row.values["magnitude"],
+        "rate": row.extra["characteristic_rate"],
+        "floats": floats,
+    }
+    weight = CASCADIA_WEIGHTS[row.slug]
+    return SourceRecord(row.slug, row.values["name"], "cascadia", "interface", weight, parameters)
+
+
+def _cited(source: SourceRecord, row: Row) -> CitedSource:
+    columns = {name: value for name, value in row.values.items() if name != "name"}
+    return CitedSource(source, row.citations, row.note, columns | row.extra)
