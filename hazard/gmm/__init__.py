@@ -19,6 +19,10 @@ NAMES: tuple[str, ...] = (
     "CB03",
     "Youngs97",
     "AB03",
+    "ASK14",
+    "BSSA14",
+    "CB14",
+    "CY14",
 )
 
 

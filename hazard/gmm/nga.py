@@ -1,0 +1,60 @@
+"""What the four NGA-West2 models share. All are for California, main shocks and the RotD50 component."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hazard.gmm.base import PGA, Prediction, Scenario, read_coefficients
+from hazard.gmm.elementwise import exp, log
+
+
+class Inputs(NamedTuple):
+    """A `Scenario` in a form that numba takes: numbers or arrays, with NaN for a default basin depth."""
+
+    magnitude: Any
+    rake: Any
+    dip: Any
+    width: Any
+    ztor: Any
+    zhyp: Any
+    rjb: Any
+    rrup: Any
+    rx: Any
+    vs30: float
+    vs30_measured: bool
+    z1p0: float
+    z2p5: float
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """A model's `formula(coefficients, those of PGA, inputs)` and its coefficients by period."""
+
+    formula: Callable[[Any, Any, Inputs], Prediction]
+    rows: dict[float, Any]
+
+    @classmethod
+    def read(cls, formula: Callable[[Any, Any, Inputs], Prediction], row: type, table: str) -> "Equations":
+        rows = read_coefficients(table)
+        return cls(formula, {period: row(period=period, **values) for period, values in rows.items()})
+
+    def __call__(self, scenario: Scenario, period: float) -> Prediction:
+        values = (getattr(scenario, name) for name in Inputs._fields)
+        inputs = Inputs._make(np.nan if value is None else value for value in values)
+        return self.formula(self.rows[period], self.rows[PGA], inputs)
+
+
+def is_reverse(rake: Any) -> Any:
+    """The NGA database counts reverse-oblique slip as reverse."""
+    return (rake > 30) & (rake < 150)
+
+
+def is_normal(rake: Any) -> Any:
+    return (rake > -150) & (rake < -30)
+
+
+def mean_z1p0(vs30: float, slope: float, corner: float) -> float:
+    """Return the usual depth in km to 1 km/s under a Vs30 (Chiou and Youngs, 2014)."""
+    return exp(-slope / 4 * log((vs30**4 + corner**4) / (1360.0**4 + corner**4))) / 1000

@@ -1,0 +1,59 @@
+"""What a comparison reports, and where the outside data lie."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = Path(os.environ.get("FAULTDB_VERIFICATION_DATA") or ROOT.parent / "shared")
+
+# The annual rates of 10% and 2% in 50 years.
+MAP_RATES = -np.log1p(-np.array([0.10, 0.02])) / 50
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Errors, each with the place it comes from. All must be within `limit`, nine in ten within `usual`."""
+
+    name: str
+    errors: np.ndarray
+    places: list[str]
+    limit: float
+    usual: float | None = None
+
+    @classmethod
+    def of(
+        cls, name: str, errors: dict[str, float], limit: float, usual: float | None = None
+    ) -> "Comparison":
+        if not errors:
+            raise ValueError(f"{name} compares nothing")
+        return cls(name, np.abs(list(errors.values())), list(errors), limit, usual)
+
+    @property
+    def worst(self) -> float:
+        return float(self.errors.max())
+
+    @property
+    def worst_place(self) -> str:
+        return self.places[int(self.errors.argmax())]
+
+    @property
+    def passed(self) -> bool:
+        return self.worst <= self.limit and (self.usual is None or np.mean(self.errors <= self.usual) >= 0.9)
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.name}: off by {self.worst:.3g} at {self.worst_place}, against a limit of {self.limit:g}"
+        )
+
+
+def motions_at(rates: ArrayLike, levels: ArrayLike, curve: np.ndarray) -> np.ndarray:
+    """Read a curve by log-log interpolation, apart from the engine's own code; NaN off either end."""
+    known = curve > 0
+    if not known.any():
+        return np.full(np.shape(rates), np.nan)
+    ln_levels = np.log(np.asarray(levels, float)[known])
+    return np.exp(np.interp(-np.log(rates), -np.log(curve[known]), ln_levels, np.nan, np.nan))

@@ -1,0 +1,53 @@
+"""The NGA-West2 models against the tables of the USGS's nshmp-haz."""
+
+import math
+
+import numpy as np
+
+from hazard.gmm import Scenario, ground_motion_model
+from hazard.gmm.base import imt_period
+from verification.base import SHARED, Comparison
+
+TABLES = SHARED / "verification" / "gmm" / "tables"
+MODELS = {"ASK14": "ASK_14", "BSSA14": "BSSA_14", "CB14": "CB_14", "CY14": "CY_14"}
+COLUMNS = ("magnitude", "rjb", "rrup", "rx", "dip", "width", "ztor", "zhyp", "rake", "vs30")
+
+# The tables have ten decimals, but their ASK14 rests on 4/3 rounded to eight.
+LIMIT = 1e-8
+# CB14 raises this row to PGA. The table's floor leaves out PGA's nonlinear site term, and so lies 0.08%
+# above the table's own PGA; the row is held to that PGA instead.
+FLOORED = "57-CB_14-SA0P2"
+
+
+def _scenario(line: str) -> Scenario:
+    *values, inferred, z1p0, z2p5 = map(float, line.split(","))
+    return Scenario(
+        **dict(zip(COLUMNS, values, strict=True)),  # type: ignore[arg-type]
+        vs30_measured=not inferred,
+        z1p0=None if math.isnan(z1p0) else z1p0,
+        z2p5=None if math.isnan(z2p5) else z2p5,
+    )
+
+
+def compare(name: str) -> Comparison:
+    """The larger absolute error of each row's median (g) and sigma, at the periods that the model offers."""
+    model = ground_motion_model(name)
+    scenarios = [_scenario(line) for line in (TABLES / "nga-west-inputs.csv").read_text().splitlines()[1:]]
+    rows = (line.split(",") for line in (TABLES / "nga-west2-results.csv").read_text().splitlines())
+    table = {key: (float(median), float(sigma)) for key, median, sigma in rows}
+    errors = {}
+    for key, (median, sigma) in table.items():
+        row, their_name, imt = key.split("-")
+        period = imt_period(imt if imt == "PGA" else imt.replace("P", "."))
+        if their_name != MODELS[name] or period not in model.periods:
+            continue
+        if key == FLOORED:
+            median = table[f"{row}-{their_name}-PGA"][0]
+        # The equation itself, since some rows have a Vs30 that `predict` refuses.
+        ours = model.equation(scenarios[int(row)], period)
+        errors[key] = float(np.max(np.abs([np.exp(ours[0]) - median, ours[1] - sigma])))
+    return Comparison.of(name, errors, LIMIT)
+
+
+def comparisons() -> list[Comparison]:
+    return [compare(name) for name in MODELS]
