@@ -42,7 +42,8 @@ class Comparison:
 
     @property
     def passed(self) -> bool:
-        return self.worst <= self.limit and (self.usual is None or np.mean(self.errors <= self.usual) >= 0.9)
+        usually = self.usual is None or float(np.mean(self.errors <= self.usual)) >= 0.9
+        return self.worst <= self.limit and usually
 
     def __repr__(self) -> str:
         return (

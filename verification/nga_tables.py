@@ -45,7 +45,7 @@ def compare(name: str) -> Comparison:
             median = table[f"{row}-{their_name}-PGA"][0]
         # The equation itself, since some rows have a Vs30 that `predict` refuses.
         ours = model.equation(scenarios[int(row)], period)
-        errors[key] = float(np.max(np.abs([np.exp(ours[0]) - median, ours[1] - sigma])))
+        errors[key] = float(np.maximum(np.abs(np.exp(ours[0]) - median), np.abs(ours[1] - sigma)))
     return Comparison.of(name, errors, LIMIT)
 
 
