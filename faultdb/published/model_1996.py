@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from faultdb.formats.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
-from faultdb.published import appendix_1996, cascadia
+from faultdb.published import appendix_1996, cascadia, slip_rates
 from faultdb.published.appendix_1996 import PAPER, Row
 from faultdb.published.archives import Archives
+from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Fault1996, Grid, Plane, background_1996, faults_1996, grid_2002
 from faultdb.published.records import PublishedModel
-from faultdb.published.slip_rates import moment, slip_rate
 from hazard.geometry import distance, locate
 from hazard.records import SourceRecord, Span, Trace
 
@@ -31,8 +31,6 @@ WITHOUT_ROW = {
     "bb.sanluisrng": ("san-luis-range", "San Luis Range"),
     "bb.sanjuan": ("san-juan", "San Juan"),
 }
-# Its rate is the 5,000 years prescribed for the Mojave faults, which says nothing of its slip rate.
-PRESCRIBED_RATE = "bb.helendale"
 FLOATING = "calaveras-south"
 CASCADIA_WEIGHTS = {"cascadia-whole": 1 / 3, "cascadia-california": 2 / 3}
 
@@ -41,7 +39,10 @@ def read(archives: Archives) -> PublishedModel:
     rows = {row.slug: row for row in appendix_1996.rows()}
     faults = {fault.code: fault for fault in faults_1996(archives)}
     sections = {slug: _section(row, rows, faults) for slug, row in rows.items() if row.kind == "section"}
-    sections |= {slug: _section_without_row(faults[code]) for code, (slug, _) in WITHOUT_ROW.items()}
+    in_2002 = SectionIndex(archives).sections
+    sections |= {
+        slug: _section_without_row(faults[code], in_2002[slug]) for code, (slug, _) in WITHOUT_ROW.items()
+    }
 
     sources = [_own_source(section, faults) for section in sections.values() if section.values["recurrence"]]
     for row in rows.values():
@@ -104,13 +105,15 @@ def _cut(trace: Trace, row: Row) -> Trace:
     return trace[first : last + 1]
 
 
-def _section_without_row(fault: Fault1996) -> SectionRecord:
+def _section_without_row(fault: Fault1996, in_2002: FileSection) -> SectionRecord:
     (slug, name), plane = WITHOUT_ROW[fault.code], fault.plane
     values = {
         "name": name,
         "trace": plane.trace,
         "dip": plane.dip,
+        "dip_azimuth": plane.dip_azimuth,
         "rake": plane.rake or None,
+        "slip_rate": slip_rates.of_2002(in_2002),
         "upper_depth": plane.upper_depth,
         "lower_depth": round(plane.lower_depth, 1),
         "fault_class": fault.fault_class,
@@ -121,12 +124,15 @@ def _section_without_row(fault: Fault1996) -> SectionRecord:
     origins = {
         "name": Origin("derived", "Spelt out from the input file's code.", fault.code),
         "lower_depth": Origin("derived", "From the input file's width and dip."),
+        "slip_rate": Origin(
+            "derived",
+            "Worked back from the 2002 input file, since the rates of 1996 are too coarse to give it. "
+            "Cao and others (2003) list no change.",
+        ),
         "recurrence": Origin("derived", "The inverse of the input file's rate."),
     }
-    if fault.code != PRESCRIBED_RATE:
-        # One figure is all that the file's rounded rate can give back.
-        values["slip_rate"] = float(f"{slip_rate(fault.rate * moment(fault.magnitude), plane):.1g}")
-        origins["slip_rate"] = Origin("derived", "Worked back from the input file's magnitude and rate.")
+    if plane.dip_azimuth is not None:
+        origins["dip_azimuth"] = Origin("derived", "At right angles to the input file's trace.")
     return SectionRecord(
         slug,
         values,

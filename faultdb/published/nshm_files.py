@@ -12,6 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from faultdb.published.archives import Archives
+from hazard.geometry import mean_strike
 from hazard.records import Trace
 
 FOLDER_1996 = "data/erf/frankel_1996"
@@ -33,6 +34,10 @@ class Plane:
     @property
     def lower_depth(self) -> float:
         return self.upper_depth + self.width * math.sin(math.radians(self.dip))
+
+    @property
+    def dip_azimuth(self) -> float | None:
+        return None if self.dip == 90 else float(round(mean_strike(self.trace) + 90) % 360)
 
     @property
     def style(self) -> str:

@@ -1,25 +1,31 @@
 """Slip rates worked back from the USGS input files, which hold only rates of earthquakes."""
 
-from faultdb.published.nshm_files import Characteristic, GutenbergRichter, Plane
+from faultdb.published.files_2002 import FileSection
+from faultdb.published.nshm_files import Characteristic, GutenbergRichter
 from hazard.geometry import trace_length
 
 RIGIDITY_PA = 3e10
 
 
-def moment(magnitude: float) -> float:
+def of_2002(section: FileSection) -> float | None:
+    """A class B section's slip rate to 0.01 mm/yr, or None where its rates were not made from one."""
+    # A `fix` file prescribes the characteristic rate, so only the floating twin follows the slip rate.
+    fault = section.floating if "-fix-" in section.file else section.fault
+    if fault is None or not section.file.startswith("ca-b"):
+        return None
+    area_m2 = trace_length(fault.plane.trace) * fault.plane.width * 1e6
+    return round(_moment_rate(fault.earthquakes) / (RIGIDITY_PA * area_m2) * 1e3, 2)
+
+
+def _moment(magnitude: float) -> float:
     """In N m, with the constant that the files were made with (Hanks and Kanamori, 1979)."""
     return 10 ** (1.5 * magnitude + 9.05)
 
 
-def moment_rate(earthquakes: Characteristic | GutenbergRichter) -> float:
+def _moment_rate(earthquakes: Characteristic | GutenbergRichter) -> float:
     if isinstance(earthquakes, Characteristic):
-        return earthquakes.rate * moment(earthquakes.magnitude)
+        return earthquakes.rate * _moment(earthquakes.magnitude)
     low, step = earthquakes.min_magnitude, earthquakes.bin_width
     bins = round((earthquakes.max_magnitude - low) / step)
     magnitudes = [low + (index + 0.5) * step for index in range(bins)] or [low]
-    return sum(10 ** (earthquakes.a - earthquakes.b * m) * moment(m) for m in magnitudes)
-
-
-def slip_rate(moment_rate: float, plane: Plane) -> float:
-    """In mm/yr."""
-    return moment_rate / (RIGIDITY_PA * trace_length(plane.trace) * plane.width * 1e6) * 1e3
+    return sum(10 ** (earthquakes.a - earthquakes.b * m) * _moment(m) for m in magnitudes)

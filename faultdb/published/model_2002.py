@@ -1,0 +1,183 @@
+"""The 2002 model. Its files hold less than a record needs, so the rest comes from the models beside it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from faultdb.formats.records import Change, CitationRecord, Origin, SectionRecord
+from faultdb.published import changes, slip_rates, ucerf_files
+from faultdb.published.archives import Archives
+from faultdb.published.files_2002 import FileSection, SectionIndex
+from faultdb.published.nshm_files import Characteristic, Plane
+from faultdb.published.records import PublishedModel
+from faultdb.published.succession import State, same_trace
+
+PAPER = CitationRecord("cao2003")
+INPUT_FILES = CitationRecord("frankel2002", note="The USGS input files")
+ACCOUNT = changes.Account(
+    "2002",
+    PAPER,
+    ("redrawn-2002", "magnitudes-2002"),
+    "The input files show this; Cao and others (2003) do not mention it.",
+)
+
+CLASS_A_FILES = ("ca-a-", "ca-amod", "ca-wg99", "creepflt")
+# In these a section has many magnitudes, or one for each of two rival models.
+MANY_MAGNITUDE_FILES = ("ca-amod", "ca-wg99")
+# Cao and others (2003) report new slip rates for these, without giving them.
+NEW_SLIP_RATES = {
+    *(f"san-andreas-{part}" for part in ("santa-cruz", "peninsula", "north-coast", "offshore")),
+    *("concord", "green-valley-south", "green-valley-north", "mount-diablo"),
+}
+WITH_SLIP_RATE = ("slip_rate_min", "slip_rate_max", "slip_rate_rank")
+# The files round widths to 1 km, which moves the rate of a fault 10 km wide by this share.
+RATE_ROUNDING = 0.05
+
+Values = Mapping[str, Any]
+Stated = tuple[dict[str, Any], dict[str, Origin]]
+
+
+def read(archives: Archives, parent: State) -> PublishedModel:
+    successors = ucerf_files.fault_model(archives, "2.1")
+    predecessors = {
+        link.successor: link.predecessor for link in changes.lineage("2002") if link.kind != "replaced"
+    }
+    sections = {}
+    for slug, record in SectionIndex(archives).sections.items():
+        own = parent.sections.get(slug)
+        before = own or parent.sections.get(predecessors.get(slug, ""))
+        sections[slug] = parent.follow(_section(slug, record, own, before, successors.get(slug)))
+    sources = Change(
+        "The earthquake sources of the 2002 maps take the place of those of 1996.",
+        citations=(PAPER, INPUT_FILES),
+    )
+    return PublishedModel(
+        slug="2002",
+        name="2002 CGS and USGS model",
+        description="The revision of the 1996 model for the 2002 national hazard maps.",
+        parent="1996",
+        recipe="2002",
+        author="Cao and others (2003)",
+        reference=PAPER.reference,
+        changes=changes.with_sources(changes.section_changes(ACCOUNT, parent, sections), parent, sources),
+    )
+
+
+def _section(
+    slug: str,
+    record: FileSection,
+    own: SectionRecord | None,
+    predecessor: SectionRecord | None,
+    successor: ucerf_files.FileSection | None,
+) -> SectionRecord:
+    """`own` is the section in 1996; `predecessor` is that, or else a section that it was made from."""
+    plane = record.fault.plane
+    old, before = own.values if own else {}, predecessor.values if predecessor else {}
+    values = {
+        "name": record.new_name or old["name"],
+        "trace": plane.trace,
+        "dip": plane.dip,
+        "upper_depth": plane.upper_depth,
+        "fault_class": "A" if record.file.startswith(CLASS_A_FILES) else "B",
+    }
+    if old and same_trace(old["trace"], plane.trace, vertical=plane.dip == 90):
+        values["stated_length"] = old.get("stated_length")
+    origins: dict[str, Origin] = {}
+    for more_values, more_origins in (
+        _dip_azimuth(plane, old),
+        _lower_depth(plane, predecessor),
+        _sense_of_slip(plane, before, successor),
+        _slip_rate(slug, record, before, successor),
+        _own_earthquake(record, old),
+    ):
+        values |= more_values
+        origins |= more_origins
+    if values["slip_rate"] == old.get("slip_rate"):
+        values |= {name: old.get(name) for name in WITH_SLIP_RATE}
+    if own:
+        inherited = [name for name in own.origins if name != "trace" and values.get(name) == old.get(name)]
+        origins = {name: own.origins[name] for name in inherited} | origins
+    extra = {"file": record.file, "label": record.fault.name, "stated_width": plane.width}
+    return SectionRecord(slug, values, origins, (PAPER, INPUT_FILES), extra=extra)
+
+
+def _dip_azimuth(plane: Plane, old: Values) -> Stated:
+    if plane.dip_azimuth is None:
+        return {}, {}
+    if (
+        old.get("dip_azimuth") is not None
+        and math.cos(math.radians(plane.dip_azimuth - old["dip_azimuth"])) > 0
+    ):
+        return {"dip_azimuth": old["dip_azimuth"]}, {}
+    note = "At right angles to the input file's trace."
+    if old.get("dip_azimuth") is not None:
+        note += " The 1996 model dipped the fault the other way."
+    origin = Origin("derived", note)
+    return {"dip_azimuth": plane.dip_azimuth}, {"dip_azimuth": origin}
+
+
+def _lower_depth(plane: Plane, predecessor: SectionRecord | None) -> Stated:
+    if predecessor:
+        old = predecessor.values
+        width = (old["lower_depth"] - old["upper_depth"]) / math.sin(math.radians(old["dip"]))
+        rounded = plane.width in (round(width), predecessor.extra.get("stated_width"))
+        if rounded and (old["dip"], old["upper_depth"]) == (plane.dip, plane.upper_depth):
+            return {"lower_depth": old["lower_depth"]}, {}
+    origins = (
+        {"lower_depth": Origin("derived", "From the input file's width and dip.")} if plane.dip < 90 else {}
+    )
+    return {"lower_depth": round(plane.lower_depth, 1)}, origins
+
+
+def _sense_of_slip(plane: Plane, before: Values, successor: ucerf_files.FileSection | None) -> Stated:
+    """The files tell reverse, normal and strike-slip apart, but not left from right."""
+
+    def carried(rake: float | None, style: str, note: str) -> Stated:
+        origins = {"rake": Origin("carried", note)} if rake is not None else {}
+        return {"rake": rake, "style": style}, origins
+
+    if before and _style(before["rake"]) == plane.style:
+        return carried(before["rake"], before["style"], "From 1996, since the input file's style agrees.")
+    sides = {"ll": 0.0, "rl": 180.0}
+    side = next((word for word in before.get("style", "").split("-") if word in sides), None)
+    if side and plane.style == "ss":
+        note = "The input file makes the fault strike-slip; the sense is that of its 1996 label."
+        return {"rake": sides[side], "style": before["style"]}, {"rake": Origin("derived", note)}
+    if successor and successor.rake is not None and _style(successor.rake) == plane.style:
+        return carried(successor.rake, plane.style, "From FM2.1, since the input file's style agrees.")
+    return {"rake": plane.rake or None, "style": plane.style}, {}
+
+
+def _style(rake: float | None) -> str:
+    # Only strike-slip faults of unknown sense have no rake.
+    if rake is None or not 45 < abs(rake) < 135:
+        return "ss"
+    return "r" if rake > 0 else "n"
+
+
+def _slip_rate(
+    slug: str, record: FileSection, before: Values, successor: ucerf_files.FileSection | None
+) -> Stated:
+    if slug in NEW_SLIP_RATES and successor:
+        rate, origin = (
+            successor.slip_rate,
+            Origin("carried", "From FM2.1: the 2002 rate is in no file at hand."),
+        )
+    elif (rate := slip_rates.of_2002(record)) is not None:
+        origin = Origin("derived", "Worked back from the input file's rates of earthquakes.")
+    else:
+        rate, origin = before["slip_rate"], Origin("carried", "From 1996: Cao and others list no change.")
+    return {"slip_rate": rate}, {"slip_rate": origin}
+
+
+def _own_earthquake(record: FileSection, old: Values) -> Stated:
+    earthquakes = record.fault.earthquakes
+    if record.file.startswith(MANY_MAGNITUDE_FILES) or not isinstance(earthquakes, Characteristic):
+        return {}, {}
+    values = {"magnitude": earthquakes.magnitude, "recurrence": old.get("recurrence")}
+    same_magnitude = earthquakes.magnitude == old.get("magnitude")
+    if same_magnitude and abs(earthquakes.rate * (old["recurrence"] or 0) - 1) <= RATE_ROUNDING:
+        return values, {}
+    branch = ", on the Ellsworth branch of the logic tree" if "-ell-" in record.file else ""
+    origin = Origin("derived", f"The inverse of the input file's rate for this magnitude{branch}.")
+    return values | {"recurrence": float(round(1 / earthquakes.rate))}, {"recurrence": origin}
