@@ -1,14 +1,16 @@
-"""UCERF3's branch-averaged ruptures and gridded seismicity (Field and others, 2013), as source records."""
+"""UCERF3's branch-averaged ruptures and gridded seismicity, as source records."""
 
 import io
 import json
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from faultdb.published.archives import Archives
 from faultdb.published.records import DeformationRecord
+from hazard.geometry import distance, segment_lengths
 from hazard.records import Section, SourceRecord, Span
 from hazard.ucerf3.tree import RuptureTree
 
@@ -21,6 +23,14 @@ SUBSECTION_PROPERTIES = {
     "dip_azimuth": "dip-direction",
     "aseismicity": "aseismicity",
 }
+
+
+class Cut(NamedTuple):
+    """A section's equal subsections; a vertical section may be stored with its trace `backward` to them."""
+
+    section: Section
+    parts: int
+    backward: bool
 
 
 def ucerf3_sources(
@@ -52,10 +62,14 @@ def _rupture_set(
     counts = [
         len(list(run)) for _, run in groupby(feature["properties"]["parent-id"] for feature in features)
     ]
-    counted = list(zip(sections, counts, strict=True))
+    starts = np.cumsum(counts) - counts
     breaks = np.isin(np.arange(len(features)), ruptures["node_subsection"])
-    has_ruptures = np.logical_or.reduceat(breaks, np.cumsum(counts) - counts)
+    has_ruptures = np.logical_or.reduceat(breaks, starts)
     traces = [[point[:2] for point in feature["geometry"]["coordinates"]] for feature in features]
+    cuts = [
+        Cut(section, count, _runs_backward(section, traces[start][0]))
+        for section, count, start in zip(sections, counts, starts, strict=True)
+    ]
     subsections = {
         f"subsection_{name}": np.array([feature["properties"][key] for feature in features], float)
         for name, key in SUBSECTION_PROPERTIES.items()
@@ -67,19 +81,24 @@ def _rupture_set(
         form="rupture-set",
         parameters={
             "deformation_model": None,
-            "subsections": [[section.slug, count] for section, count in counted],
+            "subsections": [[section.slug, count, backward] for section, count, backward in cuts],
         },
         arrays={
             **ruptures,
             **subsections,
             "subsection_points": np.concatenate(traces),
             "subsection_point_count": np.array([len(trace) for trace in traces], np.int16),
-            **_slip_ratios(counted, deformation),
+            **_slip_ratios(cuts, deformation),
         },
         spans=tuple(
             Span(section.slug, section) for section, used in zip(sections, has_ruptures, strict=True) if used
         ),
     )
+
+
+def _runs_backward(section: Section, first_point: Sequence[float]) -> bool:
+    assert section.trace
+    return distance(first_point, section.trace[-1]) < distance(first_point, section.trace[0])
 
 
 def _ruptures(text: str) -> dict[str, np.ndarray]:
@@ -107,17 +126,13 @@ def expand_runs(ruptures: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     return members, np.add.reduceat(repeats, np.flatnonzero(mark == ord(";")), dtype=np.int64)
 
 
-def _slip_ratios(
-    counted: list[tuple[Section, int]], deformation: Iterable[DeformationRecord]
-) -> dict[str, np.ndarray]:
+def _slip_ratios(cuts: list[Cut], deformation: Iterable[DeformationRecord]) -> dict[str, np.ndarray]:
     """Each deformation model's slip rate on each subsection, over the four models' weighted mean."""
     by_segment = {(record.model, record.section): record.slip_rates for record in deformation}
     if not by_segment:
         return {}
     rates = {
-        model: np.concatenate(
-            [_by_subsection(section, count, by_segment[model, section.slug]) for section, count in counted]
-        )
+        model: np.concatenate([_by_subsection(cut, by_segment[model, cut.section.slug]) for cut in cuts])
         for model in DEFORMATION_WEIGHTS
     }
     mean = np.average(list(rates.values()), axis=0, weights=list(DEFORMATION_WEIGHTS.values()))
@@ -128,13 +143,13 @@ def _slip_ratios(
     }
 
 
-def _by_subsection(section: Section, count: int, slip_rates: Sequence[float | None]) -> np.ndarray:
-    """The mean, by length, of the trace segments' slip rates over each of `count` equal subsections."""
-    lon, lat = np.array(section.trace, float).T
-    lengths = np.hypot(np.diff(lon) * np.cos(np.radians(lat[1:] + lat[:-1]) / 2), np.diff(lat))
+def _by_subsection(cut: Cut, slip_rates: Sequence[float | None]) -> np.ndarray:
+    """The mean, by length, of the trace segments' slip rates over each subsection."""
+    lengths = np.array(segment_lengths(cut.section.trace or ()))
     along = np.r_[0, np.cumsum(lengths)] / lengths.sum()
     slip = np.r_[0, np.cumsum(np.array(slip_rates, float) * np.diff(along))]
-    return np.diff(np.interp(np.linspace(0, 1, count + 1), along, slip)) * count
+    means = np.diff(np.interp(np.linspace(0, 1, cut.parts + 1), along, slip)) * cut.parts
+    return means[::-1] if cut.backward else means
 
 
 def _grid(text: str) -> SourceRecord:
