@@ -26,7 +26,7 @@ def read(slug: str, archives: Archives) -> PublishedModel:
 def state(slug: str, archives: Archives) -> State:
     """The sections and sources that a model ends with, inherited ones included."""
     model = read(slug, archives)
-    return (state(model.parent, archives) if model.parent else State()).after(model)
+    return (state(model.parent, archives) if model.parent else State()).after(model.changes)
 
 
 def _read(slug: str, archives: Archives) -> PublishedModel:

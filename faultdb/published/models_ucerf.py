@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from faultdb.formats.records import Change, CitationRecord, Origin, SectionRecord
+from faultdb.formats.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.records import DeformationRecord, PublishedModel
+from faultdb.published.sources_ucerf3 import ucerf3_sources
 from faultdb.published.succession import State
 from faultdb.published.ucerf_files import FileSection, Segment
 from hazard.geometry import distance, segment_lengths
@@ -60,9 +61,14 @@ def read_ucerf3(archives: Archives, model: str, parent: State, state_2002: State
         ("ucerf3-rates", "ucerf3-zones"),
         "UCERF3's file shows this; Table A1 of Dawson (2013) has no row for it.",
     )
+    baselines = [section.as_section() for section in sections.values()]
+    crustal = [
+        CitedSource(source, (DAWSON,)) for source in ucerf3_sources(archives, model, baselines, deformation)
+    ]
+    cascadia = [cited for cited in state_2002.sources.values() if cited.source.kind == "cascadia"]
     sources = Change(
         "UCERF3's ruptures and gridded seismicity, with Cascadia as in 2002.",
-        sources=tuple(cited for cited in state_2002.sources.values() if cited.source.kind == "cascadia"),
+        sources=(*crustal, *cascadia),
         citations=(DAWSON,),
     )
     return PublishedModel(
@@ -87,7 +93,7 @@ def _section(slug: str, section: FileSection, paper: CitationRecord) -> SectionR
         values["zone"] = zone = shapely.Polygon(section.zone)
         if not zone.is_valid:
             values["zone"] = shapely.make_valid(zone, method="structure", keep_collapsed=False)
-            note = "The published outline crosses itself, and is cut there into valid polygons."
+            note = "The published outline crosses itself. It is redrawn around the area that it encloses."
             origins["zone"] = Origin("corrected", note, zone.wkt)
     return SectionRecord(slug, values, origins, (paper,), extra={"section_id": section.number})
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from faultdb.formats.records import SECTION_FIELDS, CitationRecord, CitedSource, SectionRecord
-from faultdb.published.records import PublishedModel
+from faultdb.formats.records import SECTION_FIELDS, Change, CitationRecord, CitedSource, SectionRecord
 from hazard.records import Trace
 
 # One unit of the fourth decimal (11 m), to which the 2002 files round the traces of 1996.
@@ -20,9 +19,9 @@ class State:
     sources: Mapping[str, CitedSource] = field(default_factory=dict)
     names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
-    def after(self, model: PublishedModel) -> "State":
+    def after(self, changes: Iterable[Change]) -> "State":
         sections, sources, names = dict(self.sections), dict(self.sources), dict(self.names)
-        for change in model.changes:
+        for change in changes:
             for slug in change.retired_sections:
                 del sections[slug]
             for slug in change.retired_sources:

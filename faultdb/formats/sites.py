@@ -1,0 +1,144 @@
+"""A list of sites, from a CSV file as people and spreadsheets write one."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from faultdb.errors import Refusal
+from faultdb.formats.text import decode
+
+# In order of preference, so that `name` wins over `id` where a file has both.
+HEADINGS = {
+    "lon": ("lon", "longitude", "long", "lng", "x"),
+    "lat": ("lat", "latitude", "y"),
+    "name": ("site", "name", "station", "city", "place", "location", "label", "id"),
+}
+# Words that may stand beside a heading, as in `Site latitude (deg)`.
+QUALIFIERS = {
+    "site",
+    "station",
+    "dd",
+    "deg",
+    "degree",
+    "degrees",
+    "decimal",
+    "wgs",
+    "e",
+    "n",
+    "east",
+    "north",
+}
+SEPARATORS = ",;\t| "
+LIMITS = {"lon": 180, "lat": 90}
+AXES = {"lon": "longitude", "lat": "latitude"}
+HEMISPHERES = {"lon": "EW", "lat": "NS"}
+COORDINATE = re.compile(r"([NSEW]?)([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:E[+-]?\d+)?)°?([NSEW]?)")
+
+
+class Site(NamedTuple):
+    name: str
+    lon: float
+    lat: float
+
+
+def read_sites(data: bytes, name: str) -> list[Site]:
+    """The sites of the file called `name`. One with no name of its own is numbered from 1."""
+    headings, rows = _table(decode(data, name), name)
+    columns = _columns(headings)
+    sites: list[Site] = []
+    for line, cells in rows:
+        if _is_remark(cells) or cells == headings:
+            continue
+        place = f"{name}, line {line}"
+        if any(cells[len(headings) :]):
+            raise Refusal(
+                f"{place} has {len(cells)} values under {len(headings)} headings. "
+                "Put quotes around a name or a number that holds the separator."
+            )
+        cell = {column: cells[index] if index < len(cells) else "" for column, index in columns.items()}
+        lon, lat = (_degrees(cell[axis], axis, place) for axis in AXES)
+        _check(lon, lat, place)
+        sites.append(Site(cell.get("name") or str(len(sites) + 1), lon, lat))
+    if not sites:
+        raise Refusal(f"{name} has no sites under its headings.")
+    return sites
+
+
+def _table(text: str, name: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """The headings, and the rows under them with their line numbers. Lines above the headings are titles."""
+    lines = text.split("\n")
+    for start, line in enumerate(lines):
+        for separator in SEPARATORS:
+            # Cut short, because the csv module refuses very long cells.
+            headings = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
+            if AXES.keys() <= _columns(headings).keys():
+                _refuse_repeats(headings, f"{name}, line {start + 1}")
+                return _trimmed(headings), _rows(lines, start + 1, separator, name)
+    raise Refusal(
+        f"{name} has no line of headings with a longitude and a latitude. Begin it with `site,lon,lat`."
+    )
+
+
+def _rows(lines: Sequence[str], skipped: int, separator: str, name: str) -> list[tuple[int, list[str]]]:
+    body = io.StringIO("\n".join(line.strip(" ") for line in lines[skipped:]))
+    reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
+    rows, line = [], skipped + 1
+    try:
+        for row in reader:
+            if any(cells := _trimmed(row)):
+                rows.append((line, cells))
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise Refusal(f"{name}, line {line}: {error}. Is a closing quote missing?") from None
+    return rows
+
+
+def _trimmed(cells: Sequence[str]) -> list[str]:
+    return [" ".join(cell.split()) for cell in cells]
+
+
+def _is_remark(cells: Sequence[str]) -> bool:
+    """A line that starts with #, unless it holds a number and so may be a site named like `#3`."""
+    return cells[0].startswith("#") and not any(COORDINATE.fullmatch(cell) for cell in cells[1:])
+
+
+def _word(heading: str) -> str:
+    words = re.findall("[a-z]+", heading.lower())
+    return " ".join([word for word in words if word not in QUALIFIERS] or words)
+
+
+def _columns(headings: Sequence[str]) -> dict[str, int]:
+    words = [_word(heading) for heading in headings]
+    found = {column: [word for word in known if word in words] for column, known in HEADINGS.items()}
+    return {column: words.index(matches[0]) for column, matches in found.items() if matches}
+
+
+def _refuse_repeats(headings: Sequence[str], place: str) -> None:
+    words = [_word(heading) for heading in headings]
+    for axis, label in AXES.items():
+        if words.count(words[_columns(headings)[axis]]) > 1:
+            raise Refusal(f"{place}: two columns are headed as the {label}. Keep one.")
+
+
+def _degrees(cell: str, axis: str, place: str) -> float:
+    if not cell:
+        raise Refusal(f"{place}: the {AXES[axis]} is missing.")
+    match = COORDINATE.fullmatch(
+        re.sub(r"(?<!\d) | (?!\d)", "", re.sub("[−–]", "-", cell.upper()).lstrip("'"))
+    )
+    hemisphere = match[1] + match[3] if match else ""
+    if not match or (hemisphere and (hemisphere not in list(HEMISPHERES[axis]) or match[2].startswith("-"))):
+        example = "-118.14" if axis == "lon" else "34.15"
+        raise Refusal(f"{place}: {cell!r} is not a {AXES[axis]} in decimal degrees, such as {example}.")
+    degrees = float(match[2].replace(",", "."))
+    return -degrees if hemisphere in ("S", "W") else degrees
+
+
+def _check(lon: float, lat: float, place: str) -> None:
+    if abs(lon) <= LIMITS["lat"] < abs(lat) <= LIMITS["lon"]:
+        raise Refusal(f"{place}: latitude {lat:g} is impossible. Are longitude and latitude swapped?")
+    for (axis, limit), degrees in zip(LIMITS.items(), (lon, lat), strict=True):
+        if abs(degrees) > limit:
+            raise Refusal(f"{place}: {AXES[axis]} {degrees:g} is not between -{limit} and {limit} degrees.")

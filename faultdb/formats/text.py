@@ -1,0 +1,47 @@
+"""Text from a user's file, whatever program saved it."""
+
+import codecs
+import re
+import unicodedata
+
+from faultdb.errors import Refusal
+
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# A UTF-8 sequence, or a run of high bytes as in Cyrillic or Chinese: Windows-1252 would garble either.
+NOT_WESTERN = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{3}")
+
+
+def decode(data: bytes, name: str) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252. Lines end in `\\n`."""
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if encoding == "cp1252" and (foreign := NOT_WESTERN.search(data)):
+            line = len(data[: foreign.end()].splitlines())
+            raise Refusal(f"{name}, line {line}: the encoding is mixed or unknown. Save the file in UTF-8.")
+        # DOS programs end a file with Ctrl-Z; files joined together keep a mark in the middle.
+        text = text.rstrip("\x1a").replace("\ufeff", "").replace("\r\r\n", "\n")
+        if not any(control in text for control in "\0\1\2\3\4"):
+            return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    raise Refusal(f"{name} is not text in a known encoding. Save it as plain text in UTF-8.")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # With no mark, UTF-16 shows itself by the zero byte in every Latin letter.
+    if data[1::2].count(0) > len(data) / 4:
+        return ("utf-16-le",)
+    if data[::2].count(0) > len(data) / 4:
+        return ("utf-16-be",)
+    return ("utf-8", "cp1252")

@@ -1,0 +1,119 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from faultdb.errors import Refusal
+from faultdb.formats.bibtex import normalise_doi, read_bibtex, write_bibtex
+from faultdb.formats.records import ReferenceRecord
+from faultdb.published.bibliography import references
+
+SAMPLE = Path(__file__).parents[4] / "shared/samples/eq_cycle_slip_rates.bib"
+ENTRY = r"""
+Exported for a test.
+@string{jex = "Journal of "}
+% @article{old, title = {Commented out}}
+@ARTICLE{test-2001,
+  AUTHOR = {B{\"u}rg, R. and {Rock and Soil Survey} and Ch\'{e}ry, J. and Peña, A.},
+  Title = "Slip on the {San Andreas}: 50% creep
+           \& more",
+  journal = jex # {Examples},
+  volume = 12, pages = {1--9}, month = dec, year = {2001},
+  doi = {https://doi.org/10.0000/a\_b%3C4%3E},
+  file = {:home/me/paper.pdf},
+}
+"""
+RECORD = ReferenceRecord(
+    "test-2001",
+    "Bürg, R. and {Rock and Soil Survey} and Chéry, J. and Peña, A.",
+    2001,
+    "Slip on the San Andreas: 50% creep & more",
+    "Journal of Examples, v. 12, p. 1–9",
+    "10.0000/a_b<4>",
+    "article",
+    {"journal": "Journal of Examples", "volume": "12", "pages": "1--9", "month": "dec"},
+)
+
+
+def round_trip(records):
+    return read_bibtex(write_bibtex(records).encode())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_an_entry_is_read_into_plain_text(encoding):
+    assert read_bibtex(ENTRY.replace("\n", "\r\n").encode(encoding)) == [RECORD]
+
+
+def test_records_survive_a_round_trip():
+    records = [RECORD, *references()]
+    assert round_trip(records) == records
+
+
+@pytest.mark.parametrize(
+    ("field", "year"), [("year={2007a}", 2007), ("year={in press}", None), ("date={2019-05}", 2019)]
+)
+def test_years_as_people_write_them(field, year):
+    records = read_bibtex(f"@misc(k, title={{T}}, {field})".encode())
+    assert records[0].year == year
+    assert round_trip(records) == records
+
+
+def test_an_edited_venue_wins_over_the_imported_fields():
+    assert round_trip([replace(RECORD, published_in="Elsewhere, v. 2")])[0].published_in == "Elsewhere, v. 2"
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(
+    st.text("ab é%&$#_{}\\~^-'`!?\"@,=", min_size=1, max_size=12).map(
+        lambda text: " ".join(f"T{text}".split())
+    )
+)
+def test_any_title_survives_a_round_trip(title):
+    assert round_trip([replace(RECORD, title=title)])[0].title == title
+
+
+@pytest.mark.parametrize(
+    "text", ["10.0000/X1", "doi:10.0000/X1", "DOI 10.0000/X1.", "http://dx.doi.org/10.0000%2FX1"]
+)
+def test_dois_are_bare(text):
+    assert normalise_doi(text) == "10.0000/X1"
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("@article{b, title = {Open, year = 2000}", "cannot be read"),
+        ("@article{b, title = {T} year = 2000}", "comma"),
+        ("@article{title = {T}}", "key"),
+        ("@article{, title = {T}}", "key"),
+        ("@article{a, title = {T}}", "key a is used twice"),
+        ("@article{b, title = {T}, title = {U}}", "more than one title"),
+        ("@article{b, title = {T}, TITLE = {U}}", "more than one title"),
+        ("@article{b, year = 2000}", "b has no title"),
+        ("@article{b, title = {T}, journal = jgr}", "'jgr' is neither in braces nor defined"),
+        ("@article{b, title = {T}, doi = {none}}", "not a DOI"),
+        ("article{b,\n title = {T}}", "belong to no entry"),
+        ("article{b, title = {T}}", "belong to no entry"),
+        ("@article{b, title = {T}}, year = {2000}}", "belong to no entry"),
+    ],
+)
+def test_a_broken_entry_is_refused_with_its_line(entry, message):
+    with pytest.raises(Refusal, match=f"^refs.bib, line 3.*{message}"):
+        read_bibtex(f"@misc{{a, title={{A}}}}\n\n{entry}\n\n@misc{{c, title={{C}}}}".encode(), "refs.bib")
+
+
+def test_a_file_of_another_kind_is_refused():
+    with pytest.raises(Refusal, match="no BibTeX entries"):
+        read_bibtex(b"TY  - JOUR\nTI  - A title\nER  -\n")
+
+
+@pytest.mark.skipif(not SAMPLE.exists(), reason="the Zotero sample is not here")
+def test_a_zotero_export():
+    records = read_bibtex(SAMPLE.read_bytes())
+    weldon = next(record for record in records if record.key == "weldon_wrightwood_2004")
+    assert (len(records), sum(bool(record.doi) for record in records)) == (40, 32)
+    assert weldon.doi == "10.1130/1052-5173(2004)014<4:WATECW>2.0.CO;2"
+    assert weldon.published_in == "GSA Today, v. 14, no. 9, p. 4"
+    assert round_trip(records) == records
