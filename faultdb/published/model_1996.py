@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from faultdb.formats.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
@@ -33,6 +34,14 @@ WITHOUT_ROW = {
 }
 FLOATING = "calaveras-south"
 CASCADIA_WEIGHTS = {"cascadia-whole": 1 / 3, "cascadia-california": 2 / 3}
+# Sources that are rival models of one fault: their set, and their branch of it.
+BRANCHES = {
+    "hayward-total": ("hayward", "whole fault"),
+    "hayward-south": ("hayward", "segments"),
+    "hayward-north": ("hayward", "segments"),
+    "cascadia-whole": ("cascadia", "M 9"),
+    "cascadia-california": ("cascadia", "M 8.3"),
+}
 
 
 def read(archives: Archives) -> PublishedModel:
@@ -61,7 +70,7 @@ def read(archives: Archives) -> PublishedModel:
     change = Change(
         "The fault parameters and earthquake sources of the 1996 state hazard assessment.",
         sections=tuple(sections.values()),
-        sources=tuple(sources),
+        sources=tuple(map(_with_branch, sources)),
         citations=(PAPER,),
     )
     return PublishedModel(
@@ -224,6 +233,11 @@ def _interface_source(row: Row) -> SourceRecord:
     }
     weight = CASCADIA_WEIGHTS[row.slug]
     return SourceRecord(row.slug, row.values["name"], "cascadia", "interface", weight, parameters)
+
+
+def _with_branch(cited: CitedSource) -> CitedSource:
+    tags = dict(zip(("branch_set", "branch"), BRANCHES.get(cited.source.slug, ()), strict=False))
+    return replace(cited, extra={**cited.extra, **tags})
 
 
 def _cited(source: SourceRecord, row: Row) -> CitedSource:

@@ -18,6 +18,9 @@ from hazard.geometry import distance, segment_lengths
 
 WILLS = CitationRecord("wills2008")
 DAWSON = CitationRecord("dawson2013")
+REPORT = CitationRecord(
+    "dawson2013", note="Appendix A of the UCERF3 report, whose other parts give the rates"
+)
 UCERF3_MODELS = ("3.1", "3.2")
 DEFORMATION_MODELS = ("geologic", "abm", "neokinema", "zeng")
 AS_IN_FILE = ("name", "trace", "dip", "rake", "upper_depth", "lower_depth", "slip_rate", "aseismicity")
@@ -63,7 +66,7 @@ def read_ucerf3(archives: Archives, model: str, parent: State, state_2002: State
     )
     baselines = [section.as_section() for section in sections.values()]
     crustal = [
-        CitedSource(source, (DAWSON,)) for source in ucerf3_sources(archives, model, baselines, deformation)
+        CitedSource(source, (REPORT,)) for source in ucerf3_sources(archives, model, baselines, deformation)
     ]
     cascadia = [cited for cited in state_2002.sources.values() if cited.source.kind == "cascadia"]
     sources = Change(

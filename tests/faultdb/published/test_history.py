@@ -214,3 +214,13 @@ def test_each_paper_s_references_are_there(paper):
     assert listed["anderson1979"] == len(re.findall(r"\(\d{4}[ab]?\)\.", anderson))
     for name, start in (("cao-2003", "\nREFERENCES"), ("dawson-2013", "\nReferences Cited")):
         assert listed[name.replace("-", "")] == paper(name).partition(start)[2].count("\n- ")
+
+
+@pytest.mark.parametrize("slug", ["1996"])
+def test_the_branches_of_each_set_weigh_one(states, slug):
+    weights = defaultdict(dict)
+    for cited in states[slug].sources.values():
+        if "branch_set" in cited.extra:
+            weights[cited.extra["branch_set"]][cited.extra["branch"]] = cited.source.weight
+    assert "cascadia" in weights
+    assert [sum(branches.values()) for branches in weights.values()] == pytest.approx([1] * len(weights))
