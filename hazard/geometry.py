@@ -1,6 +1,7 @@
 """Traces and points on a spherical Earth. Angles are degrees and lengths km."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
@@ -62,6 +63,20 @@ def between(a: Sequence[float], b: Sequence[float], fraction: float) -> Point:
         y += share * math.cos(lat) * math.sin(lon)
         z += share * math.sin(lat)
     return (math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y))))
+
+
+def points_at(trace: Line, fractions: Sequence[float]) -> list[Point]:
+    """Return the points at fractions of a trace's length."""
+    marks = [0.0, *accumulate(segment_lengths(trace))]
+    points = []
+    for fraction in fractions:
+        mark = fraction * marks[-1]
+        last = min(bisect_right(marks, mark), len(marks) - 1)
+        length = marks[last] - marks[last - 1]
+        points.append(
+            between(trace[last - 1], trace[last], (mark - marks[last - 1]) / length if length else 0)
+        )
+    return points
 
 
 def cut_trace(trace: Line, start: float, end: float) -> Trace:

@@ -40,6 +40,10 @@ class Section:
     recurrence: float | None = None
 
     @property
+    def label(self) -> str:
+        return self.name or self.slug
+
+    @property
     def length(self) -> float | None:
         return trace_length(self.trace) if self.trace else None
 

@@ -10,6 +10,7 @@ from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Characteristic, Plane
 from faultdb.published.records import PublishedModel
+from faultdb.published.sources_2002 import sources_2002
 from faultdb.published.succession import State, same_trace
 
 PAPER = CitationRecord("cao2003")
@@ -47,8 +48,11 @@ def read(archives: Archives, parent: State) -> PublishedModel:
         own = parent.sections.get(slug)
         before = own or parent.sections.get(predecessors.get(slug, ""))
         sections[slug] = parent.follow(_section(slug, record, own, before, successors.get(slug)))
+    as_sections = {slug: section.as_section() for slug, section in sections.items()}
+    zones = [cited for cited in parent.sources.values() if cited.source.kind == "zones"]
     sources = Change(
         "The earthquake sources of the 2002 maps take the place of those of 1996.",
+        sources=(*sources_2002(archives, as_sections), *zones),
         citations=(PAPER, INPUT_FILES),
     )
     return PublishedModel(

@@ -1,16 +1,20 @@
 """What a source must offer to the calculators."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from hazard.geometry import EARTH_RADIUS
 from hazard.gmm import Scenario
 from hazard.motion import Motion
 from hazard.settings import Settings
 from hazard.sites import Sites
+
+BATCH = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,7 @@ class Source(ABC):
 
     @abstractmethod
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
-        """Yield every rupture within reach of a site, in batches of at most about 100,000."""
+        """Yield every rupture within reach of a site, in batches of about `BATCH` at most."""
 
     @abstractmethod
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
@@ -81,6 +85,11 @@ class Source(ABC):
     def differs_at(self, earlier: "Source", sites: Sites, settings: Settings) -> np.ndarray:
         """Return which sites `add_difference` may change."""
         return self.reaches(sites, settings) | earlier.reaches(sites, settings)
+
+
+def within(sites: Sites, centre: np.ndarray, radius: float) -> np.ndarray:
+    """Return which sites are within `radius` km of a unit vector, with a little to spare."""
+    return sites.vectors @ centre >= math.cos(min((1.001 * radius + 0.1) / EARTH_RADIUS, math.pi))
 
 
 def digest_of(*parts: object) -> str:

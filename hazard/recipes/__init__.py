@@ -1,0 +1,52 @@
+"""How each era turns faults into earthquakes.
+
+A recipe is a module with `build(sections, records) -> (sources, notices)`. One with forms of its own
+also has `check(record)`.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
+
+from hazard.errors import HazardError, known_name
+from hazard.model import SourceModel
+from hazard.recipes import class_b
+from hazard.recipes.checks import check_section
+from hazard.records import Notice, Section, SourceRecord
+
+RECIPES = {
+    "1996": "hazard.recipes.recipe_1996",
+    "2002": "hazard.recipes.recipe_2002",
+    "ucerf3": "hazard.recipes.ucerf3",
+}
+
+
+def recipe_module(recipe: str) -> ModuleType:
+    return import_module(RECIPES[known_name(recipe, RECIPES, "recipe")])
+
+
+def build_model(
+    recipe: str, sections: Sequence[Section], sources: Sequence[SourceRecord] | None = None
+) -> SourceModel:
+    """Return the earthquakes of a fault model, by the recipe `1996`, `2002` or `ucerf3`.
+
+    `sources` are the stored ones, which follow any difference between `sections` and the baselines of
+    their spans. Without them, every section takes the recipe's class B rule.
+    """
+    module = recipe_module(recipe)
+    for slug, count in Counter(section.slug for section in sections).items():
+        if count > 1:
+            raise HazardError(f"{count} sections have the slug {slug!r}; each needs its own")
+    for section in sections:
+        check_section(section)
+    by_slug = {section.slug: section for section in sections}
+    if sources is None:
+        sources = [class_b.record_for(section) for section in sections]
+    built, notices = module.build(by_slug, sources)
+    accounted = {span.section for record in sources for span in record.spans}
+    accounted |= {notice.section for notice in notices}
+    for section in sections:
+        if section.slug not in accounted:
+            notices.append(Notice(section.slug, f"{section.label} has no source, and adds no hazard."))
+    return SourceModel(tuple(built), notices=tuple(dict.fromkeys(notices)), sections=by_slug)

@@ -1,0 +1,110 @@
+"""The class B rule: a source from a section's own area and slip rate, for sections with no published one."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any
+
+from hazard.geometry import distance, trace_length
+from hazard.recipes import styles
+from hazard.recipes.faults import Fault, Stretches
+from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules, magnitude_from_area
+from hazard.records import Notice, Section, SourceRecord, Span
+from hazard.sources.surface import Panel
+
+FORM = "class-b"
+DEFAULT_DEPTHS = {"upper_depth": 0.0, "lower_depth": 15.0}
+DEFAULT_DIPS = {styles.STRIKE_SLIP: 90.0, styles.NORMAL: 60.0, styles.REVERSE: 45.0}
+GREATEST_GAP = 5.0  # km that a rupture may jump between the parts of a section that was split
+
+
+def record_for(section: Section) -> SourceRecord:
+    return SourceRecord(section.slug, section.label, "faults", FORM, spans=(Span(section.slug, section),))
+
+
+def completed(section: Section, *, needs_slip_rate: bool = True) -> tuple[Section | None, list[str]]:
+    """Return the section with defaults for what it lacks, or None if it can have no source, and say why."""
+    style = styles.style_of(section)
+    lacking = {
+        "trace": section.trace is None,
+        "rake or sense of slip": style is None,
+        "slip rate": needs_slip_rate and section.slip_rate is None,
+    }
+    if style is None or any(lacking.values()):
+        lacks = " and no ".join(what for what, lacked in lacking.items() if lacked)
+        return None, [f"{section.label} has no {lacks}, and adds no hazard."]
+    defaults = DEFAULT_DEPTHS | {"dip": DEFAULT_DIPS[style]}
+    used = {field: value for field, value in defaults.items() if getattr(section, field) is None}
+    whole = replace(section, **used)  # type: ignore[arg-type]
+    if not (whole.width or 0) > 0:
+        return None, [
+            f"{section.label} lacks a depth, and the default leaves it no width: it adds no hazard."
+        ]
+    return whole, [
+        f"{section.label} has no {field.replace('_', ' ')}; "
+        + (
+            f"{value:g}° is used, as for a {styles.NAMES[style]} fault."
+            if field == "dip"
+            else f"{value:g} km is used."
+        )
+        for field, value in used.items()
+    ]
+
+
+def branches(rules: Rules, area: float, moment_rate: float) -> list[Branch]:
+    """Return the characteristic branches for an area in km²; `Rules.of_class` adds the others."""
+    weight = 1 / len(rules.relations)
+    return [
+        Branch(CHARACTERISTIC, magnitude_from_area(relation, area), moment_rate, weight, relation)
+        for relation in rules.relations
+    ]
+
+
+def _panel(section: Section) -> Panel:
+    values: tuple[Any, ...] = section.trace, section.dip, section.upper_depth, section.width
+    return Panel(*values)
+
+
+def _runs(parts: Sequence[Section], broken: bool) -> Iterator[list[tuple[Section, Panel]]]:
+    """Chain the parts end to nearest end. If one is gone, the rest join only where they touch."""
+    left = [(part, _panel(part)) for part in parts]
+    while left:
+        run = [left.pop(0)]
+        while left:
+            options = []
+            for index, (_, panel) in enumerate(left):
+                for way in (panel, replace(panel, trace=panel.trace[::-1], dip=180 - panel.dip)):
+                    options.append((distance(run[-1][1].trace[-1], way.trace[0]), len(run), index, way))
+                    options.append((distance(way.trace[-1], run[0][1].trace[0]), 0, index, way))
+            gap, place, index, panel = min(options, key=lambda option: option[0])
+            if gap > (0.001 if broken else GREATEST_GAP):
+                break
+            run.insert(place, (left.pop(index)[0], panel))
+        yield run
+
+
+def by_rule(rules: Rules, record: SourceRecord, stretches: Stretches) -> tuple[list[Fault], list[Notice]]:
+    """Return the faults that the rule gives for a record's sections as they are today."""
+    parts, notices, faults = [], [], []
+    for stretch in filter(None, stretches):
+        whole, messages = completed(stretch)
+        parts += [whole] if whole else []
+        notices += [Notice(stretch.slug, message) for message in messages]
+    for run in _runs(parts, broken=len(parts) < len(stretches)):
+        sections, panels = zip(*run, strict=True)
+        areas: dict[float, float] = defaultdict(float)
+        for section in sections:
+            areas[styles.style_of(section) or styles.STRIKE_SLIP] += section.area
+        area = sum(areas.values())
+        fault = Fault(
+            panels,
+            tuple(section.slug for section in sections),
+            tuple(accumulate(trace_length(panel.trace) for panel in panels[:-1])),
+            {rake: each / area for rake, each in areas.items()},
+            branches(rules, area, sum(section.moment_rate for section in sections)),
+            "A" if all(section.fault_class == "A" for section in sections) else "B",
+            rules.spread,
+        )
+        faults.append(fault.adjusted(record.parameters))
+    return faults, notices

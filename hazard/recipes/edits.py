@@ -1,0 +1,260 @@
+"""What the write services ask of a recipe when a curator changes a section or a source."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from hazard.errors import HazardError, known_name
+from hazard.recipes import RECIPES, class_b, recipe_module, spans, styles
+from hazard.recipes.checks import ADJUSTMENTS, FORMS, check_form, check_section
+from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE, Fault, as_sources
+from hazard.recipes.forms import FAULT_FORMS, faults_of
+from hazard.recipes.rules import Rules, moment
+from hazard.recipes.spans import merge_sources, split_sources
+from hazard.records import Section, SourceRecord, Span
+from hazard.settings import number
+
+__all__ = ["EditEffect", "apply_edit", "check_source", "merge_sources", "split_sources"]
+
+EARTHQUAKE = ("magnitude", "recurrence")
+MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
+BOUNDS = "it sets only the spread from slip-rate uncertainty"
+# Why an edit of a field may leave the earthquakes as they were.
+REASONS = {
+    **dict.fromkeys(MOMENT, "a source follows only the change between two known values"),
+    "trace": "a source follows only a move of more than a metre between two known traces",
+    "rake": "the recipe tells only strike-slip, reverse and normal apart, and the style stays the same",
+    "style": "the style of faulting follows the rake, where there is one, and stays the same",
+    "dip_azimuth": "the recipe dips each segment to its own right; reverse the trace to change sides",
+    "fault_class": "it decides only if a section's own source has Gutenberg-Richter earthquakes from M 6.5",
+    "slip_rate_min": BOUNDS,
+    "slip_rate_max": BOUNDS,
+}
+RUPTURE_SET_FOLLOWS = (*MOMENT, "rake", "dip_azimuth")
+
+
+@dataclass(frozen=True)
+class EditEffect:
+    """What the section's record should now show, the sources to store, and what to tell the curator."""
+
+    magnitude: float | None
+    recurrence: float | None
+    sources: tuple[SourceRecord, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+def check_source(record: SourceRecord) -> None:
+    """Raise HazardError, naming the parameter, if no recipe could read a stored source."""
+    check_form(record, {**FORMS, "rupture-set": lambda record: recipe_module("ucerf3").check(record)})
+
+
+def _faults(rules: Rules, record: SourceRecord, section: Section) -> list[Fault]:
+    """Return a source with one section as given, and any others at their baselines."""
+    stretches = [spans.stretch(span, {section.slug: section}) or span.baseline for span in record.spans]
+    return faults_of(rules, record, stretches)[0]
+
+
+def _earthquake(rules: Rules, record: SourceRecord, section: Section) -> tuple[float, float] | None:
+    """Return a source's characteristic magnitude and rate, if it has earthquakes."""
+    found = next((fault.characteristic for fault in _faults(rules, record, section)), None)
+    return found if found and found[1] else None
+
+
+def _unadjusted(record: SourceRecord) -> SourceRecord:
+    kept = {key: value for key, value in record.parameters.items() if key not in ADJUSTMENTS}
+    return record if len(kept) == len(record.parameters) else replace(record, parameters=kept)
+
+
+def _shown(rules: Rules, own: SourceRecord, section: Section) -> tuple[float | None, float | None]:
+    """Return the magnitude and recurrence that a record shows for its own source."""
+    if (now := _earthquake(rules, own, section)) is None:
+        return (None if own.form == class_b.FORM else section.magnitude), None
+    magnitude, recurrence = now[0], 1 / now[1]
+    if own.form != class_b.FORM and _unadjusted(own) is own:
+        # A table's figures round its source's, so they are moved by the source's change.
+        baseline = next(span.baseline for span in own.spans if span.section == section.slug)
+        then = faults_of(rules, own, [span.baseline for span in own.spans])[0][0].characteristic
+        shift, ratio = now[0] - then[0], then[1] / now[1]
+        if abs(shift) < 1e-9 and abs(ratio - 1) < 1e-9:
+            return baseline.magnitude, baseline.recurrence
+        if baseline.magnitude is not None:
+            magnitude = baseline.magnitude + shift
+        if baseline.recurrence is not None and ratio:
+            recurrence = baseline.recurrence * ratio
+    return round(magnitude, 3), float(f"{recurrence:.5g}")
+
+
+def _set_directly(rules: Rules, own: SourceRecord, section: Section, given: Collection[str]) -> SourceRecord:
+    """Return the source adjusted to a given magnitude, at the same moment rate, or to a given recurrence."""
+    bare = _unadjusted(own)
+    found = _earthquake(rules, bare, section)
+    assert found
+    kept = [name for field, name in zip(EARTHQUAKE, ADJUSTMENTS, strict=True) if field not in given]
+    adjustments = {name: own.parameters[name] for name in kept if name in own.parameters}
+    # Giving back what the record would show anyway undoes an adjustment exactly.
+    magnitude, recurrence = _shown(rules, bare, section)
+    if "magnitude" in given and section.magnitude is not None and section.magnitude != magnitude:
+        adjustments["magnitude_shift"] = section.magnitude - found[0]
+    if "recurrence" in given and section.recurrence and (adjustments or section.recurrence != recurrence):
+        wanted = moment(found[0] + adjustments.get("magnitude_shift", 0.0)) / section.recurrence
+        adjustments["moment_factor"] = wanted / (found[1] * moment(found[0]))
+    return replace(own, parameters={**bare.parameters, **adjustments})
+
+
+def _own_source(section: Section) -> tuple[SourceRecord | None, list[str]]:
+    """Return a source of the section's magnitude and recurrence on its own plane."""
+    whole, notices = class_b.completed(section, needs_slip_rate=False)
+    if whole is None or whole.trace is None or not whole.recurrence:
+        return None, notices
+    parameters = {
+        "trace": [list(point) for point in whole.trace],
+        "dip": whole.dip,
+        "upper_depth": whole.upper_depth,
+        "width": whole.width,
+        "rake": styles.style_of(whole),
+        "magnitude": whole.magnitude,
+        "rate": 1 / whole.recurrence,
+        "fault_class": "B" if whole.fault_class == "B" else "A",
+    }
+    span = Span(whole.slug, whole)
+    return SourceRecord(whole.slug, whole.label, "faults", "fault", 1.0, parameters, spans=(span,)), notices
+
+
+def _with_first_values(record: SourceRecord, section: Section) -> SourceRecord:
+    """Take a value that a baseline lacks as the one that the source was set by, so that later edits act."""
+    if record.form == class_b.FORM:
+        return record
+
+    def completed(span: Span) -> Span:
+        if (now := spans.stretch(span, {section.slug: section})) is None:
+            return span
+        baseline = spans.filled(span.baseline, now, spans.PLANE)
+        if not baseline.slip_rate and now.slip_rate:
+            baseline = replace(baseline, slip_rate=now.slip_rate)
+        return replace(span, baseline=baseline)
+
+    filled = tuple(map(completed, record.spans))
+    return record if filled == record.spans else replace(record, spans=filled)
+
+
+def _idle_fields(
+    rules: Rules, records: Sequence[SourceRecord], before: Section, after: Section, given: Collection[str]
+) -> list[str]:
+    """Return a notice for each given field whose edit leaves the earthquakes as they were."""
+
+    def digests(section: Section) -> list[str]:
+        mine = (record for record in records if record.form in FAULT_FORMS)
+        return [s.digest for r in mine for s in as_sources(rules, r, _faults(rules, r, section))]
+
+    in_rupture_set = any(record.form not in FAULT_FORMS for record in records)
+    notices, now = [], digests(after)
+    for field, reason in REASONS.items():
+        old, new = getattr(before, field), getattr(after, field)
+        if field not in given or old == new:
+            continue
+        if in_rupture_set and field in RUPTURE_SET_FOLLOWS:
+            if new is not None and (old is not None or field in ("aseismicity", "coupling")):
+                continue
+            reason = REASONS["dip"]
+        elif digests(replace(after, **{field: old})) != now:
+            continue
+        notices.append(f"The change of {field} does not move hazard: {reason}.")
+    return notices
+
+
+def _left_recurrences(
+    rules: Rules, records: Sequence[SourceRecord], before: Section, after: Section
+) -> list[str]:
+    """Warn when an edit of other values takes a class A source, set by its recurrence, away from it."""
+    notices = []
+    for record in records:
+        if record.form in FAULT_FORMS and record.parameters.get("fault_class") == "A":
+            old, new = (_earthquake(rules, record, section) for section in (before, after))
+            if old and abs((new[1] if new else 0) / old[1] - 1) > 0.005:
+                now = f"every {1 / new[1]:,.0f} years" if new else "no more"
+                notices.append(
+                    f"{record.name} was set by a cited recurrence, and this edit leaves it: "
+                    f"the source recurred every {1 / old[1]:,.0f} years and now recurs {now}."
+                )
+    return notices
+
+
+def apply_edit(
+    recipe: str,
+    before: Section | None,
+    after: Section,
+    sources: Sequence[SourceRecord],
+    given: Collection[str],
+) -> EditEffect:
+    """Work out what follows from an edit of a section, or from a new one if `before` is None.
+
+    `sources` are the stored records that span the section, and `given` the fields that the curator changed.
+    """
+    if not recipe:
+        return EditEffect(after.magnitude, after.recurrence)
+    recipe = known_name(recipe, RECIPES, "recipe")
+    rules: Rules = recipe_module("1996" if recipe == "1996" else "2002").RULES
+    check_section(after)
+    records = {record.slug: _with_first_values(record, after) for record in sources}
+    moves = any(field in given for field in (*MOMENT, "rake"))
+    if not records and (before is None or (recipe == "ucerf3" and moves)):
+        records[after.slug] = class_b.record_for(after)
+    own = records.get(after.slug)
+    own = own if own and own.form in FAULT_FORMS else None
+
+    direct = {field for field in EARTHQUAKE if field in given}
+    if own and own.form == class_b.FORM and not (before and sources and _earthquake(rules, own, before)):
+        # Values that were entered while the rule could give no earthquakes take effect once it can.
+        direct |= {field for field in EARTHQUAKE if getattr(after, field) is not None}
+    notices: list[str] = []
+    if direct:
+        own, notices = _direct_edit(rules, own, after, direct, list(records.values()))
+        records |= {own.slug: own} if own else {}
+    shown = (after.magnitude, after.recurrence)
+    if own and (own.form != class_b.FORM or _earthquake(rules, own, after) or not direct):
+        magnitude, recurrence = _shown(rules, own, after)
+        shown = (
+            after.magnitude if "magnitude" in direct and after.magnitude else magnitude,
+            after.recurrence if "recurrence" in direct and after.recurrence else recurrence,
+        )
+
+    current = list(records.values())
+    by_rule = any(record.form == class_b.FORM for record in current)
+    notices += class_b.completed(after)[1] if by_rule else []
+    if not current and any(field in given for field in REASONS):
+        notices.append(
+            f"{after.label} has no source, so this edit does not move hazard. "
+            "Give it a magnitude and a recurrence to make one."
+        )
+    elif before and not (by_rule and class_b.completed(after)[0] is None):
+        notices += _idle_fields(rules, current, before, after, given)
+        notices += _left_recurrences(rules, [r for r in current if not (direct and r is own)], before, after)
+    stored = tuple(record for record in current if not any(record is old for old in sources))
+    return EditEffect(*shown, stored, tuple(dict.fromkeys(notices)))
+
+
+def _direct_edit(
+    rules: Rules, own: SourceRecord | None, section: Section, given: set[str], records: Sequence[SourceRecord]
+) -> tuple[SourceRecord | None, list[str]]:
+    """Return the section's own source once its magnitude or recurrence is set, and what to say about it."""
+    if section.magnitude is not None:
+        limits = LEAST_MAGNITUDE, GREATEST_MAGNITUDE
+        number(section.magnitude, f"{section.label}: magnitude", *limits, from_low=True)
+    if section.recurrence is not None:
+        number(section.recurrence, f"{section.label}: recurrence", 0)
+    cleared = [field for field in EARTHQUAKE if field in given and getattr(section, field) is None]
+    if own and _earthquake(rules, _unadjusted(own), section):
+        notices = [f"With no {field} given, it follows from the source again." for field in cleared]
+        return _set_directly(rules, own, section, given), notices
+    if len(cleared) == len(given):
+        return own, [f"{section.label} has no earthquakes of its own, so clearing that does not move hazard."]
+    made, notices = _own_source(section) if section.magnitude and section.recurrence else (None, [])
+    if made:
+        others = ", ".join(record.name for record in records if record is not own)
+        beside = f", in addition to {others}" if others else ""
+        return made, [*notices, f"{section.label} now has a source of its own{beside}."]
+    if own and own.form == class_b.FORM:
+        return own, []
+    raise HazardError(
+        f"{section.label} has no earthquakes of its own; to give it a source it needs both a magnitude and a "
+        "recurrence, a trace, and a rake or sense of slip"
+    )

@@ -1,0 +1,228 @@
+"""Stored fault sources, and how they follow the edits of their sections."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, groupby, pairwise
+from typing import Any
+
+from hazard.geometry import Trace, cut_trace, locate, points_at, trace_length
+from hazard.recipes import rules as tree
+from hazard.recipes import spans
+from hazard.recipes.rules import Branch, Rules, Spread, moment
+from hazard.recipes.styles import edited_style, style_of_rake
+from hazard.records import Section, SourceRecord
+from hazard.sources.fault import FaultSource
+from hazard.sources.surface import SEISMOGENIC_DEPTH, Panel, Surface
+
+# The magnitudes that a fault may have, leaving room for the spread about them.
+LEAST_MAGNITUDE, GREATEST_MAGNITUDE = 1.0, 9.5
+FLATTEST = 1.0
+
+Stretches = Sequence[Section | None]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A source's unbroken run of sections as it is today. `styles` are shares of its area, by rake."""
+
+    panels: tuple[Panel, ...]
+    sections: tuple[str, ...]
+    boundaries: tuple[float, ...]
+    styles: Mapping[float, float]
+    branches: Sequence[Branch]
+    fault_class: str
+    spread: Spread
+    extensional: bool = False
+    seismogenic_depth: float = SEISMOGENIC_DEPTH
+
+    def adjusted(self, parameters: Mapping[str, Any]) -> "Fault":
+        """Apply what a curator set through the section's magnitude and recurrence."""
+        return self.scaled([parameters.get("magnitude_shift", 0.0)], parameters.get("moment_factor", 1.0))
+
+    def scaled(self, shifts: Sequence[float], factor: float) -> "Fault":
+        """Move the magnitudes, by one shift or by one for each branch, and multiply the moment rate."""
+        branches = [
+            branch._replace(
+                magnitude=min(max(branch.magnitude + shift, LEAST_MAGNITUDE), GREATEST_MAGNITUDE),
+                moment_rate=branch.moment_rate * factor,
+            )
+            for branch, shift in zip(
+                self.branches, [*shifts] * (len(self.branches) // len(shifts)), strict=True
+            )
+        ]
+        return replace(self, branches=branches)
+
+    @property
+    def characteristic(self) -> tuple[float, float]:
+        """The magnitude, and its rate if it took all the moment, that a section's record shows."""
+        branches = [b for b in self.branches if b.shape != tree.GUTENBERG_RICHTER] or list(self.branches)
+        if branches[0].relation:  # of two relations, a record shows the first
+            branches = [branches[0]._replace(weight=1.0)]
+        rates = [branch.weight * branch.moment_rate / moment(branch.magnitude) for branch in branches]
+        if not sum(rates):
+            return branches[0].magnitude, 0.0
+        return sum(b.magnitude * rate for b, rate in zip(branches, rates, strict=True)) / sum(rates), sum(
+            rates
+        )
+
+
+def _branch(stored: Mapping[str, Any]) -> Branch:
+    magnitude = stored["magnitude"]
+    if stored["shape"] == tree.GUTENBERG_RICHTER:
+        bins = round((magnitude - tree.LEAST_EXPONENTIAL) * 10)
+        centres = [tree.LEAST_EXPONENTIAL + 0.05 + step / 10 for step in range(bins)]
+        moment_rate = sum(10 ** (stored["a"] - stored["b"] * m) * moment(m) for m in centres)
+    else:
+        moment_rate = stored["rate"] * moment(magnitude)
+    return Branch(stored["shape"], magnitude, moment_rate, stored["weight"], stored.get("relation"))
+
+
+def _seismogenic_depth(panel: Panel) -> float:
+    """Return where a published source's seismogenic part starts: a whole number of km down dip, below 3 km.
+
+    The input files are defined on a 1 km mesh, and Campbell's models are steep enough in Rseis for its first
+    row below 3 km to matter. Edits keep this depth, so that hazard does not jump as a row passes 3 km.
+    """
+    if panel.dip > 89 or panel.top >= SEISMOGENIC_DEPTH:
+        return SEISMOGENIC_DEPTH
+    sine = math.sin(math.radians(panel.dip))
+    # A row at exactly 3 km, as at a dip of 30, is not below it.
+    return panel.top + sine * (math.floor(round((SEISMOGENIC_DEPTH - panel.top) / sine, 9)) + 1)
+
+
+def published(rules: Rules, record: SourceRecord) -> Fault:
+    """Return a record of the form `fault` or `fault-tree` as it stands, before any edit."""
+    p = record.parameters
+    trace = tuple((float(point[0]), float(point[1])) for point in p["trace"])
+    panel = Panel(trace, float(p["dip"]), float(p["upper_depth"]), float(p["width"]))
+    if record.form == "fault":
+        shape = tree.FLOATING if p.get("floats") else tree.CHARACTERISTIC
+        branches, spread = [Branch(shape, p["magnitude"], p["rate"] * moment(p["magnitude"]))], rules.spread
+    else:
+        branches = [_branch(stored) for stored in p["branches"]]
+        spread = Spread(tuple(p["shifts"]), tuple(p["shift_weights"]), p["sigma"])
+    styles = {style_of_rake(p["rake"]): 1.0}
+    setting = bool(p.get("extensional")), _seismogenic_depth(panel)
+    return Fault((panel,), (), (), styles, branches, p["fault_class"], spread, *setting)
+
+
+def _partition(trace: Trace, baselines: Sequence[Section]) -> list[tuple[int, float, float]]:
+    """Return each baseline's index and the fractions of the source's trace that lie over it, in order."""
+    count = len(baselines)
+    if count == 1 or not all(baseline.trace for baseline in baselines):
+        return [(index, index / count, (index + 1) / count) for index in range(count)]
+    length = trace_length(trace)
+    ends = [sorted(locate(trace, (b.trace or trace)[end])[0] / length for end in (0, -1)) for b in baselines]
+    order = sorted(range(count), key=lambda index: sum(ends[index]))
+    cuts = accumulate([0.0, *((ends[a][1] + ends[b][0]) / 2 for a, b in pairwise(order)), 1.0], max)
+    return [(index, low, high) for index, (low, high) in zip(order, pairwise(cuts), strict=True)]
+
+
+def _moved_trace(piece: Trace, baseline: Trace, now: Trace) -> Trace:
+    """Move each point of a source's trace as the section's trace has moved, at the same fraction along."""
+    if spans.same_trace(baseline, now):
+        return piece
+    if spans.same_trace(baseline, piece):
+        return now
+    fractions = spans.vertex_fractions(piece, baseline, now)
+    points = zip(*(points_at(trace, fractions) for trace in (piece, baseline, now)), strict=True)
+    return tuple((p[0] + new[0] - old[0], p[1] + new[1] - old[1]) for p, old, new in points)
+
+
+def _moved_panel(panel: Panel, baseline: Section, now: Section) -> Panel:
+    """Change a source's panel by as much as its section has changed; the two need not have been alike."""
+    if spans.same_shape(baseline, now):
+        return panel
+    old, new = spans.filled(baseline, now, spans.PLANE), spans.filled(now, baseline, spans.PLANE)
+    trace, dip, top = panel.trace, panel.dip, panel.top
+    old_back = new_back = False
+    if old.trace and new.trace:
+        old_back = spans.opposed(trace, old.trace)
+        new_back = old_back != spans.opposed(old.trace, new.trace)
+        trace = _moved_trace(trace, old.trace[:: -1 if old_back else 1], new.trace[:: -1 if new_back else 1])
+    if old.dip and new.dip:
+        # A section that runs against the source dips to the source's left.
+        dip += (180 - new.dip if new_back else new.dip) - (180 - old.dip if old_back else old.dip)
+        dip = min(max(dip, FLATTEST), 180 - FLATTEST)
+    if old.upper_depth is not None and new.upper_depth is not None:
+        top = max(top + new.upper_depth - old.upper_depth, 0.0)
+    return Panel(trace, dip, top, panel.width * spans.width_ratio(old, new))
+
+
+def _shares(values: Sequence[float | None], fallback: Sequence[float]) -> list[float]:
+    known = [value for value in values if value]
+    weights = known if len(known) == len(values) else fallback
+    return [weight / sum(weights) for weight in weights]
+
+
+def edited(rules: Rules, record: SourceRecord, stretches: Stretches) -> Iterator[Fault]:
+    """Yield a source as its sections are today: one fault for each run that retirements have left."""
+    fault = published(rules, record)
+    if not record.spans:
+        yield fault.adjusted(record.parameters)
+        return
+    (panel,), (style,) = fault.panels, fault.styles
+    baselines = [span.baseline for span in record.spans]
+    length, pieces = trace_length(panel.trace), _partition(panel.trace, baselines)
+    extents = [high - low + 1e-12 for _, low, high in sorted(pieces)]
+    area_shares = _shares([baseline.area for baseline in baselines], extents)
+    moment_shares = _shares([baseline.moment_rate for baseline in baselines], area_shares)
+    slopes = [rules.magnitude_slope(length * panel.width, branch.relation) for branch in fault.branches]
+
+    for present, group in groupby(pieces, lambda piece: stretches[piece[0]] is not None):
+        if not present:
+            continue
+        run = [(i, low, high, now) for i, low, high in group if (now := stretches[i])]
+        styles: dict[float, float] = defaultdict(float)
+        for i, _, _, now in run:
+            styles[edited_style(style, baselines[i], now)] += area_shares[i] * spans.area_ratio(
+                baselines[i], now
+            )
+        area = sum(styles.values())
+        factor = sum(moment_shares[i] * spans.moment_ratio(baselines[i], now) for i, _, _, now in run)
+        classes = {
+            now.fault_class if now.fault_class != baselines[i].fault_class else None for i, *_, now in run
+        }
+        whole = len(run) == len(pieces) and all(spans.same_shape(baselines[i], now) for i, *_, now in run)
+        run = [piece for piece in run if (piece[2] - piece[1]) * length > spans.SAME_PLACE]
+        if not run:
+            continue
+        if whole:
+            panels, lengths = [panel], [(high - low) * length for _, low, high, _ in run]
+        else:
+            panels = [
+                _moved_panel(replace(panel, trace=cut_trace(panel.trace, low, high)), baselines[i], now)
+                for i, low, high, now in run
+            ]
+            lengths = [trace_length(each.trace) for each in panels]
+        moved = replace(
+            fault,
+            panels=tuple(panels),
+            sections=tuple(record.spans[i].section for i, *_ in run),
+            boundaries=tuple(accumulate(lengths[:-1])),
+            styles={rake: share / area for rake, share in styles.items()},
+            fault_class=(classes.pop() if len(classes) == 1 else None) or fault.fault_class,
+        )
+        yield moved.scaled([slope * math.log10(area) for slope in slopes], factor).adjusted(record.parameters)
+
+
+def as_sources(rules: Rules, record: SourceRecord, faults: Sequence[Fault]) -> list[FaultSource]:
+    """Return a source for each run and style; all but the first have a number added to the record's slug."""
+    sources: list[FaultSource] = []
+    for fault in faults:
+        branches = rules.of_class(fault.branches, fault.fault_class)
+        motion = rules.extensional if fault.extensional else rules.crustal
+        surface = Surface(fault.panels, fault.seismogenic_depth)
+        for rake, share in fault.styles.items():
+            weighted = [branch._replace(weight=branch.weight * share * record.weight) for branch in branches]
+            if earthquakes := rules.earthquakes(weighted, fault.spread, rake):
+                slug = f"{record.slug}~{len(sources) + 1}" if sources else record.slug
+                place = (fault.sections, fault.boundaries)
+                sources.append(
+                    FaultSource(
+                        slug, record.name, motion, surface, rake, earthquakes, *place, kind=record.kind
+                    )
+                )
+    return sources

@@ -1,0 +1,117 @@
+"""Sources from their stored records. `docs/method.md` lists each form's parameters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hazard.geometry import arc_distances, unit_vectors
+from hazard.motion import Motion
+from hazard.recipes import class_b, faults
+from hazard.recipes.checks import check_form
+from hazard.recipes.rules import Rules
+from hazard.recipes.spans import stretch
+from hazard.records import Notice, Section, SourceRecord
+from hazard.sources.base import Source
+from hazard.sources.grid import GridSource
+from hazard.sources.interface import Floating, InterfaceSource
+
+FAULT_FORMS = ("fault", "fault-tree", class_b.FORM)
+
+INTERFACE = Motion("the Cascadia mix", ("Youngs97", "Sadigh97"), reach=1000.0)
+GREAT_INTERFACE = Motion("the mix for Cascadia's M 9", ("Youngs97",), reach=1000.0)
+GREAT_ABOVE = 8.5  # where Sadigh97 ends
+DEEP = Motion("the mix for deep earthquakes", ("Youngs97", "AB03"), reach=200.0)
+DEEP_DEPTH = 50.0
+
+
+def grid_source(rules: Rules, record: SourceRecord) -> GridSource:
+    p, arrays = record.parameters, {name: np.asarray(a, dtype=float) for name, a in record.arrays.items()}
+    greatest = arrays.get("max_magnitude", np.full(len(arrays["rate"]), p["max_magnitude"]))
+    on_edges = p["centres"] == "edges"
+    counts = np.maximum(np.round((greatest - p["min_magnitude"]) / p["bin_width"]).astype(int) + on_edges, 0)
+    steps = np.arange(max(counts.max(), 1)) + (0.0 if on_edges else 0.5)
+    magnitudes = np.round(p["min_magnitude"] + p["bin_width"] * steps, 6)
+    deep = record.kind == "deep"
+    return GridSource(
+        record.slug,
+        record.name,
+        record.kind,
+        DEEP if deep else rules.extensional if p.get("extensional") else rules.crustal,
+        arrays["lon"],
+        arrays["lat"],
+        arrays["rate"] * record.weight,
+        counts,
+        magnitudes,
+        10 ** (-p["b"] * magnitudes),
+        tops=np.full(len(magnitudes), DEEP_DEPTH) if deep else np.where(magnitudes < 6.5, 5.0, 1.0),
+        strike=None if p.get("strike") is None else float(p["strike"]),
+        slab=deep,
+    )
+
+
+def interface_source(record: SourceRecord) -> InterfaceSource:
+    p = record.parameters
+    return InterfaceSource(
+        record.slug,
+        record.name,
+        record.kind,
+        GREAT_INTERFACE if p["magnitude"] > GREAT_ABOVE else INTERFACE,
+        np.array(p["upper_edge"], dtype=float),
+        np.array(p["lower_edge"], dtype=float),
+        float(p["magnitude"]),
+        float(p["rate"] * record.weight),
+        Floating(*(p["floats"][key] for key in Floating._fields)) if p.get("floats") else None,
+    )
+
+
+def _in_extensional_region(fault: faults.Fault, records: Sequence[SourceRecord]) -> bool:
+    """The region has no outline of its own: it is where the extensional grids have most of the background."""
+    grids = [record for record in records if record.form == "grid" and record.kind == "background"]
+    if not any(grid.parameters.get("extensional") for grid in grids):
+        return False
+    lon, lat = np.mean([fault.panels[0].trace[0], fault.panels[-1].trace[-1]], axis=0)
+    balance = 0.0
+    for grid in grids:
+        lons, lats, rates = (np.asarray(grid.arrays[name]) for name in ("lon", "lat", "rate"))
+        band = np.abs(lats - lat) < 0.15
+        near = arc_distances(unit_vectors(lons[band], lats[band]), unit_vectors(lon, lat)) < 15
+        balance += (1 if grid.parameters.get("extensional") else -1) * grid.weight * rates[band][near].sum()
+    return balance > 0
+
+
+def faults_of(
+    rules: Rules, record: SourceRecord, stretches: faults.Stretches
+) -> tuple[list[faults.Fault], list[Notice]]:
+    if record.form == class_b.FORM:
+        return class_b.by_rule(rules, record, stretches)
+    return list(faults.edited(rules, record, stretches)), []
+
+
+def build_sources(
+    rules: Rules, sections: Mapping[str, Section], records: Sequence[SourceRecord]
+) -> tuple[list[Source], list[Notice]]:
+    sources: list[Source] = []
+    notices: list[Notice] = []
+    for record in records:
+        check_form(record)
+        if not record.weight:
+            notices.append(Notice(None, f"The source {record.name} has weight 0, and adds no hazard."))
+        elif record.form == "grid":
+            sources.append(grid_source(rules, record))
+        elif record.form == "interface":
+            sources.append(interface_source(record))
+        else:
+            stretches = [stretch(span, sections) for span in record.spans]
+            runs, said = faults_of(rules, record, stretches)
+            if record.form == class_b.FORM:
+                runs = [replace(run, extensional=_in_extensional_region(run, records)) for run in runs]
+            built = faults.as_sources(rules, record, runs)
+            sources += built
+            notices += said
+            if runs and None in stretches:
+                notices.append(Notice(None, f"{record.name} is cut short by a retired section."))
+            if runs and not built:
+                message = f"{record.name} has no moment rate, and adds no hazard."
+                notices.append(Notice(runs[0].sections[0] if runs[0].sections else None, message))
+    return sources, notices

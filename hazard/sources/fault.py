@@ -1,0 +1,215 @@
+"""Earthquakes on one fault surface: each breaks all of it, or floats along it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hazard.geometry import unit_vectors
+from hazard.gmm import Scenario
+from hazard.gmm.base import Values
+from hazard.motion import Motion, survival
+from hazard.settings import Settings
+from hazard.sites import Sites
+from hazard.sources import tables
+from hazard.sources.base import BATCH, Ruptures, Source, digest_of, within
+from hazard.sources.surface import Surface
+
+SIGHTINGS = 16_384  # rows measured at a time; they stay in the processor's cache
+
+
+class Earthquake(NamedTuple):
+    """A magnitude's annual rate, and its rupture's size in km; a rupture is no larger than the fault."""
+
+    magnitude: float
+    rate: float
+    length: float = math.inf
+    width: float = math.inf
+
+
+class Groups(NamedTuple):
+    """Earthquakes by rupture length. Group g holds the magnitudes from `firsts[g]` to `firsts[g + 1]`."""
+
+    lengths: np.ndarray
+    counts: np.ndarray
+    firsts: np.ndarray
+    magnitudes: np.ndarray
+    rates: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class FaultSource(Source):
+    """A rupture smaller than the surface takes every place on it, about `step` km apart, equally.
+
+    `sections` are the slugs along the surface, and `boundaries` the km at which each gives way to the next.
+    """
+
+    slug: str
+    name: str
+    motion: Motion
+    surface: Surface
+    rake: float
+    earthquakes: Sequence[Earthquake]
+    sections: tuple[str, ...] = ()
+    boundaries: tuple[float, ...] = ()
+    step: float = 1.0
+    kind: str = "faults"
+
+    @cached_property
+    def digest(self) -> str:
+        shape = (float(self.rake), float(self.step), *self.surface.key)
+        return digest_of("fault", self.kind, self.motion.key, *shape, np.array(self.earthquakes, dtype=float))
+
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        """Rows of magnitude, rate, length and width."""
+        sizes = np.array(self.earthquakes, dtype=float).reshape(-1, 4)
+        sizes[:, 2:] = np.minimum(sizes[:, 2:], (self.surface.length, self.surface.width))
+        return sizes
+
+    def _starts(self, whole: float, part: float) -> np.ndarray:
+        count = round((whole - part) / self.step) + 1
+        return np.linspace(0, whole - part, count) if count > 1 else np.array([(whole - part) / 2])
+
+    def _places(self) -> Iterator[np.ndarray]:
+        """Yield batches of ruptures: magnitude, rate, both ends in km, and top and bottom as fractions."""
+        whole, limit = self.surface.width, max(BATCH // len(self.surface.segments.starts), 1)
+        waiting: list[np.ndarray] = []
+        for index, (magnitude, rate, length, width) in enumerate(self._sizes):
+            along, down = self._starts(self.surface.length, length)[:, None], self._starts(whole, width)
+            share = rate / along.size / down.size
+            parts = (magnitude, share, along, along + length, down / whole, (down + width) / whole)
+            waiting.append(np.stack(np.broadcast_arrays(*parts), axis=-1).reshape(-1, 6))
+            if sum(map(len, waiting)) >= limit or index == len(self._sizes) - 1:
+                rows, waiting = np.concatenate(waiting), []
+                yield from np.array_split(rows, -(-len(rows) // limit))
+
+    def _scenario(self, magnitudes: np.ndarray, upper: Values, lower: Values, *distances: Values) -> Scenario:
+        surface = self.surface
+        height = surface.width * math.sin(math.radians(surface.dip))
+        rjb, rrup, rseis, rx, hanging_wall = distances
+        return Scenario(
+            *(magnitudes, rjb, rrup, rseis, rx, hanging_wall),
+            rake=self.rake,
+            dip=surface.dip,
+            width=(lower - upper) * surface.width,
+            ztor=surface.top + upper * height,
+            zhyp=surface.top + (upper + lower) / 2 * height,
+        )
+
+    def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
+        vector = unit_vectors(lon, lat)
+        for rows in self._places():
+            measured = self.surface.distances(vector, rows[:, 2:4], rows[:, 4:])
+            near = measured.rjb <= self.motion.max_distance(settings)
+            if near.any():
+                magnitudes, rates, _, _, upper, lower = rows[near].T
+                *distances, nearest = (values[near] for values in measured)
+                scenario = self._scenario(magnitudes, upper, lower, *distances)
+                yield Ruptures(rates, scenario, self.sections, np.searchsorted(self.boundaries, nearest))
+
+    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
+        centre, radius = self.surface.cap
+        return within(sites, centre, radius + self.motion.max_distance(settings))
+
+    def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+        if section is None:
+            return self._sizes[:, 0], self._sizes[:, 1]
+        if section not in self.sections:
+            return np.empty(0), np.empty(0)
+        rows = np.concatenate(list(self._places()))
+        marks = np.array([0.0, *self.boundaries, np.inf])
+        overlaps = np.minimum(rows[:, 3:4], marks[1:]) > np.maximum(rows[:, 2:3], marks[:-1])
+        touching = overlaps[:, np.array(self.sections) == section].any(axis=1)
+        return rows[touching, 0], rows[touching, 1]
+
+    @cached_property
+    def _groups(self) -> Groups:
+        sizes = self._sizes[np.argsort(self._sizes[:, 2], kind="stable")]
+        lengths, firsts = np.unique(sizes[:, 2], return_index=True)
+        counts = np.round((self.surface.length - lengths) / self.step).astype(int) + 1
+        return Groups(lengths, counts, np.append(firsts, len(sizes)), sizes[:, 0], sizes[:, 1])
+
+    @cached_property
+    def _groups_at_nodes(self) -> Groups:
+        exact = self._groups
+        magnitudes, rates = (np.split(values, exact.firsts[1:-1]) for values in exact[3:])
+        nodes, shares = zip(*map(tables.magnitude_nodes, magnitudes, rates), strict=True)
+        firsts = np.cumsum([0, *map(len, nodes)])
+        return Groups(*exact[:2], firsts, np.concatenate(nodes), np.concatenate(shares).astype(np.float32))
+
+    @cached_property
+    def _style(self) -> tables.Style | None:
+        """None if ruptures float down dip, which only the plain path does."""
+        surface = self.surface
+        if (self._sizes[:, 3] < surface.width).any():
+            return None
+        zhyp = surface.top + surface.width * math.sin(math.radians(surface.dip)) / 2
+        return tables.Style(self.rake, surface.dip, zhyp, surface.top if surface.upright else None)
+
+    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+        near = self.reaches(sites, settings).nonzero()[0]
+        if not near.size:
+            return
+        if self._style is None or settings.truncation == 0:  # a table would smear the steps of a median
+            self.add_plain(out, sites, settings, weight)
+            return
+        from hazard.sources import kernels
+
+        table = tables.rupture_table(self.motion, settings, self._style)
+        if table:
+            table.fill(self._groups_at_nodes.magnitudes)
+        lengths, counts = self._groups[:2]
+        room = SIGHTINGS + int(counts.sum())
+        sightings, groups = np.empty((room, 6), np.float32), np.empty(room, np.int32)
+        stops, reach = np.empty(near.size, np.intp), float(self.motion.max_distance(settings))
+        surface = self.surface.segments, self.surface.seismogenic_depth
+        while near.size:
+            done = kernels.measure_fault(
+                sites.vectors, near, *surface, lengths, counts, reach, sightings, groups, stops
+            )
+            measured = (near[:done], stops[:done], sightings, groups)
+            if table:
+                by_group = self._groups_at_nodes[2:]
+                flat = out.reshape(len(sites), -1)
+                kernels.add_sightings(flat, *measured, *by_group, table.values, table.layers, weight)
+            else:
+                self._add_directly(out, *measured, settings, weight)
+            near = near[done:]
+
+    def _add_directly(
+        self,
+        out: np.ndarray,
+        sites: np.ndarray,
+        stops: np.ndarray,
+        sightings: np.ndarray,
+        groups: np.ndarray,
+        settings: Settings,
+        weight: float,
+    ) -> None:
+        """Evaluate models that see too much of a rupture to be tabulated, at each sighting's magnitudes."""
+        from hazard.sources import kernels
+
+        if not stops[-1]:
+            return
+        _, _, firsts, magnitudes, rates = self._groups
+        groups = groups[: stops[-1]]
+        repeats = np.diff(firsts)[groups]
+        rows = np.repeat(np.arange(len(groups)), repeats)
+        which = firsts[groups][rows] + np.arange(len(rows)) - (np.cumsum(repeats) - repeats)[rows]
+        shares, *distances = sightings[rows].T.astype(float, order="C")
+        scenario = self._scenario(magnitudes[which], 0.0, 1.0, *distances)
+        owners, rates = np.repeat(sites, np.diff(stops, prepend=0))[rows], weight * shares * rates[which]
+        curve = tables.remembered(
+            settings, "survival", lambda: survival(np.linspace(-8, 8, 3201), settings.truncation)
+        )
+        ln_levels = np.log(settings.levels)
+        for imt, period in enumerate(settings.periods):
+            for share, *motion in self.motion.predictions(scenario, period, settings):
+                ln_medians, sigmas = (np.array(values) for values in motion)
+                kernels.add_lognormals(
+                    out[:, imt], owners, share * rates, ln_medians, sigmas, ln_levels, curve
+                )
