@@ -216,7 +216,7 @@ def test_each_paper_s_references_are_there(paper):
         assert listed[name.replace("-", "")] == paper(name).partition(start)[2].count("\n- ")
 
 
-@pytest.mark.parametrize("slug", ["1996"])
+@pytest.mark.parametrize("slug", ["1996", "2002", "fm3.1"])
 def test_the_branches_of_each_set_weigh_one(states, slug):
     weights = defaultdict(dict)
     for cited in states[slug].sources.values():
