@@ -165,6 +165,6 @@ def _grid(text: str) -> SourceRecord:
             "lat": cells[:, 1].copy(),
             "mechanism_shares": cells[:, 2:5].astype(np.float32),
             "magnitudes": np.array(header[5:], float),
-            "rates": cells[:, 5:].astype(np.float32),
+            "rate": cells[:, 5:].astype(np.float32),
         },
     )

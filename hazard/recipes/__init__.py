@@ -1,7 +1,6 @@
 """How each era turns faults into earthquakes.
 
-A recipe is a module with `build(sections, records) -> (sources, notices)`. One with forms of its own
-also has `check(record)`.
+A recipe is a module with `build(sections, records) -> (sources, notices)`.
 """
 
 from collections import Counter

@@ -12,6 +12,7 @@ from hazard.recipes.rules import Rules, moment
 from hazard.recipes.spans import merge_sources, split_sources
 from hazard.records import Section, SourceRecord, Span
 from hazard.settings import number
+from hazard.ucerf3.stored import FORMS as UCERF3_FORMS
 
 __all__ = ["EditEffect", "apply_edit", "check_source", "merge_sources", "split_sources"]
 
@@ -44,7 +45,7 @@ class EditEffect:
 
 def check_source(record: SourceRecord) -> None:
     """Raise HazardError, naming the parameter, if no recipe could read a stored source."""
-    check_form(record, {**FORMS, "rupture-set": lambda record: recipe_module("ucerf3").check(record)})
+    check_form(record, FORMS | UCERF3_FORMS)
 
 
 def _faults(rules: Rules, record: SourceRecord, section: Section) -> list[Fault]:

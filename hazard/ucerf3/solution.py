@@ -1,0 +1,73 @@
+"""Ruptures over subsections with their rates: what UCERF3 calls a fault system solution."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.records import SourceRecord
+from hazard.sources.base import digest_of
+from hazard.ucerf3.classes import MAGNITUDE, Classes, local_shares
+from hazard.ucerf3.subsections import Stretches, Subsections
+from hazard.ucerf3.tree import RuptureTree
+
+RUPTURE_ARRAYS = ("magnitude", "rake", "dip", "width", "top")
+STRETCH_ARRAYS = ("points", "point_count", "upper_depth", "lower_depth", "dip", "dip_azimuth", "aseismicity")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Ruptures and their annual rates. The rows of `table` are magnitude, rake, dip, width and top."""
+
+    subsections: Subsections
+    tree: RuptureTree
+    table: np.ndarray
+    rates: np.ndarray
+
+    @cached_property
+    def digest(self) -> str:
+        tree, subsections = self.tree, self.subsections
+        nodes = (tree.parent, tree.subsection, tree.leaf)
+        return digest_of(subsections.owner, subsections.panels, *nodes, self.table, self.rates)
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        return local_shares(self.tree, self.table[MAGNITUDE], self.rates, self.subsections.count)
+
+    @cached_property
+    def classes(self) -> Classes:
+        return Classes.of(self.table, self.shares)
+
+
+@dataclass(frozen=True, eq=False)
+class EditedSolution(Solution):
+    """The `published` ruptures in their places, then the runs left by cuts; `origin` is where each began."""
+
+    published: Solution
+    origin: np.ndarray
+
+    @cached_property
+    def classes(self) -> Classes:
+        published = self.published
+        moved = np.flatnonzero((self.table != published.table[:, self.origin]).any(axis=0))
+        moved = np.union1d(moved, np.arange(len(published.rates), len(self.rates)))
+        if not len(moved):
+            return published.classes
+        new = Classes.of(self.table[:, moved], published.shares[self.origin[moved]])
+        return published.classes.followed_by(new, moved, len(self.rates))
+
+
+def published_stretches(record: SourceRecord) -> Stretches:
+    arrays = {name: record.arrays[f"subsection_{name}"] for name in STRETCH_ARRAYS}
+    return Stretches(np.arange(len(arrays["dip"])), **arrays)
+
+
+def published_solution(record: SourceRecord) -> Solution:
+    arrays, stretches = record.arrays, published_stretches(record)
+    return Solution(
+        Subsections.of(len(stretches.subsection), stretches),
+        RuptureTree(arrays["node_parent"], arrays["node_subsection"], arrays["leaf"]),
+        # Stored in single precision; rounding gives back the printed figures, so that M 7.000 is not 6.9999.
+        np.array([arrays[name] for name in RUPTURE_ARRAYS], float).round(4),
+        arrays["rate"].astype(float),
+    )

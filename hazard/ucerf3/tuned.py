@@ -1,0 +1,104 @@
+"""The tuned path for a rupture set.
+
+Neighbouring sites are taken as a block. Each site ranks the subsections by distance; one pass over the
+prefix tree finds every rupture's least ranks at all of the block's sites together; ruptures of one class
+with the same nearest subsections merge; and only what is left meets the ground-motion models.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hazard.geometry import arc_distances
+from hazard.gmm.base import PGA
+from hazard.settings import Settings
+from hazard.sites import Sites
+from hazard.ucerf3.block_loops import MODELS, block_curves, block_distances
+from hazard.ucerf3.classes import DIP, TOP, WIDTH
+from hazard.ucerf3.histogram import new_histogram
+from hazard.ucerf3.kernels import group_ruptures, nearest_states, rank_subsections, site_scenarios
+from hazard.ucerf3.motion import MOTION, OUTER_WEIGHT, SHIFTS, mid_depth
+from hazard.ucerf3.solution import Solution
+from hazard.ucerf3.subsections import NUMBER_MASK, ordering_keys
+
+BLOCK_DEGREES, BLOCK_SITES = 0.3, 64
+
+
+class View(NamedTuple):
+    """The ruptures as a block of sites sees them; `site_scenarios` says what the parts hold."""
+
+    groups: tuple[np.ndarray, np.ndarray, np.ndarray]
+    nearest: np.ndarray
+    by_rank: np.ndarray
+
+
+class ClassedRuptures:
+    """Ruptures ready for the tuned path. Those at rate 0 are left out, and a rate may be negative."""
+
+    def __init__(self, solution: Solution, rates: np.ndarray) -> None:
+        classes, subsections = solution.classes, solution.subsections
+        kept = np.flatnonzero(rates)
+        kept = kept[np.argsort(classes.member_of[kept], kind="stable")]
+        self._tree = solution.tree.only(kept)
+        self._classes, self._rates = classes.member_of[kept], rates[kept]
+        self.subsections = subsections.only(np.bincount(self._tree.subsection, None, subsections.count) > 0)
+        typical = classes.typical
+        self._typical = np.column_stack(
+            [*typical, mid_depth(typical[DIP], typical[WIDTH], typical[TOP])]
+        ).astype(np.float32)
+
+    def add(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+        """Add weight × the rates of exceedance to out[site, imt, level]."""
+        histogram = new_histogram(settings, SHIFTS.ravel() * (settings.gmm is None), OUTER_WEIGHT)
+        depths = (np.nan if depth is None else depth for depth in (settings.z1p0, settings.z2p5))
+        site = (settings.vs30, settings.vs30_measured, *depths)
+        used = tuple(settings.gmm in (None, module.MODEL.name) for module in MODELS)
+        for block, view, _ in self._views(sites, settings):
+            for imt, period in enumerate(settings.periods):
+                rows = tuple((module.EQUATIONS.rows[period], module.EQUATIONS.rows[PGA]) for module in MODELS)
+                out[block, imt] += weight * block_curves(view, self._typical, used, rows, site, histogram)
+
+    def merged(
+        self, sites: Sites, settings: Settings
+    ) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
+        """Yield a site's number, scenarios (rows as in `Inputs`), their rates and nearest subsections."""
+        for block, view, subsections in self._views(sites, settings):
+            for lane, site in enumerate(block):
+                scenarios, rates, ranks = site_scenarios(
+                    view.groups, view.nearest[lane], view.by_rank[lane], self._typical
+                )
+                yield site, scenarios, rates, subsections[lane, ranks]
+
+    def _views(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, View, np.ndarray]]:
+        """Yield the numbers of a block's sites, their view, and the subsections by Rrup from each."""
+        tree, reach = self._tree, MOTION.max_distance(settings)
+        for block in _blocks(sites):
+            vectors = sites.vectors[block]
+            middle = vectors[len(block) // 2]
+            radius = arc_distances(vectors, middle).max() + np.hypot(reach, self.subsections.deepest)
+            is_near = self.subsections.within(middle, radius)
+            near = np.flatnonzero(is_near)
+            if not len(near):
+                continue
+            slot_of = np.where(is_near, np.cumsum(is_near) - 1, len(near)).astype(np.int32)
+            local = self.subsections.only(is_near)
+            distances = block_distances(local.panels, slot_of[local.owner], len(near), vectors)
+            order = np.sort(ordering_keys(distances[:, :2])) & NUMBER_MASK
+            ranks, by_rank = rank_subsections(order, distances, reach)
+            state_of, states = nearest_states(tree.parent, tree.subsection, slot_of, ranks)
+            groups = group_ruptures(state_of, len(states), len(near), tree.leaf, self._classes, self._rates)
+            # Each site's pair of ranks is moved as one 32-bit word.
+            nearest = np.ascontiguousarray(states.view(np.int32).T).view(np.int16).reshape(len(block), -1, 2)
+            yield block, View(groups, nearest, by_rank), near[order[:, 1]]
+
+
+def _blocks(sites: Sites) -> Iterator[np.ndarray]:
+    """Yield the numbers of sites that lie close together."""
+    row, column = (np.floor(degrees / BLOCK_DEGREES + 0.01) for degrees in (sites.lats, sites.lons))
+    order = np.lexsort((sites.lons, sites.lats, column, row))
+    for cell in np.split(
+        order, np.flatnonzero((np.diff(row[order]) != 0) | (np.diff(column[order]) != 0)) + 1
+    ):
+        for start in range(0, len(cell), BLOCK_SITES):
+            yield cell[start : start + BLOCK_SITES]

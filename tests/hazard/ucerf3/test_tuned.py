@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hazard
+from hazard.errors import HazardError
+from hazard.ucerf3.grid import cell_scenario
+from verification.base import motions_at
+
+RATES = np.array([1e-3, 1e-4, 2e-5])
+
+
+@pytest.fixture(scope="module", params=["ruptures", "grid"])
+def model(request, system):
+    return hazard.build_model("ucerf3", system.sections.values(), [getattr(system, request.param)])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"imts": ("PGA", "SA0.1", "SA3.0")},
+        {"imts": ("SA0.2", "SA1.0"), "vs30": 180},
+        {"imts": ("SA2.0",), "vs30": 400, "z1p0": 0.6, "z2p5": 4.0, "vs30_measured": True},
+        {"vs30": 1500, "truncation": None},
+        {"truncation": 1},
+        {"truncation": 0},
+        {"max_distance": 25},
+        {"point_sources": True},
+        *({"gmm": name, "vs30": 300} for name in ("ASK14", "BSSA14", "CB14", "CY14", "BJF97")),
+        *({"gmm": name} for name in ("AS97", "CB03")),
+    ],
+    ids=str,
+)
+def test_tuned_agrees_with_plain(system, model, options):
+    levels = np.geomspace(1e-4, 8, 80)
+    tuned, plain = (
+        system.curves(model, flag, levels=levels, **options).reshape(-1, 80) for flag in (False, True)
+    )
+    ours, theirs = (np.array([motions_at(RATES, levels, curve) for curve in each]) for each in (tuned, plain))
+    assert np.isfinite(theirs).sum() >= 15
+    np.testing.assert_allclose(ours, theirs, rtol=0.005)
+
+
+def test_a_site_does_not_depend_on_its_neighbours(model):
+    lons, lats = (
+        axis.ravel() for axis in np.meshgrid(np.arange(-118.8, -118, 0.03), np.arange(34.8, 35.1, 0.03))
+    )
+    together = hazard.hazard_curves(model, lons, lats)
+    for site in range(0, len(lons), 23):
+        np.testing.assert_allclose(
+            hazard.hazard_curves(model, lons[site], lats[site])[0], together[site], 1e-6
+        )
+
+
+def test_nothing_reaches_a_far_site(model):
+    assert not hazard.hazard_curves(model, [-110.0, 61.5], [35.0, -35.0]).any()
+
+
+def test_weight_scales_hazard(system):
+    whole, half = (
+        hazard.build_model(
+            "ucerf3", system.sections.values(), [replace(r, weight=w) for r in (system.ruptures, system.grid)]
+        )
+        for w in (1.0, 0.5)
+    )
+    np.testing.assert_allclose(system.curves(half), system.curves(whole) / 2, rtol=1e-6)
+
+
+def test_a_site_on_a_cell_is_on_the_footwall_of_half_its_dipping_ruptures():
+    scenario = cell_scenario(np.zeros(1), np.array([6.55]), False)
+    assert (scenario.rx > 0).tolist() == [False, False, True, False, True]
+    assert (scenario.rx != 0).all()
+
+
+@pytest.mark.parametrize(
+    ("source", "array", "value", "cause"),
+    [
+        ("ruptures", "leaf", 10_000, "leaf is 10000 in row 0"),
+        ("ruptures", "node_parent", 5, "comes before its parent"),
+        ("ruptures", "node_subsection", 15, "ruptures on idle but no span"),
+        ("ruptures", "rate", np.nan, "rate is nan"),
+        ("grid", "rate", -1, "rate is -1"),
+    ],
+)
+def test_refuses_damaged_arrays(system, source, array, value, cause):
+    record = getattr(system, source)
+    damaged = record.arrays[array].copy()
+    damaged[0] = value
+    with pytest.raises(HazardError, match=cause):
+        hazard.build_model(
+            "ucerf3", system.sections.values(), [replace(record, arrays={**record.arrays, array: damaged})]
+        )
+
+
+def test_refuses_an_unknown_deformation_model(system):
+    with pytest.raises(HazardError, match="no deformation model 'gps'; it has abm"):
+        system.model("gps")
