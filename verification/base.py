@@ -51,10 +51,13 @@ class Comparison:
         )
 
 
-def motions_at(rates: ArrayLike, levels: ArrayLike, curve: np.ndarray) -> np.ndarray:
-    """Read a curve by log-log interpolation, apart from the engine's own code; NaN off either end."""
+def motions_at(rates: np.ndarray, levels: ArrayLike, curve: np.ndarray, extend: bool = False) -> np.ndarray:
+    """Read a curve by log-log interpolation, apart from the engine's own code.
+
+    Off either end the result is NaN, or with `extend` that end's level.
+    """
     known = curve > 0
     if not known.any():
-        return np.full(np.shape(rates), np.nan)
-    ln_levels = np.log(np.asarray(levels, float)[known])
-    return np.exp(np.interp(-np.log(rates), -np.log(curve[known]), ln_levels, np.nan, np.nan))
+        return np.full(len(rates), np.nan)
+    ln_levels, off = np.log(np.asarray(levels, float)[known]), None if extend else np.nan
+    return np.exp(np.interp(-np.log(rates), -np.log(curve[known]), ln_levels, off, off))

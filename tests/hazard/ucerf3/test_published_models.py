@@ -1,0 +1,45 @@
+"""The real fault models: against outside results, and under an edit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hazard
+from hazard.ucerf3.rebalance import modelled_slip_rates
+from verification import published, tuned, usgs_2018
+
+
+def rupture_set(model):
+    return next(source for source in model.sources if source.slug == "ucerf3-ruptures")
+
+
+@pytest.mark.skipif(not usgs_2018.FOLDER.is_dir(), reason="needs the USGS 2018 curves")
+@pytest.mark.parametrize("site", usgs_2018.SITES)
+def test_the_mix_is_near_the_usgs_2018_model(site):
+    assert usgs_2018.compare(site).passed
+
+
+def test_tuned_agrees_with_plain():
+    assert tuned.compare("fm3.1", ("SA1.0",), 400, count=2).passed
+
+
+def test_doubling_raymond():
+    base, (sections, sources) = published.model("fm3.1"), published.records("fm3.1")
+    edited = [replace(s, slip_rate=2 * s.slip_rate) if s.slug == "raymond" else s for s in sections]
+    draft = hazard.build_model("ucerf3", edited, sources)
+
+    before, after = (modelled_slip_rates(rupture_set(model).solution) for model in (base, draft))
+    on_raymond = rupture_set(base).lies_on["raymond"]
+    assert before[on_raymond].mean() == pytest.approx(1.3, abs=0.05)
+    assert after[on_raymond] == pytest.approx(2 * before[on_raymond], rel=0.002)
+    assert np.delete(after, on_raymond) == pytest.approx(np.delete(before, on_raymond), rel=0.01)
+
+    lons, lats = np.hstack([[[-118.15, -124.2], [34.15, 40.8]], tuned.random_sites(30)])
+    difference = hazard.curve_difference(base, draft, lons, lats)
+    start, whole = (hazard.hazard_curves(model, lons, lats) for model in (base, draft))
+    np.testing.assert_allclose(start + difference, whole, rtol=1e-6, atol=1e-18)
+    assert not difference[~hazard.changed_sites(base, draft, lons, lats)].any()
+    pasadena, eureka = hazard.ground_motion(hazard.DEFAULT_LEVELS, np.array([start, whole])[:, :2, 0], 2).T
+    assert pasadena[1] > 1.05 * pasadena[0]
+    assert eureka[1] == pytest.approx(eureka[0], rel=1e-5)

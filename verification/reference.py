@@ -1,0 +1,75 @@
+"""Hazard curves and earthquake rates from programs that share no code with faultdb; see data/README.md."""
+
+import csv
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import hazard
+from verification import published
+from verification.base import MAP_RATES, Comparison, motions_at
+
+FOLDER = Path(__file__).with_name("data")
+COMPARED_G = (0.006, 2.0)
+
+Group = tuple[str, str, str]  # version, kinds of source, and ground-motion model or "" for the recipe's mix
+
+
+@cache
+def _curves() -> tuple[tuple[float, ...], dict[Group, list[list[str]]]]:
+    with (FOLDER / "curves.csv").open(newline="") as file:
+        header, *rows = csv.reader(file)
+    groups = defaultdict(list)
+    for version, kinds, gmm, *rest in rows:
+        groups[version, kinds, gmm].append(rest)
+    return tuple(map(float, header[7:])), dict(sorted(groups.items()))
+
+
+def groups() -> list[Group]:
+    return list(_curves()[1])
+
+
+def compare_curves(version: str, kinds: str, gmm: str) -> Comparison:
+    """Relative errors in ground motion at 10% and 2% in 50 years."""
+    levels, rows = _curves()[0], _curves()[1][version, kinds, gmm]
+    imts = list(dict.fromkeys(row[0] for row in rows))
+    sites = list(dict.fromkeys((row[2], row[3]) for row in rows))
+    settings = hazard.Settings(
+        imts=tuple(imts),
+        levels=levels,
+        gmm=gmm or None,
+        kinds=tuple(kinds.split(",")),
+        point_sources=version in ("1996", "2002") and kinds != "faults",
+    )
+    lons, lats = np.array(sites, float).T
+    curves = hazard.hazard_curves(published.model(version), lons, lats, settings)
+    errors = {}
+    for imt, site, lon, lat, *rates in rows:
+        ours = motions_at(MAP_RATES, levels, curves[sites.index((lon, lat)), imts.index(imt)], extend=True)
+        theirs = motions_at(MAP_RATES, levels, np.array(rates, float))
+        for poe, our, their in zip((10, 2), ours, theirs, strict=True):
+            if COMPARED_G[0] <= their <= COMPARED_G[1]:
+                errors[f"{site}, {imt}, {poe}%"] = our / their - 1
+    return Comparison.of(f"{version}, {kinds.replace(',', ' + ')}, {gmm or 'the mix'}", errors, 0.05, 0.015)
+
+
+def compare_rates(version: str) -> Comparison:
+    """Relative errors in the rate of fault earthquakes of at least each magnitude."""
+    magnitudes, rates = hazard.cumulative_rates(published.model(version), ["faults"])
+    errors = {}
+    with (FOLDER / "rates.csv").open(newline="") as file:
+        for row_version, *_, magnitude, rate in csv.reader(file):
+            if row_version == version:
+                ours, theirs = rates[magnitudes >= float(magnitude) - 1e-6].max(initial=0.0), float(rate)
+                errors[f"M {magnitude}"] = ours / theirs - 1 if theirs else float(ours > 0)
+    return Comparison.of(version, errors, 0.02)
+
+
+def curve_comparisons() -> list[Comparison]:
+    return [compare_curves(*group) for group in groups()]
+
+
+def rate_comparisons() -> list[Comparison]:
+    return [compare_rates(version) for version in ("1996", "2002")]
