@@ -7,10 +7,16 @@ from hazard.curves import changed_sites, check_settings, curve_difference, groun
 from hazard.errors import HazardError
 from hazard.method import METHOD
 from hazard.model import SourceModel, mix
+from hazard.products.change import change_by_fault
+from hazard.products.deaggregation import deaggregate, dominant_earthquakes
+from hazard.products.sensitivity import slip_rate_spread
+from hazard.products.soil import soil_motion
+from hazard.products.spectra import uniform_hazard_spectra
 from hazard.rates import cumulative_rates
 from hazard.recipes import build_model
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.settings import DEFAULT_LEVELS, Settings
+from hazard.sources.custom import area_source, fault_source
 
 __all__ = [
     "DEFAULT_LEVELS",
@@ -22,12 +28,20 @@ __all__ = [
     "SourceModel",
     "SourceRecord",
     "Span",
+    "area_source",
     "build_model",
+    "change_by_fault",
     "changed_sites",
     "check_settings",
     "cumulative_rates",
     "curve_difference",
+    "deaggregate",
+    "dominant_earthquakes",
+    "fault_source",
     "ground_motion",
     "hazard_curves",
     "mix",
+    "slip_rate_spread",
+    "soil_motion",
+    "uniform_hazard_spectra",
 ]

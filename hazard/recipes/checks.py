@@ -53,7 +53,7 @@ def _keys(values: Any, what: str, known: Sequence[str]) -> None:
         raise HazardError(f"{what} has no {unknown[0]!r}; it may have {', '.join(known)}")
 
 
-def _line(points: Any, what: str, columns: int = 2) -> np.ndarray:
+def check_line(points: Any, what: str, columns: int = 2) -> np.ndarray:
     try:
         line = np.array(points)
     except ValueError:
@@ -72,7 +72,7 @@ def _line(points: Any, what: str, columns: int = 2) -> np.ndarray:
 def check_section(section: Section) -> None:
     try:
         if section.trace is not None:
-            _line(section.trace, "trace")
+            check_line(section.trace, "trace")
         if section.dip is not None:
             _number(section.dip, "dip", 0, 90, above=True)
         for field, limits in SECTION_RANGES.items():
@@ -93,7 +93,7 @@ def _adjustments(record: SourceRecord) -> None:
 def _plane(record: SourceRecord, *others: str) -> None:
     p = record.parameters
     _keys(p, f"the form {record.form}", (*PLANE, *others, *ADJUSTMENTS))
-    _line(p.get("trace"), "trace")
+    check_line(p.get("trace"), "trace")
     _number(p.get("dip"), "dip", 0, 90, above=True)
     _number(p.get("upper_depth"), "upper_depth", -10, 100)
     _number(p.get("width"), "width", 0, 2000, above=True)
@@ -177,7 +177,7 @@ def _interface(record: SourceRecord) -> None:
     p = record.parameters
     _keys(p, "the form interface", ("upper_edge", "lower_edge", "magnitude", "rate", "floats"))
     _earthquake(p)
-    upper, lower = (_line(p.get(name), name, 3) for name in ("upper_edge", "lower_edge"))
+    upper, lower = (check_line(p.get(name), name, 3) for name in ("upper_edge", "lower_edge"))
     if upper.shape != lower.shape or (lower[:, 2] <= upper[:, 2]).any():
         raise HazardError("lower_edge must have a deeper point for each point of upper_edge")
     lats = (upper[:, 1] + lower[:, 1]) / 2

@@ -59,6 +59,16 @@ class Source(ABC):
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Return magnitudes and their annual rates: all, or those of ruptures that touch a section."""
 
+    def merged_ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
+        """As `ruptures`, but those that look alike from the site may be one, with no credit kept."""
+        return self.ruptures(lon, lat, settings)
+
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        """Yield the merged ruptures of many sites, with the index of the site that sees each."""
+        for index in np.flatnonzero(self.reaches(sites, settings)):
+            for batch in self.merged_ruptures(sites.lons[index], sites.lats[index], settings):
+                yield np.full(len(batch.rates), index), batch
+
     def check(self, settings: Settings) -> list[str]:
         """Return notes on the settings that only this source can give; its motion is checked apart."""
         return []

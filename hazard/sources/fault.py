@@ -11,12 +11,13 @@ import numpy as np
 from hazard.geometry import unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.motion import Motion, survival
+from hazard.motion import Motion
 from hazard.settings import Settings
 from hazard.sites import Sites
 from hazard.sources import tables
 from hazard.sources.base import BATCH, Ruptures, Source, digest_of, within
 from hazard.sources.surface import Surface
+from hazard.sources.tables import Sightings
 
 SIGHTINGS = 16_384  # rows measured at a time; they stay in the processor's cache
 
@@ -150,66 +151,44 @@ class FaultSource(Source):
         zhyp = surface.top + surface.width * math.sin(math.radians(surface.dip)) / 2
         return tables.Style(self.rake, surface.dip, zhyp, surface.top if surface.upright else None)
 
+    def _sightings(self, sites: Sites, near: np.ndarray, settings: Settings) -> Iterator[Sightings]:
+        from hazard.sources import kernels
+
+        lengths, counts = self._groups[:2]
+        room = SIGHTINGS + int(counts.sum())
+        rows, groups = np.empty((room, 6), np.float32), np.empty(room, np.int32)
+        stops, reach = np.empty(near.size, np.intp), float(self.motion.max_distance(settings))
+        surface = self.surface.segments, self.surface.seismogenic_depth
+        while near.size:
+            done = kernels.measure_fault(
+                sites.vectors, near, *surface, lengths, counts, reach, rows, groups, stops
+            )
+            if count := stops[done - 1]:
+                yield Sightings(near[:done], stops[:done], rows[:count], groups[:count])
+            near = near[done:]
+
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        if self._style is None:
+            yield from super().ruptures_at(sites, settings)
+            return
+        _, _, firsts, magnitudes, rates = self._groups
+        for seen in self._sightings(sites, self.reaches(sites, settings).nonzero()[0], settings):
+            # Each sighting stands for every magnitude of its group.
+            repeats = np.diff(firsts)[seen.groups]
+            rows = np.repeat(np.arange(len(repeats)), repeats)
+            which = (firsts[seen.groups] - np.cumsum(repeats) + repeats)[rows] + np.arange(len(rows))
+            shares, *distances = seen.rows[rows].T.astype(float, order="C")
+            scenario = self._scenario(magnitudes[which], 0.0, 1.0, *distances)
+            yield seen.owners[rows], Ruptures(shares * rates[which], scenario)
+
     def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
         near = self.reaches(sites, settings).nonzero()[0]
         if not near.size:
             return
         if self._style is None or settings.truncation == 0:  # a table would smear the steps of a median
             self.add_plain(out, sites, settings, weight)
-            return
-        from hazard.sources import kernels
-
-        table = tables.rupture_table(self.motion, settings, self._style)
-        if table:
-            table.fill(self._groups_at_nodes.magnitudes)
-        lengths, counts = self._groups[:2]
-        room = SIGHTINGS + int(counts.sum())
-        sightings, groups = np.empty((room, 6), np.float32), np.empty(room, np.int32)
-        stops, reach = np.empty(near.size, np.intp), float(self.motion.max_distance(settings))
-        surface = self.surface.segments, self.surface.seismogenic_depth
-        while near.size:
-            done = kernels.measure_fault(
-                sites.vectors, near, *surface, lengths, counts, reach, sightings, groups, stops
-            )
-            measured = (near[:done], stops[:done], sightings, groups)
-            if table:
-                by_group = self._groups_at_nodes[2:]
-                flat = out.reshape(len(sites), -1)
-                kernels.add_sightings(flat, *measured, *by_group, table.values, table.layers, weight)
-            else:
-                self._add_directly(out, *measured, settings, weight)
-            near = near[done:]
-
-    def _add_directly(
-        self,
-        out: np.ndarray,
-        sites: np.ndarray,
-        stops: np.ndarray,
-        sightings: np.ndarray,
-        groups: np.ndarray,
-        settings: Settings,
-        weight: float,
-    ) -> None:
-        """Evaluate models that see too much of a rupture to be tabulated, at each sighting's magnitudes."""
-        from hazard.sources import kernels
-
-        if not stops[-1]:
-            return
-        _, _, firsts, magnitudes, rates = self._groups
-        groups = groups[: stops[-1]]
-        repeats = np.diff(firsts)[groups]
-        rows = np.repeat(np.arange(len(groups)), repeats)
-        which = firsts[groups][rows] + np.arange(len(rows)) - (np.cumsum(repeats) - repeats)[rows]
-        shares, *distances = sightings[rows].T.astype(float, order="C")
-        scenario = self._scenario(magnitudes[which], 0.0, 1.0, *distances)
-        owners, rates = np.repeat(sites, np.diff(stops, prepend=0))[rows], weight * shares * rates[which]
-        curve = tables.remembered(
-            settings, "survival", lambda: survival(np.linspace(-8, 8, 3201), settings.truncation)
-        )
-        ln_levels = np.log(settings.levels)
-        for imt, period in enumerate(settings.periods):
-            for share, *motion in self.motion.predictions(scenario, period, settings):
-                ln_medians, sigmas = (np.array(values) for values in motion)
-                kernels.add_lognormals(
-                    out[:, imt], owners, share * rates, ln_medians, sigmas, ln_levels, curve
-                )
+        elif table := tables.rupture_table(self.motion, settings, self._style):
+            for seen in self._sightings(sites, near, settings):
+                table.add(out, seen, *self._groups_at_nodes[2:], weight)
+        else:
+            tables.add_directly(self, out, sites, settings, weight)

@@ -44,6 +44,11 @@ def mean_rjb(distance: Values, length: Values) -> np.ndarray:
 _GAUSS = np.polynomial.legendre.leggauss(8)
 
 
+def _ring(distance: Values) -> np.ndarray:
+    """Rings are 0.5 km wide at the site, and 5% of the distance far away."""
+    return (20 * np.log1p(distance / 10)).astype(int)
+
+
 class Cells(NamedTuple):
     """Cells by band of latitude and then longitude; band b starts at `bands[b]`."""
 
@@ -141,6 +146,27 @@ class GridSource(Source):
             else:
                 rjb = np.hypot(np.maximum(np.abs(along[has]) - length / 2, 0), across[has])
             yield Ruptures(cell_rates[has] * self.rates[index], self._scenario(index, rjb))
+
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        """Cells in one ring about a site are merged, at their rate-weighted mean distance."""
+        cells, reach = self._cells, self.motion.max_distance(settings)
+        near, rings = self.reaches(sites, settings).nonzero()[0], int(_ring(reach)) + 2
+        for chunk in np.array_split(near, len(near) // 64 + 1):
+            cosines = sites.vectors[chunk] @ cells.frames[:, 0].T
+            site, cell = np.nonzero(cosines >= math.cos(reach / EARTH_RADIUS))
+            along, across = flatten(cells.frames[cell], sites.vectors[chunk[site]])
+            distance, counts, rates = np.hypot(along, across), cells.counts[cell], cells.rates[cell]
+            index = site * rings + _ring(distance)
+            for m, length in enumerate(self._lengths(settings)[: counts.max(initial=0)]):
+                if self.strike is not None:
+                    distance = np.hypot(np.maximum(np.abs(along) - length / 2, 0), across)
+                    index = site * rings + _ring(distance)
+                kept = rates * (counts > m)
+                totals = np.bincount(index, kept)
+                used = totals.nonzero()[0]
+                rjb = np.bincount(index, kept * distance)[used] / totals[used]
+                rjb = mean_rjb(rjb, length) if self.strike is None and length else rjb
+                yield chunk[used // rings], Ruptures(totals[used] * self.rates[m], self._scenario(m, rjb))
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self._cap

@@ -106,6 +106,13 @@ class InterfaceSource(Source):
         size = np.linalg.norm(corners, axis=-1).max(axis=1)
         return centre, float((arc_distances(frames[:, 0], centre) + size).max())
 
+    def _scenario(self, rjb: np.ndarray, rrup: np.ndarray, rx: np.ndarray) -> Scenario:
+        dip, width, top = self._plane
+        distances = rjb, rrup, np.maximum(rrup, SEISMOGENIC_DEPTH), rx
+        return Scenario(
+            self.magnitude, *distances, rake=RAKE, dip=dip, width=width, ztor=top, zhyp=FOCAL_DEPTH
+        )
+
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
         frames, corners, window = self._strips
         x, y = flatten(frames, unit_vectors(lon, lat))
@@ -120,20 +127,9 @@ class InterfaceSource(Source):
         nearest = np.arange(len(rjb)) + to_strips.argmin(axis=1)
         near = rjb <= self.motion.max_distance(settings)
         if near.any():
-            rrup, (dip, width, top) = to_strips.min(axis=1)[near], self._plane
-            scenario = Scenario(
-                self.magnitude,
-                rjb=rjb[near],
-                rrup=rrup,
-                rseis=np.maximum(rrup, SEISMOGENIC_DEPTH),
-                rx=(y * np.sign(corners[:, 3, 1]))[nearest[near]],
-                rake=RAKE,
-                dip=dip,
-                width=width,
-                ztor=top,
-                zhyp=FOCAL_DEPTH,
-            )
-            yield Ruptures(np.full(len(rrup), self.rate / len(rjb)), scenario)
+            rx = (y * np.sign(corners[:, 3, 1]))[nearest]
+            scenario = self._scenario(rjb[near], to_strips.min(axis=1)[near], rx[near])
+            yield Ruptures(np.full(near.sum(), self.rate / len(rjb)), scenario)
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self._cap
@@ -144,23 +140,29 @@ class InterfaceSource(Source):
             return np.empty(0), np.empty(0)
         return np.array([self.magnitude]), np.array([self.rate])
 
-    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
-        near = self.reaches(sites, settings).nonzero()[0]
-        if not near.size:
-            return
-        table = tables.rupture_table(self.motion, settings, tables.Style(RAKE, self._plane[0], FOCAL_DEPTH))
-        if not table or settings.truncation == 0:
-            self.add_plain(out, sites, settings, weight)
-            return
+    def _sightings(self, sites: Sites, settings: Settings) -> tables.Sightings:
         from hazard.sources import kernels
 
-        nodes, rates = tables.magnitude_nodes(*self.magnitude_rates())
-        table.fill(nodes)
-        strips, reach = self._strips, float(self.motion.max_distance(settings))
-        room = near.size * (len(strips.frames) - strips.window + 1)
-        sightings = np.empty((room, 6), np.float32)
-        stops = kernels.measure_interface(sites.vectors, near, *strips, reach, sightings)
-        measured = (near, stops, sightings, np.zeros(room, np.int32))
-        by_group = (np.array([0, len(nodes)]), nodes, rates.astype(np.float32))
-        flat = out.reshape(len(sites), -1)
-        kernels.add_sightings(flat, *measured, *by_group, table.values, table.layers, weight)
+        near, strips = self.reaches(sites, settings).nonzero()[0], self._strips
+        rows = np.empty((near.size * (len(strips.frames) - strips.window + 1), 6), np.float32)
+        reach = float(self.motion.max_distance(settings))
+        stops = kernels.measure_interface(sites.vectors, near, *strips, reach, rows)
+        count = stops.max(initial=0)
+        return tables.Sightings(near, stops, rows[:count], np.zeros(count, np.int32))
+
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        seen = self._sightings(sites, settings)
+        if len(seen.rows):
+            shares, rjb, rrup, _, rx, _ = seen.rows.T.astype(float, order="C")
+            yield seen.owners, Ruptures(self.rate * shares, self._scenario(rjb, rrup, rx))
+
+    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+        style = tables.Style(RAKE, self._plane[0], FOCAL_DEPTH)
+        if settings.truncation == 0:  # a table would smear the steps of a median
+            self.add_plain(out, sites, settings, weight)
+        elif table := tables.rupture_table(self.motion, settings, style):
+            nodes, rates = tables.magnitude_nodes(*self.magnitude_rates())
+            groups = np.array([0, len(nodes)]), nodes, rates.astype(np.float32)
+            table.add(out, self._sightings(sites, settings), *groups, weight)
+        else:
+            tables.add_directly(self, out, sites, settings, weight)

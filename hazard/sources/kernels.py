@@ -263,9 +263,16 @@ def add_sightings(
 
 @kernel
 def add_lognormals(
-    out: Array, sites: Array, rates: Array, ln_medians: Array, sigmas: Array, ln_levels: Array, curve: Array
+    out: Array,
+    imt: int,
+    sites: Array,
+    rates: Array,
+    ln_medians: Array,
+    sigmas: Array,
+    ln_levels: Array,
+    curve: Array,
 ) -> None:
-    """Add ruptures one by one to out[site, level]. `curve` is the survival function from -8 to 8 sigmas."""
+    """Add ruptures one by one to `out`. `curve` is the survival function from -8 to 8 sigmas."""
     per_sigma = (len(curve) - 1) / 16
     for i, site in enumerate(sites):
         slope = per_sigma / sigmas[i]
@@ -274,7 +281,7 @@ def add_lognormals(
             below = int(place)
             if curve[below] == 0:
                 break
-            out[site, level] += rates[i] * (
+            out[site, imt, level] += rates[i] * (
                 curve[below] + (place - below) * (curve[below + 1] - curve[below])
             )
 
@@ -363,23 +370,25 @@ def measure_interface(
 ) -> Array:
     """Write the sightings of every run of `window` strips, and return where each site's rows end."""
     n = len(frames)
-    squares, stops, row = np.empty((2, n)), np.empty(len(sites), np.intp), 0
+    squares, stops, row = np.empty((3, n)), np.empty(len(sites), np.intp), 0
     for k, site in enumerate(sites):
         for i in range(n):
             x, y = _flatten(frames, i, vectors[site, 0], vectors[site, 1], vectors[site, 2])
+            squares[2, i] = y if corners[i, 3, 1] > 0 else -y
             for dive in range(2):
                 least = min(_to_face(corners, i, 1, 2, x, y, dive), _to_face(corners, i, 2, 3, x, y, dive))
                 for a, b in ((0, 1), (1, 2), (2, 3), (3, 0), (0, 2)):
                     least = min(least, _to_edge(corners, i, a, b, x, y, dive))
                 squares[dive, i] = least
         for first in range(n - window + 1):
-            to_jb = to_rup = np.inf
+            to_jb = to_rup = rx = np.inf
             for i in range(first, first + window):
+                rx = squares[2, i] if squares[1, i] < to_rup else rx
                 to_jb, to_rup = min(to_jb, squares[0, i]), min(to_rup, squares[1, i])
             if to_jb <= reach * reach:
                 sightings[row, SHARE], sightings[row, RJB] = 1 / (n - window + 1), math.sqrt(to_jb)
                 sightings[row, RRUP] = sightings[row, RSEIS] = math.sqrt(to_rup)
-                sightings[row, WALL] = 0
+                sightings[row, RX], sightings[row, WALL] = rx, 0
                 row += 1
         stops[k] = row
     return stops

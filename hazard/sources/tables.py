@@ -8,13 +8,15 @@ import threading
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from hazard.gmm import Scenario
 from hazard.motion import Motion, at_site, survival
 from hazard.settings import Settings
+from hazard.sites import Sites
+from hazard.sources.base import Source
 from hazard.sources.surface import SEISMOGENIC_DEPTH
 
 T = TypeVar("T")
@@ -86,6 +88,22 @@ def magnitude_nodes(magnitudes: np.ndarray, rates: np.ndarray) -> tuple[np.ndarr
     return nodes, totals[nodes]
 
 
+class Sightings(NamedTuple):
+    """Rupture positions as sites see them. The rows of `sites[k]` end at `stops[k]`.
+
+    A row is a share of its group's rate, Rjb, Rrup, Rseis, Rx and the hanging-wall flag.
+    """
+
+    sites: np.ndarray
+    stops: np.ndarray
+    rows: np.ndarray
+    groups: np.ndarray
+
+    @property
+    def owners(self) -> np.ndarray:
+        return np.repeat(self.sites, np.diff(self.stops, prepend=0))
+
+
 @dataclass(frozen=True)
 class Style:
     """What a tabulable model sees of a rupture, apart from magnitude and distance.
@@ -130,7 +148,23 @@ class RuptureTable:
         self.values = aligned_zeros(MAGNITUDE_NODES, len(self._scenarios), len(r), columns(settings))
         self._filled = np.zeros(MAGNITUDE_NODES, dtype=bool)
 
-    def fill(self, nodes: np.ndarray) -> None:
+    def add(
+        self,
+        out: np.ndarray,
+        seen: Sightings,
+        firsts: np.ndarray,
+        nodes: np.ndarray,
+        rates: np.ndarray,
+        weight: float,
+    ) -> None:
+        """Add sightings to `out`. Group g has the magnitude nodes from firsts[g] to firsts[g + 1]."""
+        from hazard.sources import kernels
+
+        self._fill(nodes)
+        flat = out.reshape(len(out), -1)
+        kernels.add_sightings(flat, *seen, firsts, nodes, rates, self.values, self.layers, weight)
+
+    def _fill(self, nodes: np.ndarray) -> None:
         if self._filled[nodes].all():
             return
         with _lock:
@@ -161,3 +195,17 @@ def rupture_table(motion: Motion, settings: Settings, style: Style) -> RuptureTa
     dip = 90.0 if "dip" not in needs or style.dip > 70 else 60.0 if style.dip >= 45 else 30.0
     style = Style(style.rake, dip, round(style.zhyp, 1) if "zhyp" in needs else 0.0, style.upright_top)
     return remembered(settings, (motion, style), lambda: RuptureTable(motion, settings, style))
+
+
+def add_directly(source: Source, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+    """Evaluate, at each sighting, models that see too much of a rupture to be tabulated."""
+    from hazard.sources import kernels
+
+    curve = remembered(settings, "survival", lambda: survival(np.linspace(-8, 8, 3201), settings.truncation))
+    ln_levels = np.log(settings.levels)
+    for owners, batch in source.ruptures_at(sites, settings):
+        for imt, period in enumerate(settings.periods):
+            for share, ln_medians, sigmas in source.motion.predictions(batch.scenario, period, settings):
+                motion = np.array(ln_medians), np.array(sigmas)
+                rates = weight * share * batch.rates
+                kernels.add_lognormals(out, imt, owners, rates, *motion, ln_levels, curve)

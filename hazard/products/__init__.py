@@ -1,0 +1,1 @@
+"""What is read from hazard curves and from the ruptures behind them."""

@@ -1,0 +1,97 @@
+"""Why the hazard at a site differs between two models, fault by fault."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hazard.curves import DEFAULTS, level_at_rate, target_rate
+from hazard.model import SourceModel
+from hazard.motion import Motion
+from hazard.products.credit import level_on, rates_by_credit, site_curve
+from hazard.settings import Settings
+from hazard.sources.base import Source
+
+CRUSTAL_KINDS = ("faults", "background", "zones")
+GROUND_MOTION = ("ground-motion-models", "Ground-motion models")
+NOISE = 1e-7  # of the site's rate: less than this is rounding, not change
+
+
+@dataclass(frozen=True)
+class ChangePart:
+    """A cause: how it moves the annual rate of exceeding the earlier motion, and its part in g."""
+
+    slug: str
+    name: str
+    rate_change: float
+    change_g: float
+
+
+@dataclass(frozen=True)
+class SiteChange:
+    """The parts are largest first, by size, and add up to `after_g` less `before_g`."""
+
+    imt: str
+    before_g: float
+    after_g: float
+    parts: tuple[ChangePart, ...]
+
+
+def _crustal_motions(model: SourceModel) -> Counter[Motion]:
+    return Counter(source.motion for _, source in model.chosen(CRUSTAL_KINDS))
+
+
+def change_by_fault(
+    base: SourceModel,
+    model: SourceModel,
+    lon: float,
+    lat: float,
+    settings: Settings = DEFAULTS,
+    poe: float = 10,
+    years: float = 50,
+) -> SiteChange:
+    """Split the change at a site from `base` to `model`, at `poe` percent in `years`.
+
+    If the recipes' crustal ground-motion models differ, both sets of faults are compared under the later
+    one's main mix, and what is left over is the ground-motion models' own part.
+    """
+    target = target_rate(poe, years)
+    curves = [site_curve(each, lon, lat, settings) for each in (base, model)]
+    before, after = (level_on(curve, settings, poe, years) for curve in curves)
+    at_level = replace(settings, levels=(before,))
+    old, new = (rates_by_credit(each, lon, lat, at_level) for each in (base, model))
+    total = float(sum(new.values(), np.zeros(1))[0] - sum(old.values(), np.zeros(1))[0])
+
+    earlier, later = _crustal_motions(base), _crustal_motions(model)
+    other_motion = bool(earlier and later and not earlier.keys() & later.keys() and not settings.gmm)
+    if other_motion:
+        common = later.most_common(1)[0][0]
+
+        def motion_of(source: Source) -> Motion:
+            return common if source.kind in CRUSTAL_KINDS else source.motion
+
+        old = rates_by_credit(base, lon, lat, at_level, motion_of)
+        new = rates_by_credit(model, lon, lat, at_level, motion_of) if len(later) > 1 else new
+
+    # By slug, under its later name: a section may have been renamed.
+    names = {credit.slug: credit.name for credit in (*old, *new)}
+    changes = dict.fromkeys(names, 0.0)
+    for sign, rates in ((-1, old), (1, new)):
+        for credit, rate in rates.items():
+            changes[credit.slug] += sign * float(rate[0])
+    causes = [(slug, names[slug], change) for slug, change in changes.items()]
+    causes += [(*GROUND_MOTION, total - sum(changes.values()))] if other_motion else []
+
+    # Where the parts all but cancel, their ratio to the change in g is noise: the curve's slope stands in.
+    slope = (before - float(level_at_rate(settings.levels, curves[0], 1.001 * target))) / (0.001 * target)
+    ratio = (after - before) / total if total else 0.0
+    cancelling = abs(total) < 0.01 * sum(abs(change) for *_, change in causes)
+    g_per_rate = slope if (ratio <= 0 or cancelling) and slope > 0 else ratio
+    parts = [
+        ChangePart(slug, name, change, change * g_per_rate)
+        for slug, name, change in causes
+        if abs(change) > NOISE * target
+    ]
+    return SiteChange(
+        settings.imts[0], before, after, tuple(sorted(parts, key=lambda p: -abs(p.rate_change)))
+    )
