@@ -21,7 +21,7 @@ from hazard.sources.grid import GridSource
 from hazard.sources.surface import Panel, Surface
 
 REACH = 300.0
-AREA_SIGMAS = np.linspace(-1.95, 1.95, 40)  # the middles of equal bins
+AREA_SIGMAS = np.linspace(-2, 2, 21)  # as the USGS samples them for the PEER cases
 MAX_CELLS = 4_000_000
 
 

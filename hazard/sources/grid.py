@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +57,8 @@ class Cells(NamedTuple):
     frames: np.ndarray
     rates: np.ndarray
     counts: np.ndarray
+    xyz: np.ndarray  # the centres, and below the rates, in single precision for the kernel
+    weights: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,8 @@ class GridSource(Source):
         along = math.cos(strike) * north + math.sin(strike) * east
         frames = np.stack([up, along, np.cross(along, up)], axis=1)
         bands = np.searchsorted(band[order], np.arange(self._band(90.0) + 2))
-        return Cells(bands, lons, frames, self.cell_rates[order], self.counts[order])
+        rates, xyz = self.cell_rates[order], up.T.astype(np.float32, order="C")
+        return Cells(bands, lons, frames, rates, self.counts[order], xyz, rates.astype(np.float32))
 
     @staticmethod
     def _band(lats: Values) -> np.ndarray:
@@ -184,7 +187,8 @@ class GridSource(Source):
         total = np.zeros(())
         for index, length in enumerate(self._lengths(settings)):
             scenario = self._scenario(index, nodes if oriented or not length else mean_rjb(nodes, length))
-            rows = tables.as_rows([self.motion.exceedance(scenario, p, settings) for p in settings.periods])
+            predict = partial(self.motion.predictions, scenario, settings=settings)
+            rows = tables.chances(predict, nodes.shape, settings)
             total = rows * self.rates[index] + (0 if oriented else total)
             table[index, :, : rows.shape[1]] = total
         return table
@@ -214,4 +218,4 @@ class GridSource(Source):
         )
         where = (sites.vectors, near, self._windows(sites[near], reach))
         halves = lengths / 2 if oriented else np.empty(0)
-        kernels.add_cells(out.reshape(len(sites), -1), *where, *self._cells, halves, reach, table, weight)
+        kernels.add_cells(out.reshape(len(sites), -1), *where, self._cells, halves, reach, table, weight)

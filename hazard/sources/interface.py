@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.geometry import arc_distances, unit_vectors
+from hazard.geometry import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.motion import Motion
 from hazard.settings import Settings
@@ -141,14 +141,15 @@ class InterfaceSource(Source):
         return np.array([self.magnitude]), np.array([self.rate])
 
     def _sightings(self, sites: Sites, settings: Settings) -> tables.Sightings:
-        from hazard.sources import kernels
+        from hazard.sources.interface_kernel import measure
 
-        near, strips = self.reaches(sites, settings).nonzero()[0], self._strips
-        rows = np.empty((near.size * (len(strips.frames) - strips.window + 1), 6), np.float32)
-        reach = float(self.motion.max_distance(settings))
-        stops = kernels.measure_interface(sites.vectors, near, *strips, reach, rows)
-        count = stops.max(initial=0)
-        return tables.Sightings(near, stops, rows[:count], np.zeros(count, np.int32))
+        near, (frames, corners, window) = self.reaches(sites, settings).nonzero()[0], self._strips
+        rjb, rrup, rx = measure(sites.vectors[near], frames, corners, window, EARTH_RADIUS)
+        seen = rjb <= self.motion.max_distance(settings)
+        rows = np.zeros((seen.sum(), 6), np.float32)
+        for column, values in enumerate((np.full_like(rjb, 1 / rjb.shape[1]), rjb, rrup, rrup, rx)):
+            rows[:, column] = values[seen]
+        return tables.Sightings(near, np.cumsum(seen.sum(axis=1)), rows, np.zeros(len(rows), np.int32))
 
     def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
         seen = self._sightings(sites, settings)

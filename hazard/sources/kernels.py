@@ -1,8 +1,6 @@
-"""The compiled loops of the tuned path. Each has a plain numpy twin in its source's `ruptures`.
+"""The compiled loops of faults and grids. Each has a plain numpy twin in its source's `ruptures`.
 
 They share one file because numba's cache notices changes only in the file of the function it compiled.
-A *sighting* is a rupture position as one site sees it: a row of share, Rjb, Rrup, Rseis, Rx and
-hanging-wall flag. Measuring kernels write sightings; `add_sightings` turns them into rates.
 """
 
 import math
@@ -15,6 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from hazard.geometry import EARTH_RADIUS
+from hazard.sources.grid import Cells
 from hazard.sources.surface import Segments
 from hazard.sources.tables import BLOCK, NEAR_RJB, NODES_PER_OCTAVE, OFFSET
 
@@ -25,35 +24,45 @@ inline = njit(inline="always")
 
 SHARE, RJB, RRUP, RSEIS, RX, WALL = range(6)
 # Floating ruptures are sampled at this share of the distance to the fault, if that is more than their step.
-FAR_STEP = 0.08
+FAR_STEP = 0.12
+RADIUS = np.float32(EARTH_RADIUS)
 FRACTION_BITS = 23 - int(math.log2(NODES_PER_OCTAVE))
 FIRST_NODE = int(np.float32(OFFSET).view(np.int32)) >> FRACTION_BITS
 
 
 @intrinsic
-def _sum_block(typing: Any, table: Any, offsets: Any, weights: Any, count: Any, first: Any, out: Any) -> Any:
-    """Set out[:BLOCK] to the sum over i < count of weights[i] × table[first + offsets[i]:][:BLOCK].
+def _sum_block(
+    typing: Any, table: Any, offsets: Any, weights: Any, count: Any, first: Any, width: Any, out: Any
+) -> Any:
+    """Sum one block of columns over `count` pairs of neighbouring rows, each row by its own weight.
 
-    Written as vector instructions, because numba's own loop keeps the sum in memory.
+    Written as vector instructions, because numba's own loop keeps the sums in memory.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         table, offsets, weights, out = (
-            context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1, 2, 5)
+            context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1, 2, 6)
         )
         vector = ir.VectorType(ir.FloatType(), BLOCK)
-        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
-        total = cgutils.alloca_once_value(builder, ir.Constant(vector, None))
+        zeros, everywhere = ir.Constant(vector, None), ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
+        totals = [cgutils.alloca_once_value(builder, zeros) for _ in range(2)]
         with cgutils.for_range(builder, values[3]) as loop:
-            offset = builder.add(builder.load(builder.gep(offsets, [loop.index])), values[4])
-            row = builder.load(builder.bitcast(builder.gep(table, [offset]), vector.as_pointer()), align=4)
-            weight = builder.load(builder.gep(weights, [loop.index]))
-            lane = builder.insert_element(ir.Constant(vector, None), weight, ir.IntType(32)(0))
-            term = builder.fmul(row, builder.shuffle_vector(lane, lane, everywhere))
-            builder.store(builder.fadd(builder.load(total), term), total)
-        builder.store(builder.load(total), builder.bitcast(out, vector.as_pointer()), align=4)
+            start = builder.gep(
+                table, [builder.add(builder.load(builder.gep(offsets, [loop.index])), values[4])]
+            )
+            pair = builder.gep(weights, [builder.add(loop.index, loop.index)])
+            for which, (place, total) in enumerate(
+                zip((start, builder.gep(start, [values[5]])), totals, strict=True)
+            ):
+                row = builder.load(builder.bitcast(place, vector.as_pointer()), align=4)
+                weight = builder.load(builder.gep(pair, [ir.IntType(32)(which)]))
+                lane = builder.insert_element(zeros, weight, ir.IntType(32)(0))
+                term = builder.fmul(row, builder.shuffle_vector(lane, lane, everywhere))
+                builder.store(builder.fadd(builder.load(total), term), total)
+        both = builder.fadd(*map(builder.load, totals))
+        builder.store(both, builder.bitcast(out, vector.as_pointer()), align=4)
 
-    return types.void(table, offsets, weights, types.intp, types.intp, out), generate
+    return types.void(table, offsets, weights, types.intp, types.intp, types.intp, out), generate
 
 
 @inline
@@ -68,7 +77,7 @@ def _add_rows(
     block: Array,
 ) -> None:
     for first in range(0, out.shape[1], BLOCK):
-        _sum_block(table, offsets, weights, count, first, block)  # type: ignore[call-arg]
+        _sum_block(table, offsets, weights, count, first, table.shape[-1], block)  # type: ignore[call-arg]
         for column in range(min(BLOCK, out.shape[1] - first)):
             out[site, first + column] += scale * block[column]
 
@@ -76,13 +85,13 @@ def _add_rows(
 @inline
 def _node(distance: float, nodes: int) -> tuple[int, Any]:
     """Return the distance node at or below a distance, and the fraction of the way to the next."""
-    bits = int(np.float32(distance + OFFSET).view(np.int32))
+    bits = int(np.float32(np.float32(distance) + np.float32(OFFSET)).view(np.int32))
     fraction = np.float32(bits & ((1 << FRACTION_BITS) - 1)) * np.float32(0.5**FRACTION_BITS)
     return min((bits >> FRACTION_BITS) - FIRST_NODE, nodes - 2), fraction
 
 
 @inline
-def _dot(frames: Array, i: int, axis: int, x: float, y: float, z: float) -> float:
+def _dot(frames: Array, i: Any, axis: int, x: Any, y: Any, z: Any) -> float:
     return frames[i, axis, 0] * x + frames[i, axis, 1] * y + frames[i, axis, 2] * z
 
 
@@ -223,36 +232,38 @@ def add_sightings(
     """Add sightings to out[site, column]. Group g has the magnitude nodes firsts[g] to firsts[g + 1]."""
     _, depth, nodes, width = table.shape
     by_rjb, by_rrup, by_wall, by_rseis, by_near = layers[0], layers[1], layers[2], layers[3], layers[4]
-    room = 1024
-    offsets, weights = np.empty(room + 8 * len(rates), np.intp), np.empty(room + 8 * len(rates), np.float32)
-    block = np.empty(BLOCK, np.float32)
+    room = 512
+    offsets = np.empty(room + 4 * len(rates), np.intp)
+    weights, block = np.empty((len(offsets), 2), np.float32), np.empty(BLOCK, np.float32)
+
+    def append(count: int, row: int, layer: int, distance: float, share: float) -> int:
+        node, fraction = _node(distance, nodes)
+        group = np.uintp(groups[row])
+        for m in range(np.uintp(firsts[group]), np.uintp(firsts[group + np.uintp(1)])):
+            at, rate = np.uintp(count), rates[m] * share
+            offsets[at] = ((magnitudes[m] * depth + layer) * nodes + node) * width
+            weights[at, 0], weights[at, 1] = rate - rate * fraction, rate * fraction
+            count += 1
+        return count
+
     start = 0
     for k, site in enumerate(sites):
         count = 0
-        for row in range(start, stops[k]):
-            rjb, share = sightings[row, RJB], sightings[row, SHARE]
-            low, high = firsts[groups[row]], firsts[groups[row] + 1]
-            for term in range(4):
-                distance, part = sightings[row, RJB + min(term, 2)], share
-                if term == 0:
-                    layer = by_rjb
-                elif term == 1:
-                    layer = by_wall if by_wall >= 0 and sightings[row, WALL] else by_rrup
-                elif by_near < 0 or rjb >= NEAR_RJB:
-                    layer = by_rseis if term == 2 else -1
-                else:
-                    # Between whole km of Rjb; the term is constant within the first.
-                    km, beyond = int(rjb) + term - 2, rjb - int(rjb) if rjb >= 1 else np.float32(0)
-                    layer = by_near + km if km < NEAR_RJB else by_rseis
-                    part = share * (beyond if term == 3 else np.float32(1) - beyond)
-                if layer < 0:
-                    continue
-                node, fraction = _node(distance, nodes)
-                for m in range(low, high):
-                    offset, rate = ((magnitudes[m] * depth + layer) * nodes + node) * width, rates[m] * part
-                    offsets[count], offsets[count + 1] = offset, offset + width
-                    weights[count], weights[count + 1] = rate - rate * fraction, rate * fraction
-                    count += 2
+        for row in range(np.uintp(start), np.uintp(stops[k])):
+            share, rjb, rseis = sightings[row, SHARE], sightings[row, RJB], sightings[row, RSEIS]
+            if by_rjb >= 0:
+                count = append(count, row, by_rjb, rjb, share)
+            if by_rrup >= 0:
+                layer = by_wall if by_wall >= 0 and sightings[row, WALL] else by_rrup
+                count = append(count, row, layer, sightings[row, RRUP], share)
+            if by_near >= 0 and rjb < NEAR_RJB:
+                # Between whole km of Rjb; the term is constant within the first.
+                km = int(rjb)
+                beyond = share * np.float32(rjb - km if km else 0.0)
+                count = append(count, row, by_near + km, rseis, share - beyond)
+                count = append(count, row, by_near + km + 1 if km + 1 < NEAR_RJB else by_rseis, rseis, beyond)
+            elif by_rseis >= 0:
+                count = append(count, row, by_rseis, rseis, share)
             if count >= room:
                 _add_rows(out, site, table, offsets, weights, count, scale, block)
                 count = 0
@@ -262,133 +273,75 @@ def add_sightings(
 
 
 @kernel
-def add_lognormals(
-    out: Array,
-    imt: int,
-    sites: Array,
-    rates: Array,
-    ln_medians: Array,
-    sigmas: Array,
-    ln_levels: Array,
-    curve: Array,
-) -> None:
-    """Add ruptures one by one to `out`. `curve` is the survival function from -8 to 8 sigmas."""
-    per_sigma = (len(curve) - 1) / 16
-    for i, site in enumerate(sites):
-        slope = per_sigma / sigmas[i]
-        for level in range(len(ln_levels)):
-            place = _clip((ln_levels[level] - ln_medians[i]) * slope + 8 * per_sigma, 0.0, len(curve) - 1.001)
-            below = int(place)
-            if curve[below] == 0:
-                break
-            out[site, imt, level] += rates[i] * (
-                curve[below] + (place - below) * (curve[below + 1] - curve[below])
-            )
-
-
-@kernel
 def add_cells(
     out: Array,
     vectors: Array,
     sites: Array,
     windows: Array,
-    bands: Array,
-    lons: Array,
-    frames: Array,
-    rates: Array,
-    counts: Array,
+    cells: Cells,
     half_lengths: Array,
     reach: float,
     table: Array,
     scale: float,
 ) -> None:
-    """Add a grid's cells, which are sorted by band of latitude and then by longitude.
+    """Add a grid's cells. `windows[k]` is a site's first and last band, and least and greatest longitude.
 
-    `windows[k]` is the k-th site's first band, last band, least and greatest longitude. A cell has its
-    first `counts[c]` magnitudes. Without `half_lengths`, table[m] sums the magnitudes up to m by distance
-    to the cell; with them, it holds magnitude m alone by Rjb, and the cell's frame lies along its strike.
+    Without `half_lengths`, table[m] sums the magnitudes up to m, by distance to the cell; with them, it
+    holds magnitude m alone, by Rjb.
     """
     depth, nodes, width = table.shape
-    totals, used = np.zeros((depth, nodes)), np.zeros(depth, np.bool_)
-    offsets, weights = np.empty(depth * nodes, np.intp), np.empty(depth * nodes, np.float32)
-    block = np.empty(BLOCK, np.float32)
+    totals, used = np.zeros((depth, nodes + 1), np.float32), np.zeros(depth, np.bool_)
+    offsets, weights = np.empty(depth * nodes, np.intp), np.empty((depth * nodes, 2), np.float32)
+    block, distances = np.empty(BLOCK, np.float32), np.empty(len(cells.lons), np.float32)
     for k, site in enumerate(sites):
-        px, py, pz = vectors[site, 0], vectors[site, 1], vectors[site, 2]
+        px, py, pz = np.float32(vectors[site, 0]), np.float32(vectors[site, 1]), np.float32(vectors[site, 2])
         for band in range(int(windows[k, 0]), int(windows[k, 1]) + 1):
-            cell, stop = bands[band], bands[band + 1]
-            high = stop
-            while cell < high:
-                middle = (cell + high) >> 1
-                cell, high = (middle + 1, high) if lons[middle] < windows[k, 2] else (cell, middle)
-            while cell < stop and lons[cell] <= windows[k, 3]:
-                x, y = _flatten(frames, cell, px, py, pz)
-                if x * x + y * y <= reach * reach:
-                    last = counts[cell] - 1
-                    for m in range(0 if len(half_lengths) else last, last + 1):
-                        dx = max(abs(x) - half_lengths[m], 0.0) if len(half_lengths) else x
-                        node, fraction = _node(math.sqrt(np.float32(dx * dx + y * y)), nodes)
-                        totals[m, node] += rates[cell] - rates[cell] * fraction
-                        totals[m, node + 1] += rates[cell] * fraction
-                        used[m] = True
-                cell += 1
-        count = 0
+            first = _search(cells.lons, cells.bands[band], cells.bands[band + 1], windows[k, 2])
+            stop = _search(cells.lons, first, cells.bands[band + 1], windows[k, 3])
+            start, count = np.uintp(first), np.uintp(stop - first)  # unsigned indexes need no wrapping
+            for i in range(count):
+                dx, dy, dz = (
+                    px - cells.xyz[0, start + i],
+                    py - cells.xyz[1, start + i],
+                    pz - cells.xyz[2, start + i],
+                )
+                square = dx * dx + dy * dy + dz * dz
+                distances[i] = math.sqrt(square) * (RADIUS + square * (RADIUS / np.float32(24)))
+            for i in range(count):
+                if distances[i] > reach:
+                    continue
+                cell = start + i
+                rate, last = cells.weights[cell], np.uintp(cells.counts[cell] - 1)
+                used[last] = True
+                if not len(half_lengths):
+                    _share(totals, last, distances[i], rate)
+                    continue
+                x = abs(EARTH_RADIUS * _dot(cells.frames, cell, 1, px, py, pz))
+                for m in range(cells.counts[cell]):
+                    covered = x * x - max(x - half_lengths[m], 0.0) ** 2
+                    _share(totals, m, math.sqrt(np.float32(max(distances[i] ** 2 - covered, 0.0))), rate)
+                    used[m] = True
+        pairs = 0
         for m in range(depth):
-            for node in range(nodes if used[m] else 0):
-                offsets[count], weights[count] = (m * nodes + node) * width, totals[m, node]
-                count += totals[m, node] > 0
-                totals[m, node] = 0.0
+            for node in range(nodes - 2, -1, -2) if used[m] else range(0):
+                offsets[pairs] = (m * nodes + node) * width
+                weights[pairs, 0], weights[pairs, 1] = totals[m, node], totals[m, node + 1]
+                pairs += totals[m, node] + totals[m, node + 1] > 0
+                totals[m, node] = totals[m, node + 1] = 0
             used[m] = False
-        _add_rows(out, site, table, offsets, weights, count, scale, block)
+        _add_rows(out, site, table, offsets, weights, pairs, scale, block)
 
 
 @inline
-def _to_edge(corners: Array, i: int, a: int, b: int, x: float, y: float, dive: float) -> float:
-    """Return the squared distance to the edge between two corners, whose depths count if `dive` is 1."""
-    ax, ay, az = corners[i, a, 0] - x, corners[i, a, 1] - y, corners[i, a, 2] * dive
-    ex, ey, ez = corners[i, b, 0] - x - ax, corners[i, b, 1] - y - ay, corners[i, b, 2] * dive - az
-    t = _clip(-(ax * ex + ay * ey + az * ez) / (ex * ex + ey * ey + ez * ez + 1e-30), 0.0, 1.0)
-    return (ax + t * ex) ** 2 + (ay + t * ey) ** 2 + (az + t * ez) ** 2
+def _search(values: Array, low: int, high: int, wanted: float) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if values[middle] < wanted else (low, middle)
+    return low
 
 
 @inline
-def _to_face(corners: Array, i: int, b: int, c: int, x: float, y: float, dive: float) -> float:
-    """Return the squared distance to the plane of corners 0, b and c, or inf if its foot is outside them."""
-    ax, ay, az = corners[i, 0, 0] - x, corners[i, 0, 1] - y, corners[i, 0, 2] * dive
-    ux, uy, uz = corners[i, b, 0] - x - ax, corners[i, b, 1] - y - ay, corners[i, b, 2] * dive - az
-    vx, vy, vz = corners[i, c, 0] - x - ax, corners[i, c, 1] - y - ay, corners[i, c, 2] * dive - az
-    uu, uv, vv = ux * ux + uy * uy + uz * uz, ux * vx + uy * vy + uz * vz, vx * vx + vy * vy + vz * vz
-    au, av, size = ax * ux + ay * uy + az * uz, ax * vx + ay * vy + az * vz, uu * vv - uv * uv
-    p, q = av * uv - au * vv, au * uv - av * uu
-    if p < 0 or q < 0 or p + q >= size:
-        return np.inf
-    return max(ax * ax + ay * ay + az * az + (p * au + q * av) / size, 0.0)
-
-
-@kernel
-def measure_interface(
-    vectors: Array, sites: Array, frames: Array, corners: Array, window: int, reach: float, sightings: Array
-) -> Array:
-    """Write the sightings of every run of `window` strips, and return where each site's rows end."""
-    n = len(frames)
-    squares, stops, row = np.empty((3, n)), np.empty(len(sites), np.intp), 0
-    for k, site in enumerate(sites):
-        for i in range(n):
-            x, y = _flatten(frames, i, vectors[site, 0], vectors[site, 1], vectors[site, 2])
-            squares[2, i] = y if corners[i, 3, 1] > 0 else -y
-            for dive in range(2):
-                least = min(_to_face(corners, i, 1, 2, x, y, dive), _to_face(corners, i, 2, 3, x, y, dive))
-                for a, b in ((0, 1), (1, 2), (2, 3), (3, 0), (0, 2)):
-                    least = min(least, _to_edge(corners, i, a, b, x, y, dive))
-                squares[dive, i] = least
-        for first in range(n - window + 1):
-            to_jb = to_rup = rx = np.inf
-            for i in range(first, first + window):
-                rx = squares[2, i] if squares[1, i] < to_rup else rx
-                to_jb, to_rup = min(to_jb, squares[0, i]), min(to_rup, squares[1, i])
-            if to_jb <= reach * reach:
-                sightings[row, SHARE], sightings[row, RJB] = 1 / (n - window + 1), math.sqrt(to_jb)
-                sightings[row, RRUP] = sightings[row, RSEIS] = math.sqrt(to_rup)
-                sightings[row, RX], sightings[row, WALL] = rx, 0
-                row += 1
-        stops[k] = row
-    return stops
+def _share(totals: Array, row: Any, distance: Any, rate: Any) -> None:
+    node, fraction = _node(distance, totals.shape[1] - 1)
+    totals[row, np.uintp(node)] += rate - rate * fraction
+    totals[row, np.uintp(node + 1)] += rate * fraction

@@ -53,7 +53,7 @@ class Distances(NamedTuple):
 def flatten(frames: np.ndarray, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return a point's km along and to the right in each frame, true in distance from the frame's origin."""
     up, along, right = np.einsum("...ij,...j->i...", frames, vector)
-    sine = np.hypot(along, right)
+    sine = np.sqrt(along**2 + right**2)
     scale = EARTH_RADIUS * np.divide(np.arctan2(sine, up), sine, out=np.ones_like(sine), where=sine > 0)
     return scale * along, scale * right
 

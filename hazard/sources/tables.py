@@ -4,22 +4,25 @@ Distance nodes are the float32 numbers with five bits of mantissa, less 4 km: 32
 apart at the fault. A kernel reads the node and the fraction beyond it straight from a distance's bits.
 """
 
+import math
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from hazard.gmm import Scenario
-from hazard.motion import Motion, at_site, survival
+from hazard.gmm.base import Values
+from hazard.motion import Motion, at_site
 from hazard.settings import Settings
 from hazard.sites import Sites
 from hazard.sources.base import Source
 from hazard.sources.surface import SEISMOGENIC_DEPTH
 
 T = TypeVar("T")
+Predictions = Iterable[tuple[float, np.ndarray, np.ndarray]]
 
 OFFSET = 4.0
 NODES_PER_OCTAVE = 32
@@ -35,7 +38,7 @@ _lock = threading.RLock()
 def distance_nodes(reach: float) -> np.ndarray:
     octaves = np.arange(int(np.log2((reach + OFFSET) / OFFSET)) + 2)[:, None]
     nodes = (OFFSET * 2.0**octaves * (1 + np.arange(NODES_PER_OCTAVE) / NODES_PER_OCTAVE)).ravel() - OFFSET
-    return nodes[: np.searchsorted(nodes, reach) + 2]
+    return nodes[: np.searchsorted(nodes, reach) // 2 * 2 + 2]  # rows are summed in pairs
 
 
 def columns(settings: Settings) -> int:
@@ -50,10 +53,34 @@ def aligned_zeros(*shape: int) -> np.ndarray:
     return spare[skip : skip + size].reshape(shape)
 
 
-def as_rows(chances: list[np.ndarray]) -> np.ndarray:
-    """Join the intensity measures' levels. Values too small to matter would be slow in single precision."""
-    rows = np.concatenate(chances, axis=-1)
-    return np.where(rows > 1e-24, rows, 0.0)
+def _accumulate(
+    out: np.ndarray,
+    imt: int,
+    owners: np.ndarray,
+    rates: Values,
+    predictions: Predictions,
+    settings: Settings,
+    shape: tuple[int, ...],
+) -> None:
+    from hazard.sources.lognormal import add_lognormals, survival_curve
+
+    ln_levels, curve = np.log(settings.levels), survival_curve(settings.truncation)
+    for weight, *motion in predictions:
+        flat = (
+            np.broadcast_to(values, shape).astype(float, order="C").ravel()
+            for values in (weight * rates, *motion)
+        )
+        add_lognormals(out, imt, owners, *flat, ln_levels, curve)  # type: ignore[call-arg]
+
+
+def chances(
+    predict: Callable[[float], Predictions], shape: tuple[int, ...], settings: Settings
+) -> np.ndarray:
+    """Return table rows [*shape, column], given the weighted ln medians and sigmas of each period."""
+    out = np.zeros((math.prod(shape), len(settings.imts), len(settings.levels)))
+    for imt, period in enumerate(settings.periods):
+        _accumulate(out, imt, np.arange(len(out)), 1.0, predict(period), settings, shape)
+    return out.reshape(*shape, -1)
 
 
 @lru_cache(maxsize=4)
@@ -171,20 +198,16 @@ class RuptureTable:
             missing = np.unique(nodes[~self._filled[nodes]])
             magnitudes = np.round(LEAST_MAGNITUDE + MAGNITUDE_STEP * missing[:, None], 6)
             for layer, (distance, scenario) in enumerate(self._scenarios):
-                scenario = replace(scenario, magnitude=magnitudes)
-                rows = as_rows([self._chances(scenario, distance, each) for each in self.settings.periods])
+                predict = partial(self._predictions, replace(scenario, magnitude=magnitudes), distance)
+                rows = chances(predict, (len(missing), len(self.nodes)), self.settings)
                 self.values[missing, layer, :, : rows.shape[-1]] = rows
             self._filled[missing] = True
 
-    def _chances(self, scenario: Scenario, distance: str | None, period: float) -> np.ndarray:
-        ln_levels = np.log(self.settings.levels)
-        total = np.zeros((np.size(scenario.magnitude), len(self.nodes), len(ln_levels)))
-        for weight, model in self.motion.mix(period, self.settings):
-            if distance in (None, model.distance):
-                ln_median, sigma = model.predict(scenario, period)
-                epsilon = (ln_levels - ln_median[..., None]) / sigma[..., None]
-                total += weight * survival(epsilon, self.settings.truncation)
-        return total
+    def _predictions(self, scenario: Scenario, distance: str | None, period: float) -> Predictions:
+        mix = self.motion.mix(period, self.settings)
+        return [
+            (w, *model.predict(scenario, period)) for w, model in mix if distance in (None, model.distance)
+        ]
 
 
 def rupture_table(motion: Motion, settings: Settings, style: Style) -> RuptureTable | None:
@@ -199,13 +222,7 @@ def rupture_table(motion: Motion, settings: Settings, style: Style) -> RuptureTa
 
 def add_directly(source: Source, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
     """Evaluate, at each sighting, models that see too much of a rupture to be tabulated."""
-    from hazard.sources import kernels
-
-    curve = remembered(settings, "survival", lambda: survival(np.linspace(-8, 8, 3201), settings.truncation))
-    ln_levels = np.log(settings.levels)
     for owners, batch in source.ruptures_at(sites, settings):
         for imt, period in enumerate(settings.periods):
-            for share, ln_medians, sigmas in source.motion.predictions(batch.scenario, period, settings):
-                motion = np.array(ln_medians), np.array(sigmas)
-                rates = weight * share * batch.rates
-                kernels.add_lognormals(out, imt, owners, rates, *motion, ln_levels, curve)
+            predictions = source.motion.predictions(batch.scenario, period, settings)
+            _accumulate(out, imt, owners, weight * batch.rates, predictions, settings, owners.shape)
