@@ -8,6 +8,7 @@ from faultdb.published.region import california
 from verification import published
 from verification.base import MAP_RATES, Comparison, motions_at
 
+SITES = 15
 CASES = (
     ("1996", ("PGA", "SA1.0"), 760),
     ("2002", ("PGA", "SA1.0"), 760),
@@ -23,9 +24,19 @@ def random_sites(count: int, seed: int = 0) -> np.ndarray:
     return points[shapely.contains_xy(state, *points.T)][:count].T
 
 
+def sites_beside_faults(version: str, count: int) -> np.ndarray:
+    rng = np.random.default_rng(0)
+    points = np.concatenate([section.trace for section in published.records(version)[0] if section.trace])
+    return (rng.choice(points, count) + rng.normal(0, 0.03, (count, 2))).T
+
+
 def compare(version: str, imts: tuple[str, ...], vs30: float, count: int) -> Comparison:
-    """Relative errors in ground motion at 10% and 2% in 50 years, at random sites, by kind of source."""
-    model, (lons, lats) = published.model(version), random_sites(count)
+    """Relative errors in ground motion at 10% and 2% in 50 years, by kind of source.
+
+    There are `count` random sites in the state, and as many within a few kilometres of a fault.
+    """
+    model = published.model(version)
+    lons, lats = np.hstack([random_sites(count), sites_beside_faults(version, count)])
     errors = {}
     for kind in dict.fromkeys(source.kind for source in model.sources):
         settings = hazard.Settings(imts=imts, vs30=vs30, kinds=(kind,))
@@ -44,4 +55,4 @@ def compare(version: str, imts: tuple[str, ...], vs30: float, count: int) -> Com
 
 
 def comparisons() -> list[Comparison]:
-    return [compare(*case, count=30) for case in CASES]
+    return [compare(*case, count=SITES) for case in CASES]

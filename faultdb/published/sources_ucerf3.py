@@ -15,6 +15,8 @@ from hazard.records import Section, SourceRecord, Span
 from hazard.ucerf3.tree import RuptureTree
 
 DEFORMATION_WEIGHTS = {"geologic": 0.3, "abm": 0.1, "neokinema": 0.3, "zeng": 0.3}
+# Below this share of the mean a model has no slip: ABM writes its zeros as round-off, such as 6e-18 mm/yr.
+NO_SLIP = 1e-4
 RUPTURE_COLUMNS = ("magnitude", "rate", "top", "dip", "width", "rake")
 SUBSECTION_PROPERTIES = {
     "upper_depth": "upper-depth",
@@ -137,10 +139,8 @@ def _slip_ratios(cuts: list[Cut], deformation: Iterable[DeformationRecord]) -> d
     }
     mean = np.average(list(rates.values()), axis=0, weights=list(DEFORMATION_WEIGHTS.values()))
     # Where a model gives no rate, or all give zero, there is no ratio and the published rate stands.
-    return {
-        f"slip_ratio_{model}": np.divide(rate, mean, out=np.ones_like(mean), where=mean > 0)
-        for model, rate in rates.items()
-    }
+    ratios = {model: np.divide(rates[model], mean, out=np.ones_like(mean), where=mean > 0) for model in rates}
+    return {f"slip_ratio_{model}": np.where(ratio < NO_SLIP, 0.0, ratio) for model, ratio in ratios.items()}
 
 
 def _by_subsection(cut: Cut, slip_rates: Sequence[float | None]) -> np.ndarray:

@@ -41,13 +41,8 @@ def build(
 
 
 def _rupture_set(record: SourceRecord, sections: Mapping[str, Section]) -> tuple[RuptureSet, list[Notice]]:
-    edits, model = SubsectionEdits(record, sections), record.parameters.get("deformation_model")
-    solution, notices = edited_solution(
-        published_solution(record),
-        edits,
-        record.arrays[f"slip_ratio_{model}"] if model else None,
-        Scaling(RULES.magnitude, RULES.magnitude_slope),
-    )
+    edits, scaling = SubsectionEdits(record, sections), Scaling(RULES.magnitude, RULES.magnitude_slope)
+    solution, notices = edited_solution(published_solution(record), edits, scaling)
     source = RuptureSet(
         record.slug, record.name, record.kind, record.weight, solution, edits.lies_on, edits.credited
     )

@@ -44,7 +44,7 @@ def mean_rjb(distance: Values, length: Values) -> np.ndarray:
 _GAUSS = np.polynomial.legendre.leggauss(8)
 
 
-def _ring(distance: Values) -> np.ndarray:
+def ring(distance: Values) -> np.ndarray:
     """Rings are 0.5 km wide at the site, and 5% of the distance far away."""
     return (20 * np.log1p(distance / 10)).astype(int)
 
@@ -153,17 +153,17 @@ class GridSource(Source):
     def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
         """Cells in one ring about a site are merged, at their rate-weighted mean distance."""
         cells, reach = self._cells, self.motion.max_distance(settings)
-        near, rings = self.reaches(sites, settings).nonzero()[0], int(_ring(reach)) + 2
+        near, rings = self.reaches(sites, settings).nonzero()[0], int(ring(reach)) + 2
         for chunk in np.array_split(near, len(near) // 64 + 1):
             cosines = sites.vectors[chunk] @ cells.frames[:, 0].T
             site, cell = np.nonzero(cosines >= math.cos(reach / EARTH_RADIUS))
             along, across = flatten(cells.frames[cell], sites.vectors[chunk[site]])
             distance, counts, rates = np.hypot(along, across), cells.counts[cell], cells.rates[cell]
-            index = site * rings + _ring(distance)
+            index = site * rings + ring(distance)
             for m, length in enumerate(self._lengths(settings)[: counts.max(initial=0)]):
                 if self.strike is not None:
                     distance = np.hypot(np.maximum(np.abs(along) - length / 2, 0), across)
-                    index = site * rings + _ring(distance)
+                    index = site * rings + ring(distance)
                 kept = rates * (counts > m)
                 totals = np.bincount(index, kept)
                 used = totals.nonzero()[0]

@@ -66,10 +66,10 @@ def _loops(sources: str) -> list[Callable[..., np.ndarray]]:
         `rows` holds each model's coefficients for the period and for PGA; `site` is the end of `Inputs`.
         """
         assert sources
-        groups, nearest, by_rank = view
+        groups, nearest, by_rank, near_ranks = view
         out = np.zeros((len(nearest), bins.table.shape[2]))
         for lane in range(len(nearest)):
-            scenarios, rates, _ = site_scenarios(groups, nearest[lane], by_rank[lane], typical)
+            scenarios, rates = site_scenarios(groups, nearest[lane], by_rank[lane], near_ranks[lane], typical)
             shift_of = _shift_numbers(scenarios)
             if used[0]:
                 add_rates(bins, _predict(ask14.formula, rows[0], site, scenarios), shift_of, rates)

@@ -12,6 +12,7 @@ from hazard.ucerf3.solution import EditedSolution, Solution
 from hazard.ucerf3.subsections import Subsections
 
 TOLERANCE = 0.02  # a modelled slip rate farther than this from its target is reported
+MOST_NAMED = 8
 LIMITS = {DIP: (1.0, 90.0), WIDTH: (0.01, np.inf), TOP: (0.0, np.inf)}
 
 
@@ -24,9 +25,9 @@ class Scaling:
 
 
 def edited_solution(
-    published: Solution, edits: SubsectionEdits, deformation: np.ndarray | None, scaling: Scaling
+    published: Solution, edits: SubsectionEdits, scaling: Scaling
 ) -> tuple[Solution, list[Notice]]:
-    """`deformation` is a chosen deformation model's slip rate on each subsection, over the mean one."""
+    deformation = edits.deformation
     exact = edits.reshaped | (np.abs(edits.slip_ratio - 1) > 1e-9)
     needs_fitting = (exact | edits.gone).any() or deformation is not None
     if not (needs_fitting or edits.rake_change.any()):
@@ -47,17 +48,30 @@ def edited_solution(
             f"{moved:,} of {np.count_nonzero(solution.rates):,} moved by 0.1% or more.",
         )
     ]
+    if deformation is not None and (
+        stopped := [s for s, at in edits.lies_on.items() if not deformation[at].all()]
+    ):
+        message = (
+            f"This deformation model has no slip on all or part of {_some(stopped)}; ruptures stop there."
+        )
+        notices.append(Notice(None, message))
+
     counted = (targets > 0) & ~edits.gone
-    misfit = np.divide(modelled_slip_rates(fitted), targets, out=np.ones_like(targets), where=counted) - 1
-    for slug, subsections in edits.lies_on.items():
-        worst = misfit[subsections][np.abs(misfit[subsections]).argmax()]
-        if abs(worst) > TOLERANCE:
-            message = (
-                f"The ruptures cannot give every section its slip rate at once: part of {slug} is "
-                f"modelled {abs(worst):.0%} too {'fast' if worst > 0 else 'slow'}."
-            )
-            notices.append(Notice(slug, message))
+    ratios = np.divide(modelled_slip_rates(fitted), targets, out=np.ones_like(targets), where=counted)
+    worst = {slug: ratios[at][np.abs(ratios[at] - 1).argmax()] for slug, at in edits.lies_on.items()}
+    ranked = sorted(worst, key=lambda slug: -abs(worst[slug] - 1))
+    if unmet := [f"{slug} ({worst[slug]:.3g})" for slug in ranked if abs(worst[slug] - 1) > TOLERANCE]:
+        message = (
+            "The ruptures cannot give every subsection its slip rate at once. The worst ratios of modelled "
+            f"to wanted slip rate are on {_some(unmet)}."
+        )
+        notices.append(Notice(None, message))
     return fitted, notices
+
+
+def _some(sections: list[str]) -> str:
+    more = len(sections) - MOST_NAMED
+    return ", ".join(sections[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _cut(published: Solution, edits: SubsectionEdits, scaling: Scaling) -> EditedSolution:

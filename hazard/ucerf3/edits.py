@@ -49,6 +49,7 @@ class SubsectionEdits:
 
     gone: no longer ruptures. reshaped: has another surface. slip_ratio: today's over the published.
     rake: the baseline's, or NaN. rake_change: today's less that. lies_on, credited: as in `RuptureSet`.
+    deformation: a chosen deformation model's slip rate over the mean one, or None.
     """
 
     def __init__(self, record: SourceRecord, sections: Mapping[str, Section]) -> None:
@@ -58,6 +59,9 @@ class SubsectionEdits:
         self.slip_ratio, self.rake, self.rake_change = np.ones(count), np.full(count, np.nan), np.zeros(count)
         self._pieces: dict[int, list[Piece]] = {}
         self._notices: dict[Notice, None] = {}
+
+        model = record.parameters.get("deformation_model")
+        self.deformation = record.arrays[f"slip_ratio_{model}"] if model else None
 
         lies_on: dict[str, list[int]] = defaultdict(list)
         credited: dict[int, tuple[float, str]] = {}
@@ -98,6 +102,9 @@ class SubsectionEdits:
     def _edit(self, subsection: int, parts: list[Part]) -> None:
         rake = max(parts, key=lambda part: part.share).baseline.rake
         self.rake[subsection] = np.nan if rake is None else rake
+        if self.deformation is not None and not self.deformation[subsection]:
+            self.gone[subsection] = True
+            return
         if all(part.now == part.baseline for part in parts):
             return
         kept = [(part, part.now) for part in parts if part.now is not None and self._ruptures(part, part.now)]
@@ -191,7 +198,7 @@ def _parts(record: SourceRecord, sections: Mapping[str, Section]) -> Iterator[tu
     for slug, count, backward in record.parameters["subsections"]:
         parts = defaultdict(list)
         in_order = spans[slug][::-1] if backward else spans[slug]
-        lengths = [trace_length(span.baseline.trace or ()) for span in in_order]
+        lengths = [trace_length(span.baseline.trace or ()) if len(in_order) > 1 else 1 for span in in_order]
         marks = [count * sum(lengths[:index]) / sum(lengths) for index in range(len(lengths))] + [count]
         for span, low, high in zip(in_order, marks, marks[1:], strict=False):
             now = stretch(span, sections)

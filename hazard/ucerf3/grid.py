@@ -12,7 +12,7 @@ from hazard.motion import Motion
 from hazard.settings import Settings
 from hazard.sites import Sites
 from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.grid import mean_rjb, rupture_length
+from hazard.sources.grid import FINITE_FROM, mean_rjb, ring, rupture_length
 from hazard.ucerf3.motion import MOTION, is_smooth, scenario_of
 from hazard.ucerf3.subsections import near_any
 
@@ -23,7 +23,7 @@ ON_HANGING_WALL = np.array([False, False, True, False, True])
 # How the three mechanisms' rates fall to those five.
 PORTIONS = np.array([[1, 0, 0, 0, 0], [0, 0.5, 0.5, 0, 0], [0, 0, 0, 0.5, 0.5]])
 
-FINITE_FROM, SHALLOW_FROM = 6.0, 6.5
+SHALLOW_FROM = 6.5
 DEEP_TOP, SHALLOW_TOP, BOTTOM, ASPECT_RATIO = 5.0, 1.0, 14.0, 1.5
 CELLS_IN_BATCH = 100
 
@@ -90,6 +90,23 @@ class MechanismGrid(Source):
             batch = cells[start : start + CELLS_IN_BATCH]
             rates = np.einsum("cm,cs,sk->cmk", self.rates[batch], self.shares[batch], PORTIONS).ravel()
             yield Ruptures(rates, cell_scenario(distances[batch], self.magnitudes, settings.point_sources))
+
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        """Cells in one ring about a site are merged, at their rate-weighted mean distance."""
+        totals = self.rates.sum(axis=1)
+        for site, vector in enumerate(sites.vectors):
+            distances = arc_distances(self._vectors, vector)
+            cells = np.flatnonzero((distances <= self.motion.max_distance(settings)) & (totals > 0))
+            if not len(cells):
+                continue
+            cells = cells[np.argsort(distances[cells])]
+            _, starts = np.unique(ring(distances[cells]), return_index=True)
+            means = np.add.reduceat((totals * distances)[cells], starts) / np.add.reduceat(
+                totals[cells], starts
+            )
+            rates = (np.add.reduceat(self._rates_by_mechanism[cells], starts) @ PORTIONS).ravel()
+            scenario = cell_scenario(means, self.magnitudes, settings.point_sources)
+            yield np.full(len(rates), site), Ruptures(rates, scenario)
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         return near_any(self._vectors, sites.vectors, np.array(self.motion.max_distance(settings)))

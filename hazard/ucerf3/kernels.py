@@ -35,6 +35,20 @@ def rank_subsections(order: np.ndarray, distances: np.ndarray, reach: float) -> 
 
 
 @kernel
+def depth_first(parent: np.ndarray) -> np.ndarray:
+    """Return a new number for each node, such that the nodes below it follow it directly."""
+    size = np.ones(len(parent) + 1, np.int32)  # the spare last place is the roots' parent
+    for node in range(len(parent) - 1, -1, -1):
+        size[parent[node]] += size[node]
+    number, free = np.empty(len(parent), np.int32), np.zeros(len(parent) + 1, np.int32)
+    for node in range(len(parent)):
+        number[node] = free[parent[node]]
+        free[node] = number[node] + 1
+        free[parent[node]] += size[node]
+    return number
+
+
+@kernel
 def nearest_states(
     parent: np.ndarray, subsection: np.ndarray, slot_of: np.ndarray, ranks: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -51,23 +65,22 @@ def nearest_states(
     state_of[-1] = nowhere  # the parent of the roots
     memo = np.full((1 << MEMO_BITS, 2), -1, np.int64)
     for node in range(len(parent)):
-        before, slot = state_of[parent[node]], slot_of[subsection[node]]
+        before, slot = np.uint32(state_of[parent[node]]), np.uint32(slot_of[np.uint32(subsection[node])])
         if slot == nowhere:
             state_of[node] = before
             continue
-        key = (np.int64(before) << 16) | slot
+        key = (np.int64(before) << 16) | np.int64(slot)
         place = ((key * 0x1E3779B97F4A7C15) >> 40) & ((1 << MEMO_BITS) - 1)
         if memo[place, 0] != key:
-            old, added, new = states[before], ranks[slot], states[made]
             keeps, takes = False, False
             for column in range(columns):
-                keeps |= old[column] < added[column]
-                takes |= added[column] < old[column]
+                keeps |= states[before, column] < ranks[slot, column]
+                takes |= ranks[slot, column] < states[before, column]
             memo[place, 0] = key
             memo[place, 1] = made if keeps and takes else slot if takes else before
             if keeps and takes:
                 for column in range(columns):
-                    new[column] = min(old[column], added[column])
+                    states[made, column] = min(states[before, column], ranks[slot, column])
                 made += 1
         state_of[node] = memo[place, 1]
     return state_of, states[:made]
@@ -75,21 +88,29 @@ def nearest_states(
 
 @kernel
 def group_ruptures(
-    state_of: np.ndarray, states: int, nowhere: int, leaf: np.ndarray, classes: np.ndarray, rates: np.ndarray
+    state_of: np.ndarray,
+    is_near: np.ndarray,
+    nowhere: int,
+    leaf: np.ndarray,
+    classes: np.ndarray,
+    rates: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Sum the rates of ruptures, given in order of class, by state and class."""
-    state, member_of, rate = np.empty_like(leaf), np.empty_like(leaf), np.empty_like(rates)
-    latest = np.full(states, -1, np.int32)
-    count = first_of_class = 0
+    """Sum rates by state and far class, or by near class if the state `is_near` any site.
+
+    The ruptures come in order of class, and a row of `classes` holds a rupture's far and near one.
+    """
+    state, member_of, rate = np.empty_like(leaf), np.empty_like(classes), np.empty_like(rates)
+    latest, latest_class = np.zeros(len(is_near), np.uint32), np.full(len(is_near), -1, np.int32)
+    count = 0
     for rupture in range(len(leaf)):
-        if rupture and classes[rupture] != classes[rupture - 1]:
-            first_of_class = count
-        mine = state_of[leaf[rupture]]
-        if latest[mine] >= first_of_class:
+        mine = np.uint32(state_of[np.uint32(leaf[rupture])])
+        own_class = classes[rupture, np.uint8(is_near[mine])]
+        if latest_class[mine] == own_class:
             rate[latest[mine]] += rates[rupture]
         elif mine != nowhere:
-            state[count], member_of[count], rate[count] = mine, classes[rupture], rates[rupture]
-            latest[mine] = count
+            state[count], rate[count] = mine, rates[rupture]
+            member_of[count, 0], member_of[count, 1] = classes[rupture, 0], classes[rupture, 1]
+            latest[mine], latest_class[mine] = count, own_class
             count += 1
     return state[:count], member_of[:count], rate[:count]
 
@@ -99,12 +120,14 @@ def site_scenarios(
     groups: tuple[np.ndarray, np.ndarray, np.ndarray],
     nearest: np.ndarray,
     by_rank: np.ndarray,
+    near_ranks: int,
     typical: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray]:
     """Merge the groups of a class that one site sees at the same distances.
 
-    `nearest` holds each state's ranks by Rjb and Rrup, and `by_rank` the Rjb, Rrup and Rx of each rank.
-    Return the scenarios as rows in the order of `Inputs`, their rates and their ranks by Rrup.
+    `nearest` holds each state's ranks by Rjb and Rrup, and `by_rank` the Rjb, Rrup and Rx of each rank;
+    the first `near_ranks` by Rjb take near classes.
+    Return the scenarios as rows in the order of `Inputs`, and their rates.
     """
     state, member_of, group_rate = groups
     # Indices are unsigned, so that numba does not test each for counting from the end.
@@ -117,9 +140,10 @@ def site_scenarios(
         flat, direct = np.uint16(nearest[mine, 0]), np.uint16(nearest[mine, 1])
         if flat == FAR:
             continue
+        own_class = member_of[group, np.uint8(flat < near_ranks)]
         # Whether a group is new cannot be predicted, so it is written out either way, with no branch.
-        classes[count], ranks[count, 0], ranks[count, 1], rates[count] = member_of[group], flat, direct, 0.0
-        key = np.int64(member_of[group]) << 16 | np.int64(flat)
+        classes[count], ranks[count, 0], ranks[count, 1], rates[count] = own_class, flat, direct, 0.0
+        key = np.int64(own_class) << 16 | np.int64(flat)
         is_new = np.uint64(latest_key[direct] != key)
         place = np.uint64(latest[direct]) + is_new * (count - np.uint64(latest[direct]))
         rates[place] += group_rate[group]
@@ -131,4 +155,4 @@ def site_scenarios(
             scenarios[row, i] = typical[classes[i], row]
         scenarios[6, i] = by_rank[0, ranks[i, 0]]
         scenarios[7, i], scenarios[8, i] = by_rank[1, ranks[i, 1]], by_rank[2, ranks[i, 1]]
-    return scenarios, rates[:count], ranks[:count, 1]
+    return scenarios, rates[:count]

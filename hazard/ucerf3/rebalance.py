@@ -11,7 +11,8 @@ from hazard.ucerf3.solution import Solution
 # A held subsection is pulled back to HELD_AT once it strays past that. With SLACK for stopping and
 # SMALLEST_MOVE for the rates that are put back, it ends within 1% of its target.
 HELD_AT, SLACK, SMALLEST_MOVE = 0.0085, 0.0001, 0.001
-MOST_SWEEPS = 300
+# Targets that the ruptures cannot meet would otherwise scale them without end.
+MOST_SWEEPS, MOST_SCALING = 300, 1e6
 
 
 def slip_per_event(solution: Solution) -> np.ndarray:
@@ -96,7 +97,7 @@ def _fit(
                 total += _sum(terms[first[k] : last[k]])
             if total > 0:
                 free = total / scaled[s]
-                needed = min(max(free, low), high) / free
+                needed = min(max(min(max(free, low), high) / free, 1 / MOST_SCALING), MOST_SCALING)
                 factor, scaled[s] = needed / scaled[s], needed
                 worst = max(worst, abs(factor - 1))
                 for k in ranges:

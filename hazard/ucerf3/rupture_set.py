@@ -56,6 +56,14 @@ class RuptureSet(Source):
             scenario = scenario_of(self.solution.table[:, batch], least_rjb[batch], rrup[at], rx[at])
             yield Ruptures(self.rates[batch], scenario, tuple(self.lies_on), self.credited[at])
 
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        if not is_nga(settings):
+            yield from super().ruptures_at(sites, settings)
+            return
+        for site, scenarios, rates in self._classed.merged(sites, settings):
+            *table, _, rjb, rrup, rx = scenarios.astype(float)
+            yield np.full(len(rates), site), Ruptures(rates, scenario_of(table, rjb, rrup, rx))
+
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         return self.solution.subsections.reach(sites.vectors, self.motion.max_distance(settings))
 
@@ -120,5 +128,4 @@ def _same_ruptures(one: Solution, other: Solution) -> np.ndarray:
         return np.zeros(0, int)
     # A retired subsection has no panels, so this also finds every rupture that only one of the two cuts.
     moved = published.tree.over_ruptures(np.logical_or, one.subsections.differing(other.subsections))
-    typical = [each.classes.typical[:, each.classes.member_of[: len(moved)]] for each in (one, other)]
-    return np.flatnonzero(~moved & (typical[0] == typical[1]).all(axis=0))
+    return np.flatnonzero(~moved & one.classes.alike(other.classes, len(moved)))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -62,12 +63,17 @@ def published_stretches(record: SourceRecord) -> Stretches:
     return Stretches(np.arange(len(arrays["dip"])), **arrays)
 
 
+_in_use: WeakValueDictionary[str, Solution] = WeakValueDictionary()
+
+
 def published_solution(record: SourceRecord) -> Solution:
+    """A version and its drafts get one object between them, so that its classes are worked out once."""
     arrays, stretches = record.arrays, published_stretches(record)
-    return Solution(
+    solution = Solution(
         Subsections.of(len(stretches.subsection), stretches),
         RuptureTree(arrays["node_parent"], arrays["node_subsection"], arrays["leaf"]),
         # Stored in single precision; rounding gives back the printed figures, so that M 7.000 is not 6.9999.
         np.array([arrays[name] for name in RUPTURE_ARRAYS], float).round(4),
         arrays["rate"].astype(float),
     )
+    return _in_use.setdefault(solution.digest, solution)

@@ -78,6 +78,12 @@ class RuptureTree:
         number = np.append(np.cumsum(kept, dtype=np.int32) - 1, np.int32(ROOT))
         return RuptureTree(number[self.parent[kept]], self.subsection[kept], number[self.leaf[ruptures]])
 
+    def renumbered(self, number: np.ndarray) -> "RuptureTree":
+        """Return the same tree with node n as node `number[n]`."""
+        parent, subsection = np.empty_like(self.parent), np.empty_like(self.subsection)
+        parent[number], subsection[number] = np.append(number, np.int32(ROOT))[self.parent], self.subsection
+        return RuptureTree(parent, subsection, number[self.leaf])
+
     def without(self, gone: np.ndarray) -> tuple["RuptureTree", np.ndarray]:
         """Cut the ruptures at the subsections marked `gone`.
 

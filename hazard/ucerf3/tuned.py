@@ -15,9 +15,15 @@ from hazard.gmm.base import PGA
 from hazard.settings import Settings
 from hazard.sites import Sites
 from hazard.ucerf3.block_loops import MODELS, block_curves, block_distances
-from hazard.ucerf3.classes import DIP, TOP, WIDTH
+from hazard.ucerf3.classes import DIP, NEAR_KM, TOP, WIDTH
 from hazard.ucerf3.histogram import new_histogram
-from hazard.ucerf3.kernels import group_ruptures, nearest_states, rank_subsections, site_scenarios
+from hazard.ucerf3.kernels import (
+    depth_first,
+    group_ruptures,
+    nearest_states,
+    rank_subsections,
+    site_scenarios,
+)
 from hazard.ucerf3.motion import MOTION, OUTER_WEIGHT, SHIFTS, mid_depth
 from hazard.ucerf3.solution import Solution
 from hazard.ucerf3.subsections import NUMBER_MASK, ordering_keys
@@ -31,6 +37,7 @@ class View(NamedTuple):
     groups: tuple[np.ndarray, np.ndarray, np.ndarray]
     nearest: np.ndarray
     by_rank: np.ndarray
+    near_ranks: np.ndarray
 
 
 class ClassedRuptures:
@@ -39,9 +46,11 @@ class ClassedRuptures:
     def __init__(self, solution: Solution, rates: np.ndarray) -> None:
         classes, subsections = solution.classes, solution.subsections
         kept = np.flatnonzero(rates)
-        kept = kept[np.argsort(classes.member_of[kept], kind="stable")]
-        self._tree = solution.tree.only(kept)
-        self._classes, self._rates = classes.member_of[kept], rates[kept]
+        kept = kept[np.argsort(classes.near[kept], kind="stable")]
+        tree = solution.tree.only(kept)
+        # Following a branch to its end keeps a pass's memory reads close and its jumps predictable.
+        self._tree = tree.renumbered(depth_first(tree.parent))
+        self._classes, self._rates = np.column_stack([classes.far[kept], classes.near[kept]]), rates[kept]
         self.subsections = subsections.only(np.bincount(self._tree.subsection, None, subsections.count) > 0)
         typical = classes.typical
         self._typical = np.column_stack(
@@ -54,43 +63,40 @@ class ClassedRuptures:
         depths = (np.nan if depth is None else depth for depth in (settings.z1p0, settings.z2p5))
         site = (settings.vs30, settings.vs30_measured, *depths)
         used = tuple(settings.gmm in (None, module.MODEL.name) for module in MODELS)
-        for block, view, _ in self._views(sites, settings):
+        for block, view in self._views(sites, settings):
             for imt, period in enumerate(settings.periods):
                 rows = tuple((module.EQUATIONS.rows[period], module.EQUATIONS.rows[PGA]) for module in MODELS)
                 out[block, imt] += weight * block_curves(view, self._typical, used, rows, site, histogram)
 
-    def merged(
-        self, sites: Sites, settings: Settings
-    ) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
-        """Yield a site's number, scenarios (rows as in `Inputs`), their rates and nearest subsections."""
-        for block, view, subsections in self._views(sites, settings):
-            for lane, site in enumerate(block):
-                scenarios, rates, ranks = site_scenarios(
-                    view.groups, view.nearest[lane], view.by_rank[lane], self._typical
-                )
-                yield site, scenarios, rates, subsections[lane, ranks]
+    def merged(self, sites: Sites, settings: Settings) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """Yield a site's number, the scenarios that it sees (rows as in `Inputs`) and their rates."""
+        for block, (groups, *by_site) in self._views(sites, settings):
+            for site, nearest, by_rank, near_ranks in zip(block, *by_site, strict=True):
+                yield site, *site_scenarios(groups, nearest, by_rank, near_ranks, self._typical)
 
-    def _views(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, View, np.ndarray]]:
-        """Yield the numbers of a block's sites, their view, and the subsections by Rrup from each."""
+    def _views(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, View]]:
+        """Yield the numbers of each block's sites with their view, unless no subsection is in reach."""
         tree, reach = self._tree, MOTION.max_distance(settings)
         for block in _blocks(sites):
             vectors = sites.vectors[block]
             middle = vectors[len(block) // 2]
             radius = arc_distances(vectors, middle).max() + np.hypot(reach, self.subsections.deepest)
-            is_near = self.subsections.within(middle, radius)
-            near = np.flatnonzero(is_near)
-            if not len(near):
+            in_reach = self.subsections.within(middle, radius)
+            slots = int(in_reach.sum())
+            if not slots:
                 continue
-            slot_of = np.where(is_near, np.cumsum(is_near) - 1, len(near)).astype(np.int32)
-            local = self.subsections.only(is_near)
-            distances = block_distances(local.panels, slot_of[local.owner], len(near), vectors)
+            slot_of = np.where(in_reach, np.cumsum(in_reach) - 1, slots).astype(np.int32)
+            local = self.subsections.only(in_reach)
+            distances = block_distances(local.panels, slot_of[local.owner], slots, vectors)
             order = np.sort(ordering_keys(distances[:, :2])) & NUMBER_MASK
             ranks, by_rank = rank_subsections(order, distances, reach)
             state_of, states = nearest_states(tree.parent, tree.subsection, slot_of, ranks)
-            groups = group_ruptures(state_of, len(states), len(near), tree.leaf, self._classes, self._rates)
+            near_ranks = (distances[:, 0] < NEAR_KM).sum(axis=1)
+            is_near = (states[:, ::2] < near_ranks).any(axis=1)
+            groups = group_ruptures(state_of, is_near, slots, tree.leaf, self._classes, self._rates)
             # Each site's pair of ranks is moved as one 32-bit word.
             nearest = np.ascontiguousarray(states.view(np.int32).T).view(np.int16).reshape(len(block), -1, 2)
-            yield block, View(groups, nearest, by_rank), near[order[:, 1]]
+            yield block, View(groups, nearest, by_rank, near_ranks)
 
 
 def _blocks(sites: Sites) -> Iterator[np.ndarray]:

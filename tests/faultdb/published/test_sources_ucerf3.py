@@ -57,7 +57,7 @@ def test_subsections_start_where_their_sections_do(archives, model):
 def test_deformation_ratios_have_a_weighted_mean_of_one(archives):
     arrays = source(archives, "3.1", "ucerf3-ruptures").arrays
     mean = sum(weight * arrays[f"slip_ratio_{model}"] for model, weight in DEFORMATION_WEIGHTS.items())
-    assert mean == pytest.approx(1)
+    assert mean == pytest.approx(1, abs=1e-4)
     assert arrays["slip_ratio_abm"].std() > 0.1
 
 

@@ -21,7 +21,28 @@ def test_the_mix_is_near_the_usgs_2018_model(site):
 
 
 def test_tuned_agrees_with_plain():
-    assert tuned.compare("fm3.1", ("SA1.0",), 400, count=2).passed
+    assert tuned.compare("fm3.1", ("SA1.0",), 400, count=1).passed
+
+
+@pytest.mark.parametrize("gmm", ["ASK14", "CB14"])
+def test_tuned_holds_on_the_hanging_wall_of_long_steep_ruptures(gmm):
+    settings, model = hazard.Settings(gmm=gmm, kinds=("faults",)), published.model("fm3.1")
+    big_sur = [hazard.hazard_curves(model, -121.75, 36.25, settings, plain=plain) for plain in (False, True)]
+    ours, theirs = hazard.ground_motion(settings.levels, big_sur, 2).ravel()
+    assert ours == pytest.approx(theirs, rel=0.002)
+
+
+def test_the_block_model_rebalances_although_it_stops_some_faults():
+    sections, sources = published.records("fm3.1")
+    record = next(source for source in sources if source.form == "rupture-set")
+    chosen = replace(record, parameters={**record.parameters, "deformation_model": "abm"})
+    draft = rupture_set(hazard.build_model("ucerf3", sections, [chosen]))
+    targets = (
+        modelled_slip_rates(rupture_set(published.model("fm3.1")).solution) * record.arrays["slip_ratio_abm"]
+    )
+    slip_rates = modelled_slip_rates(draft.solution)
+    assert not slip_rates[rupture_set(published.model("fm3.1")).lies_on["anaheim"]].any()
+    assert np.isclose(slip_rates, targets, rtol=0.01, atol=0).mean() > 0.95
 
 
 def test_doubling_raymond():
