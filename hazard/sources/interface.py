@@ -19,6 +19,7 @@ from hazard.sources.surface import SEISMOGENIC_DEPTH, flatten, frames_along
 
 FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
 FLOATING_STEP = 10.0
+STRIPS_PER_PANEL = 3  # the panel between two pairs of vertices is twisted, and two triangles would crease it
 RAKE = 90.0
 
 
@@ -74,16 +75,19 @@ class InterfaceSource(Source):
 
     @cached_property
     def _strips(self) -> Strips:
-        edges, window = np.stack([self.upper, self.lower]), len(self.upper) - 1
+        edges = np.stack([self.upper, self.lower])
+        lons, lats, _ = edges.mean(axis=0).T
+        middle = unit_vectors(lons, lats)
+        marks = np.append(0, np.cumsum(arc_distances(middle[1:], middle[:-1])))
         if self.floating:
-            lons, lats, _ = edges.mean(axis=0).T
-            middle = unit_vectors(lons, lats)
-            marks = np.append(0, np.cumsum(arc_distances(middle[1:], middle[:-1])))
             first, last = np.interp((self.floating.south, self.floating.north), lats, marks)
             window = math.ceil(self.floating.length / FLOATING_STEP)
             count = max(round(window * (last - first) / self.floating.length), 1)
             cuts, window = np.linspace(first, last, count + 1), min(window, count)
-            edges = np.apply_along_axis(lambda values: np.interp(cuts, marks, values), 1, edges)
+        else:
+            window = (len(marks) - 1) * STRIPS_PER_PANEL
+            cuts = np.interp(np.arange(window + 1) / STRIPS_PER_PANEL, np.arange(len(marks)), marks)
+        edges = np.apply_along_axis(lambda values: np.interp(cuts, marks, values), 1, edges)
         points = np.stack([edges[0, :-1], edges[0, 1:], edges[1, 1:], edges[1, :-1]], axis=1)
         vectors = unit_vectors(points[..., 0], points[..., 1])
         frames = frames_along(vectors[:, 0], vectors[:, 1])
