@@ -4,6 +4,8 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from hazard.sources.base import Source
 
 DEFAULTS = Settings()
 CHUNK = 2048  # about the most sites that a source is given at once
+COLUMNS = 128  # levels × intensity measures computed together; the tables grow with it
 SQUARE = 0.3  # degrees; the UCERF3 rupture set shares work between the sites of such a square
 
 
@@ -66,7 +69,7 @@ def _chunks(sites: Sites, count: int) -> list[np.ndarray]:
 
 
 def _compute(
-    add: Callable[[np.ndarray, Sites], None], sites: Sites, settings: Settings, threads: int | None
+    add: Callable[[np.ndarray, Sites, Settings], None], sites: Sites, settings: Settings, threads: int | None
 ) -> np.ndarray:
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -75,19 +78,23 @@ def _compute(
     threads = min(threads, max(len(sites) // 256, 1))
     count = threads * math.ceil(len(sites) / CHUNK / threads)
 
-    def run(chunk: np.ndarray) -> None:
-        part = np.zeros((len(chunk), *out.shape[1:]))
-        add(part, sites[chunk])
-        out[chunk] = part
+    per_batch = max(COLUMNS // len(settings.levels), 1)
 
-    chunks = _chunks(sites, count)
+    def run(task: tuple[int, np.ndarray]) -> None:
+        first, chunk = task
+        batch = replace(settings, imts=settings.imts[first : first + per_batch])
+        part = np.zeros((len(chunk), len(batch.imts), len(batch.levels)))
+        add(part, sites[chunk], batch)
+        out[chunk, first : first + per_batch] = part
+
+    tasks = product(range(0, len(settings.imts), per_batch), _chunks(sites, count))
     if threads == 1:
-        for chunk in chunks:
-            run(chunk)
+        for task in tasks:
+            run(task)
     else:
         # The pool ends with the call, so the process stays safe to fork.
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(run, chunks))
+            list(pool.map(run, tasks))
     return out
 
 
@@ -110,7 +117,7 @@ def hazard_curves(
         (w, s) for w, s in model.distinct.values() if settings.kinds is None or s.kind in settings.kinds
     ]
 
-    def add(out: np.ndarray, sites: Sites) -> None:
+    def add(out: np.ndarray, sites: Sites, settings: Settings) -> None:
         for weight, source in sources:
             (source.add_plain if plain else source.add_tuned)(out, sites, settings, weight)
 
@@ -148,7 +155,7 @@ def curve_difference(
     """Return the model's curves less the base's, computing only the sources that differ."""
     changed = changes(base, model, settings)
 
-    def add(out: np.ndarray, sites: Sites) -> None:
+    def add(out: np.ndarray, sites: Sites, settings: Settings) -> None:
         for weight, source, earlier in changed:
             if earlier:
                 source.add_difference(earlier, out, sites, settings, weight)

@@ -196,6 +196,8 @@ class RuptureTable:
             return
         with _lock:
             missing = np.unique(nodes[~self._filled[nodes]])
+            if not missing.size:  # another thread filled them while this one waited
+                return
             magnitudes = np.round(LEAST_MAGNITUDE + MAGNITUDE_STEP * missing[:, None], 6)
             for layer, (distance, scenario) in enumerate(self._scenarios):
                 predict = partial(self._predictions, replace(scenario, magnitude=magnitudes), distance)

@@ -71,6 +71,21 @@ def test_a_site_s_curve_does_not_depend_on_other_sites_or_threads(v2002):
     assert (np.diff(together) <= 1e-6 * together[..., 1:]).all()
 
 
+def test_threads_may_meet_a_table_that_is_not_yet_filled(thrust, wrench):
+    model = build_model("2002", [thrust, wrench])
+    lons, lats = np.linspace(-118.5, -117.5, 2048), np.full(2048, 34.1)
+    for new_level in (0.11, 0.12, 0.13):
+        settings = Settings(levels=(*DEFAULT_LEVELS, new_level))
+        assert_array_equal(*(hazard_curves(model, lons, lats, settings, threads=count) for count in (8, 1)))
+
+
+def test_many_levels_and_periods_are_computed_in_batches(wrench):
+    model, levels = build_model("1996", [wrench]), np.geomspace(0.01, 2, 50)
+    imts = ("PGA", "SA0.2", "SA0.3", "SA1", "SA2")
+    alone = [hazard_curves(model, -117.6, 34, Settings((imt,), levels)) for imt in imts]
+    assert_allclose(hazard_curves(model, -117.6, 34, Settings(imts, levels)), np.hstack(alone))
+
+
 def test_intensity_measures_do_not_depend_on_each_other(v1996):
     both = hazard_curves(v1996.model, *STATE[:, :5], Settings(("PGA", "SA1"), (0.1, 0.2, 0.5)))
     assert_allclose(
