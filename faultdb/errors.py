@@ -17,3 +17,11 @@ def nearest(name: str, known: Iterable[str]) -> str:
     close = close or difflib.get_close_matches(wanted, by_lower, n=3, cutoff=0)
     matches = list(dict.fromkeys(containing + close))[:5]
     return f"Nearest: {', '.join(by_lower[match] for match in matches)}." if matches else ""
+
+
+class Unknown(Refusal):
+    """A name that nothing has."""
+
+
+class NotAllowed(Refusal):
+    """An action outside the user's roles."""

@@ -1,0 +1,3 @@
+from faultdb.cli import main
+
+main()

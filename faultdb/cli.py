@@ -1,0 +1,42 @@
+"""The `faultdb` command: Django's command line, with refusals as plain messages."""
+
+import os
+import signal
+import sys
+
+from faultdb.errors import Refusal
+from hazard.errors import HazardError
+
+# Django's own commands that are of no use on an empty database.
+NEED_THE_STORE = {"changepassword", "createsuperuser", "dbshell", "dumpdata", "runserver", "shell"}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faultdb.settings")
+    # Exit through Python, so that the private servers are stopped.
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, lambda number, _: sys.exit(128 + number))
+
+    import django
+    from django.core.management import execute_from_command_line
+    from django.db import OperationalError
+
+    arguments = sys.argv[1:]
+    if arguments and not arguments[0].startswith("-"):
+        arguments[0] = arguments[0].replace("-", "_")
+    try:
+        if arguments and arguments[0] in NEED_THE_STORE and "--help" not in arguments:
+            django.setup()
+            from faultdb.published.loading import prepare_store
+
+            prepare_store()
+        execute_from_command_line(["faultdb", *arguments])
+    except (Refusal, HazardError) as refusal:
+        sys.exit(f"faultdb: {refusal}")
+    except OperationalError as error:
+        sys.exit(f"faultdb: the database failed: {' '.join(str(error).split())}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)

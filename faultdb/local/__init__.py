@@ -1,0 +1,1 @@
+"""The private PostgreSQL and Redis, and the supervisor behind `serve`."""
