@@ -57,9 +57,12 @@ class CitationRecord:
 
 @dataclass(frozen=True)
 class Origin:
-    """Why a value is not simply the printed one. A value with no origin is as its source gives it."""
+    """Why a value is not simply the printed one. A value with no origin is as its source gives it.
 
-    status: Literal["corrected", "derived", "carried", "disputed"]
+    A magnitude or recurrence `follows` when the recipe moved it with an edit of other values.
+    """
+
+    status: Literal["corrected", "derived", "carried", "disputed", "follows"]
     note: str
     printed: str = ""
 
@@ -81,7 +84,8 @@ class SectionRecord:
 
     def as_section(self) -> Section:
         """The values that hazard depends on."""
-        return Section(self.slug, **{f.name: self.values.get(f.name) for f in fields(Section)[1:]})
+        known: dict[str, Any] = {f.name: self.values.get(f.name) for f in fields(Section)[1:]}
+        return Section(self.slug, **known)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Sections, revisions, versions and references: the store."""

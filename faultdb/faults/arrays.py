@@ -1,0 +1,66 @@
+"""Bulk arrays, stored once by the hash of their content."""
+
+import hashlib
+import io
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+import numpy as np
+import psycopg
+from django.db import connection
+
+from faultdb.faults.models import Array
+
+
+def to_bytes(array: np.ndarray) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, np.ascontiguousarray(array), allow_pickle=False)
+    return buffer.getvalue()
+
+
+def from_bytes(data: bytes | memoryview) -> np.ndarray:
+    return np.load(io.BytesIO(data), allow_pickle=False)
+
+
+class StoredArrays(Mapping[str, np.ndarray]):
+    """A source's arrays, fetched when first read."""
+
+    def __init__(self, digests: Mapping[str, str]) -> None:
+        self.digests = digests
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return _fetch(self.digests[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.digests
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.digests)
+
+    def __len__(self) -> int:
+        return len(self.digests)
+
+
+@lru_cache(maxsize=256)
+def _fetch(digest: str) -> np.ndarray:
+    # psycopg's own cursor: Django's would send megabytes as hexadecimal text.
+    connection.ensure_connection()
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute("SELECT data FROM faults_array WHERE digest = %s", [digest], binary=True)
+        ((data,),) = cursor.fetchall()
+    array = from_bytes(data)
+    array.flags.writeable = False
+    return array
+
+
+def store_arrays(arrays: Mapping[str, np.ndarray]) -> dict[str, str]:
+    if isinstance(arrays, StoredArrays):
+        return dict(arrays.digests)
+    digests = {}
+    for name, array in arrays.items():
+        data = to_bytes(array)
+        digests[name] = digest = hashlib.sha256(data).hexdigest()
+        if not Array.objects.filter(digest=digest).exists():
+            with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+                cursor.execute("INSERT INTO faults_array (digest, data) VALUES (%s, %b)", [digest, data])
+    return digests

@@ -1,0 +1,23 @@
+from faultdb.faults.models.evidence import Deformation, Region, StudySite
+from faultdb.faults.models.references import Citation, Reference
+from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
+from faultdb.faults.models.sources import Array, SourceEntry, SourceRevision
+from faultdb.faults.models.versions import Changeset, ReviewEvent, Version
+
+__all__ = [
+    "Array",
+    "Changeset",
+    "Citation",
+    "Deformation",
+    "Lineage",
+    "Reference",
+    "Region",
+    "ReviewEvent",
+    "Revision",
+    "Section",
+    "SectionEntry",
+    "SourceEntry",
+    "SourceRevision",
+    "StudySite",
+    "Version",
+]

@@ -1,0 +1,112 @@
+import re
+from urllib.parse import quote
+
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+
+from faultdb.faults.models.sections import Revision
+from faultdb.faults.models.sources import SourceRevision
+from faultdb.faults.models.triggers import part_of_changeset, refuse
+from faultdb.faults.models.versions import Changeset
+from faultdb.formats.records import ReferenceRecord
+
+REFERENCE_KEY = r"^[^\s,{}\"#%\\]+$"
+
+
+class Reference(models.Model):
+    """A publication. Its details may be corrected; its key and what cites it may not."""
+
+    key = models.CharField(
+        max_length=120,
+        help_text="The BibTeX key, such as marin2000. It never changes.",
+        validators=[RegexValidator(REFERENCE_KEY, "A key has no spaces, commas, braces or quotes.")],
+    )
+    authors = models.TextField(help_text="As in BibTeX: Marin, M. and Dolan, J.F.")
+    year = models.PositiveSmallIntegerField(null=True, blank=True)
+    title = models.TextField()
+    published_in = models.TextField(blank=True)
+    doi = models.CharField(
+        "DOI",
+        max_length=200,
+        blank=True,
+        validators=[RegexValidator(r"^10\.\d{4,9}/\S+$", "A DOI looks like 10.1785/0120050211.")],
+    )
+    entry_type = models.CharField(max_length=30, default="misc")
+    bibtex_fields = models.JSONField(default=dict, blank=True)
+    # Citations are history, so a duplicate is never removed: it points to the reference that stays.
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="duplicates")
+
+    class Meta:
+        ordering = [Lower("key")]
+        default_permissions = ["view", "add", "change"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("key"), name="reference_key_is_unique", violation_error_message="That key is taken."
+            ),
+            models.CheckConstraint(name="not_merged_into_itself", condition=~Q(merged_into=F("id"))),
+        ]
+        triggers = [refuse("key_is_fixed", pgtrigger.Update, "OLD.key <> NEW.key", "a key never changes")]
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.title}"
+
+    @property
+    def label(self) -> str:
+        """The short form used in the field's papers: Marin and others (2000)."""
+        names = re.split(r"\s+and\s+(?![^{]*\})", self.authors)
+        first, *others = [_surname(name) for name in names]
+        if others:
+            first += f" and {others[0] if len(others) == 1 else 'others'}"
+        return f"{first or self.key} ({self.year or 'undated'})"
+
+    @property
+    def url(self) -> str:
+        return f"https://doi.org/{quote(self.doi)}" if self.doi else ""
+
+    @property
+    def canonical(self) -> "Reference":
+        return self.merged_into or self
+
+    def as_record(self) -> ReferenceRecord:
+        return ReferenceRecord(**{name: getattr(self, name) for name in ReferenceRecord.__dataclass_fields__})
+
+
+def _surname(name: str) -> str:
+    name = name.strip()
+    if name.startswith("{") and name.endswith("}"):
+        return name[1:-1]
+    return name.split(",")[0] if "," in name else name.rpartition(" ")[2]
+
+
+class Citation(models.Model):
+    """A reference's support for some fields of a revision, for a source, or for a changeset's reason."""
+
+    changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="citations")
+    reference = models.ForeignKey(Reference, models.PROTECT, related_name="citations")
+    revision = models.ForeignKey(Revision, models.PROTECT, null=True, related_name="citations")
+    source = models.ForeignKey(SourceRevision, models.PROTECT, null=True, related_name="citations")
+    fields = ArrayField(models.CharField(max_length=40), default=list)  # empty for the record as a whole
+    note = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+        triggers = [
+            *part_of_changeset(),
+            refuse(
+                "cites_new_revisions",
+                pgtrigger.Insert,
+                "(SELECT changeset_id FROM faults_revision WHERE id = NEW.revision_id) "
+                "<> NEW.changeset_id OR "
+                "(SELECT changeset_id FROM faults_sourcerevision WHERE id = NEW.source_id) "
+                "<> NEW.changeset_id",
+                "an earlier revision takes no more citations",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference.canonical.label

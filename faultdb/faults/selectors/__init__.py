@@ -1,0 +1,1 @@
+"""Reading the store. The number of queries never grows with the number of sections."""

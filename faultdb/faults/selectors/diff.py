@@ -1,0 +1,182 @@
+"""What differs between two states, field by field and through lineage."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Prefetch
+
+from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
+from faultdb.faults.selectors.sections import by_slug, revisions
+from faultdb.faults.selectors.sources import source_revisions
+from faultdb.faults.selectors.states import State
+from faultdb.formats.records import SECTION_FIELDS
+from faultdb.formats.traces import TraceChange, trace_change
+
+REVERSED_LINK = {"split": "merged", "merged": "split"}
+SOURCE_FIELDS = ("name", "kind", "form", "weight", "parameters", "arrays", "sections")
+
+
+@dataclass(frozen=True)
+class SectionChange:
+    """`old` is None for an added section and `new` for a removed one."""
+
+    slug: str
+    old: Revision | None
+    new: Revision | None
+    fields: dict[str, tuple[Any, Any]]
+    follows: dict[str, tuple[Any, Any]]  # magnitude and recurrence, where they only follow from `fields`
+    trace: TraceChange | None
+    changesets: list[Changeset]
+
+    @property
+    def name(self) -> str:
+        return str(self.new or self.old)
+
+
+@dataclass(frozen=True)
+class Link:
+    kind: str
+    predecessor: str
+    successor: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Diff:
+    old: State
+    new: State
+    added: list[SectionChange]
+    removed: list[SectionChange]
+    changed: list[SectionChange]
+    lineage: list[Link]
+    sources: dict[str, list[Any]]
+    deformation: list[dict[str, Any]]
+
+    @property
+    def sections(self) -> list[SectionChange]:
+        return self.added + self.removed + self.changed
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.sections or any(self.sources.values()) or self.deformation)
+
+
+def changed_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    return {field: (old[field], new[field]) for field in SECTION_FIELDS if old[field] != new[field]}
+
+
+def diff(old: State, new: State) -> Diff:
+    before, after = by_slug(revisions(old)), by_slug(revisions(new))
+    reasons = _changesets_between(old, new)
+    changes = [
+        _section_change(slug, before.get(slug), after.get(slug), reasons[slug])
+        for slug in sorted(before.keys() | after.keys())
+        if before.get(slug) != after.get(slug)
+    ]
+    added = [change for change in changes if change.old is None]
+    removed = [change for change in changes if change.new is None]
+    changed = [change for change in changes if change.fields or change.follows]
+    lineage = _lineage(old, new, added, removed, changed)
+    deformation = _deformation(old, new, before.keys() & after.keys())
+    return Diff(old, new, added, removed, changed, lineage, _sources(old, new), deformation)
+
+
+def _section_change(
+    slug: str, old: Revision | None, new: Revision | None, changesets: list[Changeset]
+) -> SectionChange:
+    if old is None or new is None:
+        return SectionChange(slug, old, new, {}, {}, None, changesets)
+    fields = changed_fields(old.values(), new.values())
+    later = max(old, new, key=lambda revision: revision.changeset_id)
+    followers = [field for field in fields if later.origins.get(field, {}).get("status") == "follows"]
+    follows = {field: fields.pop(field) for field in followers}
+    trace = trace_change(*fields["trace"]) if "trace" in fields else None
+    return SectionChange(slug, old, new, fields, follows, trace, changesets)
+
+
+def _changesets_between(old: State, new: State) -> dict[str, list[Changeset]]:
+    """For each section, the changesets that are in the history of one state and not of the other."""
+    cited = Citation.objects.filter(revision=None, source=None).select_related("reference__merged_into")
+    entries = (
+        SectionEntry.objects.filter(old.includes() ^ new.includes())
+        .select_related("section")
+        .prefetch_related(
+            Prefetch("changeset", Changeset.objects.select_related("version")),
+            Prefetch("changeset__citations", cited),
+        )
+        .order_by("changeset_id")
+    )
+    by_section = defaultdict(list)
+    for entry in entries:
+        by_section[entry.section.slug].append(entry.changeset)
+    return by_section
+
+
+def _lineage(
+    old: State,
+    new: State,
+    added: list[SectionChange],
+    removed: list[SectionChange],
+    changed: list[SectionChange],
+) -> list[Link]:
+    """The links that lead from what went to what came. Those that lead to `old` alone are read backwards."""
+    came, went = {change.slug for change in added}, {change.slug for change in removed}
+    rows = Lineage.objects.filter(old.includes() | new.includes()).select_related(
+        "changeset", "predecessor", "successor"
+    )
+    links: dict[tuple[str, str, str], str] = {}
+    balance: Counter[tuple[str, str, str]] = Counter()
+    for row in rows:
+        a, b = row.predecessor.slug, row.successor.slug
+        if row.kind == Lineage.Kind.ALTERNATIVE:
+            if {a, b} & came and {a, b} & went:
+                key = (row.kind, *((a, b) if a in went else (b, a)))
+                links[key], balance[key] = row.note, 1
+        elif a != b and old.contains(row.changeset) != new.contains(row.changeset):
+            forward, backward = (row.kind, a, b), (REVERSED_LINK.get(row.kind, row.kind), b, a)
+            key, opposite = (forward, backward) if new.contains(row.changeset) else (backward, forward)
+            links[key] = row.note
+            balance[key] += 1
+            balance[opposite] -= 1  # a split and its undoing, or a merge that two siblings both made
+    # Between siblings, two alternatives are just that, however each came from their parent.
+    found = [
+        Link(*key, note)
+        for key, note in links.items()
+        if balance[key] > 0 and (key[0] == "alternative" or ("alternative", *key[1:]) not in links)
+    ]
+    for change in changed:
+        if "name" in change.fields:
+            found.append(Link("renamed", change.slug, change.slug, "{} → {}".format(*change.fields["name"])))
+    return found
+
+
+def _sources(old: State, new: State) -> dict[str, list[Any]]:
+    before, after = ({s.slug: s for s in source_revisions(state).defer("spans")} for state in (old, new))
+    changed = []
+    for slug in sorted(before.keys() & after.keys()):
+        a, b = ({field: getattr(s, field) for field in SOURCE_FIELDS} for s in (before[slug], after[slug]))
+        for values in (a, b):
+            values |= values.pop("parameters")
+        if fields := {name: [a.get(name), b.get(name)] for name in a | b if a.get(name) != b.get(name)}:
+            changed.append({"slug": slug, "fields": fields})
+    return {
+        "added": sorted(after.keys() - before.keys()),
+        "removed": sorted(before.keys() - after.keys()),
+        "changed": changed,
+    }
+
+
+def _deformation(old: State, new: State, shared: set[str]) -> list[dict[str, Any]]:
+    """Where both states carry a deformation model on a section, and its rates along the trace differ."""
+    rows = Deformation.objects.filter(old.includes() ^ new.includes()).select_related("changeset", "section")
+    sides: dict[tuple[str, str], dict[bool, list[float | None]]] = defaultdict(dict)
+    for row in rows:
+        if row.section.slug in shared:
+            sides[row.section.slug, row.model][new.contains(row.changeset)] = row.slip_rates
+    return [
+        {"slug": slug, "model": model, "slip_rates": [rates[False], rates[True]]}
+        for (slug, model), rates in sorted(sides.items())
+        if len(rates) == 2 and rates[False] != rates[True]
+    ]

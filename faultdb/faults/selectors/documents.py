@@ -1,0 +1,114 @@
+"""Records as the JSON that commands and the API offer."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
+from faultdb.faults.selectors.diff import Diff, SectionChange
+from faultdb.faults.selectors.history import Moment
+from faultdb.faults.selectors.sections import as_fields, with_citations
+from faultdb.faults.selectors.sources import source_revisions
+from faultdb.faults.selectors.states import State
+from faultdb.formats.records import SECTION_FIELDS
+from faultdb.formats.values import DERIVED_FIELDS, as_json
+
+Document = dict[str, Any]
+
+
+def reference_document(reference: Reference) -> Document:
+    details = ("key", "label", "authors", "year", "title", "published_in")
+    return {name: getattr(reference, name) for name in details} | {"doi": reference.doi or None}
+
+
+def citation_documents(citations: Iterable[Citation]) -> list[Document]:
+    return [
+        reference_document(c.reference.canonical) | {"fields": c.fields, "note": c.note} for c in citations
+    ]
+
+
+def source_document(source: SourceRevision) -> Document:
+    details = ("slug", "name", "kind", "form", "weight", "sections", "parameters", "notes", "extra")
+    return {name: getattr(source, name) for name in details} | {
+        "references": citation_documents(source.citations.all())
+    }
+
+
+def sources_of(state: State, revision: Revision) -> list[SourceRevision]:
+    spanning = source_revisions(state).filter(sections__contains=[revision.section.slug])
+    return list(with_citations(spanning.defer("spans")))
+
+
+def section_document(state: State, revision: Revision) -> Document:
+    return as_fields(revision) | {
+        "version": state.version.slug,
+        "changeset": revision.changeset_id,
+        "revision": revision.pk,
+        "aliases": revision.aliases,
+        "notes": revision.notes,
+        "origins": revision.origins,
+        "extra": revision.extra,
+        "references": citation_documents(revision.citations.all()),
+        "sources": [source_document(source) for source in sources_of(state, revision)],
+    }
+
+
+def changeset_document(changeset: Changeset) -> Document:
+    return {
+        "version": changeset.version.slug,
+        "changeset": changeset.number,
+        "author": changeset.author,
+        "time": changeset.time.isoformat(timespec="seconds"),
+        "reason": changeset.reason,
+    }
+
+
+def moment_document(slug: str, moment: Moment) -> Document:
+    """`references` are the changeset's own, then those of the section's values."""
+    document = changeset_document(moment.changeset) | {"action": moment.action, "changed": moment.fields}
+    citations: list[Citation] = []
+    if moment.action == "kept":
+        document["reason"] = f"Kept as it was in {moment.version.parent}."
+    else:
+        citations += moment.changeset.citations.all()
+    if moment.revision:
+        document |= as_fields(moment.revision)
+        citations += moment.revision.citations.all()
+    else:
+        document |= {"slug": slug} | dict.fromkeys((*SECTION_FIELDS, *DERIVED_FIELDS))
+    lineage = [
+        {"kind": link.kind, "from": link.predecessor.slug, "to": link.successor.slug, "note": link.note}
+        for link in moment.lineage
+    ]
+    return document | {"references": citation_documents(citations), "lineage": lineage}
+
+
+def _change_document(change: SectionChange) -> Document:
+    fields, follows = (
+        {field: [as_json(field, value) for value in pair] for field, pair in changed.items()}
+        for changed in (change.fields, change.follows)
+    )
+    return {
+        "slug": change.slug,
+        "name": change.name,
+        "fields": fields,
+        "follows": follows,
+        "trace_km": asdict(change.trace) if change.trace else None,
+        "reasons": [changeset.reason for changeset in change.changesets],
+    }
+
+
+def diff_document(diff: Diff) -> Document:
+    return {
+        "from": str(diff.old),
+        "to": str(diff.new),
+        "added": [change.slug for change in diff.added],
+        "removed": [change.slug for change in diff.removed],
+        "changed": [_change_document(change) for change in diff.changed],
+        "lineage": [
+            {"kind": link.kind, "from": link.predecessor, "to": link.successor, "note": link.note}
+            for link in diff.lineage
+        ],
+        "sources": diff.sources,
+        "deformation_models": diff.deformation,
+    }

@@ -1,0 +1,66 @@
+"""A section through time."""
+
+from dataclasses import dataclass
+
+from django.db.models import Max, Prefetch, Q
+
+from faultdb.faults.models import Changeset, Citation, Lineage, Revision, Section, Version
+from faultdb.faults.selectors.diff import changed_fields
+from faultdb.faults.selectors.states import State
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A section as one version took it up or changed it. A retired section has no revision."""
+
+    version: Version
+    changeset: Changeset
+    action: str  # added, changed, retired, or kept by a published version as it was
+    revision: Revision | None
+    previous: Revision | None
+    fields: list[str]
+    lineage: list[Lineage]
+
+    @property
+    def state(self) -> State:
+        return State(self.version, self.changeset.number)
+
+
+def timeline(section: Section) -> list[Moment]:
+    """Oldest first. Every published version that holds the section has a moment, changed or not."""
+    cited = Citation.objects.select_related("reference__merged_into")
+    entries = list(
+        section.entries.select_related("changeset__version", "revision__section")
+        .prefetch_related(
+            Prefetch("revision__citations", cited),
+            Prefetch("changeset__citations", cited.filter(revision=None, source=None)),
+        )
+        .order_by("changeset_id")
+    )
+    links = list(
+        Lineage.objects.filter(Q(predecessor=section) | Q(successor=section)).select_related(
+            "predecessor", "successor"
+        )
+    )
+
+    def revision_as_of(version: Version, number: int) -> Revision | None:
+        state = State(version, number)
+        return next((e.revision for e in reversed(entries) if state.contains(e.changeset)), None)
+
+    moments = []
+    for entry in entries:
+        changeset, revision = entry.changeset, entry.revision
+        previous = revision_as_of(changeset.version, changeset.number - 1)
+        action = "retired" if revision is None else "changed" if previous else "added"
+        fields = list(changed_fields(previous.values(), revision.values())) if previous and revision else []
+        lineage = [link for link in links if link.changeset_id == changeset.number]
+        moments.append(Moment(changeset.version, changeset, action, revision, previous, fields, lineage))
+
+    untouched = Version.objects.filter(status=Version.Status.PUBLISHED).exclude(
+        pk__in={entry.changeset.version_id for entry in entries}
+    )
+    heads = untouched.annotate(last=Max("changesets__number")).values("last")
+    for changeset in Changeset.objects.filter(number__in=heads).select_related("version"):
+        if revision := revision_as_of(changeset.version, changeset.number):
+            moments.append(Moment(changeset.version, changeset, "kept", revision, revision, [], []))
+    return sorted(moments, key=lambda moment: moment.changeset.number)

@@ -1,0 +1,64 @@
+"""The bibliography, and what rests on each of its entries."""
+
+import re
+from dataclasses import dataclass
+
+from django.db.models import Q, QuerySet
+
+from faultdb.errors import Unknown, nearest
+from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
+
+
+def bibliography(search: str = "") -> QuerySet[Reference]:
+    """The references that are not merged away and that hold every word of the search."""
+    found = Reference.objects.filter(merged_into=None)
+    for word in re.findall(r"[\w./-]+", search):
+        matches = Q(year=word) if re.fullmatch("[0-9]{4}", word) else Q()
+        for column in ("key", "authors", "title", "published_in", "doi"):
+            matches |= Q(**{f"{column}__icontains": word})
+        found = found.filter(matches)
+    return found
+
+
+def find_reference(key: str) -> Reference:
+    """By key or DOI, in any letter case. A merged key leads to the reference that stayed."""
+    named = Q(key__iexact=key.strip()) | Q(doi__iexact=key.strip()) & ~Q(doi="")
+    reference = Reference.objects.filter(named).first() if key.isprintable() else None
+    if reference is None:
+        known = bibliography().values_list("key", flat=True)
+        raise Unknown(f"There is no reference '{key}'. {nearest(key, known)}")
+    return reference.canonical
+
+
+def fingerprint(title: str, year: int | None, authors: str) -> tuple[str, int | None, str]:
+    """What two spellings of one publication share."""
+    first_author = Reference(authors=authors).label.split()[0]
+    return re.sub(r"\W|_", "", title.casefold()), year, re.sub(r"\W", "", first_author.casefold())
+
+
+@dataclass(frozen=True)
+class Support:
+    values: list[tuple[Revision, list[str]]]
+    sources: list[SourceRevision]
+    changesets: list[Changeset]
+
+
+def supported_by(reference: Reference) -> Support:
+    """Every value, source and reason that cites the reference, or a duplicate merged into it."""
+    citations = (
+        Citation.objects.filter(Q(reference=reference) | Q(reference__merged_into=reference))
+        .select_related("changeset__version", "revision__section", "revision__changeset__version")
+        .select_related("source__changeset__version")
+        .defer("source__spans")
+    )
+    fields: dict[Revision, list[str]] = {}
+    sources, changesets = {}, {}
+    for citation in citations:
+        if citation.revision:
+            fields[citation.revision] = sorted({*fields.get(citation.revision, []), *citation.fields})
+        elif citation.source:
+            sources[citation.source.pk] = citation.source
+        else:
+            changesets[citation.changeset_id] = citation.changeset
+    values = sorted(fields.items(), key=lambda item: (item[0].section.slug, item[0].changeset_id))
+    return Support(values, list(sources.values()), list(changesets.values()))

@@ -1,0 +1,96 @@
+"""The sections of a state."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import Prefetch, QuerySet
+
+from faultdb.errors import Refusal, Unknown, nearest
+from faultdb.faults.models import Citation, Revision, Section, SectionEntry
+from faultdb.faults.selectors.states import State
+from faultdb.formats.records import CitationRecord, Origin, SectionRecord
+from faultdb.formats.values import DERIVED_FIELDS, as_json
+
+
+def revisions(state: State) -> QuerySet[Revision]:
+    """The current revision of each of the state's sections, by slug."""
+    latest = SectionEntry.objects.filter(state.includes()).order_by("section_id", "-changeset_id")
+    current = latest.distinct("section_id").values("revision_id")
+    return Revision.objects.filter(pk__in=current).select_related("section").order_by("section__slug")
+
+
+def with_citations(rows: QuerySet[Any]) -> QuerySet[Any]:
+    cited = Citation.objects.select_related("reference__merged_into")
+    return rows.prefetch_related(Prefetch("citations", cited))
+
+
+def by_slug(rows: Iterable[Revision]) -> dict[str, Revision]:
+    return {revision.section.slug: revision for revision in rows}
+
+
+def citation_records(citations: Iterable[Citation]) -> tuple[CitationRecord, ...]:
+    return tuple(CitationRecord(c.reference.canonical.key, tuple(c.fields), c.note) for c in citations)
+
+
+def as_record(revision: Revision) -> SectionRecord:
+    return SectionRecord(
+        revision.section.slug,
+        revision.values(),
+        {field: Origin(**origin) for field, origin in revision.origins.items()},
+        citation_records(revision.citations.all()),
+        revision.notes,
+        revision.extra,
+        tuple(revision.aliases),
+    )
+
+
+def as_fields(revision: Revision) -> dict[str, Any]:
+    """The fields that commands, the API and exports share, as JSON."""
+    slug, values = revision.section.slug, revision.values()
+    section = SectionRecord(slug, values).as_section()
+    derived = {field: getattr(section, field) for field in DERIVED_FIELDS}
+    return {"slug": slug} | {field: as_json(field, value) for field, value in values.items()} | derived
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _matching(name: str, rows: QuerySet[Revision]) -> tuple[list[str], list[str]]:
+    """The slugs that a name may mean, by slug, else by name, else by alias; and every name there is."""
+    listed = list(rows.values_list("section__slug", "name", "aliases"))
+    wanted = _plain(name)
+    matches = (
+        {slug for slug, _, _ in listed if slug == wanted}
+        or {slug for slug, own, _ in listed if _plain(own) == wanted}
+        or {slug for slug, _, aliases in listed if wanted in map(_plain, aliases)}
+    )
+    return sorted(matches), [known for slug, own, aliases in listed for known in (own, *aliases, slug)]
+
+
+def _only(name: str, slugs: list[str]) -> str:
+    if len(slugs) > 1:
+        raise Refusal(f"'{name}' has named several sections; choose by slug: {', '.join(slugs)}.")
+    return slugs[0]
+
+
+def find_section(name: str) -> Section:
+    """A section by its slug or by any name that it has had, in any letter case."""
+    slugs, known = _matching(name, Revision.objects.all())
+    if not slugs:
+        raise Unknown(f"There is no section '{name}'. {nearest(name, known)}")
+    return Section.objects.get(slug=_only(name, slugs))
+
+
+def find_revision(state: State, name: str) -> Revision:
+    """Like find_section, within one state, whose own names come first."""
+    present = revisions(state)
+    slugs, known = _matching(name, present)
+    elsewhere: list[str] = []
+    if not slugs:
+        elsewhere, _ = _matching(name, Revision.objects.all())
+        slugs = list(present.filter(section__slug__in=elsewhere).values_list("section__slug", flat=True))
+    if not slugs:
+        hint = f" `history {elsewhere[0]}` shows the versions that have it." if elsewhere else ""
+        raise Unknown(f"{state.version} has no section '{name}'. {nearest(name, known)}{hint}")
+    return with_citations(present).get(section__slug=_only(name, slugs))

@@ -1,0 +1,53 @@
+"""The sources of a state."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from faultdb.errors import Unknown, nearest
+from faultdb.faults.arrays import StoredArrays
+from faultdb.faults.models import SourceEntry, SourceRevision
+from faultdb.faults.selectors.sections import citation_records, with_citations
+from faultdb.faults.selectors.states import State
+from faultdb.formats.records import CitedSource
+from hazard.records import Section, SourceRecord, Span
+
+
+def source_revisions(state: State) -> QuerySet[SourceRevision]:
+    latest = SourceEntry.objects.filter(state.includes()).order_by("slug", "-changeset_id")
+    return SourceRevision.objects.filter(pk__in=latest.distinct("slug").values("revision_id")).order_by(
+        "slug"
+    )
+
+
+def find_source(state: State, slug: str) -> SourceRevision:
+    present = source_revisions(state)
+    source = with_citations(present).filter(slug=slug).first() if slug.isprintable() else None
+    if source is None:
+        known = present.values_list("slug", flat=True)
+        raise Unknown(f"{state.version} has no source '{slug}'. {nearest(slug, known)}")
+    return source
+
+
+def _span(stored: dict[str, Any]) -> Span:
+    trace = stored["baseline"]["trace"]
+    baseline = Section(**stored["baseline"] | {"trace": trace and tuple(map(tuple, trace))})
+    return Span(stored["section"], baseline, stored["start"], stored["end"])
+
+
+def source_record(source: SourceRevision) -> SourceRecord:
+    return SourceRecord(
+        source.slug,
+        source.name,
+        source.kind,
+        source.form,
+        source.weight,
+        source.parameters,
+        StoredArrays(source.arrays),
+        tuple(map(_span, source.spans)),
+    )
+
+
+def cited_source(source: SourceRevision) -> CitedSource:
+    citations = citation_records(source.citations.all())
+    return CitedSource(source_record(source), citations, source.notes, source.extra)

@@ -1,0 +1,110 @@
+"""A state is a version as of one changeset. It never changes."""
+
+from dataclasses import dataclass
+
+from django.db.models import Max, Q
+
+from faultdb.errors import Refusal, Unknown, nearest
+from faultdb.faults.models import Changeset, Version
+
+
+@dataclass(frozen=True)
+class State:
+    version: Version
+    changeset: int
+
+    def __str__(self) -> str:
+        return f"{self.version.slug}@{self.changeset}"
+
+    @property
+    def history(self) -> list[tuple[int, int]]:
+        """The versions that this state is made of, each with its last changeset that counts."""
+        return [(self.version.pk, self.changeset), *map(tuple, self.version.ancestry)]
+
+    def includes(self, path: str = "changeset__") -> Q:
+        """A filter for the rows whose changeset is part of this state's history."""
+        within = Q()
+        for version, last in self.history:
+            within |= Q(**{f"{path}version": version, f"{path}number__lte": last})
+        return within
+
+    def contains(self, changeset: Changeset) -> bool:
+        return any(
+            version == changeset.version_id and changeset.number <= last for version, last in self.history
+        )
+
+
+def find_version(name: str) -> Version:
+    version = Version.objects.filter(slug=name.strip().lower()).first() if name.isprintable() else None
+    if version is None:
+        known = Version.objects.values_list("slug", flat=True)
+        raise Unknown(f"There is no version '{name}'. {nearest(name, known)}")
+    return version
+
+
+def head(version: Version) -> State:
+    return State(version, version.changesets.aggregate(last=Max("number"))["last"])
+
+
+def find_state(name: str) -> State:
+    """`mydraft` is the version as it stands, and `mydraft@12` is the version as of changeset 12."""
+    slug, at, number = name.partition("@")
+    version = find_version(slug)
+    if not at:
+        return head(version)
+    if not (number.isascii() and number.isdigit() and len(number) < 10):
+        raise Refusal(f"'{name}' needs a changeset's number after the @, as in {head(version)}.")
+    own = list(version.changesets.values_list("number", flat=True))
+    if int(number) < own[0] or not Changeset.objects.filter(number=number).exists():
+        closest = sorted(sorted(own, key=lambda n: abs(n - int(number)))[:5])
+        listed = ", ".join(map(str, closest))
+        raise Unknown(f"{version} has no state as of changeset {number}. Nearest: {listed}.")
+    return State(version, max(n for n in own if n <= int(number)))
+
+
+def state_of(changeset: Changeset) -> State:
+    return State(changeset.version, changeset.number)
+
+
+def state_before(changeset: Changeset) -> State:
+    return State(changeset.version, changeset.number - 1)
+
+
+def _nearest(history: list[tuple[int, int]], **having: object) -> State | None:
+    versions = Version.objects.filter(**having).in_bulk([version for version, _ in history])
+    return next((State(versions[version], last) for version, last in history if version in versions), None)
+
+
+def loaded_ancestor(state: State) -> State | None:
+    """The state of the publication's model that this one descends from, or is."""
+    return _nearest(state.history, is_loaded=True)
+
+
+def published_ancestor(state: State) -> State | None:
+    """The nearest published version above this one: what a review compares it with."""
+    return _nearest(state.history[1:], status=Version.Status.PUBLISHED)
+
+
+def hazard_parent(state: State) -> State | None:
+    """The parent as it was at the fork, or the nearest version above it that has hazard."""
+    return _nearest(state.history[1:], recipe__gt="")
+
+
+def check_editable(version: Version) -> None:
+    if version.status == Version.Status.PUBLISHED:
+        raise Refusal(
+            f"{version} is published and never changes. Fork it (`faultdb fork {version} NEW`) and edit that."
+        )
+    if version.status == Version.Status.IN_REVIEW:
+        raise Refusal(f"{version} is in review. It can be edited again once it is sent back.")
+
+
+def find_editable(name: str) -> State:
+    """A draft as it stands. `mydraft@12` is accepted only while 12 is its last changeset."""
+    state = find_state(name)
+    check_editable(state.version)
+    if state != (present := head(state.version)):
+        raise Refusal(
+            f"{state} is a past state; the draft is now {present}. Edit {state.version}, or fork {state}."
+        )
+    return state

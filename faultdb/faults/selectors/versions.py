@@ -1,0 +1,44 @@
+"""The list of versions."""
+
+from typing import Any
+
+from django.db.models import Count, Max, Value
+
+from faultdb.faults.models import Version
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import State
+
+
+def heads() -> list[State]:
+    versions = (
+        Version.objects.select_related("parent").annotate(last=Max("changesets__number")).order_by("id")
+    )
+    return [State(version, version.last) for version in versions]
+
+
+def version_summaries() -> list[dict[str, Any]]:
+    states = heads()
+    if not states:
+        return []
+    first, *rest = (
+        revisions(state)
+        .order_by()
+        .values(of=Value(state.version.pk))
+        .annotate(count=Count("pk"))
+        .values_list("of", "count")
+        for state in states
+    )
+    counts = dict(first.union(*rest, all=True))
+    return [
+        {
+            "slug": state.version.slug,
+            "name": state.version.name,
+            "status": state.version.status,
+            "sections": counts.get(state.version.pk, 0),
+            "parent": state.version.parent.slug if state.version.parent else None,
+            "recipe": state.version.recipe or None,
+            "changeset": state.changeset,
+            "description": state.version.description,
+        }
+        for state in states
+    ]

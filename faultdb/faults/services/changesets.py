@@ -1,0 +1,189 @@
+"""The one place where history is appended to."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import shapely
+from django.contrib.gis.geos import GEOSGeometry
+from django.db import connection, transaction
+from django.db.models import Max
+
+from faultdb.errors import Refusal
+from faultdb.faults.arrays import store_arrays
+from faultdb.faults.models import (
+    Changeset,
+    Citation,
+    Lineage,
+    Reference,
+    Revision,
+    Section,
+    SectionEntry,
+    SourceEntry,
+    SourceRevision,
+    Version,
+)
+from faultdb.faults.selectors.references import find_reference
+from faultdb.faults.signals import changeset_committed
+from faultdb.formats.records import Change, CitationRecord, CitedSource, SectionRecord
+from faultdb.formats.values import impossible_values
+
+HISTORY_LOCK = 0x6661756C74
+
+
+class Impossible(Refusal):
+    """Values that no fault can have. `problems` holds (section name, field, cause) for each."""
+
+    def __init__(self, problems: list[tuple[str, str, str]]) -> None:
+        self.problems = problems
+        super().__init__("\n".join(f"{name}: {cause}." for name, _, cause in problems))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    changeset: Changeset
+    notices: tuple[str, ...] = ()
+
+
+def lock_history() -> None:
+    """Writers take turns until they commit. So numbers have no gaps, and what one has read stays true."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [HISTORY_LOCK])
+
+
+def check_possible(records: Iterable[SectionRecord]) -> None:
+    problems = [
+        (record.values.get("name") or record.slug, field, cause)
+        for record in records
+        for field, cause in impossible_values(record.values)
+    ]
+    if problems:
+        raise Impossible(problems)
+
+
+def check_text(label: str, text: str) -> None:
+    if "\x00" in text or any("\ud800" <= character <= "\udfff" for character in text):
+        raise Refusal(f"The {label} holds a character that is not text.")
+
+
+def append_changeset(
+    version: Version,
+    change: Change,
+    author: str,
+    *,
+    restored_sections: Iterable[Revision] = (),
+    restored_sources: Iterable[SourceRevision] = (),
+    undoes: Changeset | None = None,
+    is_erratum: bool = False,
+) -> Changeset:
+    """Store a change, inside the caller's transaction. Restored revisions are shared, not copied."""
+    if not change.reason.strip():
+        raise Refusal("A change needs a reason.")
+    check_text("reason", change.reason)
+    check_possible(change.sections)
+    lock_history()
+    changeset = Changeset.objects.create(
+        number=(Changeset.objects.aggregate(last=Max("number"))["last"] or 0) + 1,
+        version=version,
+        author=author,
+        reason=change.reason.strip(),
+        undoes=undoes,
+        is_erratum=is_erratum,
+    )
+    sections = _sections(change)
+    revisions = Revision.objects.bulk_create(
+        _revision(record, sections[record.slug], changeset) for record in change.sections
+    )
+    SectionEntry.objects.bulk_create(
+        [SectionEntry(changeset=changeset, section=sections[slug]) for slug in change.retired_sections]
+        + [
+            SectionEntry(changeset=changeset, section_id=revision.section_id, revision=revision)
+            for revision in (*revisions, *restored_sections)
+        ]
+    )
+    sources = SourceRevision.objects.bulk_create([_source(cited, changeset) for cited in change.sources])
+    SourceEntry.objects.bulk_create(
+        [SourceEntry(changeset=changeset, slug=slug) for slug in change.retired_sources]
+        + [SourceEntry(changeset=changeset, slug=s.slug, revision=s) for s in (*sources, *restored_sources)]
+    )
+    Lineage.objects.bulk_create(
+        Lineage(
+            changeset=changeset,
+            kind=link.kind,
+            predecessor=sections[link.predecessor],
+            successor=sections[link.successor],
+            note=link.note,
+        )
+        for link in change.lineage
+    )
+    _cite(
+        changeset,
+        [({}, change.citations)]
+        + [({"revision": row}, r.citations) for row, r in zip(revisions, change.sections, strict=True)]
+        + [({"source": row}, s.citations) for row, s in zip(sources, change.sources, strict=True)],
+    )
+    if not version.is_loaded or is_erratum:  # a model being loaded is not yet whole
+        transaction.on_commit(partial(changeset_committed.send_robust, sender=Changeset, changeset=changeset))
+    return changeset
+
+
+def _sections(change: Change) -> dict[str, Section]:
+    slugs = {record.slug for record in change.sections} | set(change.retired_sections)
+    slugs |= {slug for link in change.lineage for slug in (link.predecessor, link.successor)}
+    known = Section.objects.in_bulk(slugs, field_name="slug")
+    new = Section.objects.bulk_create(Section(slug=slug) for slug in sorted(slugs - known.keys()))
+    return known | {section.slug: section for section in new}
+
+
+def as_geos(geometry: shapely.Geometry) -> Any:
+    return GEOSGeometry(memoryview(shapely.to_wkb(geometry, output_dimension=2)), srid=4326)
+
+
+def _revision(record: SectionRecord, section: Section, changeset: Changeset) -> Revision:
+    check_text("note", record.notes)
+    values = dict(record.values)
+    if values.get("trace") is not None:
+        values["trace"] = as_geos(shapely.linestrings(values["trace"]))
+    if values.get("zone") is not None:
+        values["zone"] = as_geos(values["zone"])
+    return Revision(
+        section=section,
+        changeset=changeset,
+        aliases=list(record.aliases),
+        origins={field: asdict(origin) for field, origin in record.origins.items()},
+        notes=record.notes,
+        extra=dict(record.extra),
+        **values,
+    )
+
+
+def _source(cited: CitedSource, changeset: Changeset) -> SourceRevision:
+    source = cited.source
+    return SourceRevision(
+        slug=source.slug,
+        changeset=changeset,
+        name=source.name,
+        kind=source.kind,
+        form=source.form,
+        weight=source.weight,
+        parameters=dict(source.parameters),
+        arrays=store_arrays(source.arrays),
+        spans=[vars(span) | {"baseline": vars(span.baseline)} for span in source.spans],
+        sections=list(dict.fromkeys(span.section for span in source.spans)),
+        notes=cited.notes,
+        extra=dict(cited.extra),
+    )
+
+
+def _cite(changeset: Changeset, cited: list[tuple[Mapping[str, object], tuple[CitationRecord, ...]]]) -> None:
+    keys = {citation.reference for _, citations in cited for citation in citations}
+    references = {reference.key: reference for reference in Reference.objects.filter(key__in=keys)}
+    references |= {key: find_reference(key) for key in keys - references.keys()}
+    Citation.objects.bulk_create(
+        Citation(
+            changeset=changeset, reference=references[c.reference], fields=list(c.fields), note=c.note, **on
+        )
+        for on, citations in cited
+        for c in dict.fromkeys(citations)
+    )

@@ -1,0 +1,166 @@
+"""Starting a draft, and gathering one change to it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from django.db import transaction
+from django.utils.text import slugify
+
+from faultdb.errors import Refusal
+from faultdb.faults.authors import CURATE, Author
+from faultdb.faults.models import Changeset, Revision, Section, SourceRevision, Version
+from faultdb.faults.models.versions import VERSION_SLUG
+from faultdb.faults.selectors.diff import changed_fields
+from faultdb.faults.selectors.references import find_reference
+from faultdb.faults.selectors.sections import find_revision, with_citations
+from faultdb.faults.selectors.sources import cited_source, source_revisions
+from faultdb.faults.selectors.states import State, check_editable, head
+from faultdb.faults.services.changesets import Outcome, append_changeset, check_text, lock_history
+from faultdb.formats.records import Change, CitationRecord, CitedSource, LineageRecord, SectionRecord
+from faultdb.formats.values import as_text
+from hazard.records import SourceRecord
+
+# Names that commands and pages give a meaning of their own.
+RESERVED_SLUGS = {"ucerf3", "add"}
+PARENTLESS_RECIPE = "2002"
+
+
+class Outdated(Refusal):
+    """A write based on a revision that is no longer current. It carries both, to show the curator."""
+
+    def __init__(self, based_on: Revision | None, current: Revision) -> None:
+        self.current = current
+        self.differences = changed_fields(based_on.values(), current.values()) if based_on else {}
+        changeset = current.changeset
+        listed = "".join(
+            f" {field} was {as_text(field, old)} and is now {as_text(field, new)}."
+            for field, (old, new) in self.differences.items()
+        )
+        super().__init__(
+            f"{current.name} has changed since you read it: its revision is now {current.pk}, written by "
+            f"{changeset.author} in {changeset}.{listed} Nothing was saved."
+        )
+
+
+def create_version(slug: str, parent: State | None, recipe: str, **details: object) -> Version:
+    lock_history()
+    if not re.fullmatch(VERSION_SLUG, slug) or slug in RESERVED_SLUGS:
+        rule = "is reserved" if slug in RESERVED_SLUGS else "is not 1 to 50 letters, digits, dots and dashes"
+        raise Refusal(f"The version name '{slug}' {rule}. Try one like 'raymond-update'.")
+    if Version.objects.filter(slug=slug).exists():
+        raise Refusal(f"A version '{slug}' exists already; choose another name.")
+    return Version.objects.create(
+        slug=slug,
+        recipe=recipe,
+        parent=parent.version if parent else None,
+        ancestry=parent.history if parent else [],
+        **{"name": slug} | details,
+    )
+
+
+@transaction.atomic
+def fork(parent: State | None, slug: str, *, author: Author, description: str = "") -> Version:
+    """A new draft that shares every revision of its parent, or an empty one if it has none."""
+    author.require(CURATE)
+    check_text("description", description)
+    recipe = parent.version.recipe if parent else PARENTLESS_RECIPE
+    draft = create_version(slug.strip().lower(), parent, recipe, description=description)
+    append_changeset(draft, Change(f"Forked from {parent}." if parent else "Started empty."), author.name)
+    return draft
+
+
+class PendingChange:
+    """One changeset being put together, inside a transaction and under the history lock."""
+
+    def __init__(self, draft: Version, author: Author, reason: str, cite: Sequence[str] = ()) -> None:
+        author.require(CURATE)
+        lock_history()
+        draft.refresh_from_db(fields=["status"])
+        check_editable(draft)
+        self.state = head(draft)
+        self.author = author
+        self.reason = reason
+        self.references = list(dict.fromkeys(find_reference(key).key for key in cite))
+        self.sections: dict[str, SectionRecord] = {}
+        self.retired_sections: list[str] = []
+        self.retired_sources: list[str] = []
+        self.lineage: list[LineageRecord] = []
+        self.notices: list[str] = []
+        self._stored_sources: dict[str, CitedSource] | None = None
+        self._sources: dict[str, CitedSource] = {}
+        self._taken_slugs: set[str] | None = None
+
+    @property
+    def recipe(self) -> str:
+        return self.state.version.recipe
+
+    def current(self, name: str, based_on: int | None) -> Revision:
+        """The section's revision, which must be the one that the writer saw, if it names one."""
+        revision = find_revision(self.state, name)
+        if based_on is not None and based_on != revision.pk:
+            raise Outdated(Revision.objects.filter(pk=based_on, section=revision.section).first(), revision)
+        return revision
+
+    def cite(self, fields: Iterable[str] = ()) -> tuple[CitationRecord, ...]:
+        fields = tuple(fields)
+        return tuple(CitationRecord(key, fields) for key in self.references)
+
+    def new_slug(self, name: str) -> str:
+        """Slugs are identities across all versions, so a new one differs from every one there has been."""
+        if self._taken_slugs is None:
+            self._taken_slugs = set(Section.objects.values_list("slug", flat=True))
+            self._taken_slugs |= {"add", *SourceRevision.objects.values_list("slug", flat=True)}
+        slug = stem = slugify(name)[:70].strip("-_") or "section"
+        number = 1
+        while slug in self._taken_slugs:
+            number += 1
+            slug = f"{stem}-{number}"
+        self._taken_slugs.add(slug)
+        return slug
+
+    @property
+    def sources(self) -> dict[str, CitedSource]:
+        """Every source of the draft, as this change leaves it so far."""
+        if self._stored_sources is None:
+            rows = with_citations(source_revisions(self.state))
+            self._stored_sources = {row.slug: cited_source(row) for row in rows}
+        return self._stored_sources
+
+    def sources_over(self, *slugs: str) -> list[SourceRecord]:
+        records = (cited.source for cited in self.sources.values())
+        return [record for record in records if any(span.section in slugs for span in record.spans)]
+
+    def put_source(self, cited: CitedSource) -> None:
+        self.sources[cited.source.slug] = self._sources[cited.source.slug] = cited
+
+    def put_sources(self, records: Iterable[SourceRecord]) -> None:
+        """Add or replace sources; a replaced one keeps its citations and notes."""
+        for record in records:
+            known = self.sources.get(record.slug)
+            self.put_source(replace(known, source=record) if known else CitedSource(record))
+
+    def commit(
+        self,
+        restored_sections: Iterable[Revision] = (),
+        restored_sources: Iterable[SourceRevision] = (),
+        undoes: Changeset | None = None,
+    ) -> Outcome:
+        change = Change(
+            self.reason,
+            tuple(self.sections.values()),
+            tuple(self.retired_sections),
+            tuple(self._sources.values()),
+            tuple(self.retired_sources),
+            tuple(self.lineage),
+            self.cite(),
+        )
+        changeset = append_changeset(
+            self.state.version,
+            change,
+            self.author.name,
+            restored_sections=restored_sections,
+            restored_sources=restored_sources,
+            undoes=undoes,
+        )
+        return Outcome(changeset, tuple(dict.fromkeys(self.notices)))

@@ -1,0 +1,164 @@
+"""Splitting and merging sections. The parts inherit the sources, so hazard moves only if a value does."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from django.db import transaction
+
+from faultdb.errors import Refusal
+from faultdb.faults.authors import Author
+from faultdb.faults.models import Version
+from faultdb.faults.selectors.sections import as_record
+from faultdb.faults.services.changesets import Outcome, check_possible
+from faultdb.faults.services.drafts import PendingChange
+from faultdb.faults.services.sections import OWN_SOURCE_FIELDS
+from faultdb.formats.records import SECTION_FIELDS, CitationRecord, LineageRecord, Origin, SectionRecord
+from faultdb.formats.traces import chain, join
+from faultdb.formats.values import RANGES
+from hazard.geometry import cut_trace, trace_length
+from hazard.recipes.edits import merge_sources, split_sources
+
+SHORTEST_PART_KM = 0.1
+WIDEST_GAP_KM = 15.0
+# These describe the section as a whole, and say nothing of a part or of a union.
+OF_THE_WHOLE = ("name", "trace", "stated_length", *OWN_SOURCE_FIELDS)
+
+
+@transaction.atomic
+def split_section(
+    draft: Version,
+    section: str,
+    at_km: float,
+    names: tuple[str, str],
+    *,
+    based_on: int | None,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+) -> Outcome:
+    """Replace a section by the parts before and after a distance along its trace."""
+    pending = PendingChange(draft, author, reason, cite)
+    whole = as_record(pending.current(section, based_on))
+    name, trace = whole.values["name"], _trace(whole)
+    length = trace_length(trace)
+    if not SHORTEST_PART_KM <= at_km <= length - SHORTEST_PART_KM:
+        raise Refusal(f"{name} is {length:.1f} km long, so it cannot be split {at_km:g} km from its start.")
+    fraction = at_km / length
+    parts = [
+        SectionRecord(
+            pending.new_slug(part_name),
+            {
+                **whole.values,
+                **dict.fromkeys(OF_THE_WHOLE),
+                "name": part_name,
+                "trace": cut_trace(trace, *ends),
+            },
+            {field: origin for field, origin in whole.origins.items() if field not in OF_THE_WHOLE}
+            | {"trace": Origin("derived", f"Cut from {name}, {at_km:g} km from its start.")},
+            _citations_of([whole], set(SECTION_FIELDS) - set(OF_THE_WHOLE)) + pending.cite(["trace"]),
+        )
+        for part_name, ends in zip(names, ((0.0, fraction), (fraction, 1.0)), strict=True)
+    ]
+    check_possible(parts)
+    first, second = (part.as_section() for part in parts)
+    pending.put_sources(
+        split_sources(pending.sources_over(whole.slug), whole.as_section(), fraction, first, second)
+    )
+    pending.sections = {part.slug: part for part in parts}
+    pending.retired_sections = [whole.slug]
+    pending.lineage = [LineageRecord("split", whole.slug, part.slug) for part in parts]
+    return pending.commit()
+
+
+@transaction.atomic
+def merge_sections(
+    draft: Version,
+    based_on: Mapping[str, int | None],
+    name: str,
+    *,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+) -> Outcome:
+    """Replace neighbouring sections by one. Where their numbers differ it takes the mean by length."""
+    pending = PendingChange(draft, author, reason, cite)
+    found = {pending.current(section, revision): None for section, revision in based_on.items()}
+    if len(found) < 2:
+        raise Refusal("A merge needs at least two sections.")
+    # A dipping part goes first, since the first keeps its direction.
+    records = sorted(map(as_record, found), key=lambda record: record.values["dip"] == 90)
+    parts, traces = _end_to_end(records)
+
+    values: dict[str, Any] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": join(traces)}
+    origins = {"trace": Origin("derived", f"Joined from {', '.join(part.values['name'] for part in parts)}.")}
+    agreed = set()
+    for field in set(SECTION_FIELDS) - set(OF_THE_WHOLE):
+        own = [part.values[field] for part in parts]
+        if all(value == own[0] for value in own):
+            values[field] = own[0]
+            agreed.add(field)
+        elif (combined := _combine(field, own, list(map(trace_length, traces)))) is not None:
+            values[field] = combined
+            how = "union" if field == "zone" else "mean, by length,"
+            origins[field] = Origin("derived", f"The {how} of the merged sections' values.")
+    if differing := [field for field in SECTION_FIELDS if field not in {*agreed, *OF_THE_WHOLE}]:
+        pending.notices.append(f"The parts differ in {', '.join(differing)}; check the values of {name}.")
+
+    citations = _citations_of(parts, agreed) + pending.cite(["trace"])
+    merged = SectionRecord(pending.new_slug(name), values, origins, citations)
+    check_possible([merged])
+    sources = pending.sources_over(*(part.slug for part in parts))
+    pending.put_sources(merge_sources(sources, [part.as_section() for part in parts], merged.as_section()))
+    pending.sections = {merged.slug: merged}
+    pending.retired_sections = [part.slug for part in parts]
+    pending.lineage = [LineageRecord("merged", part.slug, merged.slug) for part in parts]
+    return pending.commit()
+
+
+def _trace(record: SectionRecord) -> Any:
+    if record.values["trace"] is None:
+        raise Refusal(f"{record.values['name']} has no trace, so it cannot be split or merged.")
+    return record.values["trace"]
+
+
+def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list[Any]]:
+    parts, traces = [], []
+    for index, is_reversed in chain([_trace(record) for record in records]):
+        part = records[index]
+        if is_reversed and part.values["dip"] != 90:
+            raise Refusal(f"{part.values['name']} and {records[0].values['name']} dip to opposite sides.")
+        parts.append(part)
+        traces.append(part.values["trace"][:: -1 if is_reversed else 1])
+    for (a, before), (b, after) in pairwise(zip(parts, traces, strict=True)):
+        if (gap := trace_length((before[-1], after[0]))) > WIDEST_GAP_KM:
+            raise Refusal(
+                f"{a.values['name']} ends {gap:.0f} km from {b.values['name']}; "
+                f"merged sections must meet within {WIDEST_GAP_KM:g} km."
+            )
+    return parts, traces
+
+
+def _combine(field: str, values: list[Any], lengths: list[float]) -> Any:
+    known = [(value, length) for value, length in zip(values, lengths, strict=True) if value is not None]
+    if field == "zone":
+        return shapely.union_all([shapely.make_valid(zone, method="structure") for zone, _ in known])
+    if field not in RANGES or (field.startswith("slip_rate_m") and len(known) < len(values)):
+        return None
+    numbers, weights = np.array(known).T
+    if field not in ("rake", "dip_azimuth"):
+        return round(float(np.average(numbers, weights=weights)), 6)
+    angle = round(float(np.angle(weights @ np.exp(1j * np.radians(numbers)), deg=True)), 6)
+    return angle % 360 if field == "dip_azimuth" else 180.0 if angle == -180 else angle
+
+
+def _citations_of(records: list[SectionRecord], fields: set[str]) -> tuple[CitationRecord, ...]:
+    return tuple(
+        replace(citation, fields=kept)
+        for record in records
+        for citation in record.citations
+        if (kept := tuple(field for field in citation.fields if field in fields)) or not citation.fields
+    )

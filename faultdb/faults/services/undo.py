@@ -1,0 +1,135 @@
+"""Undoing a changeset, by a new one."""
+
+from dataclasses import replace
+
+from django.db import transaction
+
+from faultdb.errors import Refusal, Unknown
+from faultdb.faults.authors import Author
+from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
+from faultdb.faults.selectors.diff import REVERSED_LINK, changed_fields
+from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
+from faultdb.faults.selectors.sources import source_revisions
+from faultdb.faults.selectors.states import State, state_before
+from faultdb.faults.services.changesets import Outcome
+from faultdb.faults.services.drafts import PendingChange
+from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, retire, revised
+from faultdb.formats.records import LineageRecord
+
+
+def find_changeset(number: int) -> Changeset:
+    changeset = Changeset.objects.select_related("version").filter(number=number).first()
+    if changeset is None:
+        raise Unknown(f"There is no changeset {number}; they run from 1 to {Changeset.objects.count()}.")
+    return changeset
+
+
+@transaction.atomic
+def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -> Outcome:
+    """Take back a changeset of the draft's history, and keep what later ones did.
+
+    Refused where a later changeset altered the same value, which must be undone first.
+    """
+    pending = PendingChange(draft, author, reason)
+    if not pending.state.contains(changeset):
+        raise Refusal(f"{draft} does not include {changeset}, which belongs to {changeset.version}.")
+    made = {
+        e.section.slug: e.revision for e in changeset.section_entries.select_related("section", "revision")
+    }
+    made_sources = {entry.slug: entry.revision_id for entry in changeset.source_entries.all()}
+    if not made and not made_sources:
+        raise Refusal(f"There is nothing to undo: {changeset} changed no section or source.")
+    earlier, now = (_sections(state, made) for state in (state_before(changeset), pending.state))
+
+    # A publication's sources stand for its whole model, so its changes are taken back as edits of sections.
+    is_published = changeset.version.is_loaded
+    if is_published and not made:
+        raise Refusal(f"{changeset} loaded the sources of {changeset.version}. Edit or retire those instead.")
+    restored, gone = [], set()
+    for slug, revision in made.items():
+        old, current = earlier.get(slug), now.get(slug)
+        if old and revision and current and (is_published or current != revision):
+            if made_sources and not is_published:
+                raise _overtaken(pending.state, changeset, current.name)
+            _revert_values(pending, changeset, old, revision, current)
+        elif current != revision:
+            raise _overtaken(pending.state, changeset, str(revision or old))
+        elif old is None:
+            gone.add(slug)
+        elif is_published and not pending.sources_over(slug):
+            pending.sections[slug] = added(pending, as_record(old))
+        else:
+            restored.append(old)
+
+    restored_sources = []
+    if is_published:
+        retire(pending, gone)
+    else:
+        pending.retired_sections += sorted(gone)
+        restored_sources = _revert_sources(pending, changeset, made_sources)
+    if not (
+        pending.sections
+        or pending.retired_sections
+        or pending.retired_sources
+        or restored
+        or restored_sources
+    ):
+        raise Refusal(f"There is nothing to undo: {draft} has the values from before {changeset}.")
+    pending.lineage += [
+        LineageRecord(REVERSED_LINK.get(link.kind, link.kind), link.successor.slug, link.predecessor.slug)  # type: ignore[arg-type]
+        for link in changeset.lineage.filter(kind__in=["split", "merged", "replaced"])
+    ]
+    return pending.commit(restored, restored_sources, undoes=changeset)
+
+
+def _sections(state: State, slugs: dict[str, Revision | None]) -> dict[str, Revision]:
+    return by_slug(with_citations(revisions(state).filter(section__slug__in=slugs)))
+
+
+def _overtaken(state: State, changeset: Changeset, what: str) -> Refusal:
+    return Refusal(
+        f"{what} was changed again in {state.version} after {changeset}. Undo the later change first."
+    )
+
+
+def _revert_values(
+    pending: PendingChange, changeset: Changeset, old: Revision, made: Revision, current: Revision
+) -> None:
+    """Put back the values that the changeset set, each with the provenance that it had."""
+    before, present = as_record(old), as_record(current)
+    values = {}
+    for field, (was, became) in changed_fields(before.values, made.values()).items():
+        follows = made.origins.get(field, {}).get("status") == "follows"
+        if (
+            follows
+            or (field in OWN_SOURCE_FIELDS and changeset.version.is_loaded)
+            or present.values[field] == was
+        ):
+            continue
+        if present.values[field] != became:
+            raise _overtaken(pending.state, changeset, f"The {field} of {current.name}")
+        values[field] = was
+    if not values:
+        return
+    citations = [
+        replace(citation, fields=fields)
+        for citation in before.citations
+        if (fields := tuple(field for field in citation.fields if field in values))
+    ]
+    record = revised(pending, present, values, citations)
+    origins = {field: origin for field, origin in before.origins.items() if field in values}
+    pending.sections[record.slug] = replace(record, origins={**record.origins, **origins})
+
+
+def _revert_sources(
+    pending: PendingChange, changeset: Changeset, made: dict[str, int | None]
+) -> list[SourceRevision]:
+    earlier, now = (
+        {source.slug: source for source in source_revisions(state).filter(slug__in=made).defer("spans")}
+        for state in (state_before(changeset), pending.state)
+    )
+    for slug, revision in made.items():
+        if (now[slug].pk if slug in now else None) != revision:
+            raise _overtaken(pending.state, changeset, f"The source {slug}")
+    pending.retired_sources += sorted(made.keys() - earlier.keys())
+    return list(earlier.values())

@@ -1,0 +1,195 @@
+"""Checks of plain records. An error is what no model may hold; a warning is what deserves a second look."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import shapely
+
+from faultdb.formats.records import SECTION_FIELDS, CitedSource, SectionRecord
+from faultdb.formats.senses import COMPASS, stated_rakes
+from faultdb.formats.traces import angle_between, right_hand_azimuth, runs_backwards
+from faultdb.formats.values import impossible_values
+from hazard.geometry import trace_length
+
+# Petersen and others (1996) give lengths ±10%, to the kilometre.
+LENGTH_TOLERANCE = 0.1
+# Twice the standard deviation of Wells and Coppersmith's (1994) magnitude from area.
+MAGNITUDE_TOLERANCE = 0.48
+# Rates are printed to five decimals and recurrences to the year.
+RATE_DIGIT, RECURRENCE_DIGIT = 1e-5, 1.0
+# Weights are printed to three decimals.
+WEIGHT_TOLERANCE = 0.002
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`others` are the further sections or sources that the finding is about."""
+
+    section: str
+    field: str
+    severity: Literal["error", "warning"]
+    message: str
+    others: tuple[str, ...] = ()
+
+
+Doubts = Iterator[tuple[str, str]]
+
+
+def _polygon(record: SectionRecord) -> Doubts:
+    if (zone := record.values["zone"]) is not None and not zone.is_valid:
+        yield "zone", f"zone is not a valid polygon: {shapely.is_valid_reason(zone)}"
+
+
+def _length(record: SectionRecord) -> Doubts:
+    trace, stated = record.values["trace"], record.values["stated_length"]
+    if trace and stated and abs((length := trace_length(trace)) - stated) > LENGTH_TOLERANCE * stated + 0.5:
+        yield "stated_length", f"stated_length is {stated:g} km, but the trace is {length:.1f} km long"
+
+
+def _dip_direction(record: SectionRecord) -> Doubts:
+    trace, dip, azimuth = (record.values[field] for field in ("trace", "dip", "dip_azimuth"))
+    if azimuth is None or dip == 90:
+        return
+    if trace and runs_backwards(trace, azimuth):
+        side = right_hand_azimuth(trace)
+        yield "dip_azimuth", f"dip_azimuth is {azimuth:g}, but the trace's order dips it towards {side:.0f}"
+    point = str(record.extra.get("dip_label", "")).rpartition(" ")[2]
+    if (
+        point in COMPASS
+        and angle_between(COMPASS[point], azimuth) > 90
+        and "dip_azimuth" not in record.origins
+    ):
+        yield "dip_azimuth", f"dip_azimuth is {azimuth:g}, but the fault is labelled as dipping {point}"
+
+
+def _rake(record: SectionRecord) -> Doubts:
+    rake, style = record.values["rake"], record.values["style"]
+    stated = stated_rakes(style or "")
+    if rake is not None and stated and min(angle_between(rake, pure) for pure in stated) > 45:
+        yield "rake", f"rake is {rake:g}, which does not fit the style '{style}'"
+
+
+def _slip_rate(record: SectionRecord) -> Doubts:
+    rate, low, high = (record.values[field] for field in ("slip_rate", "slip_rate_min", "slip_rate_max"))
+    if rate is not None and low is not None and rate < low:
+        yield "slip_rate", f"slip_rate is {rate:g} mm/yr, below slip_rate_min, {low:g}"
+    if rate is not None and high is not None and rate > high:
+        yield "slip_rate", f"slip_rate is {rate:g} mm/yr, above slip_rate_max, {high:g}"
+
+
+def _recurrence(record: SectionRecord) -> Doubts:
+    stated, recurrence = record.extra.get("characteristic_rate"), record.values["recurrence"]
+    origin = record.origins.get("recurrence")
+    if stated is None or (origin and origin.status == "follows"):
+        return
+    try:
+        rate = float(stated)
+    except (TypeError, ValueError):
+        yield "recurrence", f"the stated rate '{stated}' is not a number"
+        return
+    if recurrence and abs(rate - 1 / recurrence) > RATE_DIGIT + RECURRENCE_DIGIT / recurrence**2:
+        yield "recurrence", f"recurrence is {recurrence:g} years, but the stated rate is {rate:g} a year"
+
+
+def _magnitude(record: SectionRecord) -> Doubts:
+    magnitude, area = record.values["magnitude"], record.as_section().area
+    if magnitude is None or not area:
+        return
+    expected = 4.07 + 0.98 * math.log10(area)  # Wells and Coppersmith (1994), all slip types
+    if abs(magnitude - expected) > MAGNITUDE_TOLERANCE:
+        yield (
+            "magnitude",
+            f"magnitude is {magnitude:g}, but an area of {area:.0f} km² suggests {expected:.1f}",
+        )
+
+
+DOUBTS: tuple[Callable[[SectionRecord], Doubts], ...] = (
+    _polygon,
+    _length,
+    _dip_direction,
+    _rake,
+    _slip_rate,
+    _recurrence,
+    _magnitude,
+)
+
+
+def check_section(record: SectionRecord) -> list[Finding]:
+    values = dict.fromkeys(SECTION_FIELDS) | dict(record.values)
+    errors = list(impossible_values(values))
+    for field, _ in errors:  # the other checks go on without what is impossible
+        values[field] = None
+    if values["trace"] and not shapely.linestrings(values["trace"]).is_simple:
+        errors.append(("trace", "trace crosses or doubles back on itself"))
+    sound = SectionRecord(record.slug, values, record.origins, extra=record.extra)
+    return [Finding(record.slug, field, "error", cause) for field, cause in errors] + [
+        Finding(record.slug, field, "warning", cause) for check in DOUBTS for field, cause in check(sound)
+    ]
+
+
+def check_duplicates(records: Iterable[SectionRecord]) -> Iterator[Finding]:
+    seen: dict[Any, str] = {}
+    for record in records:
+        trace = record.values.get("trace")
+        marks = {"name": " ".join((record.values.get("name") or "").casefold().split())}
+        marks |= {"trace": min(trace, trace[::-1])} if trace else {}
+        for field, mark in marks.items():
+            if mark in seen:
+                yield Finding(
+                    record.slug, field, "warning", f"{seen[mark]} has the same {field}", (seen[mark],)
+                )
+            seen.setdefault(mark, record.slug)
+
+
+def check_alternatives(pairs: Iterable[tuple[str, str]], sources: Sequence[CitedSource]) -> Iterator[Finding]:
+    """Alternatives are rival accounts of one structure. Both at full weight count its earthquakes twice."""
+    weights: dict[str, float] = defaultdict(float)
+    for cited in sources:
+        for span in cited.source.spans:
+            weights[span.section] = max(weights[span.section], cited.source.weight)
+    for a, b in pairs:
+        if weights[a] == weights[b] == 1:
+            message = f"{a} and {b} are alternatives, yet both are at full weight; retire one or weight both"
+            yield Finding(b, "weight", "error", message, (a,))
+        elif weights[a] + weights[b] > 1 + WEIGHT_TOLERANCE:
+            message = f"{a} and {b} are alternatives, yet their weights sum to {weights[a] + weights[b]:g}"
+            yield Finding(b, "weight", "warning", message, (a,))
+
+
+def check_branch_weights(sources: Iterable[CitedSource]) -> Iterator[Finding]:
+    trees: dict[str, list[CitedSource]] = defaultdict(list)
+    for cited in sources:
+        if "branch_set" in cited.extra:
+            trees[cited.extra["branch_set"]].append(cited)
+    for tree, members in trees.items():
+        branches: dict[str, list[float]] = defaultdict(list)
+        for cited in members:
+            branches[cited.extra["branch"]].append(cited.source.weight)
+        totals = (sum(map(pick, branches.values())) for pick in (min, max))
+        if abs((total := max(totals, key=lambda total: abs(total - 1))) - 1) > WEIGHT_TOLERANCE:
+            first, *others = (cited.source.slug for cited in members)
+            message = f"the weights of the branches of {tree} sum to {total:.3g}, not 1"
+            yield Finding(first, "weight", "warning", message, tuple(others))
+
+
+def check_citations(record: SectionRecord, earlier: Mapping[str, Any] | None) -> Iterator[Finding]:
+    """A value that differs from the parent's needs a reference, unless it says how it was derived."""
+    cited = {field for citation in record.citations for field in citation.fields}
+    changed = [f for f in SECTION_FIELDS[1:] if record.values[f] != (earlier[f] if earlier else None)]
+    uncited = [
+        f for f in changed if f not in cited and f not in record.origins and record.values[f] is not None
+    ]
+    if earlier:
+        for field in uncited:
+            yield Finding(record.slug, field, "warning", f"{field} was changed and cites no reference")
+    elif uncited and not record.citations:
+        yield Finding(record.slug, uncited[0], "warning", "the section is new and cites no reference")
+
+
+def check_records(records: Sequence[SectionRecord]) -> list[Finding]:
+    return [finding for record in records for finding in check_section(record)] + list(
+        check_duplicates(records)
+    )

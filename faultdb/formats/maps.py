@@ -1,0 +1,128 @@
+"""A gridded map as GeoTIFF, PNG or CSV."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from faultdb.formats.output import check_destination, replacing
+from faultdb.formats.scales import Scale, change_scale, ground_motion_scale
+from hazard.records import Trace
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """Values at points on multiples of `spacing`. NaN marks a flagged point, which is never written as 0."""
+
+    points: np.ndarray
+    spacing: float
+    values: np.ndarray
+    column: str = "value_g"
+    title: str = ""
+    label: str = ""
+    provenance: Mapping[str, str] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    scale: Scale | None = None
+    traces: Sequence[Trace] = ()
+    outline: shapely.Geometry | None = None
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The outer edges of the cells: west, south, east, north."""
+        west, south = self.points.min(axis=0) - self.spacing / 2
+        east, north = self.points.max(axis=0) + self.spacing / 2
+        return float(west), float(south), float(east), float(north)
+
+    def raster(self, values: np.ndarray | None = None) -> np.ndarray:
+        """Rows from north to south, with NaN where there is no point."""
+        columns, rows = np.rint((self.points - self.points.min(axis=0)) / self.spacing).astype(int).T
+        cells = np.full((rows.max() + 1, columns.max() + 1), np.nan)
+        cells[rows.max() - rows, columns] = self.values if values is None else values
+        return cells
+
+    def colour_scale(self) -> Scale:
+        return self.scale or ground_motion_scale(float(np.nanmax(self.values, initial=0)))
+
+
+def values_on(grid: Map, points: np.ndarray) -> np.ndarray:
+    """The map's values at those of the points that it has, and NaN at the rest."""
+    known = dict(zip(map(tuple, grid.points.round(6).tolist()), grid.values.tolist(), strict=True))
+    return np.array([known.get(tuple(point), np.nan) for point in points.round(6).tolist()])
+
+
+def percent_change(old: Map, new: Map) -> Map:
+    change = 100 * (new.values / values_on(old, new.points) - 1)
+    return replace(new, values=change, column="change_percent", label="Change (%)", scale=change_scale())
+
+
+def _write_csv(grid: Map, path: Path) -> None:
+    with path.open("w") as file:
+        file.write(f"lon,lat,{grid.column}\n")
+        for (lon, lat), value in zip(grid.points.tolist(), grid.values.tolist(), strict=True):
+            file.write(f"{lon},{lat},{'' if math.isnan(value) else format(value, '.7g')}\n")
+
+
+def _write_geotiff(grid: Map, path: Path) -> None:
+    import rasterio
+
+    cells = grid.raster().astype("float32")
+    west, _, _, north = grid.bounds
+    layout = {"height": cells.shape[0], "width": cells.shape[1], "count": 1, "dtype": "float32"}
+    transform = rasterio.Affine(grid.spacing, 0, west, 0, -grid.spacing, north)
+    with rasterio.MemoryFile() as memory:  # GDAL does not report a full disk
+        with memory.open(
+            driver="GTiff", crs="EPSG:4326", transform=transform, nodata=np.nan, compress="deflate", **layout
+        ) as file:
+            file.write(cells, 1)
+            file.set_band_description(1, grid.label)
+            file.update_tags(title=grid.title, notes=" ".join(grid.notes), **grid.provenance)
+        path.write_bytes(memory.read())
+
+
+def _write_png(grid: Map, path: Path) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+    from matplotlib.figure import Figure
+
+    scale = grid.colour_scale()
+    west, south, east, north = grid.bounds
+    figure = Figure(figsize=(7.2, 7.8), dpi=130, layout="constrained")
+    axes = figure.subplots()
+    where = {"extent": (west, east, south, north), "interpolation": "nearest"}
+    flagged = grid.raster(np.where(np.isnan(grid.values), 1.0, np.nan))
+    axes.imshow(flagged, cmap=ListedColormap(["#b0b0b0"]), **where)  # type: ignore[arg-type]
+    norm = BoundaryNorm(scale.edges, len(scale.colours), extend="both")
+    image = axes.imshow(grid.raster(), cmap=ListedColormap(scale.colours), norm=norm, **where)  # type: ignore[arg-type]
+    if grid.outline is not None:
+        rings = [shapely.get_coordinates(ring) for ring in shapely.get_parts(grid.outline.boundary)]
+        axes.add_collection(LineCollection(rings, colors="#555555", linewidths=0.6))
+    axes.add_collection(LineCollection(list(grid.traces), colors="black", linewidths=0.45))
+    margin = 0.02 * max(east - west, north - south)
+    axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
+    axes.set(aspect=1 / math.cos(math.radians((south + north) / 2)), xlabel="Longitude", ylabel="Latitude")
+    axes.set_title(grid.title, parse_math=False)
+    figure.colorbar(image, label=grid.label, ticks=scale.edges, format="%g", shrink=0.6)
+    caption = " ".join([*grid.notes, *["Grey cells have no value."] * bool(np.isnan(grid.values).any())])
+    figure.supxlabel(caption, fontsize=8, wrap=True, parse_math=False)
+    figure.savefig(path, format="png", metadata={"Title": grid.title, **grid.provenance})
+
+
+WRITERS: dict[str, Callable[[Map, Path], None]] = {
+    ".tif": _write_geotiff,
+    ".tiff": _write_geotiff,
+    ".png": _write_png,
+    ".csv": _write_csv,
+}
+
+
+def check_map_destination(path: Path) -> None:
+    check_destination(path, WRITERS)
+
+
+def write_map(grid: Map, path: Path) -> None:
+    check_map_destination(path)
+    with replacing(path) as draft:
+        WRITERS[path.suffix.lower()](grid, draft)

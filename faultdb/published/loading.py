@@ -1,0 +1,118 @@
+"""Bringing a store up to date: its tables, its roles and the published models."""
+
+import sys
+from dataclasses import asdict
+
+import shapely
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from faultdb.errors import Refusal
+from faultdb.faults.authors import create_roles
+from faultdb.faults.models import Deformation, Reference, Region, Section, StudySite, Version
+from faultdb.faults.selectors.references import find_reference
+from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
+from faultdb.faults.services.drafts import create_version
+from faultdb.published import bibliography, catalog, region
+from faultdb.published.archives import Archives
+from faultdb.published.records import PublishedModel
+
+PREPARATION_LOCK = 0x7072657061
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def prepare_store() -> None:
+    """Migrate and load whatever is missing. It is quick when nothing is, and safe beside other commands."""
+    if not _unmigrated() and not _missing_models():
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
+        try:
+            migrate()
+            load_published(Archives(progress=say))
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [PREPARATION_LOCK])
+
+
+def migrate() -> None:
+    if _unmigrated():
+        say("Preparing the database")
+        call_command("migrate", verbosity=0, interactive=False)
+
+
+def _unmigrated() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def _missing_models() -> list[str]:
+    loaded = set(Version.objects.filter(is_loaded=True).values_list("slug", flat=True))
+    return [slug for slug in catalog.SLUGS if slug not in loaded]
+
+
+@transaction.atomic
+def load_published(archives: Archives) -> None:
+    """Load the models that the store lacks: all of them, or on any failure none."""
+    lock_history()
+    if not (missing := _missing_models()):
+        return
+    if taken := Version.objects.filter(slug__in=missing).first():
+        raise Refusal(f"The published model {taken} cannot be loaded: a version of this store has its name.")
+    create_roles()
+    if not Region.objects.filter(slug="california").exists():
+        Region.objects.create(slug="california", outline=as_geos(region.california(archives)))
+    Reference.objects.bulk_create(
+        [Reference(**asdict(record)) for record in bibliography.references()], ignore_conflicts=True
+    )
+    for slug in missing:
+        say(f"Loading the {slug} model")
+        _store(catalog.read(slug, archives))
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE")
+
+
+def _store(model: PublishedModel) -> None:
+    version = create_version(
+        model.slug,
+        find_state(model.parent) if model.parent else None,
+        model.recipe,
+        name=model.name,
+        description=model.description,
+        reference=find_reference(model.reference),
+        is_loaded=True,
+    )
+    *_, last = [append_changeset(version, change, model.author) for change in model.changes]
+    sections = Section.objects.in_bulk(field_name="slug")
+    Deformation.objects.bulk_create(
+        Deformation(
+            changeset=last,
+            model=record.model,
+            section=sections[record.section],
+            **{
+                name: list(getattr(record, name))
+                for name in ("slip_rates", "rakes", "slip_rates_min", "slip_rates_max")
+            },
+        )
+        for record in model.deformation
+    )
+    StudySite.objects.bulk_create(
+        StudySite(
+            changeset=last,
+            kind=site.kind,
+            name=site.name,
+            location=None
+            if site.lon is None or site.lat is None
+            else as_geos(shapely.Point(site.lon, site.lat)),
+            section=sections[site.section] if site.section else None,
+            citation=site.citation,
+            values=dict(site.values),
+        )
+        for site in model.sites
+    )
+    version.status = Version.Status.PUBLISHED
+    version.save(update_fields=["status"])
