@@ -1,0 +1,157 @@
+"""What every command shares: a ready store, refusals as plain messages, and the output formats."""
+
+import csv
+import io
+import json
+import re
+import shutil
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import shapely
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+from rich.text import Text
+from shapely.geometry import shape
+
+from faultdb.errors import Refusal
+from faultdb.faults.services.changesets import Outcome
+from faultdb.formats.output import inert
+from faultdb.formats.values import as_text
+from faultdb.published.loading import prepare_store
+from hazard.errors import HazardError
+
+Row = Mapping[str, Any]
+
+
+class StoreCommand(BaseCommand):
+    """Subclasses write `run`, and get `--format` unless they set `default_format` to None."""
+
+    requires_system_checks: list[str] = []
+    default_format: str | None = "table"
+    prepares_store = True
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--traceback",
+        "--no-color",
+        "--force-color",
+    }
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand.replace("_", "-"), **kwargs)
+        # Read -118.2,34.1 as a value and not as an option.
+        parser._negative_number_matcher = re.compile(r"-\.?\d")
+        if self.default_format:
+            parser.add_argument("--format", choices=["table", "json", "csv"], default=self.default_format)
+        return parser
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        self.is_command_line = True
+        super().run_from_argv(argv)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.format = options.get("format")
+        try:
+            if self.prepares_store:
+                prepare_store()
+            self.run(**options)
+        except (Refusal, HazardError) as refusal:
+            if getattr(self, "is_command_line", False):
+                raise  # cli.main prints it
+            raise CommandError(str(refusal)) from refusal
+
+    def run(self, **options: Any) -> None:
+        raise TypeError(f"{type(self).__module__} does not define run()")
+
+    def say(self, *messages: object) -> None:
+        for message in messages:
+            self.stderr.write(str(message), style_func=str)
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        self.say(*(f"Warning: {warning}" for warning in warnings))
+
+    def report(self, outcome: Outcome) -> None:
+        """Say what a write did."""
+        changeset = outcome.changeset
+        self.say(*(f"Note: {notice}" for notice in outcome.notices))
+        if self.format == "table":
+            self.stdout.write(f"Saved {changeset.version}@{changeset.number}")
+        else:
+            row = {
+                "version": changeset.version.slug,
+                "changeset": changeset.number,
+                "notices": outcome.notices,
+            }
+            self.emit([row], document=row)
+
+    def emit(self, rows: Sequence[Row], brief: Sequence[str] = (), document: Any = None) -> None:
+        """Write rows in the chosen format. A table has only the `brief` columns; JSON may be a `document`."""
+        columns = list(dict.fromkeys(column for row in rows for column in row)) or list(brief)
+        if self.format == "json":
+            self.stdout.write(json.dumps(rows if document is None else document, indent=1, default=str))
+        elif self.format == "csv":
+            text = io.StringIO()
+            cells = ([_cell(row.get(column)) for column in columns] for row in rows)
+            csv.writer(text, lineterminator="\n").writerows([columns, *cells])
+            self.stdout.write(text.getvalue(), ending="")
+        else:
+            self.table(rows, brief or columns)
+
+    def table(self, rows: Sequence[Row], columns: Sequence[str]) -> None:
+        table = Table(box=None, pad_edge=False)
+        for column in columns:
+            is_numeric = any(isinstance(row.get(column), int | float) for row in rows)
+            table.add_column(column, justify="right" if is_numeric else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*(Text("" if row.get(c) is None else as_text(c, row[c])) for c in columns))
+        text = io.StringIO()
+        Console(file=text, width=shutil.get_terminal_size().columns if self.stdout.isatty() else 400).print(
+            table
+        )
+        self.stdout.write("\n".join(line.rstrip() for line in text.getvalue().splitlines()))
+
+    @contextmanager
+    def progress(self, label: str) -> Iterator[Callable[[int, int], None]]:
+        """Yields report(done, total): a bar on a terminal, and otherwise a line for each quarter."""
+        if self.stderr.isatty():
+            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+            with Progress(
+                *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+            ) as bar:
+                task = bar.add_task(label, total=None)
+                yield lambda done, total: bar.update(task, completed=done, total=total)
+            return
+        quarters: set[int] = set()
+
+        def line(done: int, total: int) -> None:
+            if total > 1 and (quarter := 4 * done // total) not in quarters:
+                quarters.add(quarter)
+                self.say(f"{label}: {done} of {total}")
+
+        yield line
+
+
+def _cell(value: Any) -> object:
+    if isinstance(value, dict) and "coordinates" in value:
+        return shapely.to_wkt(shape(value), rounding_precision=-1)
+    return json.dumps(value) if isinstance(value, dict | list | tuple) else inert(value)
+
+
+def add_reason_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--reason", required=True, help="why the change is made")
+    parser.add_argument("--cite", action="append", default=[], metavar="KEY", help="a reference's key or DOI")
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None

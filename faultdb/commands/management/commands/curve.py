@@ -1,0 +1,50 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.commands.base import StoreCommand
+from faultdb.commands.options import (
+    add_settings_arguments,
+    add_site_arguments,
+    read_settings,
+    read_site_options,
+)
+from faultdb.runs.areas import Area
+from faultdb.runs.computing import compute_here, notes_on
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+
+
+class Command(StoreCommand):
+    help = "Compute hazard curves: the annual rate of exceeding each level of ground motion."
+    default_format = "csv"
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("model", metavar="VERSION")
+        add_site_arguments(parser)
+        add_settings_arguments(parser)
+
+    def run(self, **options: Any) -> None:
+        subject, settings, sites = (
+            Subject.find(options["model"]),
+            read_settings(options),
+            read_site_options(options),
+        )
+        spec = Spec(Area(sites=tuple((site.lon, site.lat) for site in sites)), settings)
+        self.warn(notes_on(subject, spec))
+        with self.progress("Tiles") as report:
+            rates = compute_here(subject, spec, report).rates
+        self.emit(
+            [
+                {
+                    "site": site.name,
+                    "lon": site.lon,
+                    "lat": site.lat,
+                    "imt": imt,
+                    "level_g": level,
+                    "annual_rate": rate,
+                }
+                for site, by_imt in zip(sites, rates.tolist(), strict=True)
+                for imt, by_level in zip(settings.imts, by_imt, strict=True)
+                for level, rate in zip(settings.levels, by_level, strict=True)
+            ]
+        )

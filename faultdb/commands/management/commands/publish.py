@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.commands.base import StoreCommand
+from faultdb.faults.authors import Author
+from faultdb.faults.selectors.findings import findings
+from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.review import publish
+
+
+class Command(StoreCommand):
+    help = "Publish a draft, as the administrator. It never changes again. Errors in its changes stop this."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("draft", metavar="DRAFT")
+
+    def run(self, **options: Any) -> None:
+        state = find_state(options["draft"])
+        publish(state.version, author=Author.command_line(), reviewed=state.changeset)
+        self.warn(f"{finding.section}: {finding.message}." for finding in findings(state, only_changes=True))
+        row = {"slug": state.version.slug, "status": state.version.status, "changeset": state.changeset}
+        self.emit([row], document=row)

@@ -1,0 +1,43 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.commands.base import StoreCommand
+from faultdb.faults.selectors.documents import section_document
+from faultdb.faults.selectors.provenance import provenance
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_state
+
+
+class Command(StoreCommand):
+    help = "Show a section's values, what each rests on, and the sources that rupture it."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("model", metavar="VERSION")
+        parser.add_argument("section", metavar="SECTION", help="its slug or any of its names")
+
+    def run(self, **options: Any) -> None:
+        state = find_state(options["model"])
+        revision = find_revision(state, options["section"])
+        document = section_document(state, revision)
+        if self.format != "table":
+            self.emit([document], document=document)
+            return
+        self.stdout.write(f"{revision.name} ({document['slug']}) in {state}, revision {revision.pk}\n\n")
+        rows = [
+            {
+                "field": value.field,
+                "value": value.text,
+                "references": ", ".join(reference.key for reference in value.references),
+                "origin": value.origin_text,
+            }
+            for value in provenance(revision)
+        ]
+        self.table(rows, list(rows[0]))
+        if revision.notes:
+            self.stdout.write(f"\n{revision.notes}")
+        if references := {reference["key"]: reference for reference in document["references"]}:
+            self.stdout.write("\nReferences")
+            self.table(list(references.values()), ["key", "label", "title"])
+        if document["sources"]:
+            self.stdout.write("\nSources")
+            self.table(document["sources"], ["slug", "name", "weight"])

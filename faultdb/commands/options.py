@@ -1,0 +1,81 @@
+"""The options that the hazard commands share."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+import hazard
+from faultdb.commands.base import read_file
+from faultdb.errors import Refusal
+from faultdb.formats.sites import Site, read_sites
+from faultdb.runs.areas import check_site
+
+
+def numbers(option: str, text: str, shape: str, count: int | None = None) -> tuple[float, ...]:
+    try:
+        values = tuple(float(part) for part in text.replace("−", "-").split(","))
+    except ValueError:
+        values = ()
+    if not values or count not in (None, len(values)):
+        raise Refusal(f"{option} is '{text}'; it must be {shape}.")
+    return values
+
+
+def add_kinds_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sources",
+        metavar="KIND,...",
+        type=lambda text: tuple(kind.strip().lower() for kind in text.split(",")),
+        help="faults, background, zones, deep, cascadia (default: all)",
+    )
+
+
+def add_settings_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--imt", action="extend", nargs="+", help="PGA (the default), SA0.2, SA1.0 and so on")
+    parser.add_argument("--levels", metavar="G,G,...", help="ground-motion levels in g")
+    parser.add_argument("--gmm", metavar="NAME", help="one ground-motion model in place of the recipe's mix")
+    add_kinds_argument(parser)
+    parser.add_argument("--vs30", default=760.0, help="m/s (default: 760), or rock or alluvium")
+    parser.add_argument("--max-distance", type=float, metavar="KM", help="default: the recipe's")
+    parser.add_argument("--truncation", type=float, default=3.0, metavar="SIGMAS", help="default: 3")
+    parser.add_argument("--point-sources", action="store_true", help="treat every grid cell as a point")
+
+
+def add_probability_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--poe", type=float, default=10.0, help="probability of exceedance in percent")
+    parser.add_argument("--years", type=float, default=50.0)
+
+
+def read_settings(options: dict[str, Any], *, one_imt: bool = False) -> hazard.Settings:
+    imts = tuple(imt for given in options["imt"] or ["PGA"] for imt in given.split(","))
+    if one_imt and len(imts) > 1:
+        raise Refusal("This command takes one --imt.")
+    levels = options["levels"]
+    return hazard.Settings(
+        imts=imts,
+        levels=hazard.DEFAULT_LEVELS
+        if levels is None
+        else numbers("--levels", levels, "numbers, like 0.1,0.2"),
+        kinds=options["sources"],
+        **{name: options[name] for name in ("gmm", "vs30", "max_distance", "truncation", "point_sources")},
+    )
+
+
+def add_site_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--site", action="extend", nargs="+", default=[], metavar="LON,LAT")
+    parser.add_argument("--sites", type=Path, metavar="FILE.csv", help="with columns lon, lat and maybe name")
+
+
+def parse_site(text: str, name: str = "1") -> Site:
+    lon, lat = numbers("--site", text, "LON,LAT, like --site=-118.15,34.15", 2)
+    check_site(lon, lat)
+    return Site(name, lon, lat)
+
+
+def read_site_options(options: dict[str, Any]) -> list[Site]:
+    sites = [parse_site(text, str(number)) for number, text in enumerate(options["site"], 1)]
+    if path := options["sites"]:
+        sites += read_sites(read_file(path), str(path))
+    if not sites:
+        raise Refusal("Name a site with --site=LON,LAT, or a file of them with --sites.")
+    return sites

@@ -1,0 +1,162 @@
+"""The sites of a run: a grid over the state or a box, or a list; and their division into tiles."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from django.contrib.gis.db.models import Extent
+
+from faultdb.errors import Refusal
+from faultdb.faults.models import Region, Revision
+from faultdb.faults.selectors.sections import revisions
+from faultdb.runs.subjects import Subject
+
+DEFAULT_SPACING = 0.05
+MOST_SITES = 500_000
+SITES_PER_TILE = 900
+# Tiles are cut between squares of this many degrees, within which the engine shares work.
+SQUARE = 0.3
+# In degrees: how far a map reaches past a parentless draft's faults, and a site may lie past the state line.
+MAP_MARGIN = 0.5
+REGION_MARGIN = 0.1
+LARGEST_AUTOMATIC_MAP = 40_000
+
+Box = tuple[float, float, float, float]
+
+
+@lru_cache(maxsize=1)
+def california() -> shapely.Geometry:
+    outline = shapely.from_wkb(bytes(Region.objects.get(slug="california").outline.wkb))
+    shapely.prepare(outline)
+    return outline
+
+
+def check_site(lon: float, lat: float) -> None:
+    if not (-180 <= lon <= 180 and -90 <= lat <= 90):
+        hint = " They look swapped: longitude comes first." if abs(lon) <= 90 < abs(lat) <= 180 else ""
+        raise Refusal(f"{lon:g},{lat:g} is not a longitude and a latitude.{hint}")
+
+
+@dataclass(frozen=True)
+class Area:
+    """With `sites`, those; otherwise the multiples of `spacing` in the box (W, S, E, N) or in California."""
+
+    spacing: float = DEFAULT_SPACING
+    box: Box | None = None
+    sites: tuple[tuple[float, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        for site in self.sites:
+            check_site(*site)
+        if not 0.0001 <= self.spacing <= 5:
+            raise Refusal(f"The spacing is {self.spacing:g}; it must be from 0.0001 to 5 degrees.")
+        if self.box:
+            west, south, east, north = self.box
+            check_site(west, south)
+            check_site(east, north)
+            if west > east or south > north:
+                raise Refusal("A box is WEST,SOUTH,EAST,NORTH, with west before east and south before north.")
+        if (size := self.estimated_size()) > MOST_SITES:
+            raise Refusal(
+                f"That is about {size:,} sites, and a run may have {MOST_SITES:,}. "
+                "Choose a wider spacing or a smaller box."
+            )
+
+    def __str__(self) -> str:
+        if self.sites:
+            return f"{len(self.sites)} site{'s' * (len(self.sites) > 1)}"
+        where = "box {:g}, {:g}, {:g}, {:g}".format(*self.box) if self.box else "California"
+        return f"{where} at {self.spacing:g}°"
+
+    def estimated_size(self) -> int:
+        if self.sites:
+            return len(self.sites)
+        if self.box is None:
+            return round(california().area / self.spacing**2)
+        columns, rows = _multiples(self.box, self.spacing)
+        return len(columns) * len(rows)
+
+    def points(self) -> np.ndarray:
+        """[site, (lon, lat)]; a grid runs west to east, then south to north."""
+        return _points(self)
+
+    def tiles(self) -> list[np.ndarray]:
+        """The indices of each tile's sites. Tiles are compact, so that most sources miss most tiles."""
+        return _tiles(self)
+
+
+def _multiples(box: Box, spacing: float) -> list[range]:
+    """The columns and the rows that fall in the box, counted from longitude and latitude 0."""
+    return [
+        range(math.ceil(low / spacing - 1e-9), math.floor(high / spacing + 1e-9) + 1)
+        for low, high in (box[0::2], box[1::2])
+    ]
+
+
+@lru_cache(maxsize=4)
+def _points(area: Area) -> np.ndarray:
+    if area.sites:
+        return np.array(area.sites, dtype=float)
+    box = area.box or california().bounds
+    axes = [np.round(np.array(steps) * area.spacing, 8) for steps in _multiples(box, area.spacing)]
+    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    if area.box is None:
+        points = points[shapely.intersects_xy(california(), *points.T)]
+    if not len(points):
+        raise Refusal(f"No grid point falls in {area}; choose a finer spacing.")
+    return points
+
+
+@lru_cache(maxsize=4)
+def _tiles(area: Area) -> list[np.ndarray]:
+    points = area.points()
+
+    def halve(sites: np.ndarray) -> list[np.ndarray]:
+        if len(sites) <= SITES_PER_TILE:
+            return [np.sort(sites)]
+        along = points[sites, np.argmax(np.ptp(points[sites], axis=0))]
+        squares = np.floor(along / SQUARE + 0.01)
+        first = squares < np.median(squares)
+        if not 0.25 < first.mean() < 0.75:
+            first = along.argsort(kind="stable").argsort() < len(sites) // 2
+        return halve(sites[first]) + halve(sites[~first])
+
+    return halve(np.arange(len(points)))
+
+
+def _own_box(subject: Subject) -> Box | None:
+    """Round a parentless draft's faults, on half degrees so that most edits leave it alone."""
+    traced = Revision.objects.filter(pk__in=revisions(subject.states[0]).values("pk"))
+    extent = traced.aggregate(extent=Extent("trace"))["extent"]
+    if extent is None:
+        return None
+    west, south = (math.floor(2 * edge) / 2 - MAP_MARGIN for edge in extent[:2])
+    east, north = (math.ceil(2 * edge) / 2 + MAP_MARGIN for edge in extent[2:])
+    return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
+
+
+def default_area(subject: Subject, spacing: float | None = None) -> Area:
+    """California for a published model and its drafts; for any other draft, a box round its own faults."""
+    box = None if subject.published() else _own_box(subject)
+    if spacing is None:
+        spacing = DEFAULT_SPACING
+        while box and (box[2] - box[0]) * (box[3] - box[1]) / spacing**2 > LARGEST_AUTOMATIC_MAP:
+            spacing *= 2
+    return Area(spacing, box)
+
+
+def region_warnings(subject: Subject, points: np.ndarray) -> list[str]:
+    """Beyond its region a model lacks sources, so its hazard there is too low."""
+    box = None if subject.published() else _own_box(subject)
+    region = shapely.box(*box) if box else california()
+    outside = points[~shapely.dwithin(region, shapely.points(points), REGION_MARGIN)]
+    if not len(outside):
+        return []
+    listed = "; ".join(f"{lon:g},{lat:g}" for lon, lat in outside[:3])
+    which = f"Site {listed} is" if len(outside) == 1 else f"{len(outside)} sites (such as {listed}) are"
+    where = "the area of its faults" if box else "California"
+    return [
+        f"{which} outside the region of {subject} ({where}). Sources there are missing: hazard is too low."
+    ]

@@ -1,0 +1,55 @@
+"""Telling workers about work. A message is only a hint: the sweep finds whatever a lost one named."""
+
+import logging
+from collections.abc import Iterable
+
+from django.db.models.functions import Now
+from kombu.exceptions import ChannelError, OperationalError
+from redis.exceptions import RedisError
+
+from faultdb.celery import app
+from faultdb.runs.models import Result
+
+QUICK, BULK = "quick", "bulk"
+
+logger = logging.getLogger(__name__)
+
+
+def _send(task: str, ids: Iterable[int], queue: str) -> None:
+    try:
+        with app.producer_or_acquire() as producer:
+            producer.connection.ensure_connection(max_retries=0)
+            for pk in ids:
+                app.send_task(
+                    f"faultdb.runs.tasks.{task}",
+                    [pk],
+                    queue=queue,
+                    producer=producer,
+                    ignore_result=True,
+                    retry_policy={"max_retries": 1, "interval_start": 0},
+                )
+    except (OperationalError, RedisError, OSError) as error:
+        logger.warning("The broker cannot be reached (%s). The run starts when it is back.", error)
+
+
+def send_run(run_id: int) -> None:
+    _send("plan_run", [run_id], QUICK)
+
+
+def queue_of(result: Result) -> str:
+    return QUICK if result.base and result.base.finished else BULK
+
+
+def send_tiles(result: Result) -> None:
+    Result.objects.filter(pk=result.pk).update(queued=Now())
+    unfinished = result.tiles.filter(is_done=False).order_by("index").values_list("pk", flat=True)
+    _send("compute_tile", list(unfinished), queue_of(result))
+
+
+def is_idle(queue: str) -> bool:
+    """Whether no message waits in the queue."""
+    with app.connection_for_read() as connection:
+        try:
+            return connection.default_channel.queue_declare(queue, passive=True).message_count == 0
+        except ChannelError:  # in Redis an empty queue does not exist
+            return True

@@ -1,0 +1,89 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Now
+
+from faultdb.faults.models import Version
+
+
+class Result(models.Model):
+    """Hazard curves for one set of inputs, computed once however many runs ask for them."""
+
+    # The hash of the source model, the spec and the engine's method.
+    key = models.CharField(max_length=64, unique=True)
+    changesets = ArrayField(models.PositiveIntegerField())  # the state from which the model is built
+    spec = models.JSONField()
+    method = models.CharField(max_length=100)
+    # Tiles hold the difference from this result, which is always computed in full.
+    base = models.ForeignKey("self", models.PROTECT, null=True, related_name="differences")
+    notes = models.JSONField(default=list)
+    queued = models.DateTimeField(db_default=Now())
+    finished = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.key[:12]
+
+
+class Tile(models.Model):
+    result = models.ForeignKey(Result, models.CASCADE, related_name="tiles")
+    index = models.PositiveIntegerField()
+    sites = models.BinaryField()  # .npy indices into the area's points, so a result outlives the tiling rule
+    is_done = models.BooleanField(default=False)
+    data = models.BinaryField(null=True)  # .npy; null where a difference is zero
+    attempts = models.PositiveSmallIntegerField(default=0)
+    cpu_seconds = models.FloatField(default=0)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["result", "index"], name="one_tile_per_index")]
+
+    def __str__(self) -> str:
+        return f"tile {self.index} of {self.result}"
+
+
+class Run(models.Model):
+    """A request for hazard as of given changesets: someone's, or the map that follows a version's edits."""
+
+    class Stop(models.TextChoices):
+        CANCELLED = "cancelled"
+        SUPERSEDED = "superseded"
+        FAILED = "failed"
+
+    version = models.ForeignKey(Version, models.PROTECT, null=True, related_name="runs")  # none for a mix
+    changesets = ArrayField(models.PositiveIntegerField())
+    spec = models.JSONField()
+    method = models.CharField(max_length=100)
+    requested_by = models.CharField(max_length=200, blank=True, help_text="Empty for a version's own map.")
+    created = models.DateTimeField(db_default=Now())
+    result = models.ForeignKey(Result, models.PROTECT, null=True, related_name="runs")
+    attempts = models.PositiveSmallIntegerField(default=0)  # at planning
+    stop = models.CharField(max_length=10, choices=Stop, blank=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ["view", "add"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["changesets", "method"], condition=models.Q(requested_by=""), name="one_map_per_state"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"run {self.pk}"
+
+    @property
+    def status(self) -> str:
+        """queued, running, done, failed, cancelled or superseded."""
+        if self.result and self.result.finished:
+            return "done"
+        if self.stop or self.result is None:
+            return self.stop or "queued"
+        return "failed" if self.result.error else "running"
+
+    @property
+    def cause(self) -> str:
+        return self.error or (self.result.error if self.result else "")

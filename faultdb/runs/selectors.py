@@ -1,0 +1,66 @@
+"""Reading runs and their results."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from django.db.models import Count, Q
+
+import hazard
+from faultdb.errors import Refusal
+from faultdb.faults.arrays import from_bytes
+from faultdb.faults.selectors.states import State
+from faultdb.runs.models import Result, Run, Tile
+from faultdb.runs.specs import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """`rates` is [site, intensity measure, level], over the points of the spec's area."""
+
+    spec: Spec
+    rates: np.ndarray
+
+    def ground_motion(self, poe: float, years: float, imt: int = 0) -> np.ndarray:
+        return hazard.ground_motion(self.spec.settings.levels, self.rates[:, imt], poe, years)
+
+
+def map_run(state: State) -> Run | None:
+    """The run of the state's own map by this engine. No other is ever that state's current map."""
+    runs = Run.objects.filter(changesets=[state.changeset], method=hazard.METHOD, requested_by="")
+    return runs.select_related("result").first()
+
+
+def latest_finished_map(state: State) -> Run | None:
+    """The newest map of the state or of an earlier one of its version: what to show, as stale, meanwhile."""
+    runs = state.version.runs.filter(requested_by="", changesets__lte=[state.changeset])
+    done = runs.filter(result__finished__isnull=False)
+    return done.select_related("result").order_by("-changesets", "-id").first()
+
+
+def progress(run: Run) -> tuple[int, int]:
+    """Tiles done, and in all; (0, 0) before the run is planned."""
+    tiles = Tile.objects.filter(result=run.result_id) if run.result_id else Tile.objects.none()
+    counts = tiles.aggregate(done=Count("pk", filter=Q(is_done=True)), total=Count("pk"))
+    return counts["done"], counts["total"]
+
+
+def curves(result: Result) -> Curves:
+    if result.finished is None:
+        raise Refusal("That result is not finished.")
+    return _curves(result.key)
+
+
+@lru_cache(maxsize=6)
+def _curves(key: str) -> Curves:
+    result = Result.objects.select_related("base").get(key=key)
+    spec = Spec.from_json(result.spec)
+    shape = (len(spec.area.points()), len(spec.settings.imts), len(spec.settings.levels))
+    rates = curves(result.base).rates.copy() if result.base else np.zeros(shape)
+    for where, data in result.tiles.exclude(data=None).values_list("sites", "data").iterator(chunk_size=20):
+        sites, difference = from_bytes(where), from_bytes(data or b"")
+        total = rates[sites] + difference
+        # Where an edit takes away all of a rate, rounding would leave a speck of either sign.
+        rates[sites] = np.where(total > -1e-11 * np.minimum(difference, 0), total, 0)
+    rates.flags.writeable = False
+    return Curves(spec, rates)

@@ -1,0 +1,160 @@
+"""Starting, stopping and recovering runs."""
+
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+
+from django.db import transaction
+from django.db.models import Max, Q
+from django.db.models.functions import Now
+
+import hazard
+from faultdb.errors import Refusal
+from faultdb.faults.authors import RUN, Author
+from faultdb.faults.models import Version
+from faultdb.faults.selectors.states import State, head
+from faultdb.runs import computing, dispatch
+from faultdb.runs.areas import default_area
+from faultdb.runs.models import Result, Run, Tile
+from faultdb.runs.selectors import map_run, progress
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+
+LOST_AFTER = timedelta(seconds=5)
+
+
+def _details(subject: Subject, spec: Spec) -> dict[str, object]:
+    return {
+        "version": subject.states[0].version if len(subject.states) == 1 else None,
+        "spec": spec.as_json(),
+    }
+
+
+@transaction.atomic
+def start_run(subject: Subject, spec: Spec, *, author: Author) -> Run:
+    """Queue a run. Settings that the model cannot meet are refused here, not by a worker later."""
+    author.require(RUN)
+    hazard.check_settings(subject.model(), spec.settings)
+    spec.area.points()
+    run = Run.objects.create(
+        changesets=subject.changesets,
+        method=hazard.METHOD,
+        requested_by=author.name,
+        **_details(subject, spec),
+    )
+    transaction.on_commit(partial(dispatch.send_run, run.pk))
+    return run
+
+
+@transaction.atomic
+def ensure_map(state: State) -> Run:
+    """The run of the state's own map, queued now if there is none or if a later edit had stopped it."""
+    run = map_run(state)
+    if run is None:
+        subject = Subject.of(state)
+        run, _ = Run.objects.get_or_create(
+            changesets=subject.changesets,
+            method=hazard.METHOD,
+            requested_by="",
+            defaults=_details(subject, Spec(default_area(subject))),
+        )
+        transaction.on_commit(partial(dispatch.send_run, run.pk))
+    elif run.status == Run.Stop.SUPERSEDED:
+        _resume(run)
+    return run
+
+
+@transaction.atomic
+def keep_map_current(version: Version) -> None:
+    """Compute the version's map as it stands, and drop the unfinished maps of its earlier states."""
+    if version.recipe:
+        run = ensure_map(head(version))
+        earlier = version.runs.filter(
+            requested_by="", stop="", result__finished=None, changesets__lt=run.changesets
+        )
+        earlier.update(stop=Run.Stop.SUPERSEDED)
+
+
+def cancel_run(run: Run, *, author: Author) -> None:
+    author.require(RUN)
+    if not run.requested_by:
+        raise Refusal(
+            f"{str(run).capitalize()} keeps the map of {run.version} current, and cannot be cancelled."
+        )
+    if run.status not in ("queued", "running"):
+        raise Refusal(f"{str(run).capitalize()} is {run.status}, so there is nothing to cancel.")
+    run.stop = Run.Stop.CANCELLED
+    run.save(update_fields=["stop"])
+
+
+@transaction.atomic
+def retry_run(run: Run, *, author: Author) -> None:
+    """Take up a failed or cancelled run again. Its finished tiles are kept."""
+    author.require(RUN)
+    if run.status in ("queued", "running", "done"):
+        raise Refusal(f"{str(run).capitalize()} is {run.status}, so there is nothing to retry.")
+    if run.method != hazard.METHOD:
+        raise Refusal(f"{str(run).capitalize()} was made for an earlier engine. Start a new run.")
+    _resume(run)
+
+
+def _resume(run: Run) -> None:
+    run.stop, run.error, run.attempts = "", "", 0
+    run.save(update_fields=["stop", "error", "attempts"])
+    if run.result is None:
+        transaction.on_commit(partial(dispatch.send_run, run.pk))
+    else:
+        _forget_failure(run.result)
+        transaction.on_commit(partial(dispatch.send_tiles, run.result))
+
+
+def _forget_failure(result: Result) -> None:
+    both = [result.pk, result.base_id or result.pk]
+    Result.objects.filter(pk__in=both).update(error="")
+    Tile.objects.filter(result__in=both, is_done=False).update(attempts=0)
+    result.error = ""
+
+
+def finish_run(run: Run, report: Callable[[int, int], None] = lambda done, total: None) -> Result:
+    """Work on the run in this process, beside whatever workers are up, until it is done."""
+    planned = computing.plan(run.pk, wait=True)
+    run.refresh_from_db()
+    if run.result is None:
+        raise Refusal(f"{str(run).capitalize()} is {run.status}. {run.error}")
+    _forget_failure(run.result)
+    if planned:
+        dispatch.send_tiles(planned)
+    while run.status == "running":
+        # Workers start at the first tile, and this process at the last.
+        for tile in run.result.tiles.filter(is_done=False).order_by("-index").values_list("pk", flat=True):
+            report(*progress(run))
+            computing.compute_tile(tile, threads=None)
+        run.refresh_from_db()
+        run.result.refresh_from_db()
+        time.sleep(0.05 if run.status == "running" else 0)
+    if run.status != "done":
+        raise Refusal(f"{str(run).capitalize()} is {run.status}. {run.cause}")
+    report(*progress(run))
+    return run.result
+
+
+def sweep() -> None:
+    """Find the work that a crash or a lost message left undone, and queue it again."""
+    edited = (
+        Version.objects.filter(is_loaded=False).exclude(recipe="").annotate(last=Max("changesets__number"))
+    )
+    mapped = set(Run.objects.filter(requested_by="").values_list("version").annotate(Max("changesets__0")))
+    for version in edited:
+        if (version.pk, version.last) not in mapped:
+            keep_map_current(version)
+
+    # While messages wait in a queue, nothing shows that this work's are not among them.
+    idle = {queue: dispatch.is_idle(queue) for queue in (dispatch.QUICK, dispatch.BULK)}
+    if idle[dispatch.QUICK]:
+        for run in Run.objects.filter(stop="", result=None, created__lt=Now() - LOST_AFTER):
+            dispatch.send_run(run.pk)
+    wanted = Q(pk__in=Run.objects.filter(stop="").values("result"), finished=None, error="")
+    for result in Result.objects.filter(wanted, queued__lt=Now() - LOST_AFTER).select_related("base"):
+        if idle[dispatch.queue_of(result)]:
+            dispatch.send_tiles(result)

@@ -1,0 +1,71 @@
+"""What hazard is computed for: one state of a version, or the even mix of several."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import hazard
+from faultdb.errors import Refusal, Unknown
+from faultdb.faults.models import Changeset
+from faultdb.faults.selectors.sections import find_revision, revisions
+from faultdb.faults.selectors.sources import source_record, source_revisions
+from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
+
+MIXES = {"ucerf3": ("fm3.1", "fm3.2")}
+
+
+@dataclass(frozen=True)
+class Subject:
+    states: tuple[State, ...]
+
+    def __post_init__(self) -> None:
+        for state in self.states:
+            if not state.version.recipe:
+                raise Refusal(f"{state.version} holds fault parameters only, and has no hazard.")
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.states))
+
+    @classmethod
+    def of(cls, state: State) -> "Subject":
+        return cls((state,))
+
+    @classmethod
+    def find(cls, name: str) -> "Subject":
+        return cls(tuple(map(find_state, MIXES.get(name.strip().lower(), (name,)))))
+
+    @classmethod
+    def from_changesets(cls, numbers: list[int]) -> "Subject":
+        changesets = Changeset.objects.select_related("version").in_bulk(numbers)
+        return cls(tuple(state_of(changesets[number]) for number in numbers))
+
+    @property
+    def changesets(self) -> list[int]:
+        return [state.changeset for state in self.states]
+
+    def model(self) -> hazard.SourceModel:
+        # A changeset's time tells it from one of the same number that was rolled back.
+        times = dict(Changeset.objects.filter(number__in=self.changesets).values_list("number", "time"))
+        models = [_model(state, times[state.changeset]) for state in self.states]
+        return models[0] if len(models) == 1 else hazard.mix([(1 / len(models), model) for model in models])
+
+    def find_section(self, name: str) -> str:
+        """The slug of a section that any of the states has."""
+        for state in self.states[1:]:
+            with suppress(Unknown):
+                return find_revision(state, name).section.slug
+        return find_revision(self.states[0], name).section.slug
+
+    def published(self) -> "Subject | None":
+        """The published model that a draft's hazard is a difference from. A parentless draft has none."""
+        if len(self.states) > 1:
+            return self
+        ancestor = loaded_ancestor(self.states[0])
+        return Subject.of(ancestor) if ancestor else None
+
+
+@lru_cache(maxsize=8)
+def _model(state: State, _time: object) -> hazard.SourceModel:
+    sections = [revision.as_section() for revision in revisions(state)]
+    sources = [source_record(source) for source in source_revisions(state)]
+    return hazard.build_model(state.version.recipe, sections, sources)
