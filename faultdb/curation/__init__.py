@@ -1,0 +1,1 @@
+"""The admin: where curators edit drafts and reviewers publish them."""

@@ -1,0 +1,85 @@
+"""The one table that is edited in place: the bibliography. History has pages of its own."""
+
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+from django.utils.html import format_html
+
+from faultdb.curation.pages import author, page
+from faultdb.errors import Refusal
+from faultdb.faults.models import Reference
+from faultdb.faults.selectors.references import bibliography, supported_by
+from faultdb.faults.services.references import merge_references
+from faultdb.formats.bibtex import write_bibtex
+
+
+@admin.register(Reference)
+class ReferenceAdmin(admin.ModelAdmin):
+    change_list_template = "curation/references.html"
+    list_display = ["key", "label", "title", "link"]
+    search_fields = ["key"]  # see get_search_results
+    actions = ["download", "merge"]
+    details = ["key", "authors", "year", "title", "published_in", "doi", "entry_type"]
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return True
+
+    def has_view_permission(self, request: HttpRequest, obj: Reference | None = None) -> bool:
+        return True
+
+    def has_delete_permission(self, request: HttpRequest, obj: Reference | None = None) -> bool:
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Reference | None = None) -> list[str]:
+        return ["key", "link", "merged_into", "supports"] if obj else []
+
+    def get_fields(self, request: HttpRequest, obj: Reference | None = None) -> list[Any]:
+        return self.details + (["link", "merged_into" if obj.merged_into else "supports"] if obj else [])
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Reference], search_term: str
+    ) -> tuple[QuerySet[Reference], bool]:
+        return queryset.filter(pk__in=bibliography(search_term)), False
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field and "rows" in field.widget.attrs:
+            field.widget.attrs["rows"] = 2
+        return field
+
+    @admin.display(description="DOI link")
+    def link(self, reference: Reference) -> str:
+        return (
+            format_html('<a href="{}" rel="noreferrer">{}</a>', reference.url, reference.doi)
+            if reference.doi
+            else ""
+        )
+
+    @admin.display(description="Cited for")
+    def supports(self, reference: Reference) -> str:
+        return render_to_string("curation/_support.html", {"support": supported_by(reference)})
+
+    @admin.action(description="Download as BibTeX")
+    def download(self, request: HttpRequest, chosen: QuerySet[Reference]) -> HttpResponse:
+        return HttpResponse(
+            write_bibtex([reference.as_record() for reference in chosen]),
+            content_type="application/x-bibtex; charset=utf-8",
+            headers={"Content-Disposition": 'attachment; filename="faultdb.bib"'},
+        )
+
+    @admin.action(description="Merge duplicates", permissions=["change"])
+    def merge(self, request: HttpRequest, chosen: QuerySet[Reference]) -> HttpResponse | None:
+        kept = next(
+            (reference for reference in chosen if str(reference.pk) == request.POST.get("kept")), None
+        )
+        if kept is None:
+            return page(request, "merge_references", "Merge duplicates", chosen=chosen)
+        try:
+            merge_references(kept, list(chosen), author=author(request))
+            messages.success(request, f"Merged into {kept.key}.")
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+        return None

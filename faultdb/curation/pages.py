@@ -1,0 +1,82 @@
+"""What the admin's own pages share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.html import format_html
+
+from faultdb.errors import NotAllowed, Refusal, Unknown
+from faultdb.faults.authors import CURATE, Author
+from faultdb.faults.selectors.states import find_state, head
+from faultdb.faults.services.changesets import Impossible, Outcome
+
+
+def page(
+    request: HttpRequest, template: str, title: str, status: int = 200, /, **context: Any
+) -> HttpResponse:
+    context = admin.site.each_context(request) | {"title": title} | context
+    return render(request, f"curation/{template}.html", context, status=status)
+
+
+def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]:
+    """`name` is as in the address, so that links from a past state stay in it."""
+    state = find_state(name)
+    is_past = state != head(state.version)
+    can_edit = state.version.is_draft and not is_past and request.user.has_perm(CURATE)
+    return {"state": state, "name": name, "tab": tab, "is_past": is_past, "can_edit": can_edit}
+
+
+def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def answer(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        try:
+            return view(request, **arguments)
+        except Refusal as refusal:
+            status = 404 if isinstance(refusal, Unknown) else 403 if isinstance(refusal, NotAllowed) else 400
+            return page(
+                request, "refusal", "Not found" if status == 404 else "Refused", status, refusal=refusal
+            )
+
+    return answer
+
+
+@contextmanager
+def refusals_on(form: forms.Form) -> Iterator[None]:
+    """Show a service's refusal on the form, beside its field where it has one."""
+    try:
+        yield
+    except NotAllowed:
+        raise
+    except Impossible as impossible:
+        is_one_section = len({name for name, _, _ in impossible.problems}) == 1
+        for name, field, cause in impossible.problems:
+            if is_one_section and field in form.fields:
+                form.add_error(field, f"{cause}.")
+            else:
+                form.add_error(None, f"{name}: {cause}.")
+    except Refusal as refusal:
+        form.add_error(None, str(refusal))
+
+
+def author(request: HttpRequest) -> Author:
+    return Author.of(request.user)
+
+
+def announce(request: HttpRequest, outcome: Outcome) -> None:
+    changeset = outcome.changeset
+    saved = format_html(
+        'Saved as <a href="{}">{}</a>.', reverse("admin:changeset", args=[changeset.pk]), changeset
+    )
+    if changeset.version.recipe:
+        address = reverse("version", args=[changeset.version.slug])
+        saved += format_html(' The <a href="{}">hazard map</a> is being brought up to date.', address)
+    messages.success(request, saved)
+    for notice in outcome.notices:
+        messages.warning(request, notice)

@@ -1,0 +1,34 @@
+from typing import Any
+
+from django.contrib.admin import AdminSite
+from django.contrib.auth.forms import AuthenticationForm
+from django.http import HttpRequest
+from django.template.response import TemplateResponse
+from django.urls import path
+
+
+class CurationSite(AdminSite):
+    site_header = "faultdb curation"
+    site_title = "faultdb"
+    index_title = "Versions"
+    index_template = "curation/index.html"
+    enable_nav_sidebar = False
+    login_form = AuthenticationForm
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        """Any account may look, as anyone may. What it may change is a matter of its roles."""
+        return request.user.is_active
+
+    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
+        from faultdb.faults.selectors.versions import version_summaries
+
+        return super().index(request, {"versions": version_summaries(), **(extra_context or {})})
+
+    def get_urls(self) -> list[Any]:
+        from faultdb.curation.pages import answering_refusals
+        from faultdb.curation.urls import PAGES
+
+        pages = [
+            path(route, self.admin_view(answering_refusals(view)), name=name) for route, view, name in PAGES
+        ]
+        return pages + super().get_urls()

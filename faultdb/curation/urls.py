@@ -1,0 +1,24 @@
+"""The admin's own pages: (route, view, name in the `admin` namespace)."""
+
+from collections.abc import Callable
+
+from django.http import HttpResponse
+
+from faultdb.curation.views import history, references, review, sections, selections, sources, versions
+
+PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
+    ("fork/", versions.fork, "fork"),
+    ("versions/<str:version>/", sections.section_list, "sections"),
+    ("versions/<str:version>/sections/add/", sections.add, "add_section"),
+    ("versions/<str:version>/sections/<slug:section>/", sections.section, "section"),
+    ("versions/<str:version>/sections/<slug:section>/split/", selections.split, "split"),
+    ("versions/<str:version>/selection/", selections.selection, "selection"),
+    ("versions/<str:version>/sources/", sources.source_list, "sources"),
+    ("versions/<str:version>/sources/<str:source>/", sources.source, "source"),
+    ("versions/<str:version>/changesets/", history.changeset_list, "changesets"),
+    ("versions/<str:version>/review/", review.review, "review"),
+    ("changesets/<int:number>/", history.changeset, "changeset"),
+    ("timeline/<slug:section>/", history.timeline, "timeline"),
+    ("compare/", history.compare, "compare"),
+    ("bibtex/", references.add_bibtex, "add_bibtex"),
+]

@@ -1,0 +1,64 @@
+"""Looking back: changesets, a section's timeline, and the difference between two states."""
+
+from django.core.paginator import Paginator
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from faultdb.curation.forms import ReasonForm
+from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.faults.models import Changeset, Version
+from faultdb.faults.selectors import history
+from faultdb.faults.selectors.diff import diff
+from faultdb.faults.selectors.sections import find_section
+from faultdb.faults.selectors.states import find_editable, find_state, head, state_before, state_of
+from faultdb.faults.services.undo import find_changeset, undo
+
+
+def changeset_list(request: HttpRequest, version: str) -> HttpResponse:
+    context = version_context(request, version, "changesets")
+    rows = Changeset.objects.filter(context["state"].includes("")).select_related("version")
+    rows = rows.annotate(sections=Count("section_entries")).order_by("-number")
+    listed = Paginator(rows, 100).get_page(request.GET.get("page"))
+    return page(request, "changesets", f"History of {version}", listed=listed, **context)
+
+
+def changeset(request: HttpRequest, number: int) -> HttpResponse:
+    shown = find_changeset(number)
+    form = ReasonForm(request.POST or None)
+    if form.is_valid():
+        with refusals_on(form):
+            draft = find_editable(request.POST.get("draft", "")).version
+            announce(request, undo(draft, shown, author=author(request), **form.why()))
+            return redirect("admin:changesets", draft.slug)
+    drafts = [
+        version
+        for version in Version.objects.filter(status=Version.Status.DRAFT)
+        if version == shown.version
+        or any(pk == shown.version_id and last >= number for pk, last in version.ancestry)
+    ]
+    return page(
+        request,
+        "changeset",
+        f"Changeset {number}",
+        changeset=shown,
+        citations=shown.citations.filter(revision=None, source=None).select_related("reference__merged_into"),
+        diff=diff(state_before(shown), state_of(shown)),
+        drafts=drafts,
+        form=form,
+        **version_context(request, shown.version.slug, "changesets"),
+    )
+
+
+def timeline(request: HttpRequest, section: str) -> HttpResponse:
+    found = find_section(section)
+    moments = history.timeline(found)
+    name = next((moment.revision.name for moment in reversed(moments) if moment.revision), found.slug)
+    return page(request, "timeline", f"Timeline of {name}", section=found, moments=moments)
+
+
+def compare(request: HttpRequest) -> HttpResponse:
+    versions = list(Version.objects.all())
+    old = find_state(request.GET["a"]) if request.GET.get("a") else head(versions[0])
+    new = find_state(request.GET["b"]) if request.GET.get("b") else head(versions[-1])
+    return page(request, "compare", "Compare two versions", diff=diff(old, new), versions=versions)

@@ -1,0 +1,140 @@
+"""A version's list of sections, and the form of one."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from faultdb.curation.forms import SectionForm, as_typed
+from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.errors import Refusal
+from faultdb.faults.authors import CURATE
+from faultdb.faults.models import Revision
+from faultdb.faults.selectors import filters
+from faultdb.faults.selectors.documents import sources_of
+from faultdb.faults.selectors.provenance import provenance
+from faultdb.faults.selectors.sections import find_revision, revisions
+from faultdb.faults.selectors.states import find_editable
+from faultdb.faults.services.drafts import Outdated
+from faultdb.faults.services.sections import Edit, add_section, edit_sections
+from faultdb.formats.records import FAULT_CLASSES, RANKS
+from faultdb.formats.values import as_text
+
+PAGE_SIZE = 400
+COLUMNS = dict(
+    zip(
+        filters.ORDERINGS,
+        ("Name", "Slip rate (mm/yr)", "Rank", "Dip", "Rake", "Bottom (km)", "Length (km)", "Magnitude"),
+        strict=True,
+    )
+)
+
+
+def section_list(request: HttpRequest, version: str) -> HttpResponse:
+    context = version_context(request, version, "sections")
+    own = Q(changeset__version=context["state"].version)
+    choices = {
+        "mechanism": filters.MECHANISMS,
+        "class": {choice: Q(fault_class=choice) for choice in FAULT_CLASSES},
+        "rank": {choice: Q(slip_rate_rank=choice) for choice in RANKS},
+        "origin": {"changed here": own, "inherited": ~own},
+    }
+    rows = filters.named(revisions(context["state"]), request.GET.get("q", ""))
+    for name, conditions in choices.items():
+        rows = rows.filter(conditions.get(request.GET.get(name, ""), Q()))
+    ordering = request.GET.get("o", "")
+    listed = Paginator(filters.ordered(rows, ordering).defer("zone"), PAGE_SIZE).get_page(
+        request.GET.get("page")
+    )
+    return page(
+        request,
+        "sections",
+        f"Sections of {version}",
+        listed=listed,
+        choices=[(name, list(conditions), request.GET.get(name)) for name, conditions in choices.items()],
+        columns=[(title, f"-{field}" if ordering == field else field) for field, title in COLUMNS.items()],
+        **context,
+    )
+
+
+def _as_opened(revision: Revision) -> dict[str, Any]:
+    typed = {field: as_typed(field, value) for field, value in revision.values().items()}
+    return typed | {"notes": revision.notes, "based_on": revision.pk}
+
+
+def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
+    context = version_context(request, version, "sections")
+    revision = find_revision(context["state"], section)
+    form = SectionForm(request.POST or None, initial=_as_opened(revision))
+    if request.method == "POST":
+        author(request).require(CURATE)
+        draft = find_editable(version).version
+    if form.is_valid():
+        with refusals_on(form):
+            seen = revision.section.revisions.filter(pk=form.cleaned_data["based_on"]).first()
+            if seen is None:
+                raise Refusal("This form does not say which revision it was opened on. Open it again.")
+            opened = seen.values()
+            edited, notes = form.edited(opened), form.cleaned_data["notes"].replace("\r\n", "\n")
+            values = {field: opened[field] for field in form.cleaned_data["also_cited"]} | edited
+            edit = Edit(
+                revision.section.slug, values, seen.pk, None if notes == seen.notes.strip() else notes
+            )
+            try:
+                announce(request, edit_sections(draft, [edit], author=author(request), **form.why()))
+                return redirect("admin:section", version, revision.section.slug)
+            except Outdated as outdated:
+                revision = outdated.current
+                form, context["conflict"] = _rebased(request, outdated, opened, edit, edited)
+    return page(
+        request,
+        "section",
+        revision.name,
+        409 if "conflict" in context else 200,
+        form=form,
+        revision=revision,
+        values=provenance(revision),
+        whole_record=[citation for citation in revision.citations.all() if not citation.fields],
+        sources=sources_of(context["state"], revision),
+        trace=revision.trace_points,
+        **context,
+    )
+
+
+def _rebased(
+    request: HttpRequest, outdated: Outdated, opened: dict[str, Any], edit: Edit, edited: dict[str, Any]
+) -> tuple[SectionForm, list[tuple[str, ...]]]:
+    """The curator's own changes on top of the present revision, so that saving again undoes no one's."""
+    data = request.POST.copy()
+    for name, text in _as_opened(outdated.current).items():
+        if name not in edited and (name != "notes" or edit.notes is None):
+            data[name] = text
+    form = SectionForm(data)
+    form.add_error(None, str(outdated))
+    now = outdated.current.values()
+    return form, [
+        (
+            field,
+            as_text(field, opened[field]),
+            as_text(field, now[field]),
+            as_text(field, edited[field]) if field in edited else "",
+        )
+        for field in outdated.differences | edited
+    ]
+
+
+def add(request: HttpRequest, version: str) -> HttpResponse:
+    author(request).require(CURATE)
+    draft = find_editable(version).version
+    form = SectionForm(request.POST or None)
+    if form.is_valid():
+        with refusals_on(form):
+            notes = form.cleaned_data["notes"]
+            outcome = add_section(draft, form.filled(), author=author(request), notes=notes, **form.why())
+            announce(request, outcome)
+            return redirect("admin:section", version, outcome.changeset.revisions.get().section.slug)
+    return page(
+        request, "section", "Add a section", form=form, **version_context(request, version, "sections")
+    )

@@ -1,0 +1,68 @@
+"""Acting on chosen sections under one reason: edit, retire, merge and split."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from faultdb.curation.forms import BulkForm, CitedForm, MergeForm, SplitForm
+from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.errors import Refusal
+from faultdb.faults.authors import CURATE
+from faultdb.faults.models import Revision
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_editable
+from faultdb.faults.services.sections import Edit, edit_sections, retire_sections
+from faultdb.faults.services.segmentation import merge_sections, split_section
+
+FORMS: dict[str, type[CitedForm]] = {"edit": BulkForm, "retire": CitedForm, "merge": MergeForm}
+
+
+def selection(request: HttpRequest, version: str) -> HttpResponse:
+    """Sections are chosen by revision, so each write names what the curator saw."""
+    author(request).require(CURATE)
+    draft = find_editable(version).version
+    given = request.POST or request.GET
+    ids = [pk for pk in given.getlist("revision") if pk.isascii() and pk.isdigit() and len(pk) < 18]
+    chosen = list(Revision.objects.filter(pk__in=ids).select_related("section").order_by("section__slug"))
+    action = given.get("action", "")
+    if not chosen or action not in FORMS:
+        raise Refusal("Tick at least one section, then choose what to do with it.")
+    form = FORMS[action](request.POST if "save" in request.POST else None)
+    if form.is_valid():
+        with refusals_on(form):
+            based_on = {revision.section.slug: revision.pk for revision in chosen}
+            if isinstance(form, BulkForm):
+                edits = [Edit(r.section.slug, form.values_for(r.values()), r.pk) for r in chosen]
+                outcome = edit_sections(draft, edits, author=author(request), **form.why())
+            elif action == "merge":
+                name = form.cleaned_data["name"]
+                outcome = merge_sections(draft, based_on, name, author=author(request), **form.why())
+            else:
+                outcome = retire_sections(draft, based_on, author=author(request), **form.why())
+            announce(request, outcome)
+            return redirect("admin:sections", version)
+    title = f"{action.capitalize()} {chosen[0].name if len(chosen) == 1 else f'{len(chosen)} sections'}"
+    context = version_context(request, version, "sections")
+    return page(request, "selection", title, form=form, chosen=chosen, action=action, **context)
+
+
+def split(request: HttpRequest, version: str, section: str) -> HttpResponse:
+    author(request).require(CURATE)
+    state = find_editable(version)
+    revision = find_revision(state, section)
+    form = SplitForm(request.POST or None, initial={"based_on": revision.pk})
+    if form.is_valid():
+        with refusals_on(form):
+            given = form.cleaned_data
+            outcome = split_section(
+                state.version,
+                revision.section.slug,
+                given["at_km"],
+                (given["first"], given["second"]),
+                based_on=given["based_on"],
+                author=author(request),
+                **form.why(),
+            )
+            announce(request, outcome)
+            return redirect("admin:sections", version)
+    context = version_context(request, version, "sections") | {"trace": revision.trace_points}
+    return page(request, "split", f"Split {revision.name}", form=form, revision=revision, **context)

@@ -1,0 +1,1 @@
+"""The public pages, and the data that their maps and plots fetch."""

@@ -1,0 +1,58 @@
+// The base map under every page's map, and two helpers that every page needs.
+
+export async function getJSON(url) {
+  const response = await fetch(url);
+  if (response.ok) return response.json();
+  const refusal = await response.json().catch(() => ({}));
+  throw new Error(refusal.error ?? `The server answered ${response.status}.`);
+}
+
+// An element that holds users' words as text, never as markup.
+export function text(words, tag = "span", className = "") {
+  return Object.assign(document.createElement(tag), { textContent: words, className });
+}
+
+const CALIFORNIA = [[32.4, -124.6], [42.1, -114.1]];
+// From the bottom; Leaflet's own vector layers lie at 400.
+const PANES = { land: 150, grid: 250, borders: 300, towns: 450 };
+
+export function createMap(element, options = {}) {
+  element.classList.add("basemap");
+  const map = L.map(element, { zoomSnap: 0.25, minZoom: 2, maxZoom: 14, ...options }).fitBounds(CALIFORNIA);
+  map.attributionControl.setPrefix("Leaflet").addAttribution("GSHHG, US Census Bureau, GeoNames");
+  L.control.scale({ imperial: false }).addTo(map);
+  for (const [name, zIndex] of Object.entries(PANES)) {
+    Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
+  }
+  getJSON(element.dataset.basemap).then((base) => {
+    const draw = (shape, pane, style) => L.geoJSON(shape, { pane, style, interactive: false }).addTo(map);
+    draw(base.land, "land", { stroke: false, fillColor: "#f6f5f1", fillOpacity: 1 });
+    draw(base.lakes, "land", { stroke: false, fillColor: "#dce9f2", fillOpacity: 1 });
+    draw(base.counties, "borders", { color: "#667085", weight: 0.5, opacity: 0.55 });
+    draw(base.borders, "borders", { color: "#667085", weight: 1 });
+    if (base.tiles.url) L.tileLayer(base.tiles.url, { attribution: base.tiles.attribution }).addTo(map);
+    labelTowns(map, base.towns);
+    element.dataset.ready = "";
+  });
+  return map;
+}
+
+// The largest towns in view, as many as fit without crowding.
+function labelTowns(map, towns) {
+  const labels = L.layerGroup().addTo(map);
+  const place = () => {
+    labels.clearLayers();
+    const taken = [];
+    for (const [name, lon, lat] of towns) {
+      if (!map.getBounds().contains([lat, lon])) continue;
+      const at = map.latLngToContainerPoint([lat, lon]);
+      const room = L.bounds(at.subtract([25, 22]), at.add([6 * name.length + 35, 22]));
+      if (taken.some((other) => other.intersects(room))) continue;
+      taken.push(room);
+      const icon = L.divIcon({ className: "town", html: text(name), iconSize: null, iconAnchor: [4, 6] });
+      L.marker([lat, lon], { icon, pane: "towns", interactive: false, keyboard: false }).addTo(labels);
+    }
+  };
+  map.on("moveend", place);
+  place();
+}

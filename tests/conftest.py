@@ -1,0 +1,171 @@
+import csv
+import io
+import itertools
+import json
+import shutil
+from urllib.parse import quote
+
+import pytest
+from django.contrib.auth.models import Group, User
+from django.core.management import call_command
+from django.db import connection, connections
+from hypothesis import HealthCheck, settings
+
+from faultdb.faults.authors import Author
+from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.drafts import fork
+from faultdb.published.archives import Archives
+from faultdb.published.loading import prepare_store
+from tests.installation import Installation
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+_copies = itertools.count()
+
+
+@pytest.fixture(scope="session")
+def archives():
+    return Archives()
+
+
+def _copy_database(source, name):
+    with connection._nodb_cursor() as cursor:
+        cursor.execute(f"DROP DATABASE IF EXISTS {name} (FORCE)")
+        cursor.execute(f"CREATE DATABASE {name} TEMPLATE {source}")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_blocker):
+    """The published models, loaded once into a real cluster. Each `db` test is rolled back."""
+    with django_db_blocker.unblock():
+        prepare_store()
+        connection.close()
+        _copy_database("faultdb", "loaded")
+
+
+@pytest.fixture(scope="session")
+def copy_of_store(django_db_setup, django_db_blocker):
+    """Makes a database that holds the published models, and returns its name."""
+
+    def copy():
+        name = f"copy_{next(_copies)}"
+        with django_db_blocker.unblock():
+            _copy_database("loaded", name)
+        return name
+
+    return copy
+
+
+@pytest.fixture(scope="session")
+def new_installation(copy_of_store, tmp_path_factory):
+    """Makes an installation with its own home and Redis, on a copy of the store named by DATABASE_URL."""
+
+    def make():
+        url = f"postgres://faultdb@{quote(connection.settings_dict['HOST'], safe='')}/{copy_of_store()}"
+        return Installation(tmp_path_factory.mktemp("home"), DATABASE_URL=url)
+
+    return make
+
+
+@pytest.fixture
+def installation(new_installation):
+    return new_installation()
+
+
+@pytest.fixture
+def committing_db(copy_of_store, django_db_blocker):
+    """Like `db`, on a copy where transactions really commit, for tests of threads and signals."""
+    name = copy_of_store()
+    with django_db_blocker.unblock():
+        connections.close_all()
+        connection.settings_dict["NAME"] = name
+        yield
+        connections.close_all()
+        connection.settings_dict["NAME"] = "faultdb"
+
+
+@pytest.fixture
+def author():
+    return Author("tester")
+
+
+@pytest.fixture
+def draft(db, author):
+    """A fork of 1996 called `draft`."""
+    return fork(find_state("1996"), "draft", author=author)
+
+
+@pytest.fixture
+def user_with(db):
+    def make(*roles):
+        user = User.objects.create_user("-".join(roles).lower() or "reader", password="password")
+        user.groups.set(Group.objects.filter(name__in=roles))
+        return user
+
+    return make
+
+
+class Commands:
+    """The commands, run in this process. `said` is the last one's standard error."""
+
+    def __call__(self, *arguments):
+        output, messages = io.StringIO(), io.StringIO()
+        try:
+            call_command(*map(str, arguments), stdout=output, stderr=messages)
+        finally:
+            self.output, self.said = output.getvalue(), messages.getvalue()
+        return self.output
+
+    def json(self, *arguments):
+        return json.loads(self(*arguments, "--format", "json"))
+
+    def csv(self, *arguments):
+        return list(csv.DictReader(io.StringIO(self(*arguments))))
+
+
+@pytest.fixture
+def faultdb(db):
+    return Commands()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    quiet = [
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens pages that fail the test on a console error or on a request that leaves the server."""
+    context = browser.new_context(viewport={"width": 1366, "height": 850})
+    context.set_default_timeout(60_000)
+    problems = []
+
+    def leaving(route):
+        problems.append(f"request to {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: not url.startswith("http://127.0.0.1:"), leaving)
+    context.on("weberror", lambda error: problems.append(str(error.error)))
+    context.on("console", lambda message: message.type == "error" and problems.append(message.text))
+
+    def open_at(url):
+        page = context.new_page()
+        page.goto(url)
+        return page
+
+    open_at.problems = problems
+    yield open_at
+    context.close()
+    assert problems == []

@@ -1,0 +1,94 @@
+"""faultdb as its users run it: real processes on a home of their own."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"still false after {seconds} s"
+        time.sleep(0.05)
+    return result
+
+
+@dataclass
+class Site:
+    url: str
+    password: str | None
+    process: subprocess.Popen
+
+    def json(self, path):
+        with urllib.request.urlopen(self.url + path, timeout=120) as response:
+            return json.load(response)
+
+    def wait_for_map(self, version):
+        wait_for(lambda: self.json(f"versions/{version}/status.json")["map"]["is_current"], 240)
+
+
+class Installation:
+    def __init__(self, home, **variables):
+        self.home = home
+        self.environment = os.environ | {
+            "FAULTDB_HOME": str(home),
+            "DJANGO_SETTINGS_MODULE": "faultdb.settings",
+        }
+        self.environment |= {"FAULTDB_TEST_PROCESS": str(home)} | variables
+
+    def start(self, *arguments, **options):
+        command = [sys.executable, ROOT / "manage.py", *map(str, arguments)]
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+        return subprocess.Popen(command, env=self.environment, text=True, **options)
+
+    def attempt(self, *arguments):
+        process = self.start(*arguments)
+        output, messages = process.communicate(timeout=300)
+        return subprocess.CompletedProcess(arguments, process.returncode, output, messages)
+
+    def run(self, *arguments):
+        done = self.attempt(*arguments)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def json(self, *arguments):
+        return json.loads(self.run(*arguments, "--format", "json"))
+
+    def processes(self):
+        """The command line of each live process of this installation, by id."""
+        found = {}
+        for entry in Path("/proc").glob("[0-9]*"):
+            try:
+                # PostgreSQL and Redis overwrite their environment, but they work inside the home.
+                if f"FAULTDB_TEST_PROCESS={self.home}\0".encode() in (entry / "environ").read_bytes() or (
+                    (entry / "cwd").readlink().is_relative_to(self.home)
+                ):
+                    found[int(entry.name)] = (entry / "cmdline").read_text().replace("\0", " ")
+            except OSError:
+                continue
+        return found
+
+    @contextmanager
+    def serving(self):
+        log = self.home.with_suffix(".log")
+        with log.open("w") as output:
+            process = self.start("serve", "--port", "0", stdout=output, stderr=output)
+        try:
+            wait_for(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None, 300)
+            said = log.read_text()
+            assert process.poll() is None, said
+            password = re.search(r"password: (\S+)", said)
+            yield Site(re.search(r"http://127\.0\.0\.1:\d+/", said)[0], password and password[1], process)
+        finally:
+            process.send_signal(signal.SIGINT)
+            process.wait(60)
