@@ -1,9 +1,18 @@
 """Narrowing and ordering a list of sections, the same way on every page."""
 
-from django.contrib.gis.db.models.functions import Length
-from django.db.models import Exists, F, Func, OuterRef, Q, QuerySet, TextField, Value
+from collections.abc import Sequence
+from dataclasses import dataclass
 
+import shapely
+from django.contrib.gis.db.models import GeometryField
+from django.contrib.gis.db.models.functions import Length
+from django.contrib.gis.geos import GEOSGeometry, Point
+from django.db.models import BooleanField, Exists, F, Func, OuterRef, Q, QuerySet, TextField, Value
+from django.db.models.functions import Cast
+
+from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
+from faultdb.formats.records import RANKS
 
 _DIP_SLIP = {"reverse": Q(rake__range=(45, 135)), "normal": Q(rake__range=(-135, -45))}
 MECHANISMS = {
@@ -11,6 +20,79 @@ MECHANISMS = {
     **_DIP_SLIP,
 }
 ORDERINGS = ("name", "slip_rate", "slip_rate_rank", "dip", "rake", "lower_depth", "length", "magnitude")
+DEFAULT_DISTANCE_KM = 50.0
+LONGEST_DISTANCE_KM = 20_000.0
+
+
+class BadFilter(Refusal):
+    """`field` is the attribute of SectionFilter that is at fault."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+@dataclass(frozen=True)
+class SectionFilter:
+    """Every condition that is given must hold. A section whose value is unknown meets none on it."""
+
+    search: str = ""
+    min_slip_rate: float | None = None
+    max_slip_rate: float | None = None
+    mechanism: Sequence[str] = ()  # any of these
+    rank: Sequence[str] = ()
+    bbox: Sequence[float] | None = None  # west, south, east, north
+    region: shapely.Geometry | None = None
+    near: Sequence[float] | None = None  # longitude, latitude
+    within: float = DEFAULT_DISTANCE_KM  # km from `near` to the trace, on the ellipsoid
+
+    def __post_init__(self) -> None:
+        for field in ("min_slip_rate", "max_slip_rate"):
+            if (rate := getattr(self, field)) is not None and not 0 <= rate < float("inf"):
+                raise BadFilter(field, f"{field} is {rate:g}; it must be 0 mm/yr or more.")
+        for field, known in (("mechanism", MECHANISMS), ("rank", RANKS)):
+            for choice in getattr(self, field):
+                if choice not in known:
+                    raise BadFilter(field, f"{field} is '{choice}'; it must be one of {', '.join(known)}.")
+        if (box := self.bbox) is not None and not (
+            _is_point(box[:2]) and _is_point(box[2:]) and box[0] <= box[2] and box[1] <= box[3]
+        ):
+            raise BadFilter("bbox", "bbox must be WEST,SOUTH,EAST,NORTH in degrees, such as -119,33,-117,35.")
+        if self.near is not None and not _is_point(self.near):
+            raise BadFilter("near", "near must be a longitude and then a latitude, such as -118.15,34.15.")
+        if not 0 <= self.within <= LONGEST_DISTANCE_KM:
+            raise BadFilter(
+                "within", f"within is {self.within:g}; it must be from 0 to {LONGEST_DISTANCE_KM:,.0f} km."
+            )
+
+    def apply(self, rows: QuerySet[Revision]) -> QuerySet[Revision]:
+        rows = named(rows, self.search)
+        if self.min_slip_rate is not None:
+            rows = rows.filter(slip_rate__gte=self.min_slip_rate)
+        if self.max_slip_rate is not None:
+            rows = rows.filter(slip_rate__lte=self.max_slip_rate)
+        if self.mechanism:
+            rows = rows.filter(Q(*(MECHANISMS[name] for name in self.mechanism), _connector=Q.OR))
+        if self.rank:
+            rows = rows.filter(slip_rate_rank__in=self.rank)
+        if self.bbox is not None:
+            rows = _crossing(rows, shapely.box(*self.bbox))
+        if self.region is not None:
+            rows = _crossing(rows, self.region)
+        if self.near is not None:
+            point = Value(Point(*self.near, srid=4326), output_field=GeometryField())
+            places = (Cast(place, GeometryField(geography=True)) for place in ("trace", point))
+            metres = Value(1000.0 * self.within)
+            rows = rows.filter(Func(*places, metres, function="ST_DWithin", output_field=BooleanField()))
+        return rows
+
+
+def _is_point(numbers: Sequence[float]) -> bool:
+    return len(numbers) == 2 and -180 <= numbers[0] <= 180 and -90 <= numbers[1] <= 90
+
+
+def _crossing(rows: QuerySet[Revision], area: shapely.Geometry) -> QuerySet[Revision]:
+    return rows.filter(trace__intersects=GEOSGeometry(memoryview(shapely.make_valid(area).wkb), srid=4326))
 
 
 def named(rows: QuerySet[Revision], search: str) -> QuerySet[Revision]:
