@@ -21,6 +21,7 @@ LEAST_RATIO, MOST_MEGABYTES = 100, 1000
 # The engine's own requirements, less GDAL and its web server's, which hazardlib does not import.
 OPENQUAKE = ["--no-deps", "openquake.engine==3.26.2"]
 REQUIREMENTS = [
+    "--no-warn-conflicts",
     *("numpy>=2.2.6", "scipy", "pandas>=2.2.3", "h5py>=3.13", "psutil", "requests", "pyzmq", "h3>=4.4"),
     *("decorator~=5.1.1", "pillow", "toml", "numba~=0.61.2", "alpha_shapes~=1.1.0", "docutils"),
     *("pyproj~=3.7.2", "geopandas", "fiona~=1.10.1", "django>=4.2,<5"),

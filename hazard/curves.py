@@ -52,6 +52,8 @@ def check_kinds(model: SourceModel, kinds: tuple[str, ...] | None) -> list[str]:
 def check_settings(model: SourceModel, settings: Settings) -> list[str]:
     """Raise HazardError if the model cannot be computed with these settings; return what to tell the user."""
     notes = check_kinds(model, settings.kinds)
+    if settings.truncation == 0:
+        notes.append("A truncation of 0 is computed rupture by rupture, which is slow for a map.")
     return notes + _check_sources((source for _, source in model.chosen(settings.kinds)), settings)
 
 

@@ -24,7 +24,7 @@ inline = njit(inline="always")
 
 SHARE, RJB, RRUP, RSEIS, RX, WALL = range(6)
 # Floating ruptures are sampled at this share of the distance to the fault, if that is more than their step.
-FAR_STEP = 0.12
+FAR_STEP = 0.1
 RADIUS = np.float32(EARTH_RADIUS)
 FRACTION_BITS = 23 - int(math.log2(NODES_PER_OCTAVE))
 FIRST_NODE = int(np.float32(OFFSET).view(np.int32)) >> FRACTION_BITS
@@ -130,10 +130,13 @@ def measure_fault(
 
     It stops early when `sightings` may fill. The k-th site's rows end at `stops[k]`.
     """
-    n = len(s.starts)
-    total, most = s.starts[-1] + s.lengths[-1], counts.sum()
+    n, one = np.uintp(len(s.starts)), np.uintp(1)  # unsigned indexes need no wrapping
+    starts, ends, most = s.starts, s.starts + s.lengths, counts.sum()
+    slacks = ends[-1] - lengths
+    extents = slacks * counts / np.maximum(counts - 1, 1) * (counts > 1)
+    deepest = (seismogenic_depth - s.tops) / s.sin_dips
     foot, jb, rup, seis, rx, crossings = np.empty((6, n))
-    row = 0
+    row = np.uintp(0)
     for k, site in enumerate(sites):
         if row + most > len(groups):
             return k
@@ -143,53 +146,56 @@ def measure_fault(
         for i in range(n):
             x, y = _flatten(s.frames, i, px, py, pz)
             top, width, cos, sin = s.tops[i], s.widths[i], s.cos_dips[i], s.sin_dips[i]
-            foot[i], rx[i] = s.starts[i] + x, y if cos >= 0 else -y
+            foot[i], rx[i] = starts[i] + x, y if cos >= 0 else -y
             jb[i] = (y - _clip(y, min(width * cos, 0.0), max(width * cos, 0.0))) ** 2
             v = _clip(y * cos - top * sin, 0.0, width)
             rup[i] = (y - v * cos) ** 2 + (top + v * sin) ** 2
-            v = _clip((seismogenic_depth - top) / sin, v, width)
+            v = _clip(deepest[i], v, width)
             seis[i] = (y - v * cos) ** 2 + max(top + v * sin, seismogenic_depth) ** 2
             least = min(least, jb[i] + (x - _clip(x, 0.0, s.lengths[i])) ** 2)
         least = math.sqrt(least)
-        crossed = _cross(s.ends, s.chord, s.starts, s.lengths, px, py, pz, crossings) if least < 30 else 0
+        # A fault that only grazes the reach is sampled closely again, to find the part within it.
+        per_km = 1 / max(min(FAR_STEP * least, 3 * (reach - least)), 1e-6)
+        crossed = _cross(s.ends, s.chord, starts, s.lengths, px, py, pz, crossings) if least < 30 else 0
         for group in range(len(lengths) if least <= reach else 0):
-            length, count = lengths[group], counts[group]
-            slack = total - length
-            step = slack / (count - 1) if count > 1 else 0.0
-            places = min(count, int(count * step / (FAR_STEP * least + 1e-9)) + 1)
-            stride, share = step * count / places, 1 / places
-            start = (slack - stride * (places - 1)) / 2
-            first, before = 0, -1.0
+            places = min(counts[group], int(extents[group] * per_km) + 1)
+            stride, share = extents[group] / places, 1 / places
+            start = (slacks[group] - stride * (places - 1)) / 2
+            first, before = np.uintp(0), -1.0
             for place in range(places):
                 low = start + place * stride
-                high = low + length
-                while first + 1 < n and s.starts[first + 1] <= low:
-                    first += 1
-                to_jb = to_rup = to_seis = np.inf
-                i = nearest = first
-                while i < n and s.starts[i] < high:
-                    on = _clip(foot[i], max(low, s.starts[i]), min(high, s.starts[i] + s.lengths[i]))
-                    dx = (foot[i] - on) ** 2
-                    nearest = i if dx + rup[i] < to_rup else nearest
-                    to_jb, to_rup = min(to_jb, dx + jb[i]), min(to_rup, dx + rup[i])
-                    to_seis = min(to_seis, dx + seis[i])
-                    i += 1
-                if to_jb > reach * reach:
+                high = low + lengths[group]
+                while first + one < n and ends[first] <= low:
+                    first += one
+                to_jb = to_rup = to_seis = across = along = np.inf
+                at = first
+                while at < n and starts[at] < high:
+                    dx = (foot[at] - _clip(foot[at], max(low, starts[at]), min(high, ends[at]))) ** 2
+                    across, along = (rx[at], dx) if dx + rup[at] < to_rup else (across, along)
+                    to_jb, to_rup = min(to_jb, dx + jb[at]), min(to_rup, dx + rup[at])
+                    to_seis = min(to_seis, dx + seis[at])
+                    at += one
+                kept = share if to_jb <= reach * reach else 0.0
+                if places < counts[group] and to_jb > max(reach - stride, 0.0) ** 2:
+                    # A sample stands for a stretch of places, and the reach may end within it.
+                    spread = stride * math.sqrt(along / to_jb) + 1e-6
+                    kept = share * _clip(0.5 + (reach - math.sqrt(to_jb)) / spread, 0.0, 1.0)
+                if kept == 0:
                     continue
                 wall = 0
                 for i in range(crossed):
                     wall ^= low <= crossings[i] < high
                 # Ruptures that pass the site look alike, and share a row.
                 if to_jb + to_rup + to_seis + wall == before:
-                    sightings[row - 1, SHARE] += share
+                    sightings[row - one, SHARE] += kept
                     continue
                 before = to_jb + to_rup + to_seis + wall
-                groups[row], sightings[row, SHARE] = group, share
+                groups[row], sightings[row, SHARE] = group, kept
                 sightings[row, RJB] = math.sqrt(np.float32(to_jb))
                 sightings[row, RRUP] = math.sqrt(np.float32(to_rup))
                 sightings[row, RSEIS] = math.sqrt(np.float32(to_seis))
-                sightings[row, RX], sightings[row, WALL] = rx[nearest], wall
-                row += 1
+                sightings[row, RX], sightings[row, WALL] = across, wall
+                row += one
         stops[k] = row
     return len(sites)
 

@@ -56,6 +56,12 @@ def test_the_2002_model(v2002, kind):
     assert_agree(v2002.model, (-124.16, -122.4), (40.8, 40.6), Settings(("PGA", "SA1"), kinds=(kind,)))
 
 
+def test_where_the_reach_ends_on_a_fast_fault(v1996, v2002):
+    lons, lats = (-120.2, -120.55, -121.65, -123.6), (40.2, 39.2, 40.85, 41.95)
+    for draft in (v1996, v2002):
+        assert_agree(draft.model, lons, lats, Settings(("PGA", "SA1"), kinds=("faults",)))
+
+
 def test_a_grid_across_the_date_line():
     border = ((179.0, -1.0), (180.0, -1.0), (180.0, 1.0), (179.0, 1.0))
     model = hazard.SourceModel((hazard.area_source("zone", border, [5.5, 6.5], [1, 0.1], "BJF97"),))
