@@ -59,7 +59,8 @@ def nearest_states(
     """
     nowhere, columns = len(ranks) - 1, ranks.shape[1]
     states = np.empty((len(ranks) + len(parent), columns), np.int16)
-    states[: len(ranks)] = ranks
+    for row, column in np.ndindex(ranks.shape):  # a slice assignment takes seconds to compile
+        states[row, column] = ranks[row, column]
     made = len(ranks)
     state_of = np.empty(len(parent) + 1, np.int32)
     state_of[-1] = nowhere  # the parent of the roots
