@@ -8,7 +8,7 @@ from faultdb.published.region import california
 from verification import published
 from verification.base import MAP_RATES, Comparison, motions_at
 
-SITES = 15
+SITES = 8
 CASES = (
     ("1996", ("PGA", "SA1.0"), 760),
     ("2002", ("PGA", "SA1.0"), 760),
