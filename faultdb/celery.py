@@ -1,5 +1,6 @@
 """The Celery application: `celery -A faultdb.celery worker`."""
 
+import logging
 import os
 
 from celery import Celery
@@ -12,6 +13,15 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faultdb.settings")
 app = Celery("faultdb")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """The sweep runs every few seconds, and is worth a line only when it fails."""
+    return record.levelno > logging.INFO or "tasks.sweep" not in record.getMessage()
+
+
+for _logger in ("celery.app.trace", "celery.worker.strategy"):
+    logging.getLogger(_logger).addFilter(_is_news)
 
 
 @celeryd_init.connect

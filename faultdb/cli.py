@@ -17,6 +17,8 @@ def main() -> None:
     for stop in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(stop, lambda number, _: sys.exit(128 + number))
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in background jobs
+
     import django
     from django.core.management import execute_from_command_line
     from django.db import OperationalError

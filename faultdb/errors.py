@@ -25,3 +25,7 @@ class Unknown(Refusal):
 
 class NotAllowed(Refusal):
     """An action outside the user's roles."""
+
+
+class Throttled(Refusal):
+    """More requests than a client may make for now."""

@@ -3,19 +3,48 @@
 import os
 from importlib.metadata import distribution
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 
 from faultdb.errors import Refusal
 from faultdb.local.home import Home
 
+
+def _whole_number(name: str, default: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not (text.isascii() and text.isdigit() and 0 < int(text) <= 500_000):
+        raise Refusal(f"{name} is '{text}'; it must be a whole number from 1 to 500000.")
+    return int(text)
+
+
 FAULTDB_HOME = Home.from_environment()
+FAULTDB_PUBLIC_URL = os.environ.get("FAULTDB_PUBLIC_URL", "").rstrip("/")
+FAULTDB_COMPUTATIONS_PER_MINUTE = _whole_number("FAULTDB_COMPUTATIONS_PER_MINUTE", 240)
+FAULTDB_KEEP_DAYS = _whole_number("FAULTDB_KEEP_DAYS", 90)
+FAULTDB_LARGEST_REQUEST = 256 << 20
 FAULTDB_TILE_URL = os.environ.get("FAULTDB_TILE_URL", "")
 FAULTDB_TILE_ATTRIBUTION = os.environ.get("FAULTDB_TILE_ATTRIBUTION", "")
 
 SECRET_KEY = os.environ.get("FAULTDB_SECRET_KEY") or FAULTDB_HOME.secret_key()
 DEBUG = os.environ.get("FAULTDB_DEBUG") == "1"
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+
+if FAULTDB_PUBLIC_URL:  # served to others, through a proxy that ends TLS
+    _public = urlsplit(FAULTDB_PUBLIC_URL)
+    if _public.scheme != "https" or not _public.hostname or _public.path:
+        raise Refusal(
+            f"FAULTDB_PUBLIC_URL is '{FAULTDB_PUBLIC_URL}'; it must be like https://faults.example.org"
+        )
+    DEBUG = False
+    ALLOWED_HOSTS += [_public.hostname]
+    CSRF_TRUSTED_ORIGINS = [FAULTDB_PUBLIC_URL]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^health$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "faultdb.commands",
@@ -37,6 +66,8 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "faultdb.middleware.bounded_requests",
+    "faultdb.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -91,8 +122,13 @@ FAULTDB_PRIVATE_BROKER = not os.environ.get("CELERY_BROKER_URL")
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"redis+socket://{FAULTDB_HOME.sockets}/redis.sock"
 CELERY_ACCEPT_CONTENT = ["json"]
 CELERY_TASK_IGNORE_RESULT = True  # the database holds a job's state
+# Together these keep a busy worker from holding messages that an idle one could take. Redis would return
+# a dead worker's message only after its visibility timeout, an hour; the sweep does it in seconds.
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False  # a second delivery finds the tile locked
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_DB_REUSE_MAX = 1000
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -102,7 +138,8 @@ CELERY_TASK_QUEUES: dict[str, Any] = {"quick": {}, "bulk": {"exchange": "bulk", 
 CELERY_BROKER_TRANSPORT_OPTIONS = {"queue_order_strategy": "priority", "socket_connect_timeout": 2}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "faultdb.runs.tasks.sweep", "schedule": 10.0, "options": {"expires": 10}},
+    "sweep": {"task": "faultdb.runs.tasks.sweep", "schedule": 5.0, "options": {"expires": 60}},
+    "prune": {"task": "faultdb.runs.tasks.prune", "schedule": 3600.0, "options": {"expires": 3600}},
 }
 
 AUTH_PASSWORD_VALIDATORS = [

@@ -1,4 +1,10 @@
 from django.contrib import admin
 from django.urls import include, path
 
-urlpatterns = [path("admin/", admin.site.urls), path("", include("faultdb.web.urls"))]
+from faultdb.web import health
+
+urlpatterns = [
+    path("health", health.view),
+    path("admin/", admin.site.urls),
+    path("", include("faultdb.web.urls")),
+]

@@ -8,7 +8,8 @@ import hazard
 from faultdb.commands.base import read_file
 from faultdb.errors import Refusal
 from faultdb.formats.sites import Site, read_sites
-from faultdb.runs.areas import check_site
+from faultdb.formats.towns import find_town
+from faultdb.runs.areas import Area, check_site
 
 
 def numbers(option: str, text: str, shape: str, count: int | None = None) -> tuple[float, ...]:
@@ -62,14 +63,20 @@ def read_settings(options: dict[str, Any], *, one_imt: bool = False) -> hazard.S
 
 
 def add_site_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--site", action="extend", nargs="+", default=[], metavar="LON,LAT")
+    parser.add_argument("--site", action="extend", nargs="+", default=[], metavar="LON,LAT", help="or a town")
     parser.add_argument("--sites", type=Path, metavar="FILE.csv", help="with columns lon, lat and maybe name")
 
 
 def parse_site(text: str, name: str = "1") -> Site:
-    lon, lat = numbers("--site", text, "LON,LAT, like --site=-118.15,34.15", 2)
+    if text[:1].isalpha() and "," not in text:
+        return find_town(text)
+    lon, lat = numbers("--site", text, "LON,LAT, like --site=-118.15,34.15, or a town", 2)
     check_site(lon, lat)
     return Site(name, lon, lat)
+
+
+def area_of(sites: list[Site]) -> Area:
+    return Area(sites=tuple((site.lon, site.lat) for site in sites))
 
 
 def read_site_options(options: dict[str, Any]) -> list[Site]:

@@ -1,8 +1,7 @@
 from typing import Any
 
 from django.contrib.admin import AdminSite
-from django.contrib.auth.forms import AuthenticationForm
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import path
 
@@ -13,11 +12,16 @@ class CurationSite(AdminSite):
     index_title = "Versions"
     index_template = "curation/index.html"
     enable_nav_sidebar = False
-    login_form = AuthenticationForm
 
     def has_permission(self, request: HttpRequest) -> bool:
         """Any account may look, as anyone may. What it may change is a matter of its roles."""
         return request.user.is_active
+
+    def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        from faultdb.curation.login import LoginForm  # the site is made before any model can be imported
+
+        self.login_form = LoginForm
+        return super().login(request, extra_context)
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         from faultdb.faults.selectors.versions import version_summaries

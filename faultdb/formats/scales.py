@@ -26,10 +26,17 @@ def ground_motion_scale(largest: float = 1.0) -> Scale:
     """Classes in g. They stretch or shrink by steps for maps whose values are far from 1 g."""
     factor = next((f for f in (0.1, 0.2, 0.5, 1, 2, 3) if largest <= 1.6 * f), 5)
     edges = tuple(round(factor * edge, 3) for edge in (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0))
+    return sequential_scale(edges)
+
+
+def sequential_scale(edges: tuple[float, ...]) -> Scale:
     return Scale(edges, _sample("magma_r", 0.0, 0.82, len(edges) + 1))
+
+
+def diverging_scale(edges: tuple[float, ...]) -> Scale:
+    return Scale(edges, _sample("RdBu_r", 0.0, 1.0, len(edges) + 1))
 
 
 def change_scale() -> Scale:
     """Classes in percent, with no change in the middle one."""
-    edges = (-20, -10, -5, -2, -0.5, 0.5, 2, 5, 10, 20)
-    return Scale(edges, _sample("RdBu_r", 0.0, 1.0, len(edges) + 1))
+    return diverging_scale((-20, -10, -5, -2, -0.5, 0.5, 2, 5, 10, 20))

@@ -75,7 +75,21 @@ class Postgres:
         shutil.rmtree(self.folder / "new", ignore_errors=True)
         new = f"{folder}/new"
         steps = [
-            ([self.program("initdb"), "-U", "faultdb", "-A", "trust", "-E", "UTF8", "--locale=C", new], b""),
+            (
+                [
+                    self.program("initdb"),
+                    "-U",
+                    "faultdb",
+                    "-A",
+                    "trust",
+                    "-E",
+                    "UTF8",
+                    "--locale=C",
+                    "-k",
+                    new,
+                ],
+                b"",
+            ),
             ([self.program("postgres"), "--single", "-D", new, "postgres"], b"CREATE DATABASE faultdb\n"),
         ]
         log = self.home.log("postgres")

@@ -1,5 +1,7 @@
 """The work of a run: planning it into tiles, and computing each. Every step may be repeated safely."""
 
+import hashlib
+import json
 import logging
 import time
 from collections.abc import Callable
@@ -13,14 +15,14 @@ import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import from_bytes, to_bytes
 from faultdb.runs import locks
-from faultdb.runs.areas import region_warnings
 from faultdb.runs.models import Result, Run, Tile
+from faultdb.runs.products import notes_on, site_documents
 from faultdb.runs.selectors import Curves
 from faultdb.runs.specs import Spec, digest
 from faultdb.runs.subjects import Subject
 
 MOST_ATTEMPTS = 3
-KEEPS_DYING = f"The worker stopped {MOST_ATTEMPTS} times on this step. It may be short of memory or disk."
+KEEPS_DYING = f"The worker stopped {MOST_ATTEMPTS} times on this step. Memory or disk may be short."
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +46,7 @@ def plan(run_id: int, *, wait: bool = False) -> Result | None:
             waiting.update(stop=Run.Stop.FAILED, error=_cause(error))
             return None
         Run.objects.filter(pk=run_id).update(result=result)
+        logger.info("Run %s of changeset %s is result %s", run_id, run.changesets, result)
         return result
 
 
@@ -55,8 +58,9 @@ def _cause(error: Exception) -> str:
 
 
 def _result_for(subject: Subject, spec: Spec) -> Result:
-    model = subject.model()
-    key = digest(model.digest, spec.as_json(), hazard.METHOD)
+    # Curves depend on the earthquakes alone; other products also name faults and read their bounds.
+    inputs = subject.model().digest if spec.product == "curves" else subject.changesets
+    key = digest(inputs, spec.as_json(), hazard.METHOD)
     if known := Result.objects.filter(key=key).first():
         return known
     notes = notes_on(subject, spec)
@@ -76,7 +80,7 @@ def _result_for(subject: Subject, spec: Spec) -> Result:
 
 def _base_for(subject: Subject, spec: Spec) -> Result | None:
     published = subject.published()
-    if published is None or published == subject:
+    if published is None or published == subject or spec.product != "curves":
         return None
     try:
         base = _result_for(published, spec)
@@ -108,7 +112,7 @@ def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -
                 raise Refusal(KEEPS_DYING)
             unfinished.update(attempts=F("attempts") + 1)
             started = time.process_time()
-            rates = _rates(result, from_bytes(tile.sites), threads)
+            data = _tile_data(result, from_bytes(tile.sites), threads)
         except (OperationalError, InterfaceError):
             raise  # the sweep tries again
         except Exception as error:
@@ -117,30 +121,31 @@ def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -
         except BaseException:  # an orderly stop is no failed attempt
             unfinished.update(attempts=tile.attempts)
             raise
-        data = to_bytes(rates) if result.base is None or rates.any() else None
         with transaction.atomic():
             # Tiles finish in turn, so that the last one sees that it is the last.
             Result.objects.select_for_update(no_key=True).only("pk").get(pk=result.pk)
-            unfinished.update(is_done=True, data=data, cpu_seconds=time.process_time() - started)
+            unfinished.update(
+                is_done=True,
+                data=data,
+                digest=hashlib.sha256(bytes(tile.sites) + (data or b"")).hexdigest(),
+                cpu_seconds=time.process_time() - started,
+            )
             if not result.tiles.filter(is_done=False).exists():
                 Result.objects.filter(pk=result.pk).update(finished=Now())
+                logger.info("Result %s of changeset %s is finished", result, result.changesets)
 
 
-def _rates(result: Result, sites: np.ndarray, threads: int | None) -> np.ndarray:
-    spec = Spec.from_json(result.spec)
-    lons, lats = spec.area.points()[sites].T
-    model = Subject.from_changesets(result.changesets).model()
+def _tile_data(result: Result, sites: np.ndarray, threads: int | None) -> bytes | None:
+    spec, subject = Spec.from_json(result.spec), Subject.from_changesets(result.changesets)
+    points = spec.area.points()[sites]
+    if spec.product != "curves":
+        return json.dumps(site_documents(subject, spec, points)).encode()
+    asked = (subject.model(), points[:, 0], points[:, 1], spec.settings)
     if result.base is None:
-        return hazard.hazard_curves(model, lons, lats, spec.settings, threads=threads)
+        return to_bytes(hazard.hazard_curves(*asked, threads=threads))
     base = Subject.from_changesets(result.base.changesets).model()
-    return hazard.curve_difference(base, model, lons, lats, spec.settings, threads=threads)
-
-
-def notes_on(subject: Subject, spec: Spec) -> list[str]:
-    """What a reader of the result must know. Raises if the model cannot meet the settings."""
-    return hazard.check_settings(subject.model(), spec.settings) + region_warnings(
-        subject, spec.area.points()
-    )
+    difference = hazard.curve_difference(base, *asked, threads=threads)
+    return to_bytes(difference) if difference.any() else None
 
 
 def compute_here(

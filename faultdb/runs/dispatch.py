@@ -46,6 +46,15 @@ def send_tiles(result: Result) -> None:
     _send("compute_tile", list(unfinished), queue_of(result))
 
 
+def is_reachable() -> bool:
+    try:
+        with app.connection_for_read() as connection:
+            connection.ensure_connection(max_retries=0)
+    except (OperationalError, RedisError, OSError):
+        return False
+    return True
+
+
 def is_idle(queue: str) -> bool:
     """Whether no message waits in the queue."""
     with app.connection_for_read() as connection:

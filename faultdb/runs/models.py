@@ -6,7 +6,7 @@ from faultdb.faults.models import Version
 
 
 class Result(models.Model):
-    """Hazard curves for one set of inputs, computed once however many runs ask for them."""
+    """A product for one set of inputs, computed once however many runs ask for them."""
 
     # The hash of the source model, the spec and the engine's method.
     key = models.CharField(max_length=64, unique=True)
@@ -32,7 +32,8 @@ class Tile(models.Model):
     index = models.PositiveIntegerField()
     sites = models.BinaryField()  # .npy indices into the area's points, so a result outlives the tiling rule
     is_done = models.BooleanField(default=False)
-    data = models.BinaryField(null=True)  # .npy; null where a difference is zero
+    data = models.BinaryField(null=True)  # curves as .npy, null for a zero difference; else JSON
+    digest = models.CharField(max_length=64, blank=True)  # SHA-256 of `sites` then `data`, once done
     attempts = models.PositiveSmallIntegerField(default=0)
     cpu_seconds = models.FloatField(default=0)
 
@@ -87,3 +88,17 @@ class Run(models.Model):
     @property
     def cause(self) -> str:
         return self.error or (self.result.error if self.result else "")
+
+
+class Tally(models.Model):
+    """A count of one client's recent requests of one kind; see throttle.py."""
+
+    key = models.TextField(primary_key=True)
+    count = models.IntegerField()
+    expires = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.key

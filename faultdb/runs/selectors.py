@@ -1,7 +1,9 @@
 """Reading runs and their results."""
 
+import json
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from django.db.models import Count, Q
@@ -9,9 +11,10 @@ from django.db.models import Count, Q
 import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import from_bytes
-from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.states import State, head
 from faultdb.runs.models import Result, Run, Tile
 from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,22 @@ def curves(result: Result) -> Curves:
     if result.finished is None:
         raise Refusal("That result is not finished.")
     return _curves(result.key)
+
+
+def documents(result: Result) -> list[dict[str, Any]]:
+    """A product other than curves, for each point of the area in order."""
+    if result.finished is None:
+        raise Refusal("That result is not finished.")
+    by_site: dict[int, dict[str, Any]] = {}
+    for sites, data in result.tiles.values_list("sites", "data"):
+        by_site.update(zip(from_bytes(sites).tolist(), json.loads(bytes(data or b"")), strict=True))
+    return [by_site[site] for site in sorted(by_site)]
+
+
+def is_current(run: Run) -> bool:
+    """Whether the run is done and is still of its version as it stands, by this engine."""
+    states = Subject.from_changesets(run.changesets).states
+    return run.status == "done" and run.method == hazard.METHOD and all(s == head(s.version) for s in states)
 
 
 @lru_cache(maxsize=6)

@@ -17,6 +17,7 @@ from faultdb.faults.selectors.states import State, head
 from faultdb.runs import computing, dispatch
 from faultdb.runs.areas import default_area
 from faultdb.runs.models import Result, Run, Tile
+from faultdb.runs.products import notes_on
 from faultdb.runs.selectors import map_run, progress
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
@@ -35,8 +36,7 @@ def _details(subject: Subject, spec: Spec) -> dict[str, object]:
 def start_run(subject: Subject, spec: Spec, *, author: Author) -> Run:
     """Queue a run. Settings that the model cannot meet are refused here, not by a worker later."""
     author.require(RUN)
-    hazard.check_settings(subject.model(), spec.settings)
-    spec.area.points()
+    notes_on(subject, spec)
     run = Run.objects.create(
         changesets=subject.changesets,
         method=hazard.METHOD,

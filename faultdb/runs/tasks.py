@@ -1,7 +1,9 @@
 """Celery's entry points. They take ids, and do nothing when the work is done or no longer wanted."""
 
+from django.core.management import call_command
+
 from faultdb.celery import app
-from faultdb.runs import computing, dispatch, services
+from faultdb.runs import computing, dispatch, health, pruning, services
 from faultdb.runs.models import Run
 
 
@@ -19,4 +21,11 @@ def compute_tile(tile_id: int) -> None:
 
 @app.task
 def sweep() -> None:
+    health.beat()
     services.sweep()
+
+
+@app.task
+def prune() -> None:
+    pruning.prune()
+    call_command("clearsessions")

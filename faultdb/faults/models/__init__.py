@@ -2,7 +2,7 @@ from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.references import Citation, Reference
 from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
 from faultdb.faults.models.sources import Array, SourceEntry, SourceRevision
-from faultdb.faults.models.versions import Changeset, ReviewEvent, Version
+from faultdb.faults.models.versions import Changeset, ReviewEvent, Seal, Version
 
 __all__ = [
     "Array",
@@ -14,6 +14,7 @@ __all__ = [
     "Region",
     "ReviewEvent",
     "Revision",
+    "Seal",
     "Section",
     "SectionEntry",
     "SourceEntry",

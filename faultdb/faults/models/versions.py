@@ -125,3 +125,17 @@ class ReviewEvent(models.Model):
 
     def __str__(self) -> str:
         return f"{self.author} {self.action}"
+
+
+class Seal(models.Model):
+    """See faults/seals.py."""
+
+    changeset = models.OneToOneField(Changeset, models.PROTECT, primary_key=True, related_name="seal")
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        default_permissions = ()
+        triggers = immutable()
+
+    def __str__(self) -> str:
+        return self.digest

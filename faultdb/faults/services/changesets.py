@@ -24,6 +24,7 @@ from faultdb.faults.models import (
     SourceRevision,
     Version,
 )
+from faultdb.faults.seals import seal
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.signals import changeset_committed
 from faultdb.formats.records import Change, CitationRecord, CitedSource, SectionRecord
@@ -123,6 +124,7 @@ def append_changeset(
         + [({"revision": row}, r.citations) for row, r in zip(revisions, change.sections, strict=True)]
         + [({"source": row}, s.citations) for row, s in zip(sources, change.sources, strict=True)],
     )
+    seal(changeset.number)
     if not version.is_loaded or is_erratum:  # a model being loaded is not yet whole
         transaction.on_commit(partial(changeset_committed.send_robust, sender=Changeset, changeset=changeset))
     return changeset

@@ -5,11 +5,12 @@ from faultdb.commands.base import StoreCommand
 from faultdb.commands.options import (
     add_settings_arguments,
     add_site_arguments,
+    area_of,
     read_settings,
     read_site_options,
 )
-from faultdb.runs.areas import Area
-from faultdb.runs.computing import compute_here, notes_on
+from faultdb.runs.computing import compute_here
+from faultdb.runs.products import notes_on
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 
@@ -24,12 +25,9 @@ class Command(StoreCommand):
         add_settings_arguments(parser)
 
     def run(self, **options: Any) -> None:
-        subject, settings, sites = (
-            Subject.find(options["model"]),
-            read_settings(options),
-            read_site_options(options),
-        )
-        spec = Spec(Area(sites=tuple((site.lon, site.lat) for site in sites)), settings)
+        subject, settings = Subject.find(options["model"]), read_settings(options)
+        sites = read_site_options(options)
+        spec = Spec(area_of(sites), settings)
         self.warn(notes_on(subject, spec))
         with self.progress("Tiles") as report:
             rates = compute_here(subject, spec, report).rates

@@ -1,0 +1,42 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.commands import options as shared
+from faultdb.commands.base import StoreCommand
+from faultdb.runs.computing import compute_here
+from faultdb.runs.products import notes_on, spectral_settings, spectrum_rows
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+
+
+class Command(StoreCommand):
+    help = "Compute uniform hazard spectra: at the --imt given, or at every period that the model has."
+    default_format = "csv"
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("model", metavar="VERSION")
+        shared.add_site_arguments(parser)
+        shared.add_probability_arguments(parser)
+        parser.add_argument(
+            "--site-class", type=str.upper, choices=list("BCDE"), help="add NEHRP soil values"
+        )
+        shared.add_settings_arguments(parser)
+
+    def run(self, **options: Any) -> None:
+        subject, settings = Subject.find(options["model"]), shared.read_settings(options)
+        settings = settings if options["imt"] else spectral_settings(subject, settings)
+        sites, asked = shared.read_site_options(options), (options["poe"], options["years"])
+        spec = Spec(shared.area_of(sites), settings, "curves", *asked)
+        self.warn(notes_on(subject, spec))
+        with self.progress("Tiles") as report:
+            rates = compute_here(subject, spec, report).rates
+        rows = [
+            {"site": site.name, "lon": site.lon, "lat": site.lat} | row
+            for site, curves in zip(sites, rates, strict=True)
+            for row in spectrum_rows(settings, curves, *asked, options["site_class"])
+        ]
+        if any(row["value_g"] is None for row in rows):
+            self.warn(["Where value_g is empty, that probability is off the hazard curve."])
+        if options["site_class"] and any(row["soil_g"] is None for row in rows):
+            self.warn(["Where soil_g is empty, the NEHRP table has no factor for that period or motion."])
+        self.emit(rows)

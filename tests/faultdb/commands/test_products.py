@@ -1,0 +1,182 @@
+"""The commands that explain hazard, and the same products as runs."""
+
+import csv
+
+import numpy as np
+import pytest
+import rasterio
+from django.core.management import CommandError
+from rasterio.warp import transform
+
+from faultdb.errors import Throttled
+from faultdb.runs import selectors, services, tasks
+from faultdb.runs.areas import Area
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+
+PASADENA = "--site=-118.15,34.15"
+ROW = "--box=-118.3,34.15,-118.1,34.15"
+
+
+@pytest.fixture
+def column(faultdb, tmp_path):
+    """The last column of a map, by its heading."""
+
+    def read(*arguments):
+        faultdb("map", *arguments, "--out", tmp_path / "map.csv")
+        (*_, heading), *rows = csv.reader((tmp_path / "map.csv").read_text().splitlines())
+        return heading, np.array([float(row[-1] or "nan") for row in rows])
+
+    return read
+
+
+@pytest.fixture
+def faster_raymond(faultdb, draft):
+    faultdb("edit", "draft", "raymond", "slip_rate=1.5", "--reason", "A test")
+
+
+def test_deaggregation_is_at_the_maps_value_and_names_the_near_faults(faultdb, column):
+    found = faultdb.json("deaggregate", "1996", PASADENA)
+    assert found["level_g"] == pytest.approx(column("1996", PASADENA)[1][0], rel=1e-5)
+    shares = [source["share"] for source in found["sources"]]
+    assert shares == sorted(shares, reverse=True)
+    assert sum(shares) == pytest.approx(1) == sum(one["share"] for one in found["bins"])
+    assert found["sources"][0]["name"] == "Sierra Madre"
+    assert "Mean M " in faultdb("deaggregate", "1996", PASADENA, "--format", "table")
+
+
+def test_a_drafts_change_is_credited_to_the_edited_fault(faultdb, faster_raymond, column):
+    change = faultdb.json("change", "1996", "draft", PASADENA)
+    assert [part["slug"] for part in change["parts"]] == ["raymond"]
+    heading, difference = column("draft", PASADENA, "--difference-from", "1996")
+    assert (heading, difference[0]) == (
+        "difference_g",
+        pytest.approx(change["parts"][0]["change_g"], rel=1e-4),
+    )
+    heading, ratio = column("draft", PASADENA, "--ratio-to", "1996")
+    assert (heading, ratio[0]) == ("ratio", pytest.approx(change["after_g"] / change["before_g"], rel=1e-4))
+
+
+def test_a_change_of_ground_motion_models_is_its_own_share(faultdb):
+    change = faultdb.json("change", "1996", "2002", PASADENA)
+    parts = {part["slug"]: part["change_g"] for part in change["parts"]}
+    assert parts["raymond"] > 0 > parts["sierra-madre"]
+    assert parts["ground-motion-models"] != 0
+    assert sum(parts.values()) == pytest.approx(change["after_g"] - change["before_g"])
+
+
+def test_sensitivity_brackets_the_value(faultdb):
+    spread = faultdb.json("sensitivity", "1996", PASADENA)
+    assert spread["low_g"] < spread["level_g"] < spread["high_g"]
+    assert "Sierra Madre" in faultdb("sensitivity", "1996", PASADENA)
+
+
+def test_a_spectrum_reaches_as_far_as_the_model_and_flags_what_the_soil_table_lacks(faultdb):
+    rows = {
+        row["imt"]: row
+        for row in faultdb.csv("spectrum", "2002", "--site", "Sacramento", "--site-class", "d")
+    }
+    assert (next(iter(rows)), list(rows)[-1]) == ("PGA", "SA3.0")
+    assert 1.4 < float(rows["PGA"]["soil_factor"]) <= 1.6
+    assert rows["SA0.5"]["soil_g"] == ""
+    assert "NEHRP table has no factor" in faultdb.said
+
+
+def test_the_six_cities_on_alluvium_rank_as_the_1996_paper_says(faultdb):
+    cities = ["San Bernardino", "Eureka", "San Francisco", "Los Angeles", "San Diego", "Sacramento"]
+    rows = faultdb.csv("curve", "1996", "--vs30", "alluvium", "--levels", "0.4", "--site", *cities)
+    rates = {row["site"]: float(row["annual_rate"]) for row in rows}
+    assert sorted(rates, key=rates.get)[:2] == ["Sacramento", "San Diego"]
+    assert max(rates, key=rates.get) == "San Bernardino"
+
+
+def test_a_vs30_raster_in_any_crs_gives_each_cell_its_class(faultdb, column, tmp_path):
+    (west,), (north,) = transform("EPSG:4326", "EPSG:3857", [-118.325], [34.2])
+    cell = transform("EPSG:4326", "EPSG:3857", [0.05], [0])[0][0]
+    layout = {"width": 4, "height": 1, "count": 1, "dtype": "int16", "nodata": -1, "crs": "EPSG:3857"}
+    with rasterio.open(
+        tmp_path / "vs30.tif", "w", transform=rasterio.Affine(cell, 0, west, 0, -2e4, north), **layout
+    ) as file:
+        file.write(np.array([[[1000, 250, 150, -1]]], "int16"))
+    options = ["1996", ROW, "--imt", "SA1.0"]
+    rock, soil = column(*options)[1], column(*options, "--vs30-raster", tmp_path / "vs30.tif")[1]
+    assert "3 of 5 points have no value" in faultdb.said
+    assert rock[2] > 0.4  # past the table's last factor for class E
+    np.testing.assert_allclose(soil[:2], [rock[0], column(*options, "--site-class", "D")[1][1]])
+    assert np.isnan(soil[2:]).all()
+
+
+def test_the_dominant_earthquake_at_palmdale_is_the_great_san_andreas_one(column):
+    assert column("1996", "--site", "Palmdale", "--dominant", "magnitude") == (
+        "magnitude",
+        pytest.approx([7.8]),
+    )
+    assert column("1996", "--site", "Palmdale", "--dominant", "distance", "--full")[1] < 6
+
+
+def test_ucerf3_is_the_even_mix_and_a_draft_of_it_is_labelled(faultdb):
+    def rate(version):
+        return float(
+            faultdb.csv("curve", version, PASADENA, "--levels", "0.4", "--vs30", "400")[0]["annual_rate"]
+        )
+
+    assert rate("ucerf3") == pytest.approx((rate("fm3.1") + rate("fm3.2")) / 2)
+    assert faultdb.said == ""
+    faultdb("fork", "fm3.1", "doubled")
+    faultdb("edit", "doubled", "raymond", "slip_rate=4", "--reason", "A test")
+    assert rate("fm3.1") < rate("doubled")
+    assert "rebalanced" in faultdb.said
+
+
+def test_a_ucerf3_drafts_incremental_map_equals_the_full_one(faultdb, column):
+    faultdb("fork", "fm3.1", "doubled")
+    faultdb("edit", "doubled", "raymond", "slip_rate=4", "--reason", "A test")
+    options = ["doubled", "--box=-119,33.5,-117,35", "--spacing", "0.25"]
+    np.testing.assert_allclose(column(*options)[1], column(*options, "--full")[1], rtol=1e-4, equal_nan=False)
+
+
+@pytest.mark.parametrize(
+    ("product", "command"), [("deaggregation", "deaggregate"), ("sensitivity",) * 2, ("change",) * 2]
+)
+def test_a_worker_gives_what_the_command_does(faultdb, faster_raymond, author, product, command):
+    old = ["1996"] if product == "change" else []
+    against = tuple(Subject.find("1996").changesets) if old else ()
+    spec = Spec(Area(sites=((-118.15, 34.15),)), product=product, poe=2, against=against)
+    run = services.start_run(Subject.find("draft"), spec, author=author)
+    tasks.plan_run(run.pk)
+    run.refresh_from_db()
+    tasks.compute_tile(run.result.tiles.get().pk)
+    run.result.refresh_from_db()
+    (document,) = selectors.documents(run.result)
+    assert document.items() <= faultdb.json(command, *old, "draft", PASADENA, "--poe", "2").items()
+    assert selectors.is_current(run)
+    faultdb("edit", "draft", "raymond", "slip_rate=2", "--reason", "A test")
+    assert not selectors.is_current(run)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["deaggregate", "1996", "--site", "Pasadina"], "Nearest: Pasadena"),
+        (["deaggregate", "1996", PASADENA, "--imt", "PGA", "SA1.0"], "one --imt"),
+        (["curve", "fm3.1", PASADENA, "--vs30", "50"], "Vs30"),
+        (["map", "1996", "--out", "m.csv", "--imt", "SA0.2", "--site-class", "D"], "factors are for PGA"),
+        (["map", "fm3.1", "--out", "m.csv", "--vs30", "400", "--site-class", "D"], "act on firm rock"),
+        (["map", "1996", "--out", "m.csv", "--vs30-raster", __file__], "cannot be read as a GeoTIFF"),
+        (["map", "1996", "--out", "m.tif", PASADENA], "written as .csv"),
+        (["map", "1996", "--out", "m.csv", "--ratio-to", "fm2.1"], "parameters only"),
+    ],
+)
+def test_refusals(faultdb, arguments, cause, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(CommandError, match=cause):
+        faultdb(*arguments)
+
+
+def test_computation_is_throttled_for_each_client(db, rf, settings):
+    settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 2
+    check_rate(rf.get("/"), cost=2)
+    with pytest.raises(Throttled, match="2 computations a minute"):
+        check_rate(rf.get("/", headers={"X-Forwarded-For": "forged"}))
+    check_rate(rf.get("/", REMOTE_ADDR="127.0.0.2"))
