@@ -39,6 +39,13 @@ def trace_length(trace: Line) -> float:
     return math.fsum(segment_lengths(trace))
 
 
+def polygon_area(border: Line) -> float:
+    """Return the km² inside a ring whose edges are straight in longitude and latitude."""
+    lons, lats = np.radians(np.array([*border, border[0]], dtype=float)).T
+    mean_sines = np.sin((lats[:-1] + lats[1:]) / 2) * np.sinc(np.diff(lats) / (2 * np.pi))
+    return float(abs(np.diff(lons) @ mean_sines)) * EARTH_RADIUS**2
+
+
 def mean_strike(trace: Line) -> float:
     """Return the length-weighted mean direction of the trace's segments, in [0, 360)."""
     east = north = 0.0

@@ -38,6 +38,7 @@ class Section:
     style: str | None = None
     magnitude: float | None = None
     recurrence: float | None = None
+    stated_length: float | None = None  # only Anderson's recipe reads it
 
     @property
     def label(self) -> str:

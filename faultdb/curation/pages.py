@@ -74,7 +74,7 @@ def announce(request: HttpRequest, outcome: Outcome) -> None:
     saved = format_html(
         'Saved as <a href="{}">{}</a>.', reverse("admin:changeset", args=[changeset.pk]), changeset
     )
-    if changeset.version.recipe:
+    if changeset.version.has_map:
         address = reverse("version", args=[changeset.version.slug])
         saved += format_html(' The <a href="{}">hazard map</a> is being brought up to date.', address)
     messages.success(request, saved)

@@ -3,12 +3,14 @@
 from weakref import WeakKeyDictionary
 
 from faultdb.errors import Refusal, nearest
-from faultdb.published import model_1996, model_2002, models_ucerf
+from faultdb.published import model_1979, model_1996, model_2002, models_ucerf
 from faultdb.published.archives import Archives
 from faultdb.published.records import PublishedModel
 from faultdb.published.succession import State
 
-SLUGS = ("1996", "2002", "fm2.1", "fm3.1", "fm3.2")
+# Each of these is told as changes to an earlier one. Anderson's stands apart, and links to their sections.
+SUCCESSION = ("1996", "2002", "fm2.1", "fm3.1", "fm3.2")
+SLUGS = (*SUCCESSION, model_1979.SLUG)
 
 # A model is told as changes to its parent, so each is read once for as long as its archives are open.
 _models: WeakKeyDictionary[Archives, dict[str, PublishedModel]] = WeakKeyDictionary()
@@ -30,6 +32,8 @@ def state(slug: str, archives: Archives) -> State:
 
 
 def _read(slug: str, archives: Archives) -> PublishedModel:
+    if slug == model_1979.SLUG:
+        return model_1979.read()
     if slug == "1996":
         return model_1996.read(archives)
     if slug == "2002":

@@ -21,6 +21,7 @@ from faultdb.runs.products import notes_on
 from faultdb.runs.selectors import map_run, progress
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
+from hazard.recipes import RATES_ONLY
 
 LOST_AFTER = timedelta(seconds=5)
 
@@ -50,6 +51,8 @@ def start_run(subject: Subject, spec: Spec, *, author: Author) -> Run:
 @transaction.atomic
 def ensure_map(state: State) -> Run:
     """The run of the state's own map, queued now if there is none or if a later edit had stopped it."""
+    if not state.version.has_map:
+        raise Refusal(state.version.why_no_map)
     run = map_run(state)
     if run is None:
         subject = Subject.of(state)
@@ -68,7 +71,7 @@ def ensure_map(state: State) -> Run:
 @transaction.atomic
 def keep_map_current(version: Version) -> None:
     """Compute the version's map as it stands, and drop the unfinished maps of its earlier states."""
-    if version.recipe:
+    if version.has_map:
         run = ensure_map(head(version))
         earlier = version.runs.filter(
             requested_by="", stop="", result__finished=None, changesets__lt=run.changesets
@@ -142,7 +145,9 @@ def finish_run(run: Run, report: Callable[[int, int], None] = lambda done, total
 def sweep() -> None:
     """Find the work that a crash or a lost message left undone, and queue it again."""
     edited = (
-        Version.objects.filter(is_loaded=False).exclude(recipe="").annotate(last=Max("changesets__number"))
+        Version.objects.filter(is_loaded=False)
+        .exclude(recipe__in=("", RATES_ONLY))
+        .annotate(last=Max("changesets__number"))
     )
     mapped = set(Run.objects.filter(requested_by="").values_list("version").annotate(Max("changesets__0")))
     for version in edited:

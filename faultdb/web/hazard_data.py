@@ -72,7 +72,7 @@ def status(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     changeset = Changeset.objects.get(number=state.changeset)
     answer = {"state": str(state), "reason": changeset.reason, "author": changeset.author, "map": None}
-    if state.version.recipe:
+    if state.version.has_map:
         answer["map"] = _map_status(state)  # type: ignore[assignment]
         if "parent" in request.GET and (parent := hazard_parent(state)):
             answer["parent_map"] = _map_status(parent)  # type: ignore[assignment]

@@ -14,10 +14,12 @@ from hazard.recipes import class_b
 from hazard.recipes.checks import check_section
 from hazard.records import Notice, Section, SourceRecord
 
+RATES_ONLY = "anderson-1979"  # the recipe that has no ground motion
 RECIPES = {
     "1996": "hazard.recipes.recipe_1996",
     "2002": "hazard.recipes.recipe_2002",
     "ucerf3": "hazard.recipes.ucerf3",
+    RATES_ONLY: "hazard.recipes.anderson_1979",
 }
 
 
@@ -28,7 +30,7 @@ def recipe_module(recipe: str) -> ModuleType:
 def build_model(
     recipe: str, sections: Sequence[Section], sources: Sequence[SourceRecord] | None = None
 ) -> SourceModel:
-    """Return the earthquakes of a fault model, by the recipe `1996`, `2002` or `ucerf3`.
+    """Return the earthquakes of a fault model, by the recipe `1996`, `2002`, `ucerf3` or `anderson-1979`.
 
     `sources` are the stored ones, which follow any difference between `sections` and the baselines of
     their spans. Without them, every section takes the recipe's class B rule.
@@ -41,7 +43,8 @@ def build_model(
         check_section(section)
     by_slug = {section.slug: section for section in sections}
     if sources is None:
-        sources = [class_b.record_for(section) for section in sections]
+        record_for = module.record_for if module.__name__ == RECIPES[RATES_ONLY] else class_b.record_for
+        sources = [record_for(section) for section in sections]
     built, notices = module.build(by_slug, sources)
     accounted = {span.section for record in sources for span in record.spans}
     accounted |= {notice.section for notice in notices}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hazard.errors import HazardError
-from hazard.geometry import segment_lengths, trace_length
+from hazard.geometry import polygon_area, segment_lengths, trace_length
 from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE
 from hazard.recipes.rules import GUTENBERG_RICHTER, RELATIONS, SHAPES
 from hazard.records import SOURCE_KINDS, Section, SourceRecord
@@ -190,12 +190,37 @@ def _interface(record: SourceRecord) -> None:
         _number(floats.get("north"), "floats.north", max(south, lats[0]) + 0.01, 90)
 
 
+def _b_value(record: SourceRecord) -> None:
+    _number(record.parameters.get("b"), "b", 0, 1.49, above=True)
+
+
+def _strain_zone(record: SourceRecord) -> None:
+    p = record.parameters
+    _keys(
+        p, "the form strain-zone", ("border", "strain_rate", "depth", "b", "min_magnitude", "max_magnitude")
+    )
+    area = polygon_area(check_line(p.get("border"), "border").tolist())
+    _number(round(area, 3), "the area inside border, in km²,", 1, 2e6)
+    _number(p.get("strain_rate"), "strain_rate, per year,", 1e-12, 1e-4)
+    _number(p.get("depth"), "depth", 0, 100, above=True)
+    _b_value(record)
+    least = _number(p.get("min_magnitude"), "min_magnitude", LEAST_MAGNITUDE, GREATEST_MAGNITUDE)
+    _number(p.get("max_magnitude"), "max_magnitude", round(least + 0.1, 6), GREATEST_MAGNITUDE)
+
+
+def _exponential(record: SourceRecord) -> None:
+    _keys(record.parameters, "the form exponential", ("b",))
+    _b_value(record)
+
+
+ANDERSON_FORMS = {"exponential": _exponential, "strain-zone": _strain_zone}
 FORMS: dict[str, Callable[[SourceRecord], None]] = {
     "fault": _fault,
     "fault-tree": _fault_tree,
     "class-b": _class_b,
     "grid": _grid,
     "interface": _interface,
+    "strain-zone": _strain_zone,
 }
 
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from hazard.errors import HazardError, known_name
-from hazard.recipes import RECIPES, class_b, recipe_module, spans, styles
-from hazard.recipes.checks import ADJUSTMENTS, FORMS, check_form, check_section
+from hazard.recipes import RATES_ONLY, RECIPES, anderson_1979, class_b, recipe_module, spans, styles
+from hazard.recipes.checks import ADJUSTMENTS, ANDERSON_FORMS, FORMS, check_form, check_section
 from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE, Fault, as_sources
 from hazard.recipes.forms import FAULT_FORMS, faults_of
 from hazard.recipes.rules import Rules, moment
@@ -45,7 +45,7 @@ class EditEffect:
 
 def check_source(record: SourceRecord) -> None:
     """Raise HazardError, naming the parameter, if no recipe could read a stored source."""
-    check_form(record, FORMS | UCERF3_FORMS)
+    check_form(record, FORMS | UCERF3_FORMS | ANDERSON_FORMS)
 
 
 def _faults(rules: Rules, record: SourceRecord, section: Section) -> list[Fault]:
@@ -193,6 +193,10 @@ def apply_edit(
     if not recipe:
         return EditEffect(after.magnitude, after.recurrence)
     recipe = known_name(recipe, RECIPES, "recipe")
+    if recipe == RATES_ONLY:
+        made = () if sources else (anderson_1979.record_for(after),)
+        told = anderson_1979.edit_notices(after, given if before else ())
+        return EditEffect(after.magnitude, after.recurrence, made, tuple(told))
     rules: Rules = recipe_module("1996" if recipe == "1996" else "2002").RULES
     check_section(after)
     records = {record.slug: _with_first_values(record, after) for record in sources}

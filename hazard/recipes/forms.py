@@ -7,7 +7,7 @@ import numpy as np
 
 from hazard.geometry import arc_distances, unit_vectors
 from hazard.motion import Motion
-from hazard.recipes import class_b, faults
+from hazard.recipes import class_b, faults, strain_zone
 from hazard.recipes.checks import check_form
 from hazard.recipes.rules import Rules
 from hazard.recipes.spans import stretch
@@ -99,6 +99,8 @@ def build_sources(
             notices.append(Notice(None, f"The source {record.name} has weight 0, and adds no hazard."))
         elif record.form == "grid":
             sources.append(grid_source(rules, record))
+        elif record.form == strain_zone.FORM:
+            sources.append(strain_zone.as_source(record, rules.crustal))
         elif record.form == "interface":
             sources.append(interface_source(record))
         else:

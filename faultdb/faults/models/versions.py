@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from faultdb.faults.models.triggers import immutable, never_truncated, refuse
+from hazard.recipes import RATES_ONLY
 
 VERSION_SLUG = r"^[a-z0-9][a-z0-9._-]{0,49}$"
 
@@ -61,6 +62,16 @@ class Version(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.status == self.Status.DRAFT
+
+    @property
+    def has_map(self) -> bool:
+        return self.recipe not in ("", RATES_ONLY)
+
+    @property
+    def why_no_map(self) -> str:
+        if self.recipe == RATES_ONLY:
+            return f"{self} has lengths of faults and no traces, so it gives rates of earthquakes but no map."
+        return "" if self.recipe else f"{self} holds fault parameters only, and has no hazard."
 
 
 class Changeset(models.Model):

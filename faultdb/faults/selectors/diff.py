@@ -124,7 +124,7 @@ def _lineage(
     """The links that lead from what went to what came. Those that lead to `old` alone are read backwards."""
     came, went = {change.slug for change in added}, {change.slug for change in removed}
     rows = Lineage.objects.filter(old.includes() | new.includes()).select_related(
-        "changeset", "predecessor", "successor"
+        "changeset__version", "predecessor", "successor"
     )
     links: dict[tuple[str, str, str], str] = {}
     balance: Counter[tuple[str, str, str]] = Counter()
@@ -134,6 +134,11 @@ def _lineage(
             if {a, b} & came and {a, b} & went:
                 key = (row.kind, *((a, b) if a in went else (b, a)))
                 links[key], balance[key] = row.note, 1
+        elif row.changeset.version.is_loaded and not row.changeset.version.ancestry:
+            # A model with no parent has nothing before it: its links lead on to other models' sections.
+            for key in ((row.kind, a, b), (REVERSED_LINK.get(row.kind, row.kind), b, a)):
+                if key[1] in went and key[2] in came:
+                    links[key], balance[key] = row.note, 1
         elif a != b and old.contains(row.changeset) != new.contains(row.changeset):
             forward, backward = (row.kind, a, b), (REVERSED_LINK.get(row.kind, row.kind), b, a)
             key, opposite = (forward, backward) if new.contains(row.changeset) else (backward, forward)

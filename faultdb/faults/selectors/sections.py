@@ -10,6 +10,7 @@ from faultdb.faults.models import Citation, Revision, Section, SectionEntry
 from faultdb.faults.selectors.states import State
 from faultdb.formats.records import CitationRecord, Origin, SectionRecord
 from faultdb.formats.values import DERIVED_FIELDS, as_json
+from hazard.recipes import RATES_ONLY
 
 
 def revisions(state: State) -> QuerySet[Revision]:
@@ -68,6 +69,12 @@ def _matching(name: str, rows: QuerySet[Revision]) -> tuple[list[str], list[str]
     return sorted(matches), [known for slug, own, aliases in listed for known in (own, *aliases, slug)]
 
 
+def _matching_anywhere(name: str) -> tuple[list[str], list[str]]:
+    """Anderson's faults have the names of later sections, and answer to them only if no other does."""
+    slugs, known = _matching(name, Revision.objects.exclude(changeset__version__recipe=RATES_ONLY))
+    return slugs or _matching(name, Revision.objects.filter(changeset__version__recipe=RATES_ONLY))[0], known
+
+
 def _only(name: str, slugs: list[str]) -> str:
     if len(slugs) > 1:
         raise Refusal(f"'{name}' has named several sections; choose by slug: {', '.join(slugs)}.")
@@ -76,7 +83,7 @@ def _only(name: str, slugs: list[str]) -> str:
 
 def find_section(name: str) -> Section:
     """A section by its slug or by any name that it has had, in any letter case."""
-    slugs, known = _matching(name, Revision.objects.all())
+    slugs, known = _matching_anywhere(name)
     if not slugs:
         raise Unknown(f"There is no section '{name}'. {nearest(name, known)}")
     return Section.objects.get(slug=_only(name, slugs))
@@ -88,7 +95,7 @@ def find_revision(state: State, name: str) -> Revision:
     slugs, known = _matching(name, present)
     elsewhere: list[str] = []
     if not slugs:
-        elsewhere, _ = _matching(name, Revision.objects.all())
+        elsewhere, _ = _matching_anywhere(name)
         slugs = list(present.filter(section__slug__in=elsewhere).values_list("section__slug", flat=True))
     if not slugs:
         hint = f" `history {elsewhere[0]}` shows the versions that have it." if elsewhere else ""

@@ -24,6 +24,7 @@ def test_versions(faultdb, draft):
         ("fm2.1", "published", 243, "2002"),
         ("fm3.1", "published", 313, "fm2.1"),
         ("fm3.2", "published", 320, "fm2.1"),
+        ("anderson-1979", "published", 41, None),
         ("draft", "draft", 174, "1996"),
     ]
 

@@ -31,7 +31,14 @@ def test_a_wrong_archive_loads_nothing_and_a_later_start_loads_all(new_home, tmp
     together = [new_home.start("versions", "--format", "json") for _ in range(2)]
     (first, said), (second, also_said) = (process.communicate(timeout=300) for process in together)
     assert first == second
-    assert [version["slug"] for version in json.loads(first)] == ["1996", "2002", "fm2.1", "fm3.1", "fm3.2"]
+    assert [version["slug"] for version in json.loads(first)] == [
+        "1996",
+        "2002",
+        "fm2.1",
+        "fm3.1",
+        "fm3.2",
+        "anderson-1979",
+    ]
     assert (said + also_said).count("Loading the 1996 model") == 1
     assert new_home.processes() == {}
 

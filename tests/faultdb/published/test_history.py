@@ -15,12 +15,12 @@ from faultdb.published.succession import State, changed_fields
 from faultdb.published.tables import read_table
 from hazard.geometry import locate
 
-LATER = catalog.SLUGS[1:]
+LATER = catalog.SUCCESSION[1:]
 
 
 @pytest.fixture(scope="module")
 def models(archives):
-    return {slug: catalog.read(slug, archives) for slug in catalog.SLUGS}
+    return {slug: catalog.read(slug, archives) for slug in catalog.SUCCESSION}
 
 
 def change_of(model, slug):
@@ -163,7 +163,7 @@ def test_a_name_means_one_section(states):
     assert {name: found for name, found in slugs.items() if len(found) > 1} == {}
 
 
-@pytest.mark.parametrize("slug", catalog.SLUGS)
+@pytest.mark.parametrize("slug", catalog.SUCCESSION)
 def test_values_are_possible(states, slug):
     for section in states[slug].sections.values():
         values = defaultdict(lambda: None, section.values)
@@ -180,7 +180,7 @@ def test_values_are_possible(states, slug):
         json.dumps([values | {"zone": None}, section.extra], allow_nan=False)
 
 
-@pytest.mark.parametrize("slug", catalog.SLUGS)
+@pytest.mark.parametrize("slug", catalog.SUCCESSION)
 def test_sources_rest_on_sections_as_they_are(states, models, slug):
     state = states.get(models[slug].parent, State())
     for change in models[slug].changes:
