@@ -80,7 +80,7 @@ class SectionFilter:
         if self.region is not None:
             rows = _crossing(rows, self.region)
         if self.near is not None:
-            point = Value(Point(*self.near, srid=4326), output_field=GeometryField())
+            point = Value(Point(self.near, srid=4326), output_field=GeometryField())
             places = (Cast(place, GeometryField(geography=True)) for place in ("trace", point))
             metres = Value(1000.0 * self.within)
             rows = rows.filter(Func(*places, metres, function="ST_DWithin", output_field=BooleanField()))
