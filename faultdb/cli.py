@@ -20,6 +20,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it in background jobs
 
     import django
+    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
@@ -27,8 +28,8 @@ def main() -> None:
     if arguments and not arguments[0].startswith("-"):
         arguments[0] = arguments[0].replace("-", "_")
     try:
+        django.setup()
         if arguments and arguments[0] in NEED_THE_STORE and "--help" not in arguments:
-            django.setup()
             from faultdb.published.loading import prepare_store
 
             prepare_store()
@@ -37,6 +38,12 @@ def main() -> None:
         sys.exit(f"faultdb: {refusal}")
     except OperationalError as error:
         sys.exit(f"faultdb: the database failed: {' '.join(str(error).split())}")
+    except ImproperlyConfigured as error:
+        if "GDAL" not in str(error) and "GEOS" not in str(error):
+            raise
+        sys.exit(
+            "faultdb: the GDAL and GEOS libraries are missing. Install gdal-bin (apt), or gdal (brew, dnf)."
+        )
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

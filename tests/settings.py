@@ -14,4 +14,6 @@ if not os.environ.get("FAULTDB_TEST_HOME"):
 
 from faultdb.settings import *  # noqa: E402, F403
 
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # quick
+PASSWORD_HASHERS = [
+    f"django.contrib.auth.hashers.{name}PasswordHasher" for name in ("MD5", "PBKDF2")
+]  # quick

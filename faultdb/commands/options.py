@@ -1,5 +1,6 @@
 """The options that the hazard commands share."""
 
+import os
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,18 @@ def numbers(option: str, text: str, shape: str, count: int | None = None) -> tup
     if not values or count not in (None, len(values)):
         raise Refusal(f"{option} is '{text}'; it must be {shape}.")
     return values
+
+
+def add_workers_argument(parser: ArgumentParser) -> None:
+    def processes(text: str) -> int:
+        if not 1 <= int(text) <= 256:
+            raise ValueError
+        return int(text)
+
+    cores = min(os.cpu_count() or 1, 8)
+    parser.add_argument(
+        "--workers", type=processes, default=cores, metavar="N", help="default: one a core, to 8"
+    )
 
 
 def add_kinds_argument(parser: ArgumentParser) -> None:

@@ -61,7 +61,9 @@ class Postgres:
         elif by_major:
             major = max(by_major, key=lambda number: (_has_postgis(by_major[number]), number))
         else:
-            raise Refusal("PostgreSQL is not installed. `./run` installs it; or set DATABASE_URL.")
+            raise Refusal(
+                "PostgreSQL is missing. Install postgresql and postgresql-postgis, or set DATABASE_URL."
+            )
         return str(by_major[major] / name)
 
     def _status(self) -> list[str]:

@@ -19,7 +19,7 @@ class Redis:
     def start(self) -> None:
         program = shutil.which("redis-server") or shutil.which("valkey-server")
         if not program:
-            raise Refusal("Redis is not installed. `./run` installs it; or set CELERY_BROKER_URL.")
+            raise Refusal("Redis is missing. Install redis-server, or set CELERY_BROKER_URL.")
         command = [program, "--port", "0", "--unixsocket", str(self.socket), "--unixsocketperm", "700"]
         start_server(
             "Redis", [*command, "--save", ""], self.home.log("redis"), self.is_up, cwd=self.home.path

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -20,6 +21,9 @@ from faultdb.local.servers import ensure_servers
 PR_SET_PDEATHSIG = 1
 SHORTEST_HEALTHY_LIFE = 10.0
 MOST_EARLY_DEATHS = 3
+PAUSE_AFTER_FAILURE = 3.0
+LARGEST_LOG = 20 << 20
+CELERY = ["celery", "-A", "faultdb.celery"]
 
 
 @dataclass
@@ -40,7 +44,7 @@ class Service:
         with self.log.open("ab") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", *self.arguments],
-                env=os.environ | {"PYTHONPATH": paths, "C_FORCE_ROOT": "1", "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -61,36 +65,39 @@ class Service:
         self.process.wait()
 
 
-def listen(port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     """Claim the port before any slow step, so that a taken one is reported at once."""
     try:
-        return socket.create_server(("127.0.0.1", port))
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-        raise Refusal(f"Port {port} cannot be used: {cause}. Choose another with --port.") from None
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise Refusal(f"Port {port} of {host} cannot be used: {cause}. Choose another with --port.") from None
 
 
-def supervise(home: Home, listener: socket.socket, workers: int, say: Callable[[str], None]) -> None:
-    """Run until interrupted, then stop every service."""
-    home.create()
-    web = ["gunicorn", "faultdb.wsgi", f"--bind=fd://{listener.fileno()}", "--workers=2", "--threads=4"]
-    web += ["--timeout=120", "--no-control-socket"]
-    celery = ["celery", "-A", "faultdb.celery"]
-    worker = [
-        *celery,
-        "worker",
-        f"--concurrency={workers}",
-        "--loglevel=INFO",
-        "--without-mingle",
-        "--without-gossip",
+def workers(home: Home, processes: int) -> list[Service]:
+    """Edits have a worker of their own, and first call on the processor, so no long run holds them up."""
+    command = [*CELERY, "worker", f"--concurrency={processes}", "--loglevel=INFO"]
+    command += ["--without-mingle", "--without-gossip", "--without-heartbeat"]
+    return [
+        Service(
+            name, [*command, "-Q", queue, "-n", f"{queue}@%h"], home.log("worker"), signal.SIGTERM, (), nice
+        )
+        for name, queue, nice in (("worker for edits", "quick", 0), ("worker for full maps", "bulk", 10))
     ]
-    quick, bulk = ([*worker, "-Q", queue, "-n", f"{queue}-{os.getpid()}@%h"] for queue in ("quick", "bulk"))
-    services = [
+
+
+def site(home: Home, listener: socket.socket) -> list[Service]:
+    processes = max(2, min(os.cpu_count() or 1, 8))
+    web = ["gunicorn", "faultdb.wsgi", f"--bind=fd://{listener.fileno()}", f"--workers={processes}"]
+    web += ["--threads=4", "--timeout=120", "--no-control-socket"]
+    return [
         Service("web server", web, home.log("web"), signal.SIGINT, (listener.fileno(),)),
-        Service("worker for edits", quick, home.log("worker"), signal.SIGQUIT),
-        Service("worker for full maps", bulk, home.log("worker"), signal.SIGQUIT, niceness=10),
-        Service("scheduler", [*celery, "beat"], home.log("scheduler"), signal.SIGTERM),
+        Service("scheduler", [*CELERY, "beat"], home.log("scheduler"), signal.SIGTERM),
     ]
+
+
+def supervise(services: list[Service], say: Callable[[str], None]) -> None:
+    """Run until interrupted, then stop every service. A tile that is cut short is computed again later."""
     running: list[Service] = []
     try:
         for service in services:
@@ -98,18 +105,34 @@ def supervise(home: Home, listener: socket.socket, workers: int, say: Callable[[
             running.append(service)
         while True:
             time.sleep(0.5)
-            ensure_servers()
+            try:
+                ensure_servers()
+            except (Refusal, OSError) as error:  # a full disk, say, which the operator may yet mend
+                say(f"{error}\nTrying again in {PAUSE_AFTER_FAILURE:g} s.")
+                time.sleep(PAUSE_AFTER_FAILURE)
+                continue
             for service in services:
                 if service.process.poll() is not None:
                     _restart(service, say)
+                if service.log.exists() and service.log.stat().st_size > LARGEST_LOG:
+                    _roll(service.log)
+    except KeyboardInterrupt:
+        pass
     finally:
         for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(stop, signal.SIG_IGN)
         for service in running:
             service.process.send_signal(service.stop_signal)
-        wait_until(lambda: all(service.process.poll() is not None for service in running), 4)
+        wait_until(lambda: all(service.process.poll() is not None for service in running), 3)
         for service in running:
             service.kill()
+
+
+def _roll(log: Path) -> None:
+    """The service appends to its open file, so that is copied and emptied, not renamed."""
+    with suppress(OSError):
+        shutil.copyfile(log, log.with_suffix(".log.1"))
+    os.truncate(log, 0)
 
 
 def _restart(service: Service, say: Callable[[str], None]) -> None:

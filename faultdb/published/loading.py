@@ -28,7 +28,7 @@ def say(message: str) -> None:
 
 def prepare_store() -> None:
     """Migrate and load whatever is missing. It is quick when nothing is, and safe beside other commands."""
-    if not _unmigrated() and not _missing_models():
+    if not unmigrated() and not missing_models():
         return
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
@@ -40,17 +40,17 @@ def prepare_store() -> None:
 
 
 def migrate() -> None:
-    if _unmigrated():
+    if unmigrated():
         say("Preparing the database")
         call_command("migrate", verbosity=0, interactive=False)
 
 
-def _unmigrated() -> bool:
+def unmigrated() -> bool:
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
-def _missing_models() -> list[str]:
+def missing_models() -> list[str]:
     loaded = set(Version.objects.filter(is_loaded=True).values_list("slug", flat=True))
     return [slug for slug in catalog.SLUGS if slug not in loaded]
 
@@ -59,7 +59,7 @@ def _missing_models() -> list[str]:
 def load_published(archives: Archives) -> None:
     """Load the models that the store lacks: all of them, or on any failure none."""
     lock_history()
-    if not (missing := _missing_models()):
+    if not (missing := missing_models()):
         return
     if taken := Version.objects.filter(slug__in=missing).first():
         raise Refusal(f"The published model {taken} cannot be loaded: a version of this store has its name.")

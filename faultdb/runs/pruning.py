@@ -14,9 +14,9 @@ def prune() -> int:
     """Delete the runs older than FAULTDB_KEEP_DAYS but each version's newest map, then the results
     that no run and no difference needs. Returns how many results went."""
     old = Now() - timedelta(days=settings.FAULTDB_KEEP_DAYS)
-    maps = Run.objects.filter(requested_by="").order_by("version", "-changesets", "-id")
+    maps = Run.objects.filter(requested_by="").order_by("version_id", "-changesets", "-id")
     newest, newest_finished = (
-        rows.distinct("version").values("pk") for rows in (maps, maps.exclude(result__finished=None))
+        rows.distinct("version_id").values("pk") for rows in (maps, maps.exclude(result__finished=None))
     )
     Run.objects.filter(created__lt=old).exclude(pk__in=newest).exclude(pk__in=newest_finished).delete()
     deleted = 0

@@ -1,20 +1,23 @@
-import os
 import secrets
 from argparse import ArgumentParser
-from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.db import connection
 
 import hazard
 from faultdb.commands.base import StoreCommand
+from faultdb.commands.options import add_workers_argument
+from faultdb.errors import Refusal
 from faultdb.faults.selectors.versions import heads
+from faultdb.local import supervisor
 from faultdb.local.servers import ensure_servers
-from faultdb.local.supervisor import listen, supervise
 from faultdb.published.loading import prepare_store
 from faultdb.runs.services import ensure_map
 from faultdb.runs.subjects import Subject
+
+LOOPBACK = "127.0.0.1"
 
 
 class Command(StoreCommand):
@@ -24,9 +27,15 @@ class Command(StoreCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+        parser.add_argument("--host", default=LOOPBACK, help="another address needs FAULTDB_PUBLIC_URL")
+        add_workers_argument(parser)
 
     def run(self, **options: Any) -> None:
-        with listen(options["port"]) as listener:
+        if options["host"] != LOOPBACK and not settings.FAULTDB_PUBLIC_URL:
+            raise Refusal("To serve others, set FAULTDB_PUBLIC_URL to the https address of a proxy in front.")
+        home = settings.FAULTDB_HOME
+        home.create()
+        with supervisor.listen(options["host"], options["port"]) as listener:
             ensure_servers()
             prepare_store()
             self.say("Compiling the hazard kernels (slow only the first time)")
@@ -34,7 +43,7 @@ class Command(StoreCommand):
             hazard.hazard_curves(Subject.of(first).model(), [-118.25], [34.05])
             ensure_map(first)
 
-            address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+            address = (settings.FAULTDB_PUBLIC_URL or f"http://{LOOPBACK}:{listener.getsockname()[1]}") + "/"
             lines = [f"faultdb is at {address}", f"Curators sign in at {address}admin/"]
             if User.objects.filter(is_superuser=True).exists():
                 lines.append("A forgotten password is reset by `faultdb changepassword admin`.")
@@ -48,6 +57,7 @@ class Command(StoreCommand):
                 ]
             self.stdout.write("\n".join(lines))
             self.stdout.flush()
-            self.say(f"Data and logs are in {settings.FAULTDB_HOME.path}. Ctrl-C stops everything.")
-            with suppress(KeyboardInterrupt):
-                supervise(settings.FAULTDB_HOME, listener, min(os.cpu_count() or 1, 8), self.say)
+            self.say(f"Data and logs are in {home.path}. Ctrl-C stops everything.")
+            connection.close()
+            services = supervisor.site(home, listener) + supervisor.workers(home, options["workers"])
+            supervisor.supervise(services, self.say)

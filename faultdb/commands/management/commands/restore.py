@@ -1,0 +1,20 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from faultdb.commands.base import StoreCommand
+from faultdb.operations.backup import restore_backup
+
+
+class Command(StoreCommand):
+    help = "Fill a new home from a backup. A damaged file changes nothing."
+    default_format = None
+    prepares_store = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument("--overwrite", action="store_true", help="destroy what this installation holds")
+
+    def run(self, **options: Any) -> None:
+        manifest = restore_backup(options["file"], overwrite=options["overwrite"])
+        self.say(f"Restored the backup of {manifest['made']}. Every table matches its hash.")

@@ -1,0 +1,29 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+
+from faultdb.commands.base import StoreCommand
+from faultdb.commands.options import add_workers_argument
+from faultdb.errors import Refusal
+from faultdb.local import supervisor
+from faultdb.published.loading import unmigrated
+
+
+class Command(StoreCommand):
+    help = "Compute for the site at DATABASE_URL and CELERY_BROKER_URL. It needs none of that site's files."
+    default_format = None
+    prepares_store = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_workers_argument(parser)
+
+    def run(self, **options: Any) -> None:
+        if unmigrated():
+            raise Refusal(
+                "That database is empty, or of an earlier faultdb. Start `faultdb serve` on it first."
+            )
+        home = settings.FAULTDB_HOME
+        home.create()
+        self.say(f"Working; the log is {home.log('worker')}. Ctrl-C stops.")
+        supervisor.supervise(supervisor.workers(home, options["workers"]), self.say)

@@ -1,0 +1,28 @@
+"""Holding what is stored against the hashes that were taken when it was written."""
+
+from django.db import connection
+
+from faultdb.faults.seals import broken_seals
+
+CHECKS = {
+    "Array {} does not match its hash.": """SELECT digest FROM faults_array
+        WHERE digest <> encode(sha256(data), 'hex')""",
+    "Source {} has lost an array.": """SELECT DISTINCT slug
+        FROM faults_sourcerevision, jsonb_each_text(arrays)
+        WHERE value NOT IN (SELECT digest FROM faults_array)""",
+    "Result {} has a tile that does not match its hash.": """SELECT DISTINCT key FROM runs_tile
+        JOIN runs_result r ON r.id = result_id
+        WHERE is_done AND digest <> encode(sha256(sites || coalesce(data, '')), 'hex')""",
+    "Changeset {} is missing.": """SELECT generate_series(1, max(number)) FROM faults_changeset
+        EXCEPT SELECT number FROM faults_changeset""",
+}
+
+
+def damage() -> list[str]:
+    """A sentence for each thing that is not as it was written. Call it inside tables.snapshot()."""
+    found = [f"Changeset {number} does not match its hash." for number in broken_seals()]
+    with connection.cursor() as cursor:
+        for sentence, query in CHECKS.items():
+            cursor.execute(query)
+            found += [sentence.format(name) for (name,) in cursor.fetchall()]
+    return found

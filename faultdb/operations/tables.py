@@ -1,0 +1,67 @@
+"""The store's tables as text, in an order and a form that give equal content an equal hash."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from django.apps import apps
+from django.db import connection, transaction
+
+# Migrating fills the first; the others hold nothing worth keeping.
+NOT_CONTENT = {"django_migrations", "django_session", "runs_tally"}
+TEXT_FORM = {"TimeZone": "UTC", "DateStyle": "ISO", "extra_float_digits": "1", "bytea_output": "hex"}
+
+
+def quoted(name: str) -> str:
+    return '"{}"'.format(name.replace('"', '""'))
+
+
+def use_text_form() -> None:
+    with connection.cursor() as cursor:
+        for setting, value in TEXT_FORM.items():
+            cursor.execute("SELECT set_config(%s, %s, true)", [setting, value])
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Every query inside sees the store as of one instant, and holds up no writer."""
+    is_outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if is_outermost:
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        use_text_form()
+        yield
+
+
+def own_tables() -> list[str]:
+    """Those of our apps, whatever migration they are at, and none of another program in the database."""
+    prefixes = ("django_", *(f"{app.label}_" for app in apps.get_app_configs()))
+    return sorted(name for name in connection.introspection.table_names() if name.startswith(prefixes))
+
+
+def content_tables() -> dict[str, list[str]]:
+    """Each table with its columns."""
+    with connection.cursor() as cursor:
+        return {
+            table: sorted(
+                column.name for column in connection.introspection.get_table_description(cursor, table)
+            )
+            for table in own_tables()
+            if table not in NOT_CONTENT
+        }
+
+
+def copy_out(table: str, columns: list[str], write: Callable[[bytes], object] = len) -> str:
+    """Pass the rows to `write` in PostgreSQL's COPY text format, and return their SHA-256."""
+    digest = hashlib.sha256()
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        key = quoted(connection.introspection.get_primary_key_column(cursor, table) or columns[0])
+        query = (
+            f'SELECT {", ".join(map(quoted, columns))} FROM {quoted(table)} ORDER BY {key}::text COLLATE "C"'
+        )
+        with cursor.copy(f"COPY ({query}) TO STDOUT") as rows:
+            for row in rows:
+                digest.update(row)
+                write(row)
+    return digest.hexdigest()
