@@ -1,5 +1,6 @@
-"""A gridded map as GeoTIFF, PNG or CSV."""
+"""A gridded map as GeoTIFF, PNG, CSV or contours."""
 
+import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -110,11 +111,32 @@ def _write_png(grid: Map, path: Path) -> None:
     figure.savefig(path, format="png", metadata={"Title": grid.title, **grid.provenance})
 
 
+def _write_contours(grid: Map, path: Path) -> None:
+    """GeoJSON lines at the edges of the map's colour classes. They stop at points that have no value."""
+    import contourpy
+
+    cells, features = grid.raster()[::-1], []
+    if min(cells.shape) > 1:
+        west, south = grid.points.min(axis=0)
+        lons, lats = (
+            start + grid.spacing * np.arange(n)
+            for start, n in zip((west, south), cells.shape[::-1], strict=True)
+        )
+        contours = contourpy.contour_generator(lons, lats, np.ma.masked_invalid(cells), line_type="Separate")
+        for level in grid.colour_scale().edges:
+            if lines := [np.round(line, 5).tolist() for line in contours.lines(level)]:  # type: ignore[arg-type]
+                geometry = {"type": "MultiLineString", "coordinates": lines}
+                features.append({"type": "Feature", "properties": {grid.column: level}, "geometry": geometry})
+    about = {"title": grid.title, "units": grid.label, "notes": list(grid.notes), **grid.provenance}
+    path.write_text(json.dumps({"type": "FeatureCollection", **about, "features": features}))
+
+
 WRITERS: dict[str, Callable[[Map, Path], None]] = {
     ".tif": _write_geotiff,
     ".tiff": _write_geotiff,
     ".png": _write_png,
     ".csv": _write_csv,
+    ".geojson": _write_contours,
 }
 
 

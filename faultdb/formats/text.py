@@ -18,21 +18,26 @@ BYTE_ORDER_MARKS = (
 NOT_WESTERN = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\x80-\xff]{3}")
 
 
-def decode(data: bytes, name: str) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252. Lines end in `\\n`."""
-    for encoding in _encodings(data):
+def decode(data: bytes, name: str, stated: str = "", remedy: str = "") -> str:
+    """Read the stated encoding; or UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252.
+
+    Lines end in `\\n`. `remedy` ends the advice in a refusal.
+    """
+    for encoding in (stated,) if stated else _encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except (UnicodeError, LookupError):
             continue
-        if encoding == "cp1252" and (foreign := NOT_WESTERN.search(data)):
+        if encoding == "cp1252" and not stated and (foreign := NOT_WESTERN.search(data)):
             line = len(data[: foreign.end()].splitlines())
-            raise Refusal(f"{name}, line {line}: the encoding is mixed or unknown. Save the file in UTF-8.")
+            raise Refusal(
+                f"{name}, line {line}: the encoding is mixed or unknown. Save the file in UTF-8{remedy}."
+            )
         # DOS programs end a file with Ctrl-Z; files joined together keep a mark in the middle.
         text = text.rstrip("\x1a").replace("\ufeff", "").replace("\r\r\n", "\n")
         if not any(control in text for control in "\0\1\2\3\4"):
             return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
-    raise Refusal(f"{name} is not text in a known encoding. Save it as plain text in UTF-8.")
+    raise Refusal(f"{name} is not text in a known encoding. Save it as plain text in UTF-8{remedy}.")
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:

@@ -1,4 +1,5 @@
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
+from faultdb.faults.models.imports import ColumnMapping, ImportedFile
 from faultdb.faults.models.references import Citation, Reference
 from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
 from faultdb.faults.models.sources import Array, SourceEntry, SourceRevision
@@ -8,7 +9,9 @@ __all__ = [
     "Array",
     "Changeset",
     "Citation",
+    "ColumnMapping",
     "Deformation",
+    "ImportedFile",
     "Lineage",
     "Reference",
     "Region",

@@ -89,7 +89,9 @@ class PendingChange:
         self.notices: list[str] = []
         self._stored_sources: dict[str, CitedSource] | None = None
         self._sources: dict[str, CitedSource] = {}
+        self._spanning: dict[str, dict[str, None]] = {}  # section -> the sources that span it, or once did
         self._taken_slugs: set[str] | None = None
+        self._last_numbers: dict[str, int] = {}
 
     @property
     def recipe(self) -> str:
@@ -106,17 +108,22 @@ class PendingChange:
         fields = tuple(fields)
         return tuple(CitationRecord(key, fields) for key in self.references)
 
-    def new_slug(self, name: str) -> str:
-        """Slugs are identities across all versions, so a new one differs from every one there has been."""
+    def reserve_slugs(self, slugs: Iterable[str] = ()) -> set[str]:
+        """Keep `new_slug` from giving these. Returns every slug that is taken."""
         if self._taken_slugs is None:
             self._taken_slugs = set(Section.objects.values_list("slug", flat=True))
             self._taken_slugs |= {"add", *SourceRevision.objects.values_list("slug", flat=True)}
+        self._taken_slugs.update(slugs)
+        return self._taken_slugs
+
+    def new_slug(self, name: str) -> str:
+        """Slugs are identities across all versions, so a new one differs from every one there has been."""
+        taken = self.reserve_slugs()
         slug = stem = slugify(name)[:70].strip("-_") or "section"
-        number = 1
-        while slug in self._taken_slugs:
-            number += 1
-            slug = f"{stem}-{number}"
-        self._taken_slugs.add(slug)
+        while slug in taken:
+            self._last_numbers[stem] = self._last_numbers.get(stem, 1) + 1
+            slug = f"{stem}-{self._last_numbers[stem]}"
+        taken.add(slug)
         return slug
 
     @property
@@ -125,14 +132,23 @@ class PendingChange:
         if self._stored_sources is None:
             rows = with_citations(source_revisions(self.state))
             self._stored_sources = {row.slug: cited_source(row) for row in rows}
+            for cited in self._stored_sources.values():
+                self._index(cited.source)
         return self._stored_sources
 
+    def _index(self, source: SourceRecord) -> None:
+        for span in source.spans:
+            self._spanning.setdefault(span.section, {})[source.slug] = None
+
     def sources_over(self, *slugs: str) -> list[SourceRecord]:
-        records = (cited.source for cited in self.sources.values())
-        return [record for record in records if any(span.section in slugs for span in record.spans)]
+        sources, wanted = self.sources, set(slugs)
+        names = sorted({name for slug in wanted for name in self._spanning.get(slug, ())})
+        records = (sources[name].source for name in names if name in sources)
+        return [record for record in records if any(span.section in wanted for span in record.spans)]
 
     def put_source(self, cited: CitedSource) -> None:
         self.sources[cited.source.slug] = self._sources[cited.source.slug] = cited
+        self._index(cited.source)
 
     def put_sources(self, records: Iterable[SourceRecord]) -> None:
         """Add or replace sources; a replaced one keeps its citations and notes."""

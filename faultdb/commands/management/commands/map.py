@@ -25,7 +25,9 @@ class Command(StoreCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("model", metavar="VERSION")
-        parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=".tif, .png or .csv")
+        parser.add_argument(
+            "--out", required=True, type=Path, metavar="FILE", help=".tif, .png, .csv or .geojson (contours)"
+        )
         shared.add_probability_arguments(parser)
         parser.add_argument("--spacing", type=float, help="degrees (default: 0.05)")
         parser.add_argument("--box", metavar="W,S,E,N", help="in place of the whole state")

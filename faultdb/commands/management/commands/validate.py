@@ -1,22 +1,38 @@
 from argparse import ArgumentParser
+from pathlib import Path
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
+from faultdb.commands.files import add_reading_arguments, read_options, read_upload
 from faultdb.errors import Refusal
+from faultdb.faults.models import Version
 from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.mappings import with_mapping
+from faultdb.faults.validation import Finding, check_reading
+from faultdb.formats.reading import read_faults
 
 COLUMNS = ["section", "field", "severity", "message"]
 
 
 class Command(StoreCommand):
-    help = "Check a version. Errors, which block publishing, give a non-zero exit; warnings do not."
+    help = "Check a version or a file. Errors, which block publishing, give a non-zero exit; warnings do not."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
+        parser.add_argument("model", metavar="VERSION|FILE")
+        add_reading_arguments(parser)
+
+    def _findings(self, name: str, options: dict[str, Any]) -> list[Finding]:
+        path = Path(name)
+        is_version = name.isprintable() and Version.objects.filter(slug=name.lower()).exists()
+        if is_version or not ("/" in name or path.suffix[1:2].isalpha() or path.is_file()):
+            return findings(find_state(name))
+        how = read_options(options)
+        how = with_mapping(options["mapping"], how) if options["mapping"] else how
+        return check_reading(read_faults(read_upload(path), how))
 
     def run(self, **options: Any) -> None:
-        found = findings(find_state(options["model"]))
+        found = self._findings(options["model"], options)
         self.emit([{column: getattr(finding, column) for column in COLUMNS} for finding in found], COLUMNS)
         errors = sum(finding.severity == "error" for finding in found)
         summary = f"errors: {errors}; warnings: {len(found) - errors}."

@@ -1,0 +1,49 @@
+import io
+import zipfile
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from faultdb.commands.base import StoreCommand
+from faultdb.errors import Refusal
+from faultdb.faults.selectors.exports import FORMATS, export
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_state
+from faultdb.formats.output import check_destination, replacing
+
+# A longer ending comes before one that it ends in.
+ENDINGS = {format.extension: key for key, format in FORMATS.items()}
+ENDINGS |= {".shp": "shp", ".zip": "shp", ".json": "geojson"}
+
+
+class Command(StoreCommand):
+    help = "Write a version's sections to a file, in the format that its extension names."
+    default_format = None
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("model", metavar="VERSION")
+        parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=", ".join(ENDINGS))
+        parser.add_argument("--as", choices=list(FORMATS), help="the format, whatever the extension")
+        parser.add_argument("--section", action="append", help="only this one; may be repeated")
+
+    def run(self, **options: Any) -> None:
+        path: Path = options["out"]
+        key = options["as"] or next(
+            (k for end, k in ENDINGS.items() if path.name.lower().endswith(end)), None
+        )
+        if key is None:
+            raise Refusal(f"{path} must end in one of {', '.join(ENDINGS)}, which sets its format.")
+        check_destination(path)
+        state = find_state(options["model"])
+        slugs = options["section"] and [
+            find_revision(state, name).section.slug for name in options["section"]
+        ]
+        made = export(state, key, slugs)
+        files = {path: made.data}
+        if key == "shp" and path.suffix.lower() == ".shp":
+            with zipfile.ZipFile(io.BytesIO(made.data)) as parts:
+                files = {path.with_suffix(Path(name).suffix): parts.read(name) for name in parts.namelist()}
+        for destination, data in files.items():
+            with replacing(destination) as draft:
+                draft.write_bytes(data)
+        self.say(*(f"Note: {note}" for note in made.notes), f"Wrote {path}: {state} as {FORMATS[key].label}.")

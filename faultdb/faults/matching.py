@@ -1,0 +1,101 @@
+"""Which section of a draft, if any, each record of a file is."""
+
+import math
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from faultdb.formats.reading import Incoming
+from faultdb.formats.records import SectionRecord
+from faultdb.formats.traces import KM_PER_DEGREE
+from hazard.records import Trace
+
+NEAR_KM = 10.0
+SAME_PLACE = 1e-9  # degrees
+Key = Callable[[SectionRecord, str], Hashable]
+
+
+def plain(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def is_same(field: str, old: Any, new: Any) -> bool:
+    """Equal but for the last digits, which GIS programs and spreadsheets do not keep."""
+    if old == new or old is None or new is None:
+        return bool(old == new)
+    if field == "trace":
+        return len(old) == len(new) and np.allclose(old, new, rtol=0, atol=SAME_PLACE)
+    if field == "zone":
+        return bool(shapely.equals_exact(old, new, SAME_PLACE))
+    return isinstance(old, float) and math.isclose(old, new, rel_tol=1e-12, abs_tol=1e-15)
+
+
+def _course(record: SectionRecord) -> Trace | None:
+    trace = record.values.get("trace")
+    return trace and min(trace, trace[::-1])
+
+
+def _are_near(a: SectionRecord, b: SectionRecord) -> bool:
+    traces = [record.values.get("trace") for record in (a, b)]
+    if not (traces[0] and traces[1]):
+        return True
+    scale = KM_PER_DEGREE * np.array([math.cos(math.radians(traces[0][0][1])), 1.0])
+    return bool(shapely.distance(*(shapely.linestrings(np.array(t) * scale) for t in traces)) <= NEAR_KM)
+
+
+def _keys(incoming: Sequence[Incoming]) -> Iterator[tuple[Key, bool]]:
+    """From the surest sign of one section to the least, each with whether it must be unique and near."""
+    heading = next((each.file_id[0] for each in incoming if each.file_id), None)
+
+    def own_id(record: SectionRecord) -> str | None:
+        return str(record.extra[heading]) if heading and heading in record.extra else None
+
+    def values(record: SectionRecord) -> tuple[Any, ...]:
+        return tuple(map(record.values.get, ("dip", "dip_azimuth", "rake", "slip_rate", "lower_depth")))
+
+    yield lambda record, name: (name, _course(record), own_id(record), values(record)), False
+    yield lambda record, name: _course(record) and (name, _course(record), own_id(record)), False
+    yield lambda record, name: _course(record) and (name, _course(record)), False
+    yield lambda record, name: own_id(record) and (name, own_id(record)), True
+    yield lambda record, name: own_id(record) and _course(record) and (own_id(record), _course(record)), True
+
+
+def match(incoming: Sequence[Incoming], present: Sequence[SectionRecord]) -> dict[int, SectionRecord]:
+    """By the index of the record. No section is given to two records; `present` is oldest first."""
+    free = {record.slug: record for record in present}
+    found = {i: free.pop(e.record.slug) for i, e in enumerate(incoming) if e.record.slug in free}
+
+    def pair(
+        theirs: Callable[[Incoming], Hashable], ours: Callable[[SectionRecord], set[Any]], strict: bool
+    ) -> None:
+        waiting = {
+            i: theirs(e) for i, e in enumerate(incoming) if i not in found and not e.record.slug and free
+        }
+        counts, sections = Counter(waiting.values()), defaultdict[Hashable, deque[SectionRecord]](deque)
+        for record in free.values() if waiting else ():
+            for key in ours(record):
+                sections[key].append(record)
+        for index, key in waiting.items():
+            if not key or not sections[key] or sections[key][0].slug not in free:
+                continue
+            is_clear = counts[key] == len(sections[key]) == 1
+            if not strict or (is_clear and _are_near(incoming[index].record, sections[key][0])):
+                found[index] = free.pop(sections[key].popleft().slug)
+
+    for key, strict in _keys(incoming):
+        pair(
+            lambda each, key=key: key(each.record, plain(each.label)),  # type: ignore[misc]
+            lambda record, key=key: {key(record, plain(record.values["name"]))},  # type: ignore[misc]
+            strict,
+        )
+
+    def name_of(each: Incoming) -> str:
+        return plain(each.record.values.get("name", ""))
+
+    pair(name_of, lambda record: {plain(record.values["name"])}, True)
+    pair(name_of, lambda record: {record.slug, *map(plain, record.aliases)}, True)
+    pair(lambda each: not name_of(each) and _course(each.record), lambda record: {_course(record)}, True)
+    return found

@@ -1,0 +1,84 @@
+"""A state as a file."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import hazard
+from faultdb.errors import Refusal, Unknown, nearest
+from faultdb.faults.models import Reference
+from faultdb.faults.selectors.sections import as_record, revisions, with_citations
+from faultdb.faults.selectors.sources import source_record, source_revisions
+from faultdb.faults.selectors.states import State
+from faultdb.formats.writing import appendix, gis, markup, openquake, sheets
+from faultdb.formats.writing.dataset import Dataset
+
+RECIPES_OF_SIMPLE_FAULTS = ("1996", "2002")
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    extension: str
+    content_type: str
+    write: Callable[[Dataset], bytes]
+
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+FORMATS = {
+    "geojson": Format("GeoJSON", ".geojson", "application/geo+json", gis.write_geojson),
+    "gpkg": Format("GeoPackage", ".gpkg", "application/geopackage+sqlite3", gis.write_geopackage),
+    "shp": Format("Shapefile", ".shp.zip", "application/zip", gis.write_shapefile),
+    "kml": Format("KML", ".kml", "application/vnd.google-earth.kml+xml", markup.write_kml),
+    "csv": Format("CSV", ".csv", "text/csv; charset=utf-8", sheets.write_csv),
+    "xlsx": Format("Excel", ".xlsx", XLSX, sheets.write_xlsx),
+    "opensha": Format("OpenSHA XML", ".xml", "application/xml", markup.write_opensha),
+    "appendix": Format("Appendix A table", ".html", "text/html; charset=utf-8", appendix.write_appendix),
+    "openquake": Format("OpenQuake job", ".oq.zip", "application/zip", openquake.write_openquake),
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    """`notes` say what the format left out."""
+
+    name: str
+    content_type: str
+    data: bytes
+    notes: tuple[str, ...]
+
+
+def formats_for(state: State) -> dict[str, Format]:
+    """The formats that can hold this state."""
+    has_faults = state.version.recipe in RECIPES_OF_SIMPLE_FAULTS
+    return {key: format for key, format in FORMATS.items() if has_faults or key != "openquake"}
+
+
+def _dataset(state: State, slugs: Collection[str] | None) -> Dataset:
+    records = [as_record(revision) for revision in with_citations(revisions(state))]
+    known, wanted = {record.slug for record in records}, None if slugs is None else set(slugs)
+    if missing := sorted((wanted or set()) - known):
+        raise Unknown(f"{state.version} has no section '{missing[0]}'. {nearest(missing[0], known)}")
+    chosen = [record for record in records if wanted is None or record.slug in wanted]
+    references = Reference.objects.filter(key__in={c.reference for r in chosen for c in r.citations})
+
+    def model() -> hazard.SourceModel:
+        sources = [source_record(source) for source in source_revisions(state)]
+        return hazard.build_model(state.version.recipe, [record.as_section() for record in records], sources)
+
+    return Dataset(
+        state.version.slug,
+        state.changeset,
+        chosen,
+        [reference.as_record() for reference in references],
+        {reference.key: reference.label for reference in references},
+        model if "openquake" in formats_for(state) else None,
+    )
+
+
+def export(state: State, format_key: str, slugs: Collection[str] | None = None) -> Export:
+    """The state's sections, or those of the given slugs, in one of FORMATS."""
+    if format_key not in FORMATS:
+        raise Refusal(f"There is no format '{format_key}'. The formats are {', '.join(FORMATS)}.")
+    format, dataset = FORMATS[format_key], _dataset(state, slugs)
+    data = format.write(dataset)
+    return Export(dataset.stem + format.extension, format.content_type, data, tuple(dataset.notes))

@@ -1,0 +1,32 @@
+"""Where a section's plane lies under the ground."""
+
+import math
+
+import numpy as np
+import pyproj
+import shapely
+
+from faultdb.formats.traces import right_hand_azimuth
+from hazard.geometry import EARTH_RADIUS
+from hazard.records import Section, Trace
+
+SPHERE = pyproj.Geod(a=EARTH_RADIUS * 1000, f=0)
+
+
+def moved(trace: Trace, azimuth: float, km: float) -> Trace:
+    lons, lats = np.array(trace, dtype=float).T
+    lons, lats, _ = SPHERE.fwd(lons, lats, np.full(len(trace), azimuth), np.full(len(trace), km * 1000))
+    return tuple(zip(lons.round(7).tolist(), lats.round(7).tolist(), strict=True))
+
+
+def plane_of(section: Section) -> shapely.MultiPolygon | None:
+    """A quadrilateral under each segment of the trace, with heights in metres: negative below ground."""
+    trace, dip, top, bottom = section.trace, section.dip, section.upper_depth, section.lower_depth
+    if trace is None or dip is None or top is None or bottom is None:
+        return None
+    side = right_hand_azimuth(trace) if section.dip_azimuth is None else section.dip_azimuth
+    base = moved(trace, side, (bottom - top) / math.tan(math.radians(dip)))
+    upper, lower = ([(*point, -1000 * km) for point in edge] for edge, km in ((trace, top), (base, bottom)))
+    return shapely.MultiPolygon(
+        [shapely.Polygon([upper[i], upper[i + 1], lower[i + 1], lower[i]]) for i in range(len(trace) - 1)]
+    )

@@ -1,0 +1,116 @@
+"""Numbers as people write them: decimal commas, units, (best,min,max), 2 ± 1."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from faultdb.formats.reading.columns import squashed
+
+UNKNOWN = {"", "null", "none", "nan", "na", "n/a", "#n/a", "unknown", "unspecified", "-", "--", "—", "–", "?"}
+NO_DATA = (-999.0, -9999.0)
+NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+# 1,234 and 1.234 are a thousand and more in one country, and little over one in another.
+GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ",."}
+LONGEST_NUMBER = 100
+
+
+class BadCell(Exception):
+    """Its message ends the sentence "<heading> is '<cell>'; ..."."""
+
+
+class Estimate(NamedTuple):
+    """`has_bounds` is true where the cell has a place for bounds, even an empty one."""
+
+    best: float | None
+    low: float | None = None
+    high: float | None = None
+    has_bounds: bool = False
+
+
+def is_unknown(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return cell.strip().casefold() in UNKNOWN
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+
+def decimal_mark(cells: Iterable[Any]) -> str:
+    """`point` or `comma`, if the numbers that can be read only one way all agree."""
+    found = set()
+    for cell in cells:
+        if isinstance(cell, str) and (match := re.fullmatch(r"[+-]?\d*([.,])\d+", text := cell.strip())):
+            found |= set() if GROUPED[match[1]].fullmatch(text) else {match[1]}
+    return {".": "point", ",": "comma", ",.": "mixed", "": ""}["".join(sorted(found))]
+
+
+def without_noise(value: float) -> float:
+    """11.300000190734863 is what single precision makes of 11.3."""
+    if value == round(value, 6) or not 1e-30 < abs(value) < 1e30:
+        return value
+    short = float(f"{value:.6g}")
+    return short if math.isclose(float(np.float32(short)), value, rel_tol=1e-13, abs_tol=1e-15) else value
+
+
+def _number(text: str, decimal: str) -> float | None:
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.strip())
+    if is_unknown(text):
+        return None
+    if "," in text and "." in text:
+        grouping = "," if text.index(",") < text.index(".") else "."
+        if GROUPED[grouping].fullmatch(text.rpartition("." if grouping == "," else ",")[0]):
+            text = text.replace(grouping, "")
+    elif GROUPED[","].fullmatch(text) and decimal != "comma":
+        if decimal != "point" and text.count(",") == 1:
+            raise BadCell("its comma may mark decimals or thousands. Give --decimal comma or --decimal point")
+        text = text.replace(",", "")
+    elif GROUPED["."].fullmatch(text) and decimal == "comma":
+        text = text.replace(".", "")
+    if not NUMBER.fullmatch(text := text.replace(",", ".")) or math.isinf(float(text)):
+        raise BadCell("it must be a number, or (best,min,max)")
+    return None if float(text) in NO_DATA else float(text)
+
+
+def _parts(text: str, decimal: str) -> Estimate:
+    if text[0] + text[-1] in ("()", "[]"):
+        parts = text[1:-1].split(";" if ";" in text else ",")
+        if len(parts) != 3:
+            raise BadCell("(best,min,max) must have three places, of which the last two may be empty")
+        best, low, high = (_number(part, decimal if ";" in text else "point") for part in parts)
+        return Estimate(best, low, high, True)
+    if len(parts := re.split(r"±|\+/?-", text)) == 2:
+        best, error = (_number(part, decimal) for part in parts)
+        if best is not None and error is not None:
+            low = max(best - error, 0.0) if best >= 0 else best - error
+            return Estimate(best, tidy(low), tidy(best + error), True)
+    if match := re.fullmatch(r"([\d.,]+) ?\( ?([\d.,]+) ?(?:-|to) ?([\d.,]+) ?\)", text):
+        best, low, high = (_number(part, decimal) for part in match.groups())
+        return Estimate(best, low, high, True)
+    return Estimate(_number(text, decimal))
+
+
+def tidy(value: float) -> float:
+    """Without the last digits that arithmetic leaves."""
+    return float(f"{value:.12g}")
+
+
+def estimate(cell: Any, decimal: str, factor: float, units: Mapping[str, float]) -> Estimate:
+    """A cell's number and bounds, times its own unit's factor or else the column's."""
+    if is_unknown(cell):
+        return Estimate(None)
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
+        found = Estimate(None if cell in NO_DATA else float(cell))
+    elif isinstance(cell, list) and len(cell) == 3:
+        found = _parts(f"({';'.join(map(str, cell))})", "point")
+    elif isinstance(cell, str) and len(cell) <= LONGEST_NUMBER:
+        text = " ".join(re.sub("[−–]", "-", re.sub("[°º]", "", cell)).split()).removeprefix("'")
+        if (match := re.fullmatch(r"(.*[\d)]) ?([^\d\s.,)].*)", text)) and squashed(match[2]) in units:
+            text, factor = match[1], units[squashed(match[2])]
+        found = _parts(text or cell, decimal)
+    else:
+        raise BadCell("it must be a number")
+    if factor == 1:
+        return found
+    best, low, high = (None if value is None else tidy(value * factor) for value in found[:3])
+    return Estimate(best, low, high, found.has_bounds)

@@ -1,0 +1,66 @@
+"""GeoJSON. GDAL's driver would fetch a linked coordinate system, and lose a bad geometry quietly."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from faultdb.errors import Refusal
+from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.geometry import from_geojson
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_RECORDS, check_limit
+from faultdb.formats.reading.table import Row, Table
+from faultdb.formats.reading.usgs import take_slip_rate
+
+
+def _depth(text: str) -> int:
+    bare = re.sub(r'"[^"]*"', "", re.sub(r"\\.", "", text))
+    marks = np.frombuffer(re.sub(r"[^][{}]+", "", bare).encode(), np.uint8)
+    return int(
+        np.where(np.isin(marks, list(b"[{")), 1, -1).astype(np.int32).cumsum(dtype=np.int32).max(initial=0)
+    )
+
+
+def _crs(document: dict[str, Any]) -> str:
+    """RFC 7946 allows only WGS84, but older files name another system. What is no code is left unknown."""
+    if not (crs := document.get("crs")):
+        return "OGC:CRS84"
+    stated = json.dumps(crs.get("properties") if isinstance(crs, dict) else crs)
+    if re.search("CRS:?84", stated):
+        return "OGC:CRS84"
+    code = re.search(r'(?i)(EPSG|ESRI)[:/]+(?:[\d.]+[:/])?(\d+)"|"code": "?(\d+)', stated)
+    return f"{code[1] or 'EPSG'}:{code[2] or code[3]}" if code else "given by a link or an unusual name"
+
+
+def _row(number: int, feature: Any) -> Row:
+    row = Row(f"feature {number}", {})
+    if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
+        row.problems.append(("", "it is not a feature with properties"))
+        return row
+    row.cells = dict(feature.get("properties") or {})
+    if feature.get("id") is not None and feature["id"] != row.cells.get("slug"):
+        row.cells.setdefault("id", feature["id"])
+    take_slip_rate(row)
+    if feature.get("geometry") is not None:
+        try:
+            row.geometry = from_geojson(feature["geometry"])
+        except BadCell as cause:
+            row.problems.append(("trace", f"trace {cause}"))
+    return row
+
+
+def read_geojson(text: str, name: str) -> Table:
+    check_limit(name, _depth(text), DEEPEST_NESTING, "levels of nesting")
+    try:
+        document = json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        raise Refusal(f"{name}, line {error.lineno}: this is not JSON ({error.msg}).") from None
+    except ValueError:
+        raise Refusal(f"{name} holds a number with too many digits.") from None
+    is_object = isinstance(document, dict)
+    features = is_object and ([document] if document.get("type") == "Feature" else document.get("features"))
+    if not isinstance(features, list):
+        raise Refusal(f"{name} is JSON, but not a GeoJSON Feature or FeatureCollection.")
+    check_limit(name, len(features), MOST_RECORDS, "records")
+    return Table("GeoJSON", [_row(*each) for each in enumerate(features, 1)], _crs(document))

@@ -1,0 +1,136 @@
+"""From a file's geometry, in any coordinate system and any number of parts, to one trace."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Sequence
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from faultdb.errors import Refusal
+from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_PARTS
+from faultdb.formats.traces import chain, join
+from hazard.geometry import distance
+from hazard.records import Trace
+
+Projection = Callable[[np.ndarray], np.ndarray]
+# The ways in which a coordinate system can name a file or an address for PROJ to open.
+NAMES_A_FILE = re.compile(r"(?i)grids\s*=|init\s*=|file\s*=|model\s*=|PARAMETERFILE|GEOIDMODEL")
+DECIMALS = 8  # of a degree: a millimetre
+_ERRORS = (ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
+
+
+def check_crs(text: str, name: str) -> None:
+    if NAMES_A_FILE.search(text) or text.lstrip().startswith("{"):
+        raise Refusal(f"{name}: its coordinate system refers to another file. Give --crs, like EPSG:2193.")
+
+
+def projection(crs: str, name: str) -> tuple[Projection | None, str]:
+    """What turns (east, north) into WGS84 (lon, lat), or None if they are that; and the CRS's name."""
+    check_crs(crs, name)
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+        if system.to_2d().equals("OGC:CRS84", ignore_axis_order=True):
+            return None, system.name
+        if not (system.is_geographic or system.is_projected):
+            raise pyproj.exceptions.CRSError(crs)
+        transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    except (pyproj.exceptions.ProjError, ValueError):
+        raise Refusal(
+            f"{name}: the coordinate system '{crs[:60]}' is unknown. Give --crs, like EPSG:2193."
+        ) from None
+    return lambda points: np.column_stack(transformer.transform(*points.T)).round(DECIMALS), system.name
+
+
+def from_geojson(document: Any) -> shapely.Geometry:
+    try:
+        with np.errstate(invalid="ignore"):
+            return shape(document)
+    except _ERRORS as error:
+        raise _unreadable(error) from None
+
+
+def from_text(text: str) -> shapely.Geometry:
+    """WKT or GeoJSON in a cell."""
+    text = re.sub(r"(?i)^SRID=4326;", "", text.strip().replace("−", "-"))
+    if text.upper().count("COLLECTION") > DEEPEST_NESTING:
+        raise BadCell(f"is nested more than {DEEPEST_NESTING} deep")
+    try:
+        if text.startswith(("{", "[")):
+            document = json.loads(text)
+            return from_geojson(
+                document if text[0] == "{" else {"type": "LineString", "coordinates": document}
+            )
+        if "." not in text and re.search(r"\(\s*-?\d+,\d", text):  # decimal commas
+            text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",")
+        with np.errstate(invalid="ignore", over="ignore"):
+            return shapely.from_wkt(text)
+    except (*_ERRORS, NotImplementedError) as error:
+        raise _unreadable(error) from None
+
+
+def from_points(points: Sequence[Sequence[Any]]) -> shapely.Geometry:
+    """A line through points whose first two items are numbers or their text."""
+    try:
+        pairs = [(float(point[0]), float(point[1])) for point in points]
+    except (ValueError, TypeError, IndexError):
+        raise BadCell("has a point that is not a pair of numbers") from None
+    if not all(math.isfinite(x + y) for x, y in pairs):
+        raise BadCell("has a point that is not a pair of numbers")
+    return from_geojson({"type": "LineString", "coordinates": pairs})
+
+
+def _unreadable(error: Exception) -> BadCell:
+    if "0 or >1 elements" in str(error):
+        return BadCell("has one point; it needs at least two different points")
+    return BadCell(f"cannot be read as WKT or GeoJSON ({' '.join(str(error).split())[:120]})")
+
+
+def _lines(geometry: shapely.Geometry) -> list[shapely.Geometry]:
+    if geometry.geom_type == "LineString":
+        return [] if geometry.is_empty else [geometry]
+    if geometry.geom_type not in ("MultiLineString", "GeometryCollection"):
+        raise BadCell(f"is a {geometry.geom_type}; it must be a line")
+    return [line for part in geometry.geoms if part.geom_type != "Point" for line in _lines(part)]
+
+
+def lon_lat(points: np.ndarray, project: Projection | None, latitude_first: bool) -> np.ndarray:
+    points = points[:, ::-1] if latitude_first else points
+    points = project(points) if project else points
+    if not np.isfinite(points).all():
+        raise BadCell("has a point that is not a number, or lies outside its coordinate system")
+    if np.abs(points).max(initial=0) > 360:
+        raise BadCell("is not in degrees; name its coordinate system with --crs, like EPSG:32611")
+    return points
+
+
+def as_trace(
+    geometry: shapely.Geometry, project: Projection | None, latitude_first: bool, notes: list[str]
+) -> Trace:
+    lines = _lines(geometry)
+    if not 0 < len(lines) <= MOST_PARTS:
+        raise BadCell(f"has {len(lines)} lines; it may have from 1 to {MOST_PARTS}")
+    parts, repeats = [], 0
+    for line in lines:
+        points = lon_lat(shapely.get_coordinates(line), project, latitude_first)
+        if (beyond := points[:, 0] > 180).any():
+            points[beyond, 0] = (points[beyond, 0] - 360).round(DECIMALS)
+            notes.append("Longitudes above 180 were read as west.")
+        parts.append(tuple(point for point, _ in groupby(map(tuple, points.tolist()))))
+        repeats += len(points) - len(parts[-1])
+    if repeats:
+        notes.append(f"{repeats} repeated {'vertex was' if repeats == 1 else 'vertices were'} dropped.")
+    if len(parts) == 1:
+        return parts[0]
+    parts = [parts[index][::-1] if flip else parts[index] for index, flip in chain(parts)]
+    gap = max(distance(a[-1], b[0]) for a, b in pairwise(parts))
+    bridged = f", across gaps of up to {gap:.3f} km" if gap >= 0.0005 else ""
+    notes.append(f"The trace's {len(parts)} parts were put in order and joined{bridged}.")
+    return join(parts)

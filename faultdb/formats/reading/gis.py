@@ -1,0 +1,136 @@
+"""Shapefiles and GeoPackages, through pyogrio.
+
+GDAL picks a driver by a file's first bytes and name. It is only ever given a file that begins as one of
+these two formats does, under a name of our own, in a folder that holds nothing else.
+"""
+
+import sqlite3
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import shapely
+
+from faultdb.errors import Refusal
+from faultdb.formats.reading.geometry import NAMES_A_FILE
+from faultdb.formats.reading.limits import MOST_RECORDS, check_limit
+from faultdb.formats.reading.table import ReadOptions, Row, Table, Upload, choose_layer
+from faultdb.formats.text import decode
+
+SQLITE = b"SQLite format 3\0"
+SHAPEFILE = struct.pack(">i", 9994)
+DBF_CODE_PAGE = 29  # the byte of the header that names it
+UNSTATED_CODE_PAGES = (0, 87)
+
+
+@contextmanager
+def _folder(name: str, kind: str) -> Iterator[Path]:
+    from pyogrio import errors
+
+    damage = (errors.DataSourceError, errors.DataLayerError, sqlite3.Error, ValueError, LookupError)
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        try:
+            yield Path(folder)
+        except damage as error:
+            cause = str(error).replace(f"{folder}/", "")[:160]
+            raise Refusal(f"{name} cannot be read as a {kind} ({cause}).") from None
+
+
+def _rows(path: Path, name: str, **how: Any) -> tuple[list[Row], str | None]:
+    from pyogrio import raw
+
+    meta, _, shapes, columns = raw.read(
+        path, max_features=MOST_RECORDS + 1, force_2d=True, datetime_as_string=True, **how
+    )
+    if shapes is None:
+        raise Refusal(f"{name} has no geometry.")
+    check_limit(name, len(shapes), MOST_RECORDS, "records")
+    cells = dict(zip(meta["fields"].tolist(), (column.tolist() for column in columns), strict=True))
+    with np.errstate(invalid="ignore"):
+        geometries = shapely.from_wkb(shapes, on_invalid="ignore")
+    rows = []
+    for index, geometry in enumerate(geometries):
+        rows.append(Row(f"feature {index + 1}", {h: column[index] for h, column in cells.items()}, geometry))
+        if geometry is None and shapes[index] is not None:
+            rows[-1].problems.append(("trace", "trace is not a line of two or more points"))
+    return rows, meta["crs"]
+
+
+def _check_whole(upload: Upload) -> None:
+    """GDAL reads what is missing from a file that was cut short as empty."""
+    dbf = upload.beside[".dbf"].ljust(32, b"\0")
+    count, header, each = struct.unpack("<IHH", dbf[4:12])
+    if (
+        len(upload.data) < 2 * int.from_bytes(upload.data[24:28])
+        or len(dbf) < header + count * each
+        or not each
+    ):
+        raise Refusal(f"{upload.name} or its .dbf is cut short. Copy the shapefile again.")
+    if count != (len(upload.beside[".shx"]) - 100) // 8:
+        raise Refusal(f"{upload.name}: its .dbf and .shx have different numbers of records.")
+
+
+def _encoding(upload: Upload) -> str | None:
+    """None where the file names its own. Otherwise UTF-8 if the text is that, or else Windows-1252."""
+    dbf = upload.beside[".dbf"]
+    if upload.beside.get(".cpg", b"").strip() or dbf[DBF_CODE_PAGE] not in UNSTATED_CODE_PAGES:
+        return None
+    try:
+        dbf[int.from_bytes(dbf[8:10], "little") :].decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_shapefile(upload: Upload, options: ReadOptions) -> Table:
+    if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in upload.beside]:
+        raise Refusal(f"{upload.name} needs its {' and '.join(missing)} beside it.")
+    _check_whole(upload)
+    with _folder(upload.name, "shapefile") as folder:
+        for suffix, data in {".shp": upload.data, **upload.beside}.items():
+            if suffix in (".shp", ".shx", ".dbf", ".cpg"):
+                (folder / f"faults{suffix}").write_bytes(data)
+        encoding = options.encoding or _encoding(upload)
+        rows, _ = _rows(folder / "faults.shp", upload.name, encoding=encoding)
+    crs = decode(upload.beside.get(".prj", b""), f"The .prj of {upload.name}").strip()
+    notes = ["The file names no encoding, so Windows-1252 is assumed."] * (
+        encoding == "cp1252" != options.encoding
+    )
+    return Table("shapefile", rows, crs or None, notes=notes)
+
+
+def _keep_plain_tables(path: Path) -> None:
+    """Views, triggers and virtual tables are programs, which could read other files. So could a CRS."""
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("PRAGMA trusted_schema = OFF")
+        database.execute("PRAGMA writable_schema = ON")
+        database.execute(
+            "DELETE FROM sqlite_master WHERE sql NOT LIKE 'create table %' "
+            "AND sql NOT LIKE 'create index %' AND sql NOT LIKE 'create unique index %'"
+        )
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("SELECT count(*) FROM gpkg_contents")
+        for row in database.execute("SELECT srs_id, * FROM gpkg_spatial_ref_sys").fetchall():
+            if NAMES_A_FILE.search(" ".join(map(str, row))):
+                database.execute("DELETE FROM gpkg_spatial_ref_sys WHERE srs_id = ?", row[:1])
+        database.execute(f"PRAGMA application_id = {int.from_bytes(b'GPKG')}")
+
+
+def read_geopackage(upload: Upload, options: ReadOptions) -> Table:
+    import pyogrio
+
+    with _folder(upload.name, "GeoPackage") as folder:
+        path = folder / "faults.gpkg"
+        path.write_bytes(upload.data)
+        _keep_plain_tables(path)
+        layers = [(title, kind) for title, kind in pyogrio.list_layers(path) if kind]
+        lines = [title for title, kind in layers if "Line" in kind] or [title for title, _ in layers]
+        titles = [title for title, _ in layers] if options.layer else lines
+        layer = choose_layer(upload.name, titles, options.layer, "layer")
+        rows, crs = _rows(path, upload.name, layer=layer)
+    return Table("GeoPackage", rows, None if "Undefined" in (crs or "") else crs)

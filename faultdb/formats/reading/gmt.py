@@ -1,0 +1,77 @@
+"""GMT's multi-segment text, plain or with OGR's @ comments.
+
+GDAL cannot be held to its GMT driver for a text file, and that driver drops a plain file's labels.
+"""
+
+import re
+
+import shapely
+
+from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.geometry import from_points
+from faultdb.formats.reading.table import Row, Table
+
+QUOTED = r'"(?:[^"\\]|\\.)*+"'
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    if len(text) > 1 and text[0] == text[-1] == '"':
+        return re.sub(r"\\(.)", lambda match: "\n" if match[1] == "n" else match[1], text[1:-1])
+    return text
+
+
+def _split(text: str) -> list[str]:
+    return [_unquoted(cell) for cell in re.findall(rf"({QUOTED}|[^|]*)\|", text + "|")]
+
+
+def _label(header: str) -> dict[str, str | None]:
+    """A segment's -L label, or its header if that is no list of options."""
+    if match := re.search(rf"(?:^|\s)-L({QUOTED}|\S+)", header):
+        return {"name": _unquoted(match[1])}
+    return {"name": _unquoted(header)} if header and not header.startswith("-") else {}
+
+
+def read_gmt(text: str) -> Table:
+    table, systems = Table("GMT", []), {}
+    headings: list[str] = []
+    parts: list[list[list[list[str]]]] = []  # by row, part and point
+    header, cells, is_new = "", None, True
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line.startswith(">"):
+            header, is_new = line[1:].strip(), True
+        elif match := re.match(r"# *@(N|D|J[epw])(.*)", line):
+            if match[1] == "N":
+                headings = _split(re.split(r" @T", match[2])[0])
+            elif match[1] == "D":
+                cells = _split(match[2])
+            else:
+                systems[match[1]] = ("EPSG:" if match[1] == "Je" else "") + _unquoted(match[2])
+        elif line and not line.startswith("#"):
+            # A segment with no attributes of its own, in a file that has them, is a further part.
+            if is_new and (cells is not None or not headings or not parts):
+                table.rows.append(
+                    Row(f"line {number}", dict(zip(headings, cells or (), strict=False)) or _label(header))
+                )
+                if cells is not None and len(cells) != len(headings):
+                    table.rows[-1].problems.append(
+                        ("", f"it has {len(cells)} values for {len(headings)} names")
+                    )
+                parts.append([])
+            if is_new:
+                parts[-1].append([])
+            parts[-1][-1].append(re.split(r"[\s,;]+", line) if "." in line else _plain_point(line))
+            cells, is_new = None, False
+    for row, lines in zip(table.rows, parts, strict=True):
+        try:
+            row.geometry = shapely.GeometryCollection([from_points(points) for points in lines])
+        except BadCell as cause:
+            row.problems.append(("trace", f"trace {cause}"))
+    table.crs = next((systems[key] for key in ("Je", "Jw", "Jp") if key in systems), None)
+    return table
+
+
+def _plain_point(line: str) -> list[str]:
+    """With no decimal point in a line, a comma between digits is one, unless it is all that parts them."""
+    words = line.replace(";", " ").replace(", ", " ").split()
+    return [word.replace(",", ".") for word in words] if len(words) > 1 else line.split(",")

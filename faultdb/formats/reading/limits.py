@@ -1,0 +1,17 @@
+"""How much a file may hold. Each limit is far above any real fault file."""
+
+from faultdb.errors import Refusal
+
+LARGEST_FILE = 100_000_000
+LARGEST_UNPACKED = 250_000_000
+MOST_MEMBERS = 2000
+MOST_RECORDS = 100_000
+MOST_COLUMNS = 500
+MOST_POINTS = 5_000_000
+MOST_PARTS = 200
+DEEPEST_NESTING = 50
+
+
+def check_limit(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise Refusal(f"{name} has more than {limit:,} {what}, which is the limit.")

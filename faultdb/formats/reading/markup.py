@@ -1,0 +1,46 @@
+"""XML with no entities, no outside references and no namespaces."""
+
+import io
+import re
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from faultdb.errors import Refusal
+from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_POINTS, check_limit
+
+GREATEST_NUMBER = 1e25
+
+
+def parse(text: str, name: str) -> Element:
+    text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)  # its encoding has been dealt with
+    depth = count = 0
+    try:
+        events = ElementTree.iterparse(io.StringIO(text), ("start", "end"))
+        for event, element in events:
+            depth += 1 if event == "start" else -1
+            if event == "start":
+                count += 1
+                element.tag = element.tag.rpartition("}")[2]
+                check_limit(name, depth, DEEPEST_NESTING, "levels of nesting")
+                check_limit(name, count, MOST_POINTS, "elements")
+    except DefusedXmlException:
+        raise Refusal(f"{name} declares XML entities, which are not read. Remove its DOCTYPE.") from None
+    except (ParseError, ValueError) as error:
+        raise Refusal(f"{name} is not well-formed XML ({error}).") from None
+    return events.root
+
+
+def number(text: str | None, what: str) -> float:
+    try:
+        if abs(value := float(text or "")) < GREATEST_NUMBER:
+            return value
+    except ValueError:
+        pass
+    raise BadCell(f"{what} is '{(text or '').strip()[:40]}'; it must be a number")
+
+
+def tuples(text: str | None) -> list[list[str]]:
+    """Points written lon,lat,depth with spaces between, as KML and nshmp-haz write them."""
+    return [point.split(",") for point in re.sub(r" ?, ?", ",", " ".join((text or "").split())).split()]

@@ -1,0 +1,134 @@
+"""OpenQuake's fault sources, in NRML 0.4 and 0.5."""
+
+import math
+from collections import Counter
+from statistics import fmean
+from xml.etree.ElementTree import Element
+
+from faultdb.formats.planes import moved
+from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.earthquakes import Earthquakes, bin_count, gutenberg_richter, take_earthquakes
+from faultdb.formats.reading.geometry import from_points
+from faultdb.formats.reading.markup import number
+from faultdb.formats.reading.table import Row, Table
+from faultdb.formats.traces import join, right_hand_azimuth
+from hazard.geometry import azimuth, distance
+
+FAULT_SOURCES = ("simpleFaultSource", "characteristicFaultSource", "complexFaultSource", "kiteFaultSource")
+BIN = 0.01  # in magnitude, to sum a continuous distribution
+Edge = list[tuple[float, ...]]
+
+
+def _numbers(text: str | None, what: str) -> list[float]:
+    return [number(word, what) for word in (text or "").split()]
+
+
+def _edge(parent: Element | None, axes: int) -> Edge:
+    values = _numbers(None if parent is None else parent.findtext(".//posList"), "a coordinate")
+    if len(values) < 2 * axes or len(values) % axes:
+        raise BadCell(f"a posList has {len(values)} numbers; it needs two or more points of {axes}")
+    return [tuple(values[start : start + axes]) for start in range(0, len(values), axes)]
+
+
+def _simple(row: Row, plane: Element) -> None:
+    dip, top, bottom = (
+        number(plane.findtext(tag), tag) for tag in ("dip", "upperSeismoDepth", "lowerSeismoDepth")
+    )
+    row.cells |= {"dip": dip, "upper_depth": top, "lower_depth": bottom}
+    trace = tuple((lon, lat) for lon, lat in _edge(plane, 2))
+    if top > 0 and 0.01 < dip < 90 and all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in trace):
+        offset = top / math.tan(math.radians(dip))
+        trace = moved(trace, right_hand_azimuth(trace), offset)
+        row.derived["trace"] = (
+            f"The trace was moved {offset:.2f} km down dip, from the ground to the top edge."
+        )
+    row.geometry = from_points(trace)
+    if 0 < dip < 90:
+        row.cells["dip_azimuth"] = round(right_hand_azimuth(trace), 1) % 360
+        row.derived["dip_azimuth"] = "The plane dips to the right of its trace, as in every NRML file."
+
+
+def _edges(source: Element) -> tuple[Edge, Edge]:
+    """The top and bottom edges of a complex, kite or planar surface."""
+    if profiles := [_edge(profile, 3) for profile in source.iter("profile")]:
+        return [profile[0] for profile in profiles], [profile[-1] for profile in profiles]
+    if planes := list(source.iter("planarSurface")):
+
+        def corners(level: str) -> Edge:
+            found = [plane.find(level + side) for plane in planes for side in ("Left", "Right")]
+            axes = ("lon", "lat", "depth")
+            return [
+                tuple(number(None if c is None else c.get(a), f"a corner's {a}") for a in axes) for c in found
+            ]
+
+        return corners("top"), corners("bottom")
+    return _edge(source.find(".//faultTopEdge"), 3), _edge(source.find(".//faultBottomEdge"), 3)
+
+
+def _fitted(row: Row, upper: Edge, lower: Edge) -> None:
+    """One plane in place of a curved surface."""
+    top, bottom = (fmean(point[2] for point in edge) for edge in (upper, lower))
+    trace = join([tuple(point[:2] for point in upper)])  # type: ignore[misc]
+    row.geometry = from_points(trace)
+    side = right_hand_azimuth(trace)
+    across = fmean(
+        distance(upper[end][:2], lower[end][:2])
+        * math.cos(math.radians(azimuth(upper[end][:2], lower[end][:2]) - side))
+        for end in (0, -1)
+    )
+    dip = round(math.degrees(math.atan2(bottom - top, abs(across))), 1)
+    row.cells |= {"dip": dip, "upper_depth": round(top, 3), "lower_depth": round(bottom, 3)}
+    row.cells["dip_azimuth"] = None if dip == 90 else round(side + 180 * (across < 0), 1) % 360
+    row.derived["dip"] = "The surface was taken as one plane between its top and bottom edges."
+
+
+def _earthquakes(mfd: Element) -> Earthquakes | None:
+    def value(name: str) -> float:
+        return number(mfd.get(name), name)
+
+    rates = _numbers(mfd.findtext("occurRates"), "a rate")
+    if mfd.tag == "incrementalMFD":
+        return [(round(value("minMag") + i * value("binWidth"), 6), rate) for i, rate in enumerate(rates)]
+    if mfd.tag == "arbitraryMFD":
+        magnitudes = _numbers(mfd.findtext("magnitudes"), "a magnitude")
+        if len(magnitudes) != len(rates):
+            raise BadCell(f"its MFD has {len(magnitudes)} magnitudes and {len(rates)} rates")
+        return list(zip(magnitudes, rates, strict=True))
+    if mfd.tag == "truncGutenbergRichterMFD":  # whose a-value is cumulative
+        a, b, low = value("aValue"), value("bValue"), value("minMag")
+        edges = [low + index * BIN for index in range(bin_count(low, value("maxMag"), BIN))]
+        return [(m + BIN / 2, gutenberg_richter(a, b, m) - gutenberg_richter(a, b, m + BIN)) for m in edges]
+    return None
+
+
+def _read(row: Row, source: Element) -> None:
+    row.cells["rake"] = source.findtext("rake")
+    row.cells |= {t: text.strip() for t in ("magScaleRel", "ruptAspectRatio") if (text := source.findtext(t))}
+    if (plane := source.find(".//simpleFaultGeometry")) is not None:
+        _simple(row, plane)
+    else:
+        _fitted(row, *_edges(source))
+    for mfd in (child for child in source if child.tag.endswith("MFD")):
+        row.cells[mfd.tag] = mfd.attrib | {part.tag: " ".join((part.text or "").split()) for part in mfd}
+        if (earthquakes := _earthquakes(mfd)) is None:
+            row.notes.append(f"Its {mfd.tag} is kept but not read, so the slip rate stays empty.")
+        else:
+            height = row.cells["lower_depth"] - row.cells["upper_depth"]
+            take_earthquakes(
+                row, earthquakes, height / (math.sin(math.radians(row.cells["dip"])) or math.inf)
+            )
+
+
+def read_nrml(root: Element) -> Table:
+    table = Table("OpenQuake NRML", [], "OGC:CRS84")
+    sources = [element for element in root.iter() if element.tag.endswith("Source")]
+    for index, source in enumerate(sources, 1):
+        if source.tag in FAULT_SOURCES:
+            table.rows.append(row := Row(f"source {index}", dict(source.attrib)))
+            try:
+                _read(row, source)
+            except BadCell as cause:
+                row.problems.append(("", str(cause)))
+    others = Counter(source.tag for source in sources if source.tag not in FAULT_SOURCES)
+    table.notes += [f"Sources of the kind {tag} were left out: {count}." for tag, count in others.items()]
+    return table

@@ -1,0 +1,149 @@
+"""CSV files and xlsx workbooks, with whatever stands above and between their rows."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from faultdb.errors import Refusal
+from faultdb.formats.reading.columns import recognised, squashed
+from faultdb.formats.reading.limits import LARGEST_FILE, MOST_COLUMNS, MOST_RECORDS, check_limit
+from faultdb.formats.reading.table import ReadOptions, Row, Table, choose_layer
+from faultdb.formats.reading.zips import Archive
+
+SEPARATORS = ",;\t|"
+MOST_TITLE_LINES = 50
+LAST_SHEET_ROW = 1_048_576
+NO_HEADINGS = (
+    "has no line of headings such as name, dip and trace. Name its columns with --column FIELD=HEADING."
+)
+
+csv.field_size_limit(LARGEST_FILE)  # a long trace is one cell
+
+
+def _clean(cell: Any) -> Any:
+    """Without padding, or the apostrophe that kept it from being a formula."""
+    if not isinstance(cell, str):
+        return cell
+    return re.sub(r"^'(?='*[=+@-])", "", cell.strip()) or None
+
+
+def _score(cells: Sequence[Any], options: ReadOptions) -> int:
+    """How many fields the cells would name, if they were the headings."""
+    chosen = {squashed(heading): field for field, heading in options.columns.items() if heading}
+    texts = [cell for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and len(cell) < 200]
+    return len({chosen.get(squashed(text)) or recognised(text) for text in texts} - {None})
+
+
+def _headings(cells: Sequence[Any], name: str) -> list[str]:
+    headings: list[str] = []
+    for number, cell in enumerate(cells, 1):
+        heading = " ".join(str("" if cell is None else cell).lstrip("#").split()) or f"column {number}"
+        if heading in headings and recognised(heading):
+            raise Refusal(f"{name} has two columns headed '{heading}'. Rename or remove one.")
+        headings.append(f"{heading} (column {number})" if heading in headings else heading)
+    return headings
+
+
+def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -> Table:
+    """From (place, cells) pairs, of which the first holds the headings."""
+    table = Table(format, [], has_geometry=False)
+    top: list[Any] = []
+    for place, raw in lines:
+        cells = [_clean(cell) for cell in raw]
+        while cells and cells[-1] is None:
+            cells.pop()
+        filled = [cell for cell in cells if cell is not None]
+        if not top:
+            check_limit(name, len(cells), MOST_COLUMNS, "columns")
+            top, headings = cells, _headings(cells, name)
+        elif len(filled) == 1 and len(top) > 2 and "(" not in str(filled[0])[:16]:
+            table.notes.append(f"{place.capitalize()} was taken for a remark: '{str(filled[0])[:60]}'.")
+        elif filled and cells != top:
+            row = Row(place, dict.fromkeys(headings) | dict(zip(headings, cells, strict=False)))
+            if len(cells) > len(top):
+                cause = f"it has {len(cells)} values under {len(top)} headings; quotes look lost"
+                row.problems.append(("", cause))
+            table.rows.append(row)
+        check_limit(name, len(table.rows) + len(table.notes), MOST_RECORDS, "records")
+    for row in table.rows:  # a column with no heading and no values is only a margin
+        row.cells = {
+            h: cell for h, cell in row.cells.items() if cell is not None or not h.startswith("column ")
+        }
+    return table
+
+
+def read_csv(text: str, name: str, options: ReadOptions) -> Table:
+    lines = text.split("\n", MOST_TITLE_LINES)
+    trials = [
+        (
+            _score(next(csv.reader([line[:50_000]], delimiter=mark, skipinitialspace=True), []), options),
+            -start,
+            mark,
+        )
+        for start, line in enumerate(lines[:MOST_TITLE_LINES])
+        for mark in SEPARATORS
+    ]
+    score, before, separator = max(trials, key=lambda trial: trial[:2])
+    if not score:
+        raise Refusal(f"{name} {NO_HEADINGS}")
+    body = "\n".join(lines[-before:])
+    reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True)
+
+    def numbered() -> Iterator[tuple[str, list[str]]]:
+        line = 1 - before
+        for cells in reader:
+            # An unclosed quote swallows the rows below it into one cell.
+            if any(
+                "\n" in cell and cell.count(separator) > 2 and "LINESTRING" in cell.partition("\n")[2]
+                for cell in cells
+            ):
+                raise Refusal(f"{name}, line {line}: a closing quote is missing.")
+            yield f"line {line}", cells
+            line = reader.line_num + 1 - before
+
+    return _table("CSV", numbered(), name)
+
+
+def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[Any]]]]:
+    """The rows that are not empty, by sheet. openpyxl parses with defusedxml, and follows no link."""
+    import openpyxl
+
+    name, sheets = archive.upload.name, {}
+    book = openpyxl.load_workbook(
+        io.BytesIO(archive.upload.data), read_only=True, data_only=True, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # which some programs state wrongly
+        rows: list[tuple[str, Sequence[Any]]] = []
+        for number, cells in enumerate(islice(sheet.iter_rows(values_only=True), LAST_SHEET_ROW), 1):
+            if any(cell is not None for cell in cells):
+                check_limit(
+                    name, max(i for i, c in enumerate(cells, 1) if c is not None), MOST_COLUMNS, "columns"
+                )
+                rows.append((f"row {number}", cells[:MOST_COLUMNS]))
+                check_limit(name, len(rows) - MOST_TITLE_LINES, MOST_RECORDS, "records")
+        sheets[sheet.title] = rows
+    return sheets
+
+
+def read_xlsx(archive: Archive, options: ReadOptions) -> Table:
+    name = archive.upload.name
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
+            sheets = _sheets(archive)
+    except Refusal:
+        raise
+    except Exception as error:  # openpyxl lets every kind through from a damaged workbook
+        raise Refusal(f"{name} is a damaged workbook ({str(error)[:120]}).") from None
+    scores = {
+        t: [_score(cells, options) for _, cells in rows[:MOST_TITLE_LINES]] for t, rows in sheets.items()
+    }
+    headed = [title for title in sheets if max(scores[title], default=0) > 1]
+    if not headed:
+        raise Refusal(f"{name} {NO_HEADINGS}")
+    title = choose_layer(name, headed, options.layer, "sheet")
+    return _table("xlsx", sheets[title][scores[title].index(max(scores[title])) :], name)

@@ -1,0 +1,131 @@
+"""What every reader is given, and the table that it returns."""
+
+import codecs
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Any
+
+import shapely
+
+from faultdb.errors import Refusal, nearest
+from faultdb.formats.reading.columns import FIELDS, unit_factor
+from faultdb.formats.text import decode
+
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+RAKE_CONVENTIONS = ("aki-richards", "new-zealand")
+DECIMAL_MARKS = ("point", "comma")
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's name and bytes. `beside` holds a shapefile's other parts, by extension."""
+
+    name: str
+    data: bytes
+    beside: Mapping[str, bytes] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, files: Sequence[tuple[str, bytes]]) -> "Upload":
+        """One file, or the loose parts of one shapefile."""
+        by_suffix = {suffix_of(name): (name, data) for name, data in files}
+        if len(files) == 1:
+            return cls(*files[0])
+        if ".shp" not in by_suffix or len(by_suffix) < len(files):
+            raise Refusal("Give one file, or the parts of one shapefile (.shp, .shx, .dbf, .prj).")
+        beside = {suffix: data for suffix, (_, data) in by_suffix.items() if suffix in SHAPEFILE_PARTS}
+        return cls(*by_suffix[".shp"], beside)
+
+    @property
+    def size(self) -> int:
+        return len(self.data) + sum(map(len, self.beside.values()))
+
+    @property
+    def digest(self) -> str:
+        """SHA-256 of the file, followed by any other parts in the order of their extensions."""
+        return hashlib.sha256(b"".join([self.data, *(d for _, d in sorted(self.beside.items()))])).hexdigest()
+
+
+def suffix_of(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a user may say of a file, where it does not say so itself."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # field -> heading; "" reads none
+    units: Mapping[str, str] = field(default_factory=dict)
+    assume: Mapping[str, str] = field(default_factory=dict)  # field -> its value where a record has none
+    zero_unknown: Sequence[str] = ()
+    crs: str = ""
+    layer: str = ""
+    encoding: str = ""
+    decimal: str = ""
+    rake_convention: str = ""
+    latitude_first: bool = False
+
+    def __post_init__(self) -> None:
+        for name in (*self.columns, *self.units, *self.assume, *self.zero_unknown):
+            if name not in FIELDS:
+                raise Refusal(f"There is no field '{name}' to import. {nearest(name, FIELDS)}")
+        for name, unit in self.units.items():
+            unit_factor(name, unit)
+        for given, known in ((self.decimal, DECIMAL_MARKS), (self.rake_convention, RAKE_CONVENTIONS)):
+            if given and given not in known:
+                raise Refusal(f"'{given}' is not one of {', '.join(known)}.")
+        try:
+            b"\0\0\0\0".decode(codecs.lookup(self.encoding or "utf-8").name)
+        except (LookupError, ValueError):
+            raise Refusal(f"There is no encoding '{self.encoding}'. Try one like cp1251.") from None
+
+    def text(self, upload: Upload, declared: str = "") -> str:
+        return decode(upload.data, upload.name, self.encoding or declared, ", or give --encoding")
+
+
+@dataclass
+class Row:
+    """One record as its file has it. `derived` says, by field, how the reader came by a cell."""
+
+    place: str
+    cells: dict[str, Any]
+    geometry: shapely.Geometry | None = None
+    notes: list[str] = field(default_factory=list)
+    derived: dict[str, str] = field(default_factory=dict)
+    problems: list[tuple[str, str]] = field(default_factory=list)  # field, cause
+
+
+@dataclass
+class Table:
+    """`crs` is None where the file names none. `has_geometry` is false if traces can only be in cells."""
+
+    format: str
+    rows: list[Row]
+    crs: str | None = None
+    has_geometry: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def headings(self) -> list[str]:
+        return list(dict.fromkeys(heading for row in self.rows for heading in row.cells))
+
+
+def choose_layer(name: str, layers: Sequence[str], wanted: str, what: str) -> str:
+    """The one that the user named, or the only one."""
+    matches = [layer for layer in layers if wanted.casefold() in ("", layer.casefold())]
+    if len(matches) == 1:
+        return matches[0]
+    if not layers:
+        raise Refusal(f"{name} has no {what} of faults.")
+    cause = f"has no {what} '{wanted}'" if wanted else f"has more than one {what}"
+    raise Refusal(f"{name} {cause}. Choose with --layer: {', '.join(layers[:30])}.")
+
+
+def assignments(texts: Sequence[str]) -> dict[str, str]:
+    """Options typed as FIELD=VALUE."""
+    pairs = [text.partition("=") for text in texts]
+    for text, equals, _ in pairs:
+        if not equals:
+            raise Refusal(f"'{text}' is not FIELD=VALUE, like slip_rate=SR_MM.")
+    return {name.strip().lower(): value.strip() for name, _, value in pairs}

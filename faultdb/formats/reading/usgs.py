@@ -1,0 +1,97 @@
+"""The USGS nshmp-haz fault formats: source sets as XML, and the slip rates of its GeoJSON."""
+
+import math
+from xml.etree.ElementTree import Element
+
+from faultdb.formats.reading import markup
+from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.earthquakes import bin_count, gutenberg_richter, take_earthquakes
+from faultdb.formats.reading.geometry import from_points
+from faultdb.formats.reading.table import Row, Table
+
+GEOLOGIC = ("GEO", "GEOLOGIC")
+RATE_TYPES = {"VERTICAL_SLIP": "vertical_slip_rate", "SLIP": "slip_rate", "DIP_SLIP": "slip_rate"}
+MOST_BRANCHES = 1000
+
+
+def take_slip_rate(row: Row) -> None:
+    """Give a feature with a `rate-map`, or a `rate` and its `rate-type`, a column that says what it holds."""
+    rates, kind = row.cells.get("rate-map"), row.cells.get("rate-type")
+    rate = row.cells.get("rate")
+    if isinstance(rates, dict) and rates:
+        model = next((model for model in rates if model in GEOLOGIC or len(rates) == 1), None)
+        if model is None:
+            row.notes.append("The rate-map has no geologic rate, so the slip rate stays empty.")
+            return
+        rate = rates[model].get("rate") if isinstance(rates[model], dict) else rates[model]
+        kind = kind or "SLIP"
+        row.notes.append(f"The rate is that of the {model} deformation model.")
+    if rate is not None and str(kind) in RATE_TYPES:
+        row.cells[RATE_TYPES[str(kind)]] = rate
+    elif rate is not None and kind:
+        row.notes.append(f"A rate of type {kind} is not read as a slip rate.")
+
+
+def _earthquakes(branch: dict[str, str]) -> list[tuple[float, float]]:
+    def value(name: str) -> float:
+        return markup.number(branch.get(name), f"the MFD's {name}")
+
+    weight = value("weight") if "weight" in branch else 1.0
+    if branch.get("type") == "SINGLE":
+        return [(value("m"), weight * value("rate" if "rate" in branch else "a"))]
+    if branch.get("type") != "GR":
+        raise BadCell(f"an MFD of type {branch.get('type')} is not read; only SINGLE and GR are")
+    # `a` is incremental, and mMin and mMax are the centres of bins.
+    low, high = value("mMin"), value("mMax")
+    step = value("dMag") if high > low else 0.1
+    magnitudes = [low + index * step for index in range(bin_count(low, high, step) + 1)]
+    return [(m, weight * gutenberg_richter(value("a"), value("b"), m)) for m in magnitudes]
+
+
+def _read(row: Row, source: Element, defaults: list[dict[str, str]]) -> None:
+    plane = source.find("Geometry")
+    if plane is None:
+        raise BadCell("it has no Geometry")
+    row.cells |= {"upperDepth" if key == "depth" else key: value for key, value in plane.attrib.items()}
+    try:
+        row.geometry = from_points(markup.tuples(plane.findtext("Trace")))
+    except BadCell as cause:
+        raise BadCell(f"trace {cause}") from None
+    if models := {model.get("id", ""): model.get("rate") for model in source.iter("DeformationModel")}:
+        row.cells["rate-map"] = models
+        take_slip_rate(row)
+    if mfds := [mfd.attrib for mfd in source.iter("IncrementalMfd")]:
+        row.cells["mfds"] = mfds
+        if len(mfds) * max(len(defaults), 1) > MOST_BRANCHES:
+            raise BadCell(f"it has more than {MOST_BRANCHES} MFDs")
+    if mfds and not models:
+        # A source's MFD fills in each of the set's defaults of its type.
+        branches = [
+            default | mfd
+            for mfd in mfds
+            for default in [each for each in defaults if each.get("type") == mfd.get("type")] or [{}]
+        ]
+        if "width" in plane.attrib:
+            width = markup.number(plane.get("width"), "width")
+        else:
+            top, bottom, dip = (
+                markup.number(row.cells.get(k), k) for k in ("upperDepth", "lowerDepth", "dip")
+            )
+            width = (bottom - top) / (math.sin(math.radians(dip)) or math.inf)
+        take_earthquakes(row, [each for branch in branches for each in _earthquakes(branch)], width)
+
+
+def read_fault_sources(root: Element) -> Table:
+    table = Table("nshmp-haz XML", [], "OGC:CRS84")
+    defaults = [mfd.attrib for mfd in root.iterfind("Settings/DefaultMfds/IncrementalMfd")]
+    if root.get("weight", "1").rstrip("0.") != "1":
+        table.notes.append(f"The weight of the set, {root.get('weight')}, is not applied.")
+    for number, source in enumerate((*root.iterfind("Source"), *root.iterfind("Section")), 1):
+        table.rows.append(row := Row(f"source {number}", dict(source.attrib)))
+        if row.cells.get("id") == "-1":
+            del row.cells["id"]
+        try:
+            _read(row, source, defaults)
+        except BadCell as cause:
+            row.problems.append(("", str(cause)))
+    return table

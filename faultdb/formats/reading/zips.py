@@ -1,0 +1,63 @@
+"""Zip files. Members are read into memory, so no name in one ever becomes a path."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from pathlib import PurePosixPath
+
+from faultdb.errors import Refusal
+from faultdb.formats.reading.limits import LARGEST_UNPACKED, MOST_MEMBERS, check_limit
+from faultdb.formats.reading.table import SHAPEFILE_PARTS, Upload, choose_layer, suffix_of
+
+# The first kind that a zip holds is its data: a shapefile often comes with metadata as XML or CSV.
+KINDS = ((".shp", ".gpkg", ".geojson", ".kml", ".gmt"), (".json", ".csv", ".tsv", ".xml"))
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError)
+
+
+class Archive:
+    def __init__(self, upload: Upload) -> None:
+        self.upload = upload
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(upload.data))
+        except DAMAGE as error:
+            raise Refusal(f"{upload.name} is a damaged zip file ({error}).") from None
+        members = self._zip.infolist()
+        check_limit(upload.name, len(members), MOST_MEMBERS, "files")
+        check_limit(upload.name, sum(m.file_size for m in members), LARGEST_UNPACKED, "bytes unpacked")
+        # Only deflate lets zipfile bound what one step unpacks.
+        if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+            raise Refusal(f"{upload.name} is compressed in an unusual way. Zip it again with deflate.")
+        self.names = [m.filename for m in members if not PurePosixPath(m.filename).name.startswith(".")]
+
+    def read(self, name: str) -> bytes:
+        try:
+            with self._zip.open(name) as member:
+                return member.read(self._zip.getinfo(name).file_size + 1)
+        except DAMAGE as error:
+            raise Refusal(f"{self.upload.name}: {name} cannot be unpacked ({error}).") from None
+
+    def dataset(self, wanted: str) -> tuple[Upload, bool]:
+        """The member that holds the faults, and whether `wanted` chose it."""
+        kinds = [[n for n in self.names if suffix_of(n) in kind and "logic_tree" not in n] for kind in KINDS]
+        named = [
+            name
+            for name in (*kinds[0], *kinds[1])
+            if wanted.casefold() in (name.casefold(), *(p(name).casefold() for p in (_base, _stem)))
+        ]
+        found = named or kinds[0] or kinds[1]
+        name = found[0] if len(found) == 1 else choose_layer(self.upload.name, found, wanted, "file")
+        beside = {
+            suffix_of(other): self.read(other)
+            for other in self.names
+            if suffix_of(other) in SHAPEFILE_PARTS and other[:-4].casefold() == name[:-4].casefold()
+        }
+        return Upload(f"{self.upload.name}: {name}", self.read(name), beside), bool(named)
+
+
+def _base(name: str) -> str:
+    return PurePosixPath(name).name
+
+
+def _stem(name: str) -> str:
+    return PurePosixPath(name).stem

@@ -1,0 +1,91 @@
+"""What an export holds, and the columns that every table of sections has."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import shapely
+
+import hazard
+from faultdb.formats.records import SECTION_FIELDS, ReferenceRecord, SectionRecord
+from faultdb.formats.values import DERIVED_FIELDS, RANGES
+
+UNITS = "km, degrees, mm/yr, years, N m/yr; WGS84 lon/lat; right-hand rule; Aki-Richards rake"
+COLUMNS = (
+    "slug",
+    *(name for name in SECTION_FIELDS if name not in ("trace", "zone")),
+    *DERIVED_FIELDS,
+    *("references", "notes", "extra", "version", "changeset", "units", "zone"),
+)
+NUMBERS = (*RANGES, *DERIVED_FIELDS)
+
+
+@dataclass
+class Dataset:
+    """Sections as of one changeset. A writer adds to `notes` what its format leaves out."""
+
+    version: str
+    changeset: int
+    sections: Sequence[SectionRecord]
+    references: Sequence[ReferenceRecord] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)  # a reference's key -> Marin and others (2000)
+    model: Callable[[], hazard.SourceModel] | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return f"faultdb version {self.version}, changeset {self.changeset}"
+
+    @property
+    def stem(self) -> str:
+        return f"{self.version}-{self.changeset}"
+
+    def cells(self, record: SectionRecord) -> dict[str, Any]:
+        """Every column but the trace, as numbers and text."""
+        section = record.as_section()
+        cells = {name: getattr(section, name) for name in DERIVED_FIELDS} | dict(record.values)
+        cells |= {
+            "slug": record.slug,
+            "zone": wkt(record.values.get("zone")),
+            "references": " ".join(dict.fromkeys(c.reference for c in record.citations)) or None,
+            "notes": record.notes or None,
+            "extra": json.dumps(record.extra) if record.extra else None,
+            "version": self.version,
+            "changeset": self.changeset,
+            "units": UNITS,
+        }
+        return {name: cells.get(name) for name in COLUMNS}
+
+
+def line_of(record: SectionRecord) -> shapely.LineString | None:
+    return shapely.LineString(trace) if (trace := record.values.get("trace")) else None
+
+
+def wkt(geometry: shapely.Geometry | None) -> str | None:
+    """With every digit: GEOS's own writer drops the last."""
+    if geometry is None:
+        return None
+
+    def text(nested: Any) -> str:
+        if isinstance(nested[0], float):
+            return " ".join(map(repr, nested))
+        return f"({', '.join(map(text, nested))})"
+
+    return f"{geometry.geom_type.upper()} {text(geometry.__geo_interface__['coordinates'])}"
+
+
+def xml_text(value: object) -> str:
+    """Without the control characters that XML cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", str(value))
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return packed.getvalue()

@@ -1,0 +1,114 @@
+"""Sections as GeoJSON, GeoPackage and shapefile."""
+
+import json
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import shapely
+
+from faultdb.errors import Refusal
+from faultdb.formats.planes import plane_of
+from faultdb.formats.values import as_json
+from faultdb.formats.writing.dataset import COLUMNS, NUMBERS, UNITS, Dataset, line_of, zipped
+
+# A shapefile's headings have ten letters, and its cells 254 bytes.
+SHORT = {"slip_rate_min": "slip_min", "slip_rate_max": "slip_max", "slip_rate_rank": "slip_rank"}
+NOT_IN_SHAPEFILE = ("zone", "notes", "extra", "references", "moment_rate")
+LONGEST_DBF_CELL = 254
+REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi")
+Cells = Mapping[str, Any]
+
+
+def write_geojson(dataset: Dataset) -> bytes:
+    features = [
+        {
+            "type": "Feature",
+            "properties": dataset.cells(r),
+            "geometry": as_json("trace", r.values.get("trace")),
+        }
+        for r in dataset.sections
+    ]
+    about = {"name": dataset.stem, "version": dataset.version, "changeset": dataset.changeset, "units": UNITS}
+    top = json.dumps({"type": "FeatureCollection", **about})[:-1]
+    lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
+    return f'{top}, "features": [\n{lines}\n]}}\n'.encode()
+
+
+def _layer(
+    path: Path, columns: Mapping[str, str], rows: Sequence[Cells], shapes: Sequence[Any] | None, **how: Any
+) -> None:
+    """`columns` maps each cell's name to its heading."""
+    from pyogrio import raw
+
+    kinds = dict.fromkeys((*NUMBERS, "year"), float) | {"changeset": np.int32}
+    data = [np.array([row[name] for row in rows], dtype=kinds.get(name, object)) for name in columns]
+    geometry = None if shapes is None else shapely.to_wkb(np.array(shapes, dtype=object))
+    with warnings.catch_warnings(action="ignore"):  # that a table of references has no CRS
+        raw.write(
+            path, geometry, data, list(columns.values()), crs=None if shapes is None else "EPSG:4326", **how
+        )
+
+
+def write_geopackage(dataset: Dataset) -> bytes:
+    rows = [dataset.cells(record) for record in dataset.sections]
+    brief = ("slug", "name", "dip", "rake", "upper_depth", "lower_depth", "slip_rate")
+    planes = [plane_of(record.as_section()) for record in dataset.sections]
+    zones = [record.values.get("zone") for record in dataset.sections]
+    citations = [
+        {
+            "slug": record.slug,
+            "key": citation.reference,
+            "fields": " ".join(citation.fields),
+            "note": citation.note,
+        }
+        for record in dataset.sections
+        for citation in record.citations
+    ]
+
+    def having(shapes: Sequence[Any]) -> tuple[list[Cells], list[Any]]:
+        return [row for row, shape in zip(rows, shapes, strict=True) if shape], [s for s in shapes if s]
+
+    layers: dict[str, tuple[Any, ...]] = {
+        "traces": ("LineString", COLUMNS, rows, [line_of(record) for record in dataset.sections]),
+        "planes": ("MultiPolygon Z", brief, *having(planes)),
+        "zones": ("MultiPolygon", brief[:2], *having(zones)),
+        "references": (None, REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references], None),
+        "citations": (None, ("slug", "key", "fields", "note"), citations, None),
+    }
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "faults.gpkg"
+        for name, (kind, columns, cells, shapes) in layers.items():
+            _layer(
+                path,
+                {column: column for column in columns},
+                cells,
+                shapes,
+                layer=name,
+                driver="GPKG",
+                geometry_type=kind,
+                promote_to_multi=name == "zones",
+                dataset_options={"VERSION": "1.2"},  # which older GIS programs open without a warning
+                layer_options={"DESCRIPTION": f"{dataset.title}. Units: {UNITS}."},
+            )
+        return path.read_bytes()
+
+
+def write_shapefile(dataset: Dataset) -> bytes:
+    """A zip of the shapefile's parts."""
+    rows = [dataset.cells(record) for record in dataset.sections]
+    columns = {name: SHORT.get(name, name[:10]) for name in COLUMNS if name not in NOT_IN_SHAPEFILE}
+    for row in rows:
+        if any(len((row[name] or "").encode()) > LONGEST_DBF_CELL for name in ("name", "style")):
+            raise Refusal(f"The name or style of {row['slug']} is too long for a shapefile. Export .gpkg.")
+    dataset.notes.append("A shapefile has no room for zones, notes, references or kept columns.")
+    with TemporaryDirectory() as folder:
+        lines = [line_of(record) for record in dataset.sections]
+        how = {"driver": "ESRI Shapefile", "geometry_type": "LineString", "encoding": "UTF-8"}
+        _layer(Path(folder) / "faults.shp", columns, rows, lines, **how)
+        return zipped(
+            {dataset.stem + part.suffix: part.read_bytes() for part in sorted(Path(folder).iterdir())}
+        )

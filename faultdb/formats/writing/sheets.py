@@ -1,0 +1,69 @@
+"""Sections as CSV and xlsx. No text is ever written so that a spreadsheet would run it."""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import astuple
+from typing import Any
+
+from faultdb.errors import Refusal
+from faultdb.formats.output import inert
+from faultdb.formats.writing.dataset import COLUMNS, UNITS, Dataset, line_of, wkt, xml_text
+
+HEADINGS = (*COLUMNS, "trace")
+LONGEST_XLSX_CELL = 32_767
+
+
+def _rows(dataset: Dataset) -> Iterator[list[Any]]:
+    for record in dataset.sections:
+        yield [*dataset.cells(record).values(), wkt(line_of(record))]
+
+
+def _escaped(cell: Any) -> Any:
+    """A reader takes one apostrophe off '=, so text that already begins so is given another."""
+    bare = cell.lstrip("'") if isinstance(cell, str) else cell
+    return cell if inert(bare) == bare else f"'{cell}"
+
+
+def write_csv(dataset: Dataset) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([HEADINGS, *(map(_escaped, row) for row in _rows(dataset))])
+    return text.getvalue().encode()
+
+
+def write_xlsx(dataset: Dataset) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    rows = list(_rows(dataset))
+    for row in rows:
+        for heading, value in zip(HEADINGS, row, strict=True):
+            if len(str(value)) > LONGEST_XLSX_CELL:
+                raise Refusal(
+                    f"The {heading} of {row[0]} is too long for a cell of xlsx. Export CSV instead."
+                )
+    book = Workbook(write_only=True)
+    book.properties.title, book.properties.creator = dataset.title, "faultdb"
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if value is None:
+            return None
+        # Left to itself, openpyxl takes = for a formula and rounds a number's last digit.
+        is_text = isinstance(value, str)
+        made = WriteOnlyCell(sheet, xml_text(_escaped(value) if is_text and value[:1] == "'" else value))
+        made.data_type = "s" if is_text else "n"
+        return made
+
+    headings = ("key", "authors", "year", "title", "published_in", "doi")
+    tables: dict[str, list[Any]] = {
+        "sections": [HEADINGS, *rows],
+        "references": [headings, *(astuple(reference)[:6] for reference in dataset.references)],
+        "about": [("version", dataset.version), ("changeset", dataset.changeset), ("units", UNITS)],
+    }
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = None if title == "about" else "B2"
+        for values in table:
+            sheet.append([cell(sheet, value) for value in values])
+    book.save(packed := io.BytesIO())
+    return packed.getvalue()
