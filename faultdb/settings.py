@@ -49,6 +49,7 @@ if FAULTDB_PUBLIC_URL:  # served to others, through a proxy that ends TLS
 INSTALLED_APPS = [
     "faultdb.commands",
     "faultdb.web",
+    "faultdb.api",
     "faultdb.curation",
     "faultdb.runs",
     "faultdb.faults",
@@ -61,6 +62,7 @@ INSTALLED_APPS = [
     "django.contrib.gis",
     "django.contrib.postgres",
     "django_htmx",
+    "drf_spectacular_sidecar",
     "leaflet",
     "pgtrigger",
 ]
@@ -147,6 +149,9 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 LOGIN_URL = "admin:login"
+
+REST_FRAMEWORK = {"DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema"}
+SPECTACULAR_SETTINGS = {"POSTPROCESSING_HOOKS": [], "COMPONENT_SPLIT_PATCH": False}
 
 TIME_ZONE = "UTC"
 USE_I18N = False

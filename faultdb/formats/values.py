@@ -125,6 +125,7 @@ def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Ge
         KeyError,
         AttributeError,
         IndexError,
+        OverflowError,
         RecursionError,
     ) as error:
         if "0 or >1 elements" in str(error):

@@ -16,8 +16,8 @@ def heads() -> list[State]:
     return [State(version, version.last) for version in versions]
 
 
-def version_summaries() -> list[dict[str, Any]]:
-    states = heads()
+def version_summaries(states: list[State] | None = None) -> list[dict[str, Any]]:
+    states = heads() if states is None else states
     if not states:
         return []
     first, *rest = (

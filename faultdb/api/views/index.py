@@ -1,0 +1,41 @@
+"""The front page, the OpenAPI document, and the answer to an address that is neither a route nor those."""
+
+from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.csrf import csrf_exempt
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from faultdb.api import openapi
+from faultdb.api.endpoints import Endpoint
+
+
+@extend_schema(exclude=True)
+class Index(Endpoint):
+    def get(self, request: Request) -> HttpResponse:
+        """A page for a browser, and links for a program."""
+        if "text/html" in request.headers.get("Accept", ""):
+            response = render(request._request, "api/index.html")
+        else:
+            response = Response(
+                {name: self.url(name) for name in ("schema", "versions", "references", "runs")}
+            )
+        response["Vary"] = "Accept"
+        return response
+
+
+@extend_schema(exclude=True)
+class Schema(Endpoint):
+    def get(self, request: Request) -> Response:
+        return Response(openapi.document())
+
+
+@csrf_exempt
+def no_route(request: HttpRequest) -> HttpResponse:
+    if not request.path.endswith("/"):  # a 308 keeps the method and the body, which Django's 301 would lose
+        address = request.get_full_path(force_append_slash=True)
+        return HttpResponsePermanentRedirect(address, preserve_request=True)
+    detail = f"There is no route {request.path}. {reverse('api:index')} lists them."
+    return JsonResponse({"detail": detail, "fields": {}}, status=404)

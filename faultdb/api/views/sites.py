@@ -1,0 +1,61 @@
+"""Hazard at a few sites, computed while the client waits."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.response import Response
+
+from faultdb.api import calculations, inputs
+from faultdb.api.calculations import CurveRows, SiteText, find_subject, read_settings
+from faultdb.api.endpoints import Endpoint, operation
+from faultdb.api.errors import blaming
+from faultdb.runs.areas import Area
+from faultdb.runs.computing import compute_here
+from faultdb.runs.products import notes_on, site_document
+from faultdb.runs.specs import Spec
+
+MOST_CURVES = 24  # sites × intensity measures
+DEAGGREGATION_COST = 4  # in curves
+
+
+class CurveQuery(calculations.Settings):
+    site = serializers.ListField(
+        child=SiteText(), min_length=1, max_length=MOST_CURVES, help_text="LON,LAT, such as -118.15,34.15."
+    )
+
+
+class DeaggregationQuery(calculations.Settings, calculations.Probability):
+    site = SiteText(help_text="LON,LAT, such as -118.15,34.15.")
+    imt = inputs.name("PGA (the default), SA0.2, SA1.0 and so on.", required=False)
+
+
+@extend_schema(tags=["hazard"])
+class Curves(Endpoint):
+    @operation("compute_curves", {200: calculations.SiteCurves}, query=CurveQuery, errors=[409, 429])
+    def get(self, slug: str) -> Response:
+        """Compute the annual rate of exceeding each level of ground motion.
+
+        Sites × intensity measures may be 24; for more, start a run. The version may also be `ucerf3`.
+        """
+        count = len(self.query["site"]) * len(self.query.get("imt", ["PGA"]))
+        if count > MOST_CURVES:
+            cause = f"That is {count} curves, and a request may have {MOST_CURVES}. Start a run for more."
+            raise ValidationError({"site": [cause]})
+        subject = find_subject(slug)
+        self.spend(count)
+        spec = Spec(Area(sites=tuple(self.query["site"])), read_settings(subject, self.query))
+        rows = CurveRows(compute_here(subject, spec))[:]
+        return Response({"model": str(subject), "notes": notes_on(subject, spec), "results": rows})
+
+
+@extend_schema(tags=["hazard"])
+class Deaggregation(Endpoint):
+    @operation("deaggregate", {200: calculations.Deaggregation}, query=DeaggregationQuery, errors=[409, 429])
+    def get(self, slug: str) -> Response:
+        """Split the hazard at a site by magnitude, distance, epsilon and fault."""
+        subject, query = find_subject(slug), self.query
+        self.spend(DEAGGREGATION_COST)
+        area, settings = Area(sites=(query["site"],)), read_settings(subject, query)
+        with blaming("poe"):  # all that is left to refuse is a probability that the site's curve lacks
+            spec = Spec(area, settings, "deaggregation", query["poe"], query["years"])
+            return Response(site_document(subject, spec))

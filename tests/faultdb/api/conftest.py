@@ -1,0 +1,66 @@
+import json
+
+import pytest
+from django.test import Client
+
+from faultdb.api.tokens import create_token
+from faultdb.runs.areas import Area
+from faultdb.runs.services import finish_run, start_run
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+
+
+class Api:
+    """A client of /api/v1/. Each call names the status that it expects, and returns the JSON."""
+
+    def __init__(self, secret=None):
+        self.headers = {"Authorization": f"Bearer {secret}"} if secret else {}
+
+    def send(self, method, path, body=None, **headers):
+        url = path if path.startswith("http") else f"/api/v1/{path}"
+        headers = self.headers | {name.replace("_", "-"): value for name, value in headers.items()}
+        if isinstance(body, dict) and "file" in body:
+            self.response = Client().post(url, body, headers=headers)
+        else:
+            data = body if isinstance(body, str) else "" if body is None else json.dumps(body)
+            self.response = Client().generic(method, url, data, "application/json", headers=headers)
+        return self.response
+
+    def __call__(self, method, path, body=None, status=200, **headers):
+        response = self.send(method, path, body, **headers)
+        assert response.status_code == status, response.content[:1000]
+        return response.json()
+
+    def get(self, path, status=200):
+        return self("GET", path, status=status)
+
+    def etag(self, path):
+        self.get(path)
+        return self.response["ETag"]
+
+
+@pytest.fixture
+def api(db):
+    return Api()
+
+
+@pytest.fixture
+def api_as(user_with):
+    return lambda *roles: Api(create_token(user_with(*roles), "test")[1])
+
+
+@pytest.fixture
+def curator(api_as):
+    return api_as("Curators")
+
+
+@pytest.fixture
+def queued_run(db, author):
+    return start_run(Subject.find("1996"), Spec(Area(0.1, (-118.2, 34.0, -118.0, 34.1))), author=author)
+
+
+@pytest.fixture
+def done_run(db, author):
+    run = start_run(Subject.find("1996"), Spec(Area(0.1, (-118.3, 34.0, -118.1, 34.1))), author=author)
+    finish_run(run)
+    return run

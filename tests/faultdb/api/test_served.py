@@ -1,0 +1,46 @@
+"""The manual's example and the browsable page, on a real server."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.installation import ROOT
+
+NEW_CURATOR = """
+from django.contrib.auth.models import Group, User
+User.objects.create_user("ada").groups.add(Group.objects.get(name="Curators"))
+"""
+
+
+@pytest.fixture(scope="module")
+def served(new_installation):
+    installation = new_installation()
+    with installation.serving() as site:
+        yield installation, site
+
+
+def test_the_example_in_the_manual(served):
+    installation, site = served
+    installation.run("shell", "--command", NEW_CURATOR)
+    token = installation.run("token", "create", "ada").strip()
+    code, output = re.search(
+        r"```python\n(.*?)```.*?```text\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL
+    ).groups()
+    done = subprocess.run(
+        [sys.executable, "-c", code.replace("http://127.0.0.1:8000/", site.url)],
+        env={"FAULTDB_TOKEN": token},
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.stdout == output, done.stderr
+
+
+def test_the_page_tries_a_request(served, open_page):
+    page = open_page(f"{served[1].url}api/v1/")
+    operation = page.locator("#operations-sections-get_section")
+    operation.get_by_text("Read a section").click()
+    operation.get_by_role("button", name="Execute").click()
+    assert '"name": "Raymond"' in operation.locator(".live-responses-table .highlight-code").inner_text()

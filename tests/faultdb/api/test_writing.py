@@ -1,0 +1,176 @@
+import pytest
+
+from faultdb.api import openapi
+from faultdb.faults.models import Changeset, ReviewEvent
+from faultdb.faults.selectors.states import head
+from faultdb.faults.services import review
+from faultdb.runs.models import Run
+from faultdb.runs.services import cancel_run
+
+RAYMOND = "versions/draft/sections/raymond/"
+EDIT = {"slip_rate": 1.5, "reason": "A new trench.", "cite": ["cao2003"]}
+NEW = {
+    "name": "<script>=1+1",
+    "trace": {"type": "LineString", "coordinates": [[-118.0, 35.0], [-118.2, 35.2]]},
+    "dip": 90,
+    "rake": 270,
+    "upper_depth": 0,
+    "lower_depth": 12,
+    "slip_rate": 1,
+    "reason": "Newly mapped.",
+}
+
+
+def test_an_update_is_a_changeset_by_the_tokens_owner(curator, draft):
+    before = curator.etag(RAYMOND)
+    saved = curator("PATCH", RAYMOND, EDIT, If_Match=before)
+    assert before != curator.response["ETag"] == curator.etag(RAYMOND)
+    assert saved["section"] == curator.get(RAYMOND)
+    assert saved["section"]["properties"]["origins"]["recurrence"]["status"] == "follows"
+    last = curator.get("sections/raymond/history/")["results"][-1]
+    assert (last["author"], last["reason"], last["slip_rate"]) == ("curators", "A new trench.", 1.5)
+    assert last["changeset"] == saved["changeset"] == head(draft).changeset
+    assert ("cao2003", ["slip_rate"]) in [(cited["key"], cited["fields"]) for cited in last["references"]]
+
+
+@pytest.mark.parametrize(("method", "query", "body"), [("PATCH", "", EDIT), ("DELETE", "?reason=Gone", None)])
+def test_a_write_must_name_the_current_revision(curator, draft, method, query, body):
+    old = curator.etag(RAYMOND)
+    saved = curator("PATCH", RAYMOND, {"dip": 60, "reason": "First."}, If_Match=f"W/{old}")
+    assert "If-Match" in curator(method, RAYMOND + query, body, 428)["fields"]
+    curator(method, RAYMOND + query, body, 428, If_Match="*")
+    curator(method, RAYMOND + query, body, 412, If_Match='"nonsense"')
+    current = curator(method, RAYMOND + query, body, 412, If_Match=old)["current"]
+    assert current["changed"]["dip"] == [75, 60]
+    assert head(draft).changeset == saved["changeset"]
+    curator(method, RAYMOND + query, body, If_Match=f'"{current["revision"]}"')
+
+
+def test_adding_and_retiring(curator, draft):
+    added = curator("POST", "versions/draft/sections/", NEW, 201)
+    address, etag = curator.response["Location"], curator.response["ETag"]
+    values = curator.get(address)["properties"]
+    assert (values["name"], values["rake"], values["aseismicity"]) == (NEW["name"], -90, None)
+    assert len(values["sources"]) == 1
+    curator("DELETE", f"{address}?reason=A+landslide&cite=cao2003", If_Match=etag)
+    curator.get(address, 404)
+    past = curator.get(f"versions/draft@{added['changeset']}/sections/{values['slug']}/")
+    assert past["geometry"] == NEW["trace"]
+
+
+@pytest.mark.parametrize(
+    ("given", "field"),
+    [
+        ({"dip": 95}, "dip"),
+        ({"dip": True}, "dip"),
+        ({"dip": "inf"}, "dip"),
+        ({"dip": 10**400}, "dip"),
+        ({"upper_depth": 30}, "lower_depth"),
+        ({"length": 3}, "length"),
+        ({"sliprate": 3}, "sliprate"),
+        ({"\ud800": 3}, "\ud800"),
+        ({"name": None}, "name"),
+        ({"reason": " "}, "reason"),
+        ({"cite": ["nobody1900"]}, "cite"),
+        ({"trace": {"type": "Point", "coordinates": [0, 0]}}, "trace"),
+        ({"trace": {"type": "LineString", "coordinates": [[34, -118], [35, -119]]}}, "trace"),
+        ({"trace": {"type": "LineString", "coordinates": [[10**400, 0], [1, 1]]}}, "trace"),
+        ({"zone": {"geometry": None}}, "zone"),
+    ],
+)
+def test_a_bad_value_names_its_field_and_saves_nothing(curator, draft, given, field):
+    before = head(draft)
+    error = curator("PATCH", RAYMOND, EDIT | given, 400, If_Match=curator.etag(RAYMOND))
+    assert list(error["fields"]) == [field]
+    assert head(draft) == before
+
+
+def test_bodies_are_bounded_json_objects(curator):
+    for body in ("{", "[]", "null", "[" * 100_000, '{"slug": NaN}'):
+        assert curator("POST", "versions/", body, 400)["detail"]
+    assert "1,000,000" in curator("POST", "versions/", {"slug": "x" * 1_000_000}, 413)["detail"]
+    curator("POST", "versions/", None, 411, Transfer_Encoding="chunked")
+    assert list(curator("POST", "versions/", {"slug": "1996", "parent": "1996"}, 400)["fields"]) == ["slug"]
+    assert list(curator("POST", "versions/", {"slug": "new", "parent": "1997"}, 400)["fields"]) == ["parent"]
+
+
+def test_from_fork_to_publication(curator, api_as):
+    reviewer, steps = api_as("Reviewers"), "versions/draft/review/"
+    forked = curator("POST", "versions/", {"slug": "draft", "parent": "1996"}, 201)
+    assert curator.get(curator.response["Location"]) == forked
+    last = curator("PATCH", RAYMOND, EDIT, If_Match=curator.etag(RAYMOND))["changeset"]
+    again = {"body": EDIT | {"slip_rate": 2}, "status": 409, "If_Match": curator.etag(RAYMOND)}
+    assert (
+        "past"
+        in curator("PATCH", f"versions/draft@{forked['changeset']}/sections/raymond/", **again)["detail"]
+    )
+    reviewer("POST", steps, {"action": "publish", "reviewed": last}, 409)
+    curator("POST", steps, {"action": "submit"}, 201)
+    assert "in review" in curator("PATCH", RAYMOND, **again)["detail"]
+    assert "text" in reviewer("POST", steps, {"action": "send-back"}, 400)["fields"]
+    assert "reviewed" in reviewer("POST", steps, {"action": "publish"}, 400)["fields"]
+    reviewer("POST", steps, {"action": "publish", "reviewed": forked["changeset"]}, 409)
+    reviewer("POST", steps, {"action": "publish", "reviewed": last}, 201)
+    assert curator.get("versions/draft/")["status"] == "published"
+    assert "Fork" in curator("PATCH", RAYMOND, **again)["detail"]
+    taken = [(step["author"], step["action"]) for step in curator.get(steps)["results"]]
+    assert taken == [("curators", "submitted"), ("reviewers", "published")]
+
+
+EVERY_ROLE = ("Researchers", "Curators", "Reviewers")
+# What is tried: the operation, the roles that may, and the status that they get.
+WRITES = {
+    "fork": ("fork_version", ["Curators"], 201),
+    "add": ("add_section", ["Curators"], 201),
+    "update": ("update_section", ["Curators"], 200),
+    "retire": ("retire_section", ["Curators"], 200),
+    "submit": ("take_review_step", ["Curators"], 201),
+    "comment": ("take_review_step", ["Curators", "Reviewers"], 201),
+    "send-back": ("take_review_step", ["Reviewers"], 201),
+    "publish": ("take_review_step", ["Reviewers"], 201),
+    "start": ("start_run", EVERY_ROLE, 202),
+    "cancel": ("cancel_run", EVERY_ROLE, 200),
+    "retry": ("retry_run", EVERY_ROLE, 202),
+}
+
+
+def writing_operations():
+    return {
+        operation["operationId"]: (method.upper(), path.removeprefix("/api/v1/"))
+        for path, operations in openapi.document()["paths"].items()
+        for method, operation in operations.items()
+        if method != "get"
+    }
+
+
+def test_no_writing_route_is_left_out_of_the_next_test():
+    assert writing_operations().keys() == {operation for operation, _, _ in WRITES.values()}
+
+
+@pytest.mark.parametrize("role", [None, "no role", *EVERY_ROLE])
+@pytest.mark.parametrize("write", WRITES)
+def test_every_writing_route_with_every_role(write, role, api, api_as, draft, author, queued_run):
+    def stored():
+        return Changeset.objects.count(), ReviewEvent.objects.count(), list(Run.objects.values_list("stop"))
+
+    operation, allowed, success = WRITES[write]
+    method, path = writing_operations()[operation]
+    path = path.format(slug="draft", section="raymond", run=queued_run.pk) + "?reason=Gone" * (
+        write == "retire"
+    )
+    if write in ("send-back", "publish"):
+        review.submit(draft, author=author)
+    if write == "retry":
+        cancel_run(queued_run, author=author)
+    body = {
+        "fork": {"slug": "other", "parent": "1996"},
+        "add": NEW,
+        "update": EDIT,
+        "publish": {"action": "publish", "reviewed": head(draft).changeset},
+        "start": {"version": "1996", "sites": [[-118, 34]]},
+    }.get(write, {"action": write, "text": "Why."} if operation == "take_review_step" else None)
+
+    before, client = stored(), api_as(role) if role else api
+    status = success if role in allowed else 403 if role else 401
+    client(method, path, body, status, If_Match=api.etag(RAYMOND))
+    assert (stored() != before) == (role in allowed)
