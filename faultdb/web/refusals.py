@@ -1,4 +1,4 @@
-"""A refusal as a page or as JSON."""
+"""A refusal as a page, as a part of one, or as JSON."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -9,23 +9,34 @@ from django.shortcuts import render
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from faultdb.errors import Refusal, Unknown
+from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from hazard.errors import HazardError
 
+View = Callable[..., HttpResponse]
+REFUSALS = (Refusal, HazardError)
+STATUSES = {Unknown: 404, NotAllowed: 403, Throttled: 429}
 
-def public(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """A view that anyone may read, whose refusals name their cause."""
 
-    @gzip_page
-    @require_safe
+def sentence(refusal: Exception) -> str:
+    """The engine's messages have no full stop."""
+    return str(refusal).removesuffix(".") + "."
+
+
+def answering_refusals(view: View) -> View:
     @wraps(view)
     def answer(request: HttpRequest, **arguments: Any) -> HttpResponse:
         try:
             return view(request, **arguments)
-        except (Refusal, HazardError) as refusal:
-            status = 404 if isinstance(refusal, Unknown) else 400
+        except REFUSALS as refusal:
+            status = next((code for kind, code in STATUSES.items() if isinstance(refusal, kind)), 400)
             if request.path.endswith(".json"):
-                return JsonResponse({"error": str(refusal)}, status=status)
-            return render(request, "web/refusal.html", {"refusal": refusal}, status=status)
+                return JsonResponse({"error": sentence(refusal)}, status=status)
+            template = "web/_refusal.html" if "HX-Request" in request.headers else "web/refusal.html"
+            return render(request, template, {"refusal": sentence(refusal)}, status=status)
 
     return answer
+
+
+def public(view: View) -> View:
+    """A view that anyone may read, whose refusals name their cause."""
+    return gzip_page(require_safe(answering_refusals(view)))

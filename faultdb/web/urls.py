@@ -1,13 +1,64 @@
-from django.urls import path
+from django.urls import include, path
 
-from faultdb.web import basemap, hazard_data, pages
+from faultdb.web import (
+    at_site,
+    basemap,
+    compare,
+    explore,
+    hazard_data,
+    home,
+    layers,
+    points,
+    references,
+    runs,
+    section,
+)
+
+VERSION = [
+    path("", explore.explore, name="version"),
+    path("table/", explore.table, name="version_table"),
+    path("point/", points.with_parent, name="version_point"),
+    path("download/<str:format_key>/", explore.download, name="version_download"),
+    path("cite/", references.cite, name="cite"),
+    path("status.json", hazard_data.status, name="version_status"),
+    path("map.json", hazard_data.grid, name="version_map"),
+    *(path(f"{name}.json", layers.layer, {"name": name}, name=f"version_{name}") for name in layers.LAYERS),
+    path("sections/<str:section>/", section.section, name="section"),
+    path("sections/<str:section>/rates/", section.rates, name="section_rates"),
+]
+COMPARE = [
+    path("", compare.compare, name="compare"),
+    path("traces.json", compare.traces),
+    path("map.json", hazard_data.ratio),
+    path("point/", points.compared),
+]
+PARTS = {"curves": at_site.curves, "spectra": at_site.spectra, "deaggregation": at_site.deaggregation}
+HAZARD = [
+    path("", at_site.page, name="hazard"),
+    *(path(f"{name}/", view, name=f"hazard_{name}") for name, view in PARTS.items()),
+    *(path(f"{name}.csv", view, {"as_csv": True}, name=f"hazard_{name}_csv") for name, view in PARTS.items()),
+]
+RUNS = [
+    path("", runs.runs, name="runs"),
+    path("table/", runs.table, name="runs_table"),
+    path("<int:number>/", runs.run, name="run"),
+    path("<int:number>/progress/", runs.progress, name="run_progress"),
+    path("<int:number>/repeat/", runs.repeat, name="repeat_run"),
+    path("<int:number>/map.json", runs.grid),
+    *(path(f"<int:number>/map.{kind}", runs.map_file, {"extension": kind}) for kind in runs.FILES),
+    *(path(f"<int:number>/{verb}/", runs.act, {"action": verb}, name=f"{verb}_run") for verb in runs.ACTIONS),
+]
 
 urlpatterns = [
-    path("", pages.home, name="home"),
+    path("", home.home, name="home"),
     path("basemap.json", basemap.view, name="basemap"),
-    path("versions/<str:version>/", pages.version, name="version"),
-    path("versions/<str:version>/faults.json", hazard_data.faults, name="version_faults"),
-    path("versions/<str:version>/status.json", hazard_data.status, name="version_status"),
-    path("versions/<str:version>/map.json", hazard_data.grid, name="version_map"),
-    path("versions/<str:version>/curve.json", hazard_data.curve, name="version_curve"),
+    path("versions/<str:version>/", include(VERSION)),
+    path("sections/", home.find, name="find_section"),
+    path("sections/<str:section>/", home.latest, name="latest_section"),
+    path("compare/", include(COMPARE)),
+    path("hazard/", include(HAZARD)),
+    path("runs/", include(RUNS)),
+    path("references/", references.references, name="references"),
+    path("references.bib", references.bibtex, name="references_bibtex"),
+    path("references/<path:key>/", references.reference, name="reference"),
 ]

@@ -78,7 +78,7 @@ def test_an_edit_in_the_admin_reaches_the_open_map(installation, site, admin, op
     after, parent_after = motions(public)
     assert after > 1.02 * before
     assert parent_after == parent
-    expect(public.locator("#curve .scatterlayer .trace")).to_have_count(2)
+    expect(public.locator("#site-values .scatterlayer .trace")).to_have_count(2)
 
     edited = site.json("versions/raymond-update/map.json")
     assert value_at(edited, *PASADENA) == pytest.approx(after, abs=0.001)
@@ -91,8 +91,8 @@ def test_an_edit_in_the_admin_reaches_the_open_map(installation, site, admin, op
 
     public.get_by_label("Change from 1996").check()
     expect(public.locator("#legend")).to_contain_text("Change in PGA")
-    public.locator("#map").click(position={"x": 420, "y": 380})
-    expect(public.get_by_label("Longitude and latitude")).to_have_value(
+    public.locator("#map").click(position={"x": 230, "y": 300})
+    expect(public.get_by_label("Town, or longitude and latitude")).to_have_value(
         re.compile(r"-1[12]\d\.\d{3},3\d\.\d{3}")
     )
 

@@ -1,7 +1,9 @@
 // The base map under every page's map, and two helpers that every page needs.
 
 export async function getJSON(url) {
-  const response = await fetch(url);
+  const response = await fetch(url).catch(() => {
+    throw new Error("The server could not be reached.");
+  });
   if (response.ok) return response.json();
   const refusal = await response.json().catch(() => ({}));
   throw new Error(refusal.error ?? `The server answered ${response.status}.`);
@@ -43,13 +45,18 @@ function labelTowns(map, towns) {
   const place = () => {
     labels.clearLayers();
     const taken = [];
-    for (const [name, lon, lat] of towns) {
-      if (!map.getBounds().contains([lat, lon])) continue;
+    const view = map.getBounds();
+    for (const [name, lon, lat, people] of towns) {
+      if (!view.contains([lat, lon])) continue;
       const at = map.latLngToContainerPoint([lat, lon]);
-      const room = L.bounds(at.subtract([25, 22]), at.add([6 * name.length + 35, 22]));
-      if (taken.some((other) => other.intersects(room))) continue;
+      // A city needs less room round it than a village, and its name goes left if it must.
+      const [margin, width] = [people > 400_000 ? 4 : 24, 6.5 * name.length + 10];
+      const rooms = [[0, width], [width, 0]].map(([left, right]) => L.bounds(at.subtract([left + margin, margin + 7]), at.add([right + margin, margin + 7])));
+      const room = rooms.find((one) => one.max.x - margin < map.getSize().x && !taken.some((other) => other.intersects(one)));
+      if (!room) continue;
       taken.push(room);
-      const icon = L.divIcon({ className: "town", html: text(name), iconSize: null, iconAnchor: [4, 6] });
+      const html = text(name, "span", room === rooms[0] ? "" : "left");
+      const icon = L.divIcon({ className: "town", html, iconSize: [7, 7] });
       L.marker([lat, lon], { icon, pane: "towns", interactive: false, keyboard: false }).addTo(labels);
     }
   };

@@ -1,11 +1,12 @@
 // A gridded map as a Leaflet layer, with its legend.
-import { text } from "./basemap.js";
+import { getJSON, text } from "./basemap.js";
 
 const FLAGGED = "#b0b0b0";
+const OPACITY = 0.8;
 
-export const GridLayer = L.GridLayer.extend({
+const GridLayer = L.GridLayer.extend({
   initialize(grid) {
-    L.GridLayer.prototype.initialize.call(this, { pane: "grid", opacity: 0.85 });
+    L.GridLayer.prototype.initialize.call(this, { pane: "grid", opacity: OPACITY });
     this.grid = grid;
     this.flagged = new Set(grid.flagged);
   },
@@ -39,10 +40,36 @@ export const GridLayer = L.GridLayer.extend({
   },
 });
 
-export function drawLegend(figure, { scale, flagged }, caption) {
+function drawLegend(figure, { scale, flagged }, caption) {
   const [swatches, edges] = [text("", "div", "swatches"), text("", "div", "edges")];
   for (const colour of scale.colours) swatches.appendChild(text("")).style.background = colour;
-  for (const edge of scale.edges) edges.appendChild(text(edge)).style.width = `${100 / scale.colours.length}%`;
+  for (const edge of scale.edges) edges.appendChild(text(String(edge).replace("-", "−"))).style.width = `${100 / scale.colours.length}%`;
   figure.replaceChildren(text(caption, "figcaption"), swatches, edges);
-  if (flagged.length) figure.append(text("Grey: that probability is off the hazard curve.", "p", "quiet"));
+  if (flagged.length) figure.append(text("Grey: no value, as where that probability is off the hazard curve.", "p", "quiet"));
+}
+
+// The one grid that a map shows, with its legend and the value under the pointer.
+export class ShownGrid {
+  constructor(map, legend) {
+    Object.assign(this, { map, legend, source: null, layer: null });
+    const readout = Object.assign(L.control({ position: "bottomright" }), { onAdd: () => text("", "div", "readout") }).addTo(map);
+    map.on("mousemove", ({ latlng }) => {
+      const value = this.layer?.valueAt(latlng) ?? null;
+      readout.getContainer().textContent = value === null ? "" : `${value.toFixed(2)}${this.unit}`;
+    });
+  }
+
+  // With no source, nothing is shown.
+  async show(source, caption, unit) {
+    if (source === this.source) return;
+    const grid = source && (await getJSON(source));
+    this.layer?.remove();
+    Object.assign(this, { source, unit, layer: grid ? new GridLayer(grid).addTo(this.map) : null });
+    if (grid) drawLegend(this.legend, grid, caption);
+    else this.legend.replaceChildren();
+  }
+
+  dim(isStale) {
+    this.layer?.setOpacity(isStale ? OPACITY / 2 : OPACITY);
+  }
 }

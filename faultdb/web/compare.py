@@ -1,0 +1,130 @@
+"""Compare: what differs between two states, on a map and in a table."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import shapely
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.http import urlencode
+from django.utils.safestring import SafeString
+
+from faultdb.faults.models import Changeset, Version
+from faultdb.faults.selectors.diff import Diff, SectionChange, diff
+from faultdb.faults.selectors.states import State, find_state, head
+from faultdb.runs.maps import caveats
+from faultdb.runs.subjects import Subject
+from faultdb.web import queries
+from faultdb.web.caching import kept
+from faultdb.web.changes import LINK_WORDS, changed_values
+from faultdb.web.layers import collection
+from faultdb.web.refusals import public
+
+MOST_REASONS = 3
+
+
+def _kinds(found: Diff) -> list[tuple[str, SectionChange]]:
+    kinds = {"added": found.added, "removed": found.removed, "changed": found.changed}
+    return [(kind, change) for kind, changes in kinds.items() for change in changes]
+
+
+def _traces(found: Diff) -> Iterator[tuple[shapely.Geometry, dict[str, Any]]]:
+    for kind, change in _kinds(found):
+        former = [("former", change.old)] if change.trace else []
+        for drawn_as, revision in (*former, (kind, change.new or change.old)):
+            if revision and (trace := revision.trace_points):
+                yield shapely.LineString(trace), {"slug": change.slug, "name": change.name, "kind": drawn_as}
+
+
+def _lineage(found: Diff) -> dict[str, list[str]]:
+    """What became of each removed section, and where each added one came from."""
+    names = {change.slug: change.name for change in found.sections}
+    said = defaultdict(list)
+    for link in found.lineage:
+        if link.kind != "renamed":
+            forward, backward = LINK_WORDS[link.kind]
+            said[link.predecessor].append(f"{forward} {names.get(link.successor, link.successor)}")
+            said[link.successor].append(f"{backward} {names.get(link.predecessor, link.predecessor)}")
+    return said
+
+
+def _rows(found: Diff) -> Iterator[SafeString]:
+    pages = {state: reverse("version", args=[state]) for state in (found.old, found.new)}
+    lineage = _lineage(found)
+
+    @cache  # one changeset may explain hundreds of sections
+    def reason(changeset: Changeset) -> str:
+        return render_to_string("web/_reason.html", {"changeset": changeset})
+
+    for kind, change in _kinds(found):
+        address = f"{pages[found.new if change.new else found.old]}sections/{change.slug}/"
+        reasons = [reason(changeset) for changeset in change.changesets[::-1][:MOST_REASONS]]
+        if (more := len(change.changesets) - MOST_REASONS) > 0:
+            reasons.append(format_html('<a href="{}?history#timeline">{} more</a>', address, more))
+        yield format_html(
+            '<tr data-slug="{slug}" data-kind="{kind}" data-names="{names}"><th scope="row">'
+            '<a href="{address}">{name}</a> <span class="tag {kind}">{kind}</span></th>'
+            '<td>{lineage}{values}<div class="quiet">{follows}</div>{reasons}</td></tr>',
+            slug=change.slug,
+            kind=kind,
+            names=f"{change.slug} {change.old or ''} {change.new or ''}".lower(),
+            address=address,
+            name=change.name,
+            lineage=format_html_join("", "<div>{}</div>", zip(lineage[change.slug])),
+            values=changed_values(change.fields, change.trace),
+            follows=changed_values(change.follows),
+            reasons=SafeString("".join(reasons)),
+        )
+
+
+@kept(12, cites=True)
+def _differences(old: State, new: State) -> dict[str, Any]:
+    found = diff(old, new)
+    rows = SafeString("".join(_rows(found)))
+    kinds = {"all": found.sections, "added": found.added, "removed": found.removed, "changed": found.changed}
+    return {
+        "differences": render_to_string("web/_differences.html", {"diff": found, "rows": rows}),
+        "counts": {kind: len(changes) for kind, changes in kinds.items()},
+        "traces": collection(_traces(found)),
+    }
+
+
+def _with_parent(name: str) -> HttpResponse:
+    """Left open, a comparison is of a version and its parent as it was at the fork."""
+    version = find_state(name).version if name else Version.objects.exclude(parent=None).earliest("pk")
+    parent = str(version)
+    if version.parent:
+        forked = State(version.parent, version.ancestry[0][1])
+        parent = str(version.parent if forked == head(version.parent) else forked)
+    return redirect(f"{reverse('compare')}?{urlencode({'a': parent, 'b': name or version.slug})}")
+
+
+@public
+def compare(request: HttpRequest) -> HttpResponse:
+    a, b = (queries.given(request, side) for side in "ab")
+    if not (a and b):
+        return _with_parent(a or b)
+    states = old, new = find_state(a), find_state(b)
+    why_no_map = old.version.why_no_map or new.version.why_no_map
+    context = {
+        "a": a,
+        "b": b,
+        "old": old,
+        "new": new,
+        "past": [state for state in states if state != head(state.version)],
+        "names": dict.fromkeys([*Version.objects.values_list("slug", flat=True), a, b]),
+        "why_no_map": why_no_map,
+        "caveats": [] if why_no_map else dict.fromkeys(c for s in states for c in caveats(Subject.of(s))),
+    }
+    return render(request, "web/compare.html", context | _differences(old, new))
+
+
+@public
+def traces(request: HttpRequest) -> HttpResponse:
+    old, new = (find_state(queries.given(request, side)) for side in "ab")
+    return HttpResponse(_differences(old, new)["traces"], content_type="application/json")

@@ -1,0 +1,131 @@
+"""Explore: a version's sections on a map and in a table."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.safestring import SafeString
+
+from faultdb.errors import Refusal
+from faultdb.faults.downloads import download as attachment
+from faultdb.faults.models import Changeset, Revision, Version
+from faultdb.faults.selectors.exports import export, formats_for
+from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
+from faultdb.faults.selectors.states import State, find_state, hazard_parent, head
+from faultdb.formats.records import RANKS
+from faultdb.runs.maps import caveats
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+from faultdb.web import queries
+from faultdb.web.basemap import counties, find_county
+from faultdb.web.listing import Listed, listing
+from faultdb.web.refusals import public, sentence
+
+MOST_ROWS = 1000
+COST_OF_A_DOWNLOAD = 4
+# Title, unit and classes.
+COLUMNS = {
+    "name": ("Section", "", ""),
+    "slip_rate": ("Slip", "mm/yr", "number"),
+    "rank": ("Rank", "", "wide-only"),
+    "mechanism": ("Mechanism", "", ""),
+    "dip": ("Dip", "°", "number wide-only"),
+    "length": ("Length", "km", "number"),
+}
+NARROWING = ("min_slip_rate", "max_slip_rate", "mechanism", "rank", "county", "bbox", "near")
+
+
+def _conditions(request: HttpRequest) -> SectionFilter:
+    box, county = queries.given(request, "bbox"), queries.given(request, "county")
+    near = queries.place(request, "near") if queries.given(request, "near") else None
+    return SectionFilter(
+        search=queries.given(request, "search"),
+        min_slip_rate=queries.optional_number(request, "min_slip_rate"),
+        max_slip_rate=queries.optional_number(request, "max_slip_rate"),
+        mechanism=tuple(filter(None, request.GET.getlist("mechanism"))),
+        rank=tuple(filter(None, request.GET.getlist("rank"))),
+        bbox=queries.numbers("bbox", box, 4) if box else None,
+        region=find_county(county) if county else None,
+        near=(near.lon, near.lat) if near else None,
+        within=queries.number(request, "within", DEFAULT_DISTANCE_KM),
+    )
+
+
+def _shown(state: State, conditions: SectionFilter) -> list[Listed]:
+    listed = list(listing(state).values())
+    if conditions == SectionFilter():
+        return listed
+    rows = Revision.objects.filter(pk__in=[one.revision for one in listed])
+    matching = set(conditions.apply(rows).values_list("pk", flat=True))
+    return [one for one in listed if one.revision in matching]
+
+
+def _table(request: HttpRequest, state: State) -> dict[str, Any]:
+    conditions = _conditions(request)
+    order = queries.choice(request, "order", [sign + column for column in COLUMNS for sign in ("", "-")])
+    column, is_descending = order.removeprefix("-"), order.startswith("-")
+    shown = _shown(state, conditions)
+    known = [one for one in shown if one.columns[column] is not None]
+    known.sort(key=lambda one: one.columns[column], reverse=is_descending)
+    shown = known + [one for one in shown if one.columns[column] is None]
+    return {
+        "rows": SafeString("".join(one.row for one in shown[:MOST_ROWS])),
+        "slugs": " ".join(one.section.slug for one in shown),
+        "count": len(shown),
+        "total": len(listing(state)),
+        "most_rows": MOST_ROWS,
+        "headings": [
+            {
+                "title": title,
+                "unit": unit,
+                "classes": classes,
+                "sort": ("descending" if is_descending else "ascending") if name == column else "",
+                "order": f"-{name}" if order == name else name,
+            }
+            for name, (title, unit, classes) in COLUMNS.items()
+        ],
+    }
+
+
+@public
+def explore(request: HttpRequest, version: str) -> HttpResponse:
+    state = find_state(version)
+    ticks = (("mechanism", "Mechanism", MECHANISMS), ("rank", "Rank of the slip rate", RANKS))
+    context = {
+        "name": version,
+        "state": state,
+        "changeset": Changeset.objects.get(number=state.changeset),
+        "is_past": state != head(state.version),
+        "is_fixed": "@" in version or state.version.status == Version.Status.PUBLISHED,
+        "is_mapped": state.version.has_map or any(one.section.trace for one in listing(state).values()),
+        "parent": hazard_parent(state),
+        "versions": Version.objects.all(),
+        "caveats": caveats(Subject.of(state)) if state.version.has_map else [],
+        "formats": formats_for(state),
+        "ticks": [(field, title, list(all_), request.GET.getlist(field)) for field, title, all_ in ticks],
+        "counties": list(counties()),
+        "usual_distance": DEFAULT_DISTANCE_KM,
+        "is_narrowed": any(queries.given(request, name) for name in NARROWING),
+    }
+    try:
+        context |= _table(request, state)
+    except Refusal as refusal:  # the form stays, to be put right
+        context["refusal"] = sentence(refusal)
+    return render(request, "web/explore.html", context, status=400 if "refusal" in context else 200)
+
+
+@public
+def download(request: HttpRequest, version: str, format_key: str) -> HttpResponse:
+    """What the filters show, or the sections named by `only`."""
+    state, conditions, slugs = find_state(version), _conditions(request), request.GET.getlist("only")
+    if not slugs and conditions != SectionFilter():
+        slugs = [one.section.slug for one in _shown(state, conditions)]
+        if not slugs:
+            raise Refusal("No section meets all of these conditions, so there is nothing to download.")
+    check_rate(request, COST_OF_A_DOWNLOAD)
+    return attachment(export(state, format_key, slugs or None))
+
+
+@public
+def table(request: HttpRequest, version: str) -> HttpResponse:
+    return render(request, "web/_table.html", {"name": version} | _table(request, find_state(version)))

@@ -1,0 +1,73 @@
+"""A version's vector layers, as GeoJSON."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from django.http import HttpRequest, HttpResponse
+from shapely.geometry import mapping
+
+from faultdb.faults.models import StudySite
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import State, find_state
+from faultdb.web.caching import kept
+from faultdb.web.listing import listing, lower_edge
+from faultdb.web.refusals import public
+
+Features = Iterable[tuple[shapely.Geometry, Mapping[str, Any]]]
+SHOWN_FIELDS = ("slug", "name", "slip_rate", "dip", "rake", "magnitude", "recurrence", "length")
+
+
+def collection(features: Features) -> str:
+    """Points are rounded to about a metre."""
+    listed = [
+        {
+            "type": "Feature",
+            "geometry": mapping(shapely.transform(geometry, lambda points: points.round(5))),
+            "properties": properties,
+        }
+        for geometry, properties in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed}, separators=(",", ":"))
+
+
+def _faults(state: State) -> Features:
+    for listed in listing(state).values():
+        if listed.section.trace:
+            properties = {name: getattr(listed.section, name) for name in SHOWN_FIELDS}
+            properties |= {"mechanism": listed.columns["mechanism"], "edited": listed.is_edited}
+            yield shapely.LineString(listed.section.trace), properties
+
+
+def _planes(state: State) -> Features:
+    for slug, listed in listing(state).items():
+        if listed.section.dip != 90 and (bottom := lower_edge(listed.section)) is not None:
+            yield shapely.Polygon(np.vstack([np.array(listed.section.trace), bottom[::-1]])), {"slug": slug}
+
+
+def _zones(state: State) -> Features:
+    for slug, zone in revisions(state).values_list("section__slug", "zone"):
+        if zone:
+            yield shapely.from_wkb(bytes(zone.wkb)), {"slug": slug}
+
+
+def _sites(state: State) -> Features:
+    sites = StudySite.objects.filter(state.includes())
+    for location, slug, name, kind in sites.values_list("location", "section__slug", "name", "kind"):
+        if location:
+            yield shapely.Point(location.coords), {"slug": slug, "name": name, "kind": kind}
+
+
+LAYERS = {"faults": _faults, "planes": _planes, "zones": _zones, "sites": _sites}
+
+
+@kept(32)
+def _document(state: State, name: str) -> str:
+    return collection(LAYERS[name](state))
+
+
+@public
+def layer(request: HttpRequest, version: str, name: str) -> HttpResponse:
+    return HttpResponse(_document(find_state(version), name), content_type="application/json")

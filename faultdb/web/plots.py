@@ -1,0 +1,88 @@
+"""Plotly figures, as the JSON that plots.js draws."""
+
+import html
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from hazard.curves import target_rate
+
+# Okabe and Ito's colours, which colour-blind readers tell apart. Lines differ in their dashes too.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#1c2733", "#56b4e9")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+Trace = dict[str, Any]
+
+
+def plain(text: object) -> str:
+    """Plotly reads some HTML in labels, and names are users' words."""
+    return html.escape(str(text), quote=False)
+
+
+def line(index: int, name: object, x: Iterable[Any], y: Iterable[Any], **more: Any) -> Trace:
+    style = {"color": COLOURS[index % len(COLOURS)], "dash": DASHES[index % len(DASHES)], "width": 2}
+    trace = {"name": plain(name), "x": list(x), "y": list(y), "mode": "lines"}
+    return trace | more | {"line": style | more.get("line", {})}
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "font": {"size": 12}},
+        "automargin": True,
+        "gridcolor": "#e8ebee",
+        "zeroline": False,
+    } | more
+
+
+def rate_axis(title: str, **more: Any) -> dict[str, Any]:
+    return axis(title, type="log", dtick=1, exponentformat="power", hoverformat=".3g", **more)
+
+
+def figure(about: str, traces: Sequence[Trace], **layout: Any) -> dict[str, Any]:
+    """`about` is what a screen reader says."""
+    usual = {
+        "height": 340,
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2733"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "showlegend": True,
+        "hoverlabel": {"namelength": -1},
+    }
+    layout = usual | layout
+    document = json.dumps({"data": traces, "layout": layout}, allow_nan=False, separators=(",", ":"))
+    return {"about": about, "json": document, "height": layout["height"]}
+
+
+def hazard_curves(
+    imt: str,
+    levels: Sequence[float],
+    curves: Mapping[str, Sequence[float]],
+    poes: Iterable[float],
+    **layout: Any,
+) -> dict[str, Any]:
+    """Each of `poes` is ruled across, as a percent in 50 years."""
+    rules = [
+        {
+            "type": "line",
+            "xref": "paper",
+            "x0": 0,
+            "x1": 1,
+            "y0": target_rate(poe, 50),
+            "y1": target_rate(poe, 50),
+            "line": {"color": "#8a96a3", "width": 1},
+            "label": {"text": f"{poe:g}% in 50 years", "textposition": "start", "font": {"size": 10}},
+        }
+        for poe in poes
+    ]
+    # Where hazard is low, the curves fall below the usual window.
+    is_low = any(np.interp(0.01, levels, rates) < 0.01 for rates in curves.values())
+    ticks = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3]
+    return figure(
+        f"Hazard curves of {imt}",
+        [line(index, name, levels, rates) for index, (name, rates) in enumerate(curves.items())],
+        xaxis=axis(f"{imt} (g)", type="log", range=[-3 if is_low else -2, 0.75], tickvals=ticks, tickangle=0),
+        yaxis=rate_axis("Annual rate of exceedance", range=[-5, 0.1]),
+        shapes=rules,
+        **layout,
+    )

@@ -1,0 +1,73 @@
+"""What a click on a map gives: the curves of a version or two, and the faults behind their difference."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+import hazard
+from faultdb.faults.selectors.states import State, find_state, hazard_parent
+from faultdb.runs.areas import Area
+from faultdb.runs.computing import compute_here
+from faultdb.runs.products import known, notes_on
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+from faultdb.web import plots, queries
+from faultdb.web.listing import listing
+from faultdb.web.refusals import public, sentence
+
+MOST_PARTS = 8
+LEAST_CHANGE_G = 0.00005
+
+
+def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
+    site = queries.place(request, "site")
+    spec = Spec(Area(sites=((site.lon, site.lat),)))
+    check_rate(request)
+    computed = {str(state): compute_here(Subject.of(state), spec) for state in states}
+    rates = {name: curves.rates.ravel().tolist() for name, curves in computed.items()}
+    return {
+        "site": site,
+        "states": states,
+        "motions": {
+            name: [known(curves.ground_motion(poe, queries.YEARS)[0]) for poe in queries.PROBABILITIES]
+            for name, curves in computed.items()
+        },
+        "plot": plots.hazard_curves("PGA", spec.settings.levels, rates, queries.PROBABILITIES, height=270),
+        "notes": notes_on(Subject.of(states[0]), spec),
+    }
+
+
+@public
+def with_parent(request: HttpRequest, version: str) -> HttpResponse:
+    state = find_state(version)
+    states = [one for one in (state, hazard_parent(state)) if one]
+    return render(request, "web/_point.html", _curves(request, states))
+
+
+@public
+def compared(request: HttpRequest) -> HttpResponse:
+    old, new = (find_state(queries.given(request, side)) for side in "ab")
+    poe = queries.number(request, "poe", 10)
+    context = _curves(request, [new, old])
+    site, models = context["site"], (Subject.of(old).model(), Subject.of(new).model())
+    try:
+        change = hazard.change_by_fault(*models, site.lon, site.lat, poe=poe)
+    except hazard.HazardError as error:
+        context["notes"].append(sentence(error))
+    else:
+        parts = [part for part in change.parts[:MOST_PARTS] if abs(part.change_g) >= LEAST_CHANGE_G]
+        holders = {slug: state for state in (old, new) for slug in listing(state)}
+        rest = change.after_g - change.before_g - sum(part.change_g for part in parts)
+        context |= {
+            "change": change,
+            "poe": poe,
+            "total": change.after_g - change.before_g,
+            "parts": [
+                (part, holders.get(part.slug), abs(part.change_g / parts[0].change_g)) for part in parts
+            ],
+            "rest": rest if abs(rest) >= LEAST_CHANGE_G else None,
+        }
+    return render(request, "web/_point.html", context)

@@ -1,0 +1,58 @@
+"""Reading what an address asks for."""
+
+import math
+import re
+from collections.abc import Collection
+
+from django.http import HttpRequest
+
+from faultdb.errors import Refusal
+from faultdb.formats.sites import Site
+from faultdb.formats.towns import find_town
+from faultdb.runs.areas import check_site
+
+PROBABILITIES = (10, 2)
+YEARS = 50
+IMTS = ("PGA", "SA0.1", "SA0.2", "SA0.3", "SA0.5", "SA1.0", "SA2.0", "SA3.0")
+
+
+def given(request: HttpRequest, name: str) -> str:
+    return request.GET.get(name, "").replace("\x00", "").strip()
+
+
+def numbers(name: str, text: str, count: int) -> tuple[float, ...]:
+    try:
+        found = tuple(float(part) for part in text.replace("−", "-").replace(",", " ").split())
+    except ValueError:
+        found = ()
+    if len(found) != count or not all(map(math.isfinite, found)):
+        raise Refusal(f"{name} is '{text}'; it must be {'a number' if count == 1 else f'{count} numbers'}.")
+    return found
+
+
+def optional_number(request: HttpRequest, name: str) -> float | None:
+    return numbers(name, text, 1)[0] if (text := given(request, name)) else None
+
+
+def number(request: HttpRequest, name: str, default: float) -> float:
+    return default if (value := optional_number(request, name)) is None else value
+
+
+def choice(request: HttpRequest, name: str, choices: Collection[str]) -> str:
+    """The first of the choices, unless another is asked for."""
+    chosen = given(request, name) or next(iter(choices))
+    if chosen not in choices:
+        raise Refusal(f"{name} is '{chosen}'; it must be one of {', '.join(filter(None, choices))}.")
+    return chosen
+
+
+def place(request: HttpRequest, name: str) -> Site:
+    """A town's name, or a longitude and a latitude."""
+    text = given(request, name)
+    if re.match(r"[^\W\d]", text):
+        return find_town(text)
+    if not text:
+        raise Refusal(f"Give {name} as a town, or as a longitude and a latitude such as -118.15,34.15.")
+    lon, lat = numbers(name, text, 2)
+    check_site(lon, lat)
+    return Site(f"{lon:g}, {lat:g}", lon, lat)

@@ -1,0 +1,103 @@
+"""References: the bibliography, what rests on each entry, and how to cite a version."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from faultdb.errors import Refusal
+from faultdb.faults.models import Changeset, Reference, ReviewEvent, Revision, SourceRevision, Version
+from faultdb.faults.selectors.references import bibliography, find_reference, supported_by
+from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
+from faultdb.formats.bibtex import write_bibtex
+from faultdb.formats.records import ReferenceRecord
+from faultdb.web import queries
+from faultdb.web.refusals import public
+
+PAGE_SIZE = 50
+
+
+@public
+def references(request: HttpRequest) -> HttpResponse:
+    context = {
+        "published": Version.objects.filter(status=Version.Status.PUBLISHED),
+        "page": _page(request, bibliography(queries.given(request, "search"))),
+    }
+    return render(request, "web/references.html", context)
+
+
+def _page(request: HttpRequest, rows: Any) -> Page[Any]:
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+@public
+def bibtex(request: HttpRequest) -> HttpResponse:
+    entries = _as_bibtex(bibliography(queries.given(request, "search")))
+    headers = {"Content-Disposition": 'attachment; filename="faultdb.bib"'}
+    return HttpResponse(entries, content_type="application/x-bibtex; charset=utf-8", headers=headers)
+
+
+def _as_bibtex(references: Iterable[Reference], *more: ReferenceRecord) -> str:
+    return write_bibtex([*(reference.as_record() for reference in references), *more])
+
+
+@public
+def reference(request: HttpRequest, key: str) -> HttpResponse:
+    found = find_reference(key)
+    if found.key != key:
+        return redirect("reference", found.key)
+    support = supported_by(found)
+    page = _page(request, [*support.changesets, *support.values, *support.sources])
+    context = {"reference": found, "page": page, "rows": map(_supported, page), "bibtex": _as_bibtex([found])}
+    return render(request, "web/reference.html", context)
+
+
+def _supported(thing: Changeset | tuple[Revision, list[str]] | SourceRevision) -> tuple[str, str, str]:
+    """Its name, its address, and what of it rests on the reference."""
+    if isinstance(thing, Changeset):
+        state = state_of(thing)
+        return str(state), reverse("version", args=[state]), f"the reason: {thing.reason}"
+    if isinstance(thing, SourceRevision):
+        state = state_of(thing.changeset)
+        return thing.name, reverse("version", args=[state]), f"a source of {state}"
+    revision, fields = thing
+    state, what = state_of(revision.changeset), ", ".join(fields).replace("_", " ") or "the whole record"
+    return revision.name, reverse("section", args=[state, revision.section.slug]), f"{what} in {state}"
+
+
+def _state_record(state: State, address: str) -> ReferenceRecord:
+    """The database's own state as a work. A version that was curated here is credited to its curators."""
+    version = state.version
+    own = Changeset.objects.filter(version=version, number__lte=state.changeset)
+    authors = () if version.is_loaded else dict.fromkeys(own.values_list("author", flat=True))
+    published = version.review_events.filter(action=ReviewEvent.Action.PUBLISHED).first()
+    return ReferenceRecord(
+        f"faultdb-{version.slug}-{state.changeset}",
+        " and ".join(f"{{{author}}}" for author in authors) or "{faultdb}",
+        (published or own.get(number=state.changeset)).time.year,
+        f"{version.name}, state {state}",
+        "faultdb",
+        bibtex_fields={"url": address},
+    )
+
+
+@public
+def cite(request: HttpRequest, version: str) -> HttpResponse:
+    state = find_state(version)
+    if state.version.status != Version.Status.PUBLISHED:
+        raise Refusal(f"{state.version} is not published. Until it is, name its exact state: {state}.")
+    loaded = loaded_ancestor(state)
+    paper = loaded.version.reference.canonical if loaded and loaded.version.reference else None
+    address = request.build_absolute_uri(reverse("version", args=[state]))
+    record = _state_record(state, address)
+    context = {
+        "state": state,
+        "paper": paper,
+        "record": record,
+        "address": address,
+        "bibtex": _as_bibtex([paper] if paper else [], record),
+    }
+    return render(request, "web/cite.html", context)

@@ -1,0 +1,244 @@
+"""Runs: starting one, watching it, and reading its result."""
+
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import Count, Q, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+import hazard
+from faultdb.errors import Refusal, Unknown
+from faultdb.faults.authors import RUN, Author
+from faultdb.faults.selectors.states import head
+from faultdb.formats.maps import Map, write_map
+from faultdb.runs import selectors, services
+from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.runs.maps import caveats, hazard_map
+from faultdb.runs.models import Run
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+from faultdb.web import queries
+from faultdb.web.at_site import hazard_names
+from faultdb.web.basemap import counties
+from faultdb.web.hazard_data import grid_response
+from faultdb.web.refusals import REFUSALS, answering_refusals, public, sentence
+
+PAGE_SIZE = 25
+ACTIONS = {"cancel": services.cancel_run, "retry": services.retry_run}
+FILES = {
+    "tif": ("GeoTIFF", "image/tiff"),
+    "csv": ("CSV", "text/csv"),
+    "geojson": ("Contours (GeoJSON)", "application/geo+json"),
+    "png": ("Picture (PNG)", "image/png"),
+}
+COST_OF_A_FILE = 4
+ACTIVE = ("queued", "running")
+
+
+class RunForm(forms.Form):
+    version = forms.ChoiceField()
+    region = forms.ChoiceField(required=False, help_text="A county is taken as the box round it.")
+    box = forms.CharField(
+        required=False,
+        label="Or a box",
+        widget=forms.TextInput(attrs={"placeholder": "West, south, east, north"}),
+    )
+    spacing = forms.FloatField(initial=DEFAULT_SPACING, label="Spacing (degrees)")
+    vs30 = forms.FloatField(initial=760, label="Vs30 (m/s)")
+    imts = forms.MultipleChoiceField(
+        label="Intensity measures",
+        choices=[(imt, imt) for imt in queries.IMTS],
+        initial=["PGA"],
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.label_suffix = ""
+        fields: dict[str, Any] = self.fields
+        asked = self.data.get("version") or self.initial.get("version")  # which may be a past state
+        fields["version"].choices = [(name, name) for name in dict.fromkeys([*hazard_names(), asked]) if name]
+        fields["region"].choices = [
+            ("", "The whole model"),
+            *((name, f"{name} County") for name in counties()),
+        ]
+
+    def start(self, author: Author) -> Run:
+        given = self.cleaned_data
+        subject = Subject.find(given["version"])
+        box: Any = queries.numbers("The box", given["box"], 4) if given["box"] else None
+        if given["region"]:
+            if box:
+                raise Refusal("Give a county or a box, not both.")
+            box = tuple(round(edge, 2) for edge in counties()[given["region"]].bounds)
+        area = Area(given["spacing"], box) if box else default_area(subject, given["spacing"])
+        settings = hazard.Settings(imts=tuple(given["imts"]), vs30=given["vs30"])
+        return services.start_run(subject, Spec(area, settings), author=author)
+
+
+def _find(number: int) -> Run:
+    run = Run.objects.select_related("result").filter(pk=number).first()
+    if run is None:
+        raise Unknown(f"There is no run {number}.")
+    return run
+
+
+def _summary(run: Run) -> dict[str, Any]:
+    done, total = selectors.progress(run) if run.status == "running" else (0, 0)
+    return {
+        "run": run,
+        "subject": Subject.from_changesets(run.changesets),
+        "spec": Spec.from_json(run.spec),
+        "done": done,
+        "total": total,
+        "is_active": run.status in ACTIVE,
+        "is_current": run.status == "done" and selectors.is_current(run),
+    }
+
+
+def _listed(request: HttpRequest) -> dict[str, Any]:
+    """The maps that follow edits would crowd out what people asked for, so they are listed on request."""
+    runs = Run.objects.select_related("result")
+    shown = queries.choice(request, "show", ("requested", "mine", "all"))
+    if shown != "all":
+        runs = runs.exclude(requested_by="")
+    if shown == "mine":
+        runs = runs.filter(requested_by=request.user.get_username())
+    page = Paginator(runs, PAGE_SIZE).get_page(request.GET.get("page"))
+    summaries = [_summary(run) for run in page]
+    return {
+        "page": page,
+        "show": shown,
+        "runs": summaries,
+        "is_active": any(s["is_active"] for s in summaries),
+    }
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@answering_refusals
+def runs(request: HttpRequest) -> HttpResponse:
+    author = Author.of(request.user)
+    form = RunForm(
+        request.POST if request.method == "POST" else None,
+        initial={"version": queries.given(request, "version")},
+    )
+    if form.is_bound:
+        author.require(RUN)
+    if form.is_valid():
+        check_rate(request)
+        try:
+            return redirect("run", form.start(author).pk)
+        except REFUSALS as refusal:
+            form.add_error(None, sentence(refusal))
+    return render(request, "web/runs.html", {"form": form} | _listed(request))
+
+
+@public
+def table(request: HttpRequest) -> HttpResponse:
+    return render(request, "web/_runs.html", _listed(request))
+
+
+def _settings(settings: hazard.Settings) -> list[tuple[str, str]]:
+    """Those that every reader needs, then any other that is not the default."""
+    levels, truncation = settings.levels, settings.truncation
+    said = [
+        ("Intensity measures", ", ".join(settings.imts)),
+        ("Levels", f"{len(levels)}, from {levels[0]:g} to {levels[-1]:g} g"),
+        ("Vs30", f"{settings.vs30:g} m/s"),
+        ("Ground motion", settings.gmm or "the version's own mix of models"),
+        ("Truncation", "none" if truncation is None else f"{truncation:g} sigmas"),
+        ("Sources", ", ".join(settings.kinds or ["all"])),
+    ]
+    usual = asdict(hazard.Settings())
+    others = ("max_distance", "point_sources", "vs30_measured", "z1p0", "z2p5")
+    return said + [(name, str(value)) for name in others if (value := getattr(settings, name)) != usual[name]]
+
+
+@public
+def run(request: HttpRequest, number: int) -> HttpResponse:
+    context = _summary(found := _find(number))
+    spec = context["spec"]
+    context |= {
+        "now": " + ".join(str(head(state.version)) for state in context["subject"].states),
+        "is_old_engine": found.method != hazard.METHOD,
+        "is_map": spec.product == "curves" and not spec.area.sites,
+        "work": found.result
+        and found.result.tiles.aggregate(
+            tiles=Count("pk", filter=Q(is_done=True)), seconds=Sum("cpu_seconds")
+        ),
+        "files": {extension: label for extension, (label, _) in FILES.items()},
+        "settings": _settings(spec.settings),
+        "caveats": caveats(context["subject"]),
+    }
+    return render(request, "web/run.html", context)
+
+
+@public
+def progress(request: HttpRequest, number: int) -> HttpResponse:
+    """Polled by the run's page, which loads afresh when the run ends."""
+    summary = _summary(_find(number))
+    response = render(request, "web/_progress.html", summary)
+    if not summary["is_active"]:
+        response["HX-Refresh"] = "true"
+    return response
+
+
+@require_POST
+@answering_refusals
+def act(request: HttpRequest, number: int, action: str) -> HttpResponse:
+    ACTIONS[action](_find(number), author=Author.of(request.user))
+    return redirect("run", number)
+
+
+@require_POST
+@answering_refusals
+def repeat(request: HttpRequest, number: int) -> HttpResponse:
+    """The same question of the model as it now stands."""
+    earlier = _find(number)
+    subject = Subject(
+        tuple(head(state.version) for state in Subject.from_changesets(earlier.changesets).states)
+    )
+    check_rate(request)
+    return redirect(
+        "run", services.start_run(subject, Spec.from_json(earlier.spec), author=Author.of(request.user)).pk
+    )
+
+
+def _curves(run: Run) -> selectors.Curves:
+    if run.result is None or run.status != "done":
+        raise Refusal(f"Run {run.pk} is {run.status}, so it has no result.")
+    if Spec.from_json(run.spec).product != "curves":
+        raise Refusal(f"Run {run.pk} is not of hazard curves.")
+    return selectors.curves(run.result)
+
+
+def _map(request: HttpRequest, run: Run) -> Map:
+    curves = _curves(run)
+    if curves.spec.area.sites:
+        raise Refusal(f"Run {run.pk} is of listed sites, so it has no map.")
+    imts = curves.spec.settings.imts
+    imt, poe = imts.index(queries.choice(request, "imt", imts)), queries.number(request, "poe", 10)
+    return hazard_map(Subject.from_changesets(run.changesets), curves, poe, queries.YEARS, imt)
+
+
+@public
+def grid(request: HttpRequest, number: int) -> HttpResponse:
+    check_rate(request)
+    return grid_response(_map(request, _find(number)))
+
+
+@public
+def map_file(request: HttpRequest, number: int, extension: str) -> HttpResponse:
+    check_rate(request, COST_OF_A_FILE)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"run-{number}.{extension}")
+        write_map(_map(request, _find(number)), path)
+        headers = {"Content-Disposition": f'attachment; filename="{path.name}"'}
+        return HttpResponse(path.read_bytes(), content_type=FILES[extension][1], headers=headers)

@@ -1,0 +1,183 @@
+"""Section: one fault section's values, sources and history."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+import shapely
+from django.db.models import Max, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+
+import hazard
+from faultdb.faults.models import Lineage, Revision, Section, StudySite, Version
+from faultdb.faults.selectors.diff import changed_fields
+from faultdb.faults.selectors.documents import sources_of
+from faultdb.faults.selectors.exports import formats_for
+from faultdb.faults.selectors.history import Moment, timeline
+from faultdb.faults.selectors.provenance import Value, provenance
+from faultdb.faults.selectors.sections import find_revision, with_citations
+from faultdb.faults.selectors.states import State, find_state, hazard_parent, head
+from faultdb.formats.traces import trace_change
+from faultdb.formats.values import as_text
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+from faultdb.web import plots, section_plots
+from faultdb.web.caching import kept
+from faultdb.web.changes import LINK_WORDS, changed_values
+from faultdb.web.listing import listing
+from faultdb.web.refusals import public
+from faultdb.web.templatetags.pages import cited
+
+RECENT_MOMENTS = 20
+BOUNDS = ("slip_rate_min", "slip_rate_max")
+
+
+def _slug_in(state: State, name: str) -> str:
+    return name if name in listing(state) else find_revision(state, name).section.slug
+
+
+@public
+def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
+    state = find_state(version)
+    slug = _slug_in(state, section)
+    if slug != section:
+        return redirect("section", version, slug)
+    listed = listing(state)[slug]
+    revision = with_citations(Revision.objects.select_related("section", "changeset")).get(pk=listed.revision)
+    values = {value.field: value for value in provenance(revision)}
+    newest = revision.section.entries.aggregate(last=Max("changeset"))["last"]
+    published = Version.objects.filter(status=Version.Status.PUBLISHED).annotate(
+        last=Max("changesets__number")
+    )
+    stamp = (newest, *published.order_by("pk").values_list("last", flat=True))
+    history = _history(state, slug, stamp, "history" in request.GET)
+    trace = listed.section.trace
+    context = {
+        "name": version,
+        "state": state,
+        "slug": slug,
+        "is_past": state != head(state.version),
+        "revision": revision,
+        "other_names": [name for name in history["names"] if name != revision.name],
+        "middle": trace and "{0.x:.3f},{0.y:.3f}".format(shapely.LineString(trace).interpolate(0.5, True)),
+        "formats": formats_for(state),
+        "values": [value for value in values.values() if _has_row(value, values["slip_rate"])],
+        "unknown": [field for field, value in values.items() if not value.is_known],
+        "bounds": any(values[field].is_known for field in BOUNDS)
+        and [as_text(field, getattr(revision, field)) for field in BOUNDS],
+        "whole_record": cited(citation for citation in revision.citations.all() if not citation.fields),
+        "extras": revision.extra.items(),
+        "links": _links(revision.section),
+        "sites": StudySite.objects.filter(state.includes(), section=revision.section),
+    }
+    return render(request, "web/section.html", context | history | _in_state(state, slug))
+
+
+def _has_row(value: Value, slip_rate: Value) -> bool:
+    """The bounds stand beside the slip rate, and have rows only if they rest on something else."""
+    if value.field in BOUNDS and slip_rate.is_known:
+        is_apart = set(value.references) - set(slip_rate.references) or value.origin not in (
+            None,
+            slip_rate.origin,
+        )
+        return value.is_known and bool(is_apart)
+    return value.is_known and value.field != "name"
+
+
+@kept(64)
+def _in_state(state: State, slug: str) -> dict[str, Any]:
+    revision = Revision.objects.select_related("section").get(pk=listing(state)[slug].revision)
+    return {
+        "sources": [(source.name, source.weight) for source in sources_of(state, revision)],
+        "solid": section_plots.solid(listing(state), slug),
+        "along_strike": section_plots.along_strike(state, slug),
+    }
+
+
+def _links(section: Section) -> list[tuple[str, dict[str, str] | None, Lineage]]:
+    links = Lineage.objects.filter(Q(predecessor=section) | Q(successor=section))
+    said = []
+    for link in links.select_related("predecessor", "successor", "changeset__version"):
+        other = link.successor if link.predecessor == section else link.predecessor
+        last_name = other.revisions.values_list("name", flat=True).order_by("pk").last() or other.slug
+        named = None if other == section else {"slug": other.slug, "last_name": last_name}
+        said.append((LINK_WORDS[link.kind][link.successor == section], named, link))
+    return said
+
+
+@kept(64, cites=True)
+def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[str, Any]:
+    """`_stamp` changes with whatever adds a moment. Of a long history, each version's last moment stays."""
+    moments = timeline(Section.objects.get(slug=slug))
+    last = {moment.version: moment for moment in moments}
+    shown = [
+        moment
+        for age, moment in zip(range(len(moments), 0, -1), moments, strict=True)
+        if is_whole or age <= RECENT_MOMENTS or last[moment.version] is moment
+    ]
+    standing = [moment for moment in shown if last[moment.version] is moment]
+    own = next(m for m in reversed(moments) if m.revision and m.revision.pk == listing(state)[slug].revision)
+    here = next(
+        (m for m in reversed(moments) if m.version == state.version and state.contains(m.changeset)), own
+    )
+    rows = [(moment, _changes(moment), moment is here) for moment in shown]
+    context = {"rows": rows, "slug": slug, "left_out": len(moments) - len(shown)}
+    return {
+        "timeline": render_to_string("web/_timeline.html", context),
+        "trends": section_plots.trends(standing),
+        "traces": _traces(standing, own),
+        "holders": dict.fromkeys([*(m.version.slug for m in standing if m.revision), state.version.slug]),
+        "names": dict.fromkeys(
+            name for m in moments if m.revision for name in (m.revision.name, *m.revision.aliases)
+        ),
+    }
+
+
+def _changes(moment: Moment) -> str:
+    if not (moment.previous and moment.revision and moment.fields):
+        return ""
+    fields = changed_fields(moment.previous.values(), moment.revision.values())
+    return changed_values(fields, trace_change(*fields["trace"]) if "trace" in fields else None)
+
+
+def _traces(standing: list[Moment], own: Moment) -> list[dict[str, Any]]:
+    """Each different trace, with the versions that have it. A trace and its reverse are one."""
+    having = defaultdict(list)
+    for moment in standing if own.revision in [moment.revision for moment in standing] else [*standing, own]:
+        if moment.revision and (trace := moment.revision.trace_points):
+            having[min(trace, trace[::-1])].append(
+                moment.version.slug if moment in standing else str(moment.state)
+            )
+    return [
+        {
+            "label": ", ".join(names),
+            "points": json.dumps(trace),
+            "colour": plots.COLOURS[i % len(plots.COLOURS)],
+        }
+        for i, (trace, names) in enumerate(having.items())
+    ]
+
+
+@public
+def rates(request: HttpRequest, version: str, section: str) -> HttpResponse:
+    """The rate of the earthquakes that touch the section, here and in the parent."""
+    state = find_state(version)
+    slug = _slug_in(state, section)
+    check_rate(request)
+    curves = {}
+    for one in (state, hazard_parent(state)):
+        if one and slug in (model := Subject.of(one).model()).sections:
+            magnitudes, cumulative = hazard.cumulative_rates(model, section=slug)
+            curves[str(one)] = dict(zip(magnitudes[:-1].tolist(), cumulative[:-1].tolist(), strict=True))
+    own = curves.get(str(state), {})
+    context = {
+        "plot": section_plots.magnitude_frequency(curves) if own else None,
+        "intervals": [
+            (magnitude, float(f"{1 / own[magnitude]:.2g}"))
+            for magnitude in (6.0, 6.7, 7.5)
+            if own.get(magnitude)
+        ],
+    }
+    return render(request, "web/_rates.html", context)

@@ -1,0 +1,190 @@
+"""The figures of a section's page."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import shapely
+
+from faultdb.faults.models import Deformation, StudySite
+from faultdb.faults.selectors.history import Moment
+from faultdb.faults.selectors.states import State, loaded_ancestor
+from faultdb.faults.services.sources import DEFORMATION_MODELS
+from faultdb.formats.traces import KM_PER_DEGREE
+from faultdb.web.listing import Listed, listing, lower_edge
+from faultdb.web.plots import COLOURS, Trace, axis, figure, line, plain, rate_axis
+from hazard.geometry import locate, segment_lengths
+from hazard.records import Section
+
+Figure = dict[str, Any]
+NEIGHBOURHOOD_KM = 15
+MOST_NEIGHBOURS = 12
+TRENDS = {
+    "slip_rate": "Slip rate (mm/yr)",
+    "length": "Length (km)",
+    "dip": "Dip (°)",
+    "moment_rate": "Moment rate (N·m/yr)",
+}
+
+
+def _bars(values: Sequence[Any], lows: Sequence[Any], highs: Sequence[Any]) -> dict[str, Any]:
+    def gaps(uppers: Sequence[Any], lowers: Sequence[Any]) -> list[float]:
+        pairs = zip(uppers, lowers, strict=True)
+        return [max(a - b, 0) if _is_number(a) and _is_number(b) else 0 for a, b in pairs]
+
+    return {"array": gaps(highs, values), "arrayminus": gaps(values, lows), "thickness": 1, "width": 3}
+
+
+def _is_number(value: object) -> bool:
+    """Many cells of the study sites' table are text."""
+    return isinstance(value, int | float)
+
+
+def trends(moments: Sequence[Moment]) -> list[Figure]:
+    """Points, not lines: versions branch, so neighbours on the axis need not follow one another."""
+    sections = [moment.revision.as_section() for moment in moments if moment.revision]
+    names = [moment.version.slug for moment in moments if moment.revision]
+    versions = axis("", type="category", range=[len(names) - 0.5, -0.5], categoryarray=names, dtick=1)
+    figures = []
+    for field, title in TRENDS.items():
+        values = [getattr(section, field) for section in sections]
+        if all(value is None for value in values):
+            continue
+        points: Trace = {"x": values, "y": names, "name": "", "mode": "markers", "cliponaxis": False}
+        points["marker"] = {"color": COLOURS[0], "size": 9}
+        if field == "slip_rate":
+            lows, highs = [one.slip_rate_min for one in sections], [one.slip_rate_max for one in sections]
+            points["error_x"] = _bars(values, lows, highs)
+        scale = axis(title, rangemode="tozero", exponentformat="e", hoverformat=".3g", nticks=4, tickangle=0)
+        layout = {"xaxis": scale, "yaxis": versions, "height": 70 + 22 * len(names), "showlegend": False}
+        figures.append(figure(f"{title} in each version", [points], **layout))
+    return figures
+
+
+def magnitude_frequency(curves: Mapping[str, Mapping[float, float]]) -> Figure:
+    return figure(
+        "Annual rate of earthquakes of at least each magnitude",
+        [line(index, name, rates, rates.values()) for index, (name, rates) in enumerate(curves.items())],
+        xaxis=axis("Magnitude"),
+        yaxis=rate_axis("Annual rate of at least M"),
+    )
+
+
+def _mesh(section: Section, top: np.ndarray, bottom: np.ndarray, is_own: bool) -> Trace:
+    count = len(top)
+    east, north = np.vstack([top, bottom]).round(2).T.tolist()
+    corners = [
+        t for i in range(count - 1) for t in ((i, i + 1, count + i), (i + 1, count + i + 1, count + i))
+    ]
+    return dict(zip("ijk", zip(*corners, strict=True), strict=True)) | {
+        "type": "mesh3d",
+        "x": east,
+        "y": north,
+        "z": [-(section.upper_depth or 0)] * count + [-(section.lower_depth or 0)] * count,
+        "color": COLOURS[1] if is_own else "#8fb3cf",
+        "opacity": 1 if is_own else 0.45,
+        "flatshading": True,
+        "lighting": {"ambient": 0.75, "diffuse": 0.45, "specular": 0},
+        "hovertext": plain(section.name),
+        "hoverinfo": "text",
+    }
+
+
+def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
+    """The section's plane among its neighbours', to scale, in km from its middle."""
+    own = sections[slug].section
+    if (own_bottom := lower_edge(own)) is None:
+        return None
+    middle = np.mean(np.array(own.trace), axis=0)
+    scale = KM_PER_DEGREE * np.array([math.cos(math.radians(middle[1])), 1])
+
+    def local(points: Any) -> np.ndarray:
+        return (np.array(points) - middle) * scale
+
+    outline = shapely.LineString(np.vstack([local(own.trace), local(own_bottom)[::-1]]))
+    planar = [one.section for one in sections.values() if one.section.trace and one.section.width]
+    gaps = {one.slug: outline.distance(shapely.LineString(local(one.trace))) for one in planar}
+    near = sorted(
+        (one for one in planar if gaps[one.slug] <= NEIGHBOURHOOD_KM), key=lambda one: gaps[one.slug]
+    )
+    near = [own, *[one for one in near if one is not own][:MOST_NEIGHBOURS]]
+    traces = [_mesh(one, local(one.trace), local(lower_edge(one)), one is own) for one in near]
+    for mesh in traces[:]:
+        top = {name: mesh[name][: len(mesh[name]) // 2] for name in "xyz"}
+        edge = {"type": "scatter3d", "mode": "lines", "line": {"color": "#1c2733", "width": 3}}
+        traces.append(top | edge | {"hovertext": mesh["hovertext"], "hoverinfo": "text"})
+    west, south, east, north = outline.buffer(NEIGHBOURHOOD_KM).bounds
+    depth = max(one.lower_depth or 0 for one in near) + 1
+    size = max(east - west, north - south, depth) / 1.7
+    scene = {
+        "xaxis": {"title": {"text": "East (km)"}, "range": [west, east], "nticks": 6},
+        "yaxis": {"title": {"text": "North (km)"}, "range": [south, north], "nticks": 6},
+        "zaxis": {
+            "title": {"text": "Depth (km)"},
+            "range": [-depth, 0.5],
+            "tickvals": [0, -round(depth - 1)],
+            "ticktext": [0, round(depth - 1)],
+        },
+        "aspectratio": {"x": (east - west) / size, "y": (north - south) / size, "z": (depth + 0.5) / size},
+        "camera": {"eye": {"x": 0.75, "y": -2.0, "z": 1.1}, "center": {"x": 0, "y": 0, "z": -0.2}},
+    }
+    about = f"The plane of {own.name} among those of its neighbours"
+    layout = {"scene": scene, "height": 380, "showlegend": False, "margin": dict.fromkeys("lrtb", 0)}
+    return figure(about, traces, **layout) | {"neighbours": near[1:]}
+
+
+def along_strike(state: State, slug: str) -> Figure | None:
+    """Deformation models and study sites belong to the trace as it was published."""
+    models = list(Deformation.objects.filter(state.includes(), section__slug=slug))
+    published = loaded_ancestor(state)
+    listed = listing(published).get(slug) if published and models else None
+    if not listed or not (trace := listed.section.trace):
+        return None
+    marks = [0.0, *accumulate(segment_lengths(trace))]
+
+    def steps(rates: Sequence[float | None]) -> tuple[list[float], list[float | None]]:
+        return marks, [*rates, rates[-1]]
+
+    traces = []
+    for index, model in enumerate(models):
+        if model.slip_rates_min and model.slip_rates_max:
+            edge = {"width": 0, "shape": "hv"}
+            band = {"fill": "tonexty", "fillcolor": "rgba(0,114,178,.12)"}
+            traces.append(
+                line(0, "Geologic bounds", *steps(model.slip_rates_min), line=edge, showlegend=False)
+            )
+            traces.append(line(0, "Geologic bounds", *steps(model.slip_rates_max), line=edge, **band))
+        name = DEFORMATION_MODELS.get(model.model, model.model)
+        traces.append(line(index, name, *steps(model.slip_rates), line={"shape": "hv"}))
+
+    sites = StudySite.objects.filter(state.includes(), section__slug=slug)
+    along = {site: locate(trace, site.location.coords)[0] for site in sites if site.location}
+    rated = [site for site in along if site.kind == "slip-rate" and _is_number(site.values.get("slip_rate"))]
+    trenched = [site for site in along if site.kind == "paleoseismic"]
+    for name, chosen, symbol in (
+        ("Slip-rate site", rated, "circle"),
+        ("Paleoseismic site", trenched, "triangle-up"),
+    ):
+        rates, lows, highs = (
+            [site.values.get(f"slip_rate{end}") for site in chosen] for end in ("", "_min", "_max")
+        )
+        traces.append(
+            {
+                "name": name,
+                "x": [along[site] for site in chosen],
+                "y": [rate or 0 for rate in rates],
+                "error_y": _bars(rates, lows, highs) | {"visible": chosen is rated},
+                "hovertext": [plain(site.name) for site in chosen],
+                "mode": "markers",
+                "marker": {"color": "#1c2733", "symbol": symbol, "size": 9},
+                "cliponaxis": False,
+            }
+        )
+    return figure(
+        "Slip rate along the trace in each deformation model, with study sites",
+        traces,
+        xaxis=axis("Distance from the point {:.2f}, {:.2f} (km)".format(*trace[0]), hoverformat=".1f"),
+        yaxis=axis("Slip rate (mm/yr)", rangemode="tozero", hoverformat=".3g"),
+    )

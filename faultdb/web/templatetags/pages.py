@@ -1,0 +1,81 @@
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from faultdb.faults.models import Citation, Reference, StudySite
+from faultdb.formats.towns import towns
+
+register = template.Library()
+SITE_LINKS = {
+    "Explore": "home",
+    "Compare": "compare",
+    "Hazard": "hazard",
+    "Runs": "runs",
+    "References": "references",
+    "API": "api:index",
+}
+
+
+@register.simple_tag(takes_context=True)
+def site_links(context: template.Context) -> list[tuple[str, str, bool]]:
+    """Each link's title and address, and whether this page lies under it."""
+    path = context["request"].path
+    links = {title: reverse(name) for title, name in SITE_LINKS.items()}
+    here = max((address for address in links.values() if path.startswith(address)), key=len, default="")
+    return [(title, address, address == here) for title, address in links.items()]
+
+
+@register.simple_tag
+@cache
+def town_list() -> SafeString:
+    options = format_html_join("", '<option value="{}">', sorted({town[:1] for town in towns()}))
+    return format_html('<datalist id="towns">{}</datalist>', options)
+
+
+@register.filter
+def words(field: str) -> str:
+    return field.replace("_", " ")
+
+
+@register.filter
+def authors(names: str) -> str:
+    """BibTeX's list of authors, as people write it."""
+    return re.sub(r"[{}]", "", re.sub(r"\s+and\s+(?![^{]*\})", "; ", names))
+
+
+@register.filter
+def cited(citations: Iterable[Citation]) -> list[Reference]:
+    return list(dict.fromkeys(citation.reference.canonical for citation in citations))
+
+
+@register.filter
+def styled(number: float, style: str) -> str:
+    """A number by one of Python's format specifications, with a true minus sign."""
+    return re.sub(r"^-(?=[0.]*$)", "", format(number, style)).replace("-", "−")
+
+
+@register.filter
+def motion(value_g: float | None) -> str:
+    return "off the curve" if value_g is None else f"{value_g:.3f} g"
+
+
+@register.filter
+def finding(site: StudySite) -> str:
+    """A site's rate or recurrence, with its range. Many cells of the published table are text."""
+
+    def cell(name: str, style: str) -> str:
+        value = site.values.get(name)
+        return format(value, style) if isinstance(value, int | float) else value or ""
+
+    if site.kind == "paleoseismic":
+        mean, low, high = (cell(f"recurrence{end}", ",.0f") for end in ("", "_p2.5", "_p97.5"))
+        return f"Every {mean} years (95% range {low} to {high})"
+    rate, low, high = (cell(f"slip_rate{end}", ".3g") for end in ("", "_min", "_max"))
+    bounds = f"{low} to {high}" if low and high else f"at least {low}" if low else high and f"at most {high}"
+    said = f"{rate} ({bounds})" if rate and bounds else rate or bounds
+    return f"Slip rate {said} mm/yr" if said else "No rate is given"
