@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from faultdb.formats.records import Change, CitationRecord, Origin, SectionRecord
@@ -43,11 +44,20 @@ def read(archives: Archives, parent: State) -> PublishedModel:
     predecessors = {
         link.successor: link.predecessor for link in changes.lineage("2002") if link.kind != "replaced"
     }
-    sections = {}
+    sections, annotated = {}, []
     for slug, record in SectionIndex(archives).sections.items():
         own = parent.sections.get(slug)
         before = own or parent.sections.get(predecessors.get(slug, ""))
-        sections[slug] = parent.follow(_section(slug, record, own, before, successors.get(slug)))
+        stated = _section(slug, record, own, before, successors.get(slug))
+        sections[slug] = parent.follow(stated)
+        if own and sections[slug] is own:
+            # A value that equals 1996's was still worked back or carried, and must say so.
+            annotated.append(replace(own, origins={**own.origins, **stated.origins}))
+    unchanged = Change(
+        "No value changes in 2002. Its files hold no slip rate, so that is marked as derived or carried.",
+        sections=tuple(annotated),
+        citations=(PAPER, INPUT_FILES),
+    )
     as_sections = {slug: section.as_section() for slug, section in sections.items()}
     zones = [cited for cited in parent.sources.values() if cited.source.kind == "zones"]
     sources = Change(
@@ -63,7 +73,9 @@ def read(archives: Archives, parent: State) -> PublishedModel:
         recipe="2002",
         author="Cao and others (2003)",
         reference=PAPER.reference,
-        changes=changes.with_sources(changes.section_changes(ACCOUNT, parent, sections), parent, sources),
+        changes=changes.with_sources(
+            [*changes.section_changes(ACCOUNT, parent, sections), unchanged], parent, sources
+        ),
     )
 
 

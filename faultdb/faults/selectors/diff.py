@@ -45,11 +45,14 @@ class Link:
 
 @dataclass(frozen=True)
 class Diff:
+    """`annotated` sections have the same values, with other references, origins or notes."""
+
     old: State
     new: State
     added: list[SectionChange]
     removed: list[SectionChange]
     changed: list[SectionChange]
+    annotated: list[SectionChange]
     lineage: list[Link]
     sources: dict[str, list[Any]]
     deformation: list[dict[str, Any]]
@@ -78,9 +81,12 @@ def diff(old: State, new: State) -> Diff:
     added = [change for change in changes if change.old is None]
     removed = [change for change in changes if change.new is None]
     changed = [change for change in changes if change.fields or change.follows]
+    annotated = [
+        change for change in changes if change.old and change.new and not (change.fields or change.follows)
+    ]
     lineage = _lineage(old, new, added, removed, changed)
     deformation = _deformation(old, new, before.keys() & after.keys())
-    return Diff(old, new, added, removed, changed, lineage, _sources(old, new), deformation)
+    return Diff(old, new, added, removed, changed, annotated, lineage, _sources(old, new), deformation)
 
 
 def _section_change(

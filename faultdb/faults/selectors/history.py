@@ -15,7 +15,7 @@ class Moment:
 
     version: Version
     changeset: Changeset
-    action: str  # added, changed, retired, or kept by a published version as it was
+    action: str  # added, changed, annotated (no value changed), retired, or kept as it was
     revision: Revision | None
     previous: Revision | None
     fields: list[str]
@@ -51,8 +51,10 @@ def timeline(section: Section) -> list[Moment]:
     for entry in entries:
         changeset, revision = entry.changeset, entry.revision
         previous = revision_as_of(changeset.version, changeset.number - 1)
-        action = "retired" if revision is None else "changed" if previous else "added"
         fields = list(changed_fields(previous.values(), revision.values())) if previous and revision else []
+        action = (
+            "retired" if not revision else "added" if not previous else "changed" if fields else "annotated"
+        )
         lineage = [link for link in links if link.changeset_id == changeset.number]
         moments.append(Moment(changeset.version, changeset, action, revision, previous, fields, lineage))
 

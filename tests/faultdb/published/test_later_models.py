@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 import shapely
 
+from faultdb.faults.selectors.diff import diff
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import find_state
 from faultdb.published import catalog
 from faultdb.published.files_2002 import SectionIndex
 from faultdb.published.nshm_files import faults_2002
@@ -78,6 +81,25 @@ def test_2002_slip_rates_change_only_where_the_files_or_the_paper_say(states):
     assert new["raymond"].values.get("slip_rate_max") is None
 
 
+def test_every_2002_slip_rate_is_marked_even_where_no_value_changed(faultdb):
+    marks = {
+        (revision.fault_class, revision.origins["slip_rate"]["status"], revision.section.slug)
+        for revision in revisions(find_state("2002"))
+    }
+    assert {status for fault_class, status, _ in marks if fault_class == "A"} == {"carried"}
+    # Class B sections with a prescribed rate of earthquakes have nothing to work a slip rate back from.
+    assert {slug for fault_class, status, slug in marks if (fault_class, status) == ("B", "carried")} == {
+        "eureka-peak",
+        "burnt-mountain",
+        "owl-lake",
+    }
+    annotated = [change.slug for change in diff(find_state("1996"), find_state("2002")).annotated]
+    assert len(annotated) == 34
+    assert not set(annotated) & {change["slug"] for change in faultdb.json("diff", "1996", "2002")["changed"]}
+    moment = faultdb.json("history", annotated[0])[1]
+    assert (moment["version"], moment["action"], moment["changed"]) == ("2002", "annotated", [])
+
+
 def test_the_rounding_of_the_2002_files_changes_nothing(states):
     for slug in (
         "holser",
@@ -87,7 +109,7 @@ def test_the_rounding_of_the_2002_files_changes_nothing(states):
         "san-jacinto-anza",
         "gillem-big-crack",
     ):
-        assert states["2002"].sections[slug] is states["1996"].sections[slug]
+        assert states["2002"].sections[slug].values == states["1996"].sections[slug].values
 
 
 def test_every_2002_record_finds_its_sections(archives):
