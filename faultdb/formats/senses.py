@@ -17,9 +17,13 @@ _CODES = {
     **dict.fromkeys(("d", "rlss"), "dextral"),
     **dict.fromkeys(("s", "llss"), "sinistral"),
     **dict.fromkeys(("t", "tf"), "thrust"),
-    "nf": "normal",
+    **dict.fromkeys(("nf", "normale", "extensional"), "normal"),
+    **dict.fromkeys(("rev", "rv", "inverse", "inversa", "compressional", "contractional"), "reverse"),
+    **dict.fromkeys(("dex", "dextre", "rightlateral"), "dextral"),
+    **dict.fromkeys(("l", "sin", "senestre", "leftlateral"), "sinistral"),
     "strikeslip": "strike-slip",
 }
+OBLIQUITY = 22.5  # degrees from a main sense towards a second: the middle of what leaves it the main one
 
 
 def compass_azimuth(text: str) -> float | None:
@@ -40,6 +44,16 @@ def stated_rakes(style: str) -> list[float]:
     if not {0.0, 180.0} & set(rakes) and {"ss", "strike"} & set(words):
         rakes += [0.0, 180.0]
     return rakes
+
+
+def rake_of(style: str) -> float | None:
+    """The rake that a style implies, main sense first. Strike slip of no stated sense implies none."""
+    words = re.findall(r"[a-z]+", in_words(style).lower())
+    rakes = list(dict.fromkeys(stated_rakes(style)))
+    if not 0 < len(rakes) < 3 or {"not", "or", "non"} & set(words) or abs(rakes[0] - rakes[-1]) == 180:
+        return None
+    turn = (rakes[-1] - rakes[0] + 180) % 360 - 180
+    return 180 - (180 - rakes[0] - OBLIQUITY * turn / 90) % 360
 
 
 def mechanism(rake: float | None) -> str | None:

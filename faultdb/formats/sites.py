@@ -49,7 +49,7 @@ def read_sites(data: bytes, name: str) -> list[Site]:
     columns = _columns(headings)
     sites: list[Site] = []
     for line, cells in rows:
-        if _is_remark(cells) or cells == headings:
+        if _is_remark(cells) or cells == headings or _is_units(cells):
             continue
         place = f"{name}, line {line}"
         if any(cells[len(headings) :]):
@@ -102,6 +102,11 @@ def _trimmed(cells: Sequence[str]) -> list[str]:
 def _is_remark(cells: Sequence[str]) -> bool:
     """A line that starts with #, unless it holds a number and so may be a site named like `#3`."""
     return cells[0].startswith("#") and not any(COORDINATE.fullmatch(cell) for cell in cells[1:])
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    """A line under the headings, like `,deg,deg`."""
+    return all(re.fullmatch(r"(?i)[(\[]?(-?|°|deg(rees?)?|dd) ?[NE]?[)\]]?", cell) for cell in cells)
 
 
 def _word(heading: str) -> str:

@@ -40,6 +40,11 @@ def decode(data: bytes, name: str, stated: str = "", remedy: str = "") -> str:
     raise Refusal(f"{name} is not text in a known encoding. Save it as plain text in UTF-8{remedy}.")
 
 
+def is_windows_1252(data: bytes) -> bool:
+    """Whether `decode` falls back on it, which is a guess."""
+    return "cp1252" in _encodings(data) and data.decode(errors="ignore").encode() != data
+
+
 def _encodings(data: bytes) -> tuple[str, ...]:
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):

@@ -21,19 +21,48 @@ class Format:
     extension: str
     content_type: str
     write: Callable[[Dataset], bytes]
+    holds: str = "Every field of each section."
 
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 FORMATS = {
     "geojson": Format("GeoJSON", ".geojson", "application/geo+json", gis.write_geojson),
-    "gpkg": Format("GeoPackage", ".gpkg", "application/geopackage+sqlite3", gis.write_geopackage),
-    "shp": Format("Shapefile", ".shp.zip", "application/zip", gis.write_shapefile),
+    "gpkg": Format(
+        "GeoPackage",
+        ".gpkg",
+        "application/geopackage+sqlite3",
+        gis.write_geopackage,
+        "Layers of traces, planes and zones, and tables of references and citations.",
+    ),
+    "shp": Format(
+        "Shapefile",
+        ".shp.zip",
+        "application/zip",
+        gis.write_shapefile,
+        "Every field but zones and notes, under headings of ten letters.",
+    ),
     "kml": Format("KML", ".kml", "application/vnd.google-earth.kml+xml", markup.write_kml),
     "csv": Format("CSV", ".csv", "text/csv; charset=utf-8", sheets.write_csv),
-    "xlsx": Format("Excel", ".xlsx", XLSX, sheets.write_xlsx),
-    "opensha": Format("OpenSHA XML", ".xml", "application/xml", markup.write_opensha),
-    "appendix": Format("Appendix A table", ".html", "text/html; charset=utf-8", appendix.write_appendix),
-    "openquake": Format("OpenQuake job", ".oq.zip", "application/zip", openquake.write_openquake),
+    "xlsx": Format(
+        "Excel", ".xlsx", XLSX, sheets.write_xlsx, "Every field of each section, and the references."
+    ),
+    "opensha": Format(
+        "OpenSHA XML", ".xml", "application/xml", markup.write_opensha, "The sections that have a trace."
+    ),
+    "appendix": Format(
+        "Appendix A table",
+        ".html",
+        "text/html; charset=utf-8",
+        appendix.write_appendix,
+        "A table to print, with its bibliography.",
+    ),
+    "openquake": Format(
+        "OpenQuake job",
+        ".oq.zip",
+        "application/zip",
+        openquake.write_openquake,
+        "The fault sources as NRML 0.5, with logic trees and a job file.",
+    ),
 }
 
 
@@ -53,7 +82,7 @@ def formats_for(state: State) -> dict[str, Format]:
     return {key: format for key, format in FORMATS.items() if has_faults or key != "openquake"}
 
 
-def _dataset(state: State, slugs: Collection[str] | None) -> Dataset:
+def dataset_of(state: State, slugs: Collection[str] | None = None) -> Dataset:
     records = [as_record(revision) for revision in with_citations(revisions(state))]
     known, wanted = {record.slug for record in records}, None if slugs is None else set(slugs)
     if missing := sorted((wanted or set()) - known):
@@ -79,6 +108,6 @@ def export(state: State, format_key: str, slugs: Collection[str] | None = None) 
     """The state's sections, or those of the given slugs, in one of FORMATS."""
     if format_key not in FORMATS:
         raise Refusal(f"There is no format '{format_key}'. The formats are {', '.join(FORMATS)}.")
-    format, dataset = FORMATS[format_key], _dataset(state, slugs)
+    format, dataset = FORMATS[format_key], dataset_of(state, slugs)
     data = format.write(dataset)
     return Export(dataset.stem + format.extension, format.content_type, data, tuple(dataset.notes))

@@ -1,10 +1,11 @@
 """Importing a file of faults into a draft, as one changeset."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
 from django.db import transaction
 
 from faultdb.errors import Refusal
@@ -20,11 +21,17 @@ from faultdb.faults.services.mappings import given, save_options, with_mapping
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, revised
 from faultdb.faults.validation import check_section
 from faultdb.formats.reading import Incoming, Malformed, Problem, Reading, ReadOptions, Upload, read_faults
+from faultdb.formats.reading.orientation import FROM_STYLE
 from faultdb.formats.records import SectionRecord
-from faultdb.formats.traces import runs_backwards
+from faultdb.formats.traces import angle_between, runs_backwards
 from faultdb.formats.values import as_json, as_text
 
 ACTIONS = ("added", "changed", "unchanged")
+NEAR = 5.0  # degrees
+
+
+class MovedOn(Refusal):
+    """An import whose preview was of an earlier state of the draft."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,11 @@ class ImportReport:
         }
 
 
+def is_new_draft(name: str) -> bool:
+    slug = name.strip().lower()
+    return "@" not in name and not (name.isprintable() and Version.objects.filter(slug=slug).exists())
+
+
 def import_file(
     draft_name: str,
     upload: Upload,
@@ -108,7 +120,8 @@ def import_file(
     """Add and update the sections that a file holds, in a draft that is made if it is new.
 
     Refused whole if a record is malformed, unless those are to be skipped; and if `based_on`, the changeset
-    that a preview saw, is no longer the draft's last. A dry run is refused alike, and stores nothing.
+    that a preview saw, is no longer the draft's last (0 if there was no draft). A dry run is refused alike,
+    and stores nothing.
     """
     author.require(CURATE)
     for label, text in (("file's name", upload.name), ("draft's name", draft_name), ("reason", reason)):
@@ -119,18 +132,14 @@ def import_file(
     reading = read_faults(upload, options)  # before the lock, which other writers wait for
     with transaction.atomic():
         lock_history()
-        is_new = (
-            "@" not in draft_name and not Version.objects.filter(slug=draft_name.strip().lower()).exists()
-        )
+        is_new = is_new_draft(draft_name)
         draft = fork(None, draft_name, author=author) if is_new else find_editable(draft_name).version
         pending = PendingChange(draft, author, reason.strip() or f"Imported {upload.name}.", cite)
-        if based_on is not None and based_on != pending.state.changeset:
-            raise Refusal(
-                f"{draft} has changed since the preview, and is now {pending.state}. Preview it again."
-            )
+        if based_on is not None and based_on != (0 if is_new else pending.state.changeset):
+            raise MovedOn(f"{draft} has changed since the preview. Preview it again.")
         entries, problems = _gather(pending, reading)
         if problems and not (skip_invalid and entries):
-            raise Malformed(upload.name, problems, can_skip=bool(entries))
+            raise Malformed(upload.name, problems, reading.columns, can_skip=bool(entries))
         if save_mapping:
             save_options(save_mapping, options, author=author)
         changeset = None
@@ -158,6 +167,7 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
     for record in present:
         namesakes.setdefault(plain(record.values["name"]), []).append(record.slug)
     pending.reserve_slugs(each.record.slug for each in reading.sections)
+    reading.notes.extend(_far_from(present, reading.sections))
     entries, problems = [], list(reading.problems)
     for index, incoming in enumerate(reading.sections):
         pending.notices = []
@@ -172,6 +182,27 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
             causes = getattr(refusal, "problems", [("", "", str(refusal).rstrip("."))])
             problems += [Problem(incoming.place, incoming.label, name, cause) for _, name, cause in causes]
     return entries, problems
+
+
+def _far_from(present: Sequence[SectionRecord], incoming: Sequence[Incoming]) -> Iterator[str]:
+    """A whole file with its minus signs lost, or its axes swapped, has no impossible value to show it."""
+    ours, theirs = (
+        np.array([trace[0] for record in records if (trace := record.values.get("trace"))])
+        for records in (present, [each.record for each in incoming])
+    )
+    if not len(ours) or not len(theirs):
+        return
+
+    def any_near(points: np.ndarray) -> bool:
+        return bool(
+            ((points > ours.min(axis=0) - NEAR) & (points < ours.max(axis=0) + NEAR)).all(axis=1).any()
+        )
+
+    if not any_near(theirs):
+        yield "No trace lies near the draft's own faults." + (
+            " The minus signs of the longitudes look lost." * any_near(theirs * (-1, 1))
+            or " Latitude and longitude look swapped: --latitude-first." * any_near(theirs[:, ::-1])
+        )
 
 
 def _notes(pending: PendingChange, incoming: Incoming, record: SectionRecord) -> tuple[str, ...]:
@@ -223,6 +254,11 @@ def _new_values(before: SectionRecord, record: SectionRecord) -> dict[str, Any]:
     names = (before.slug, before.values["name"], *before.aliases)
     if not record.slug and plain(values.get("name", "")) in map(plain, names):
         del values["name"]
+    # A sense of slip says less than a rake that already agrees with it.
+    origin, rake = record.origins.get("rake"), before.values["rake"]
+    if origin and origin.note == FROM_STYLE and rake is not None and angle_between(rake, values["rake"]) < 45:
+        is_measured = "rake" not in before.origins or before.origins["rake"].note != FROM_STYLE
+        values["rake"] = rake if is_measured else values["rake"]
     return {
         name: value
         for name, value in values.items()

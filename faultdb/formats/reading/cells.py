@@ -9,11 +9,17 @@ import numpy as np
 
 from faultdb.formats.reading.columns import squashed
 
-UNKNOWN = {"", "null", "none", "nan", "na", "n/a", "#n/a", "unknown", "unspecified", "-", "--", "—", "–", "?"}
+UNKNOWN = {
+    *("", "null", "<null>", "none", "nan", "na", "n/a", "#n/a", "n.a.", "nd", "n.d.", "\\n", "?"),
+    *("-", "--", "---", "—", "–", "unknown", "unk", "not known", "unspecified", "undefined"),
+    *("no data", "nodata", "insufficient data", "not available", "not reported", "undetermined"),
+}
 NO_DATA = (-999.0, -9999.0)
+FIGURE = r"([+-]?[\d.,]+)"
 NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # 1,234 and 1.234 are a thousand and more in one country, and little over one in another.
 GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ",."}
+FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 LONGEST_NUMBER = 100
 
 
@@ -72,6 +78,17 @@ def _number(text: str, decimal: str) -> float | None:
     return None if float(text) in NO_DATA else float(text)
 
 
+def _range(text: str, decimal: str) -> Estimate | None:
+    """Bounds with no preferred value, as the USGS gives the slip rates of its Quaternary faults."""
+    if match := re.fullmatch(rf"(?i)(?:between |from )?{FIGURE} ?(?:-|to|and) ?{FIGURE}", text):
+        return Estimate(None, _number(match[1], decimal), _number(match[2], decimal), True)
+    if match := re.fullmatch(rf"(?i)(?:<=?|≤|less than|up to) ?{FIGURE}", text):
+        return Estimate(None, 0.0, _number(match[1], decimal), True)
+    if match := re.fullmatch(rf"(?i)(?:>=?|≥|greater than|more than|at least) ?{FIGURE}", text):
+        return Estimate(None, _number(match[1], decimal), None, True)
+    return None
+
+
 def _parts(text: str, decimal: str) -> Estimate:
     if text[0] + text[-1] in ("()", "[]"):
         parts = text[1:-1].split(";" if ";" in text else ",")
@@ -87,7 +104,7 @@ def _parts(text: str, decimal: str) -> Estimate:
     if match := re.fullmatch(r"([\d.,]+) ?\( ?([\d.,]+) ?(?:-|to) ?([\d.,]+) ?\)", text):
         best, low, high = (_number(part, decimal) for part in match.groups())
         return Estimate(best, low, high, True)
-    return Estimate(_number(text, decimal))
+    return _range(text, decimal) or Estimate(_number(re.sub(r"^(~|≈|ca?\.) ?(?=.)", "", text), decimal))
 
 
 def tidy(value: float) -> float:
@@ -104,7 +121,8 @@ def estimate(cell: Any, decimal: str, factor: float, units: Mapping[str, float])
     elif isinstance(cell, list) and len(cell) == 3:
         found = _parts(f"({';'.join(map(str, cell))})", "point")
     elif isinstance(cell, str) and len(cell) <= LONGEST_NUMBER:
-        text = " ".join(re.sub("[−–]", "-", re.sub("[°º]", "", cell)).split()).removeprefix("'")
+        text = re.sub("[−–]", "-", re.sub("[°º]", "", cell)).translate(FULL_WIDTH)
+        text = " ".join(text.split()).removeprefix("'")
         if (match := re.fullmatch(r"(.*[\d)]) ?([^\d\s.,)].*)", text)) and squashed(match[2]) in units:
             text, factor = match[1], units[squashed(match[2])]
         found = _parts(text or cell, decimal)
@@ -112,5 +130,5 @@ def estimate(cell: Any, decimal: str, factor: float, units: Mapping[str, float])
         raise BadCell("it must be a number")
     if factor == 1:
         return found
-    best, low, high = (None if value is None else tidy(value * factor) for value in found[:3])
+    best, low, high = (None if value is None else tidy(value * factor) + 0.0 for value in found[:3])
     return Estimate(best, low, high, found.has_bounds)

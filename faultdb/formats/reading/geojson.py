@@ -11,7 +11,7 @@ from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.geometry import from_geojson
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_RECORDS, check_limit
 from faultdb.formats.reading.table import Row, Table
-from faultdb.formats.reading.usgs import take_slip_rate
+from faultdb.formats.reading.usgs import take_rate
 
 
 def _depth(text: str) -> int:
@@ -41,7 +41,7 @@ def _row(number: int, feature: Any) -> Row:
     row.cells = dict(feature.get("properties") or {})
     if feature.get("id") is not None and feature["id"] != row.cells.get("slug"):
         row.cells.setdefault("id", feature["id"])
-    take_slip_rate(row)
+    take_rate(row)
     if feature.get("geometry") is not None:
         try:
             row.geometry = from_geojson(feature["geometry"])
@@ -58,7 +58,11 @@ def read_geojson(text: str, name: str) -> Table:
         raise Refusal(f"{name}, line {error.lineno}: this is not JSON ({error.msg}).") from None
     except ValueError:
         raise Refusal(f"{name} holds a number with too many digits.") from None
+    if isinstance(document, list) and any(isinstance(each, dict) and "geometry" in each for each in document):
+        document = {"features": document}
     is_object = isinstance(document, dict)
+    if is_object and "spatialReference" in document:
+        raise Refusal(f"{name} is Esri's own JSON. Ask its service for GeoJSON (f=geojson), or a shapefile.")
     features = is_object and ([document] if document.get("type") == "Feature" else document.get("features"))
     if not isinstance(features, list):
         raise Refusal(f"{name} is JSON, but not a GeoJSON Feature or FeatureCollection.")

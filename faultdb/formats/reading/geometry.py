@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,7 @@ from shapely.geometry import shape
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_PARTS
-from faultdb.formats.traces import chain, join
-from hazard.geometry import distance
+from faultdb.formats.reading.parts import joined
 from hazard.records import Trace
 
 Projection = Callable[[np.ndarray], np.ndarray]
@@ -101,6 +100,32 @@ def _lines(geometry: shapely.Geometry) -> list[shapely.Geometry]:
     return [line for part in geometry.geoms if part.geom_type != "Point" for line in _lines(part)]
 
 
+def without_polygon(geometry: shapely.Geometry) -> tuple[shapely.Geometry, shapely.Geometry | None]:
+    """OpenSHA's GeoJSON holds a section's zone in one collection with its trace."""
+    members = list(geometry.geoms) if geometry.geom_type == "GeometryCollection" else []
+    zones = [member for member in members if member.geom_type.endswith("Polygon") and not member.is_empty]
+    if len(zones) != 1 or len(members) == 1:
+        return geometry, None
+    return shapely.GeometryCollection([each for each in members if each not in zones]), zones[0]
+
+
+def _top_edge(lines: list[shapely.Geometry], notes: list[str]) -> list[shapely.Geometry]:
+    """The USGS draws a subduction interface as its edges, one beside and below another."""
+    points = sorted(
+        (shapely.get_coordinates(line, include_z=True) for line in lines), key=lambda p: abs(p[0, 2])
+    )
+    top, bottom = points[0], points[-1]
+    is_stacked = np.abs(top[:, 2]).max() < np.abs(bottom[:, 2]).min()
+    along = top[-1, :2] - top[0, :2]
+    if (
+        not is_stacked
+        or not 0.25 < (bottom[:, :2].mean(axis=0) - top[0, :2]) @ along / (along @ along or 1) < 0.75
+    ):
+        return lines
+    notes.append("The trace is the top edge; the deeper edges were left out.")
+    return [shapely.LineString(top)]
+
+
 def lon_lat(points: np.ndarray, project: Projection | None, latitude_first: bool) -> np.ndarray:
     points = points[:, ::-1] if latitude_first else points
     points = project(points) if project else points
@@ -117,6 +142,8 @@ def as_trace(
     lines = _lines(geometry)
     if not 0 < len(lines) <= MOST_PARTS:
         raise BadCell(f"has {len(lines)} lines; it may have from 1 to {MOST_PARTS}")
+    if len(lines) > 1 and all(line.has_z for line in lines):
+        lines = _top_edge(lines, notes)
     parts, repeats = [], 0
     for line in lines:
         points = lon_lat(shapely.get_coordinates(line), project, latitude_first)
@@ -127,10 +154,6 @@ def as_trace(
         repeats += len(points) - len(parts[-1])
     if repeats:
         notes.append(f"{repeats} repeated {'vertex was' if repeats == 1 else 'vertices were'} dropped.")
-    if len(parts) == 1:
-        return parts[0]
-    parts = [parts[index][::-1] if flip else parts[index] for index, flip in chain(parts)]
-    gap = max(distance(a[-1], b[0]) for a, b in pairwise(parts))
-    bridged = f", across gaps of up to {gap:.3f} km" if gap >= 0.0005 else ""
-    notes.append(f"The trace's {len(parts)} parts were put in order and joined{bridged}.")
-    return join(parts)
+    if len(parts) == 1 or any(abs(lat) > 90 for part in parts for _, lat in part):
+        return tuple(point for part in parts for point in part)  # whose latitudes the caller refuses
+    return joined(parts, notes)

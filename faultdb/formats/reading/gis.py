@@ -19,7 +19,8 @@ import shapely
 from faultdb.errors import Refusal
 from faultdb.formats.reading.geometry import NAMES_A_FILE
 from faultdb.formats.reading.limits import MOST_RECORDS, check_limit
-from faultdb.formats.reading.table import ReadOptions, Row, Table, Upload, choose_layer
+from faultdb.formats.reading.options import ReadOptions
+from faultdb.formats.reading.table import Row, Table, Upload, choose_layer
 from faultdb.formats.text import decode
 
 SQLITE = b"SQLite format 3\0"

@@ -8,11 +8,15 @@ import shapely
 
 from faultdb.formats.reading import markup
 from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.columns import recognised
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
 # ArcGIS writes a feature's attributes as a table of two columns in its description.
 DESCRIBED = re.compile(r"(?i)<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>")
+# Other programs write a line for each: `dip = 60<br>`.
+LISTED = re.compile(r"(?im)(?:^|<br ?/?>)([^<>=:\n]{1,40})[=:]([^<>\n]*)")
+MADE_UP_NAME = re.compile(r"(?i)\d*|kml_\d+|placemark|untitled path|path measure")
 
 
 def _cells(placemark: Element) -> dict[str, str | None]:
@@ -21,12 +25,17 @@ def _cells(placemark: Element) -> dict[str, str | None]:
         html.unescape(heading).strip(): html.unescape(value).replace("<Null>", "")
         for heading, value in DESCRIBED.findall(description)
     }
+    if not cells and len(pairs := LISTED.findall(re.sub(r"(?i)</?b>", "", description))) > 1:
+        cells = {html.unescape(heading).strip(): html.unescape(value).strip() for heading, value in pairs}
     if description and not cells:
         cells["description"] = description
     cells |= {data.get("name", ""): data.findtext("value") for data in placemark.iter("Data")}
     cells |= {data.get("name", ""): data.text for data in placemark.iter("SimpleData")}
-    if not any(heading.casefold() == "name" for heading in cells) and placemark.findtext("name"):
-        cells["name"] = placemark.findtext("name")
+    name, named = placemark.findtext("name", "").strip(), [h for h in cells if recognised(h) == "name"]
+    if named and MADE_UP_NAME.fullmatch(name):
+        name = cells[named[0]] or name
+    if name and "name" not in map(str.casefold, named):
+        cells["name"] = name
     return cells
 
 

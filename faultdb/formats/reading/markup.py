@@ -15,6 +15,7 @@ GREATEST_NUMBER = 1e25
 
 def parse(text: str, name: str) -> Element:
     text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)  # its encoding has been dealt with
+    text = re.sub(r'\sxsi:schemaLocation="[^"]*+"', "", text)  # ArcGIS leaves the prefix undeclared
     depth = count = 0
     try:
         events = ElementTree.iterparse(io.StringIO(text), ("start", "end"))

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from statistics import fmean
 from xml.etree.ElementTree import Element
 
 from faultdb.formats.planes import moved
@@ -10,13 +9,19 @@ from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.earthquakes import Earthquakes, bin_count, gutenberg_richter, take_earthquakes
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.markup import number
+from faultdb.formats.reading.surfaces import Edge, fit_plane
 from faultdb.formats.reading.table import Row, Table
-from faultdb.formats.traces import join, right_hand_azimuth
-from hazard.geometry import azimuth, distance
+from faultdb.formats.traces import right_hand_azimuth
 
-FAULT_SOURCES = ("simpleFaultSource", "characteristicFaultSource", "complexFaultSource", "kiteFaultSource")
+# A `section` is part of a geometry model, whose ruptures are in another file.
+FAULT_SOURCES = (
+    "simpleFaultSource",
+    "characteristicFaultSource",
+    "complexFaultSource",
+    "kiteFaultSource",
+    "section",
+)
 BIN = 0.01  # in magnitude, to sum a continuous distribution
-Edge = list[tuple[float, ...]]
 
 
 def _numbers(text: str | None, what: str) -> list[float]:
@@ -65,23 +70,6 @@ def _edges(source: Element) -> tuple[Edge, Edge]:
     return _edge(source.find(".//faultTopEdge"), 3), _edge(source.find(".//faultBottomEdge"), 3)
 
 
-def _fitted(row: Row, upper: Edge, lower: Edge) -> None:
-    """One plane in place of a curved surface."""
-    top, bottom = (fmean(point[2] for point in edge) for edge in (upper, lower))
-    trace = join([tuple(point[:2] for point in upper)])  # type: ignore[misc]
-    row.geometry = from_points(trace)
-    side = right_hand_azimuth(trace)
-    across = fmean(
-        distance(upper[end][:2], lower[end][:2])
-        * math.cos(math.radians(azimuth(upper[end][:2], lower[end][:2]) - side))
-        for end in (0, -1)
-    )
-    dip = round(math.degrees(math.atan2(bottom - top, abs(across))), 1)
-    row.cells |= {"dip": dip, "upper_depth": round(top, 3), "lower_depth": round(bottom, 3)}
-    row.cells["dip_azimuth"] = None if dip == 90 else round(side + 180 * (across < 0), 1) % 360
-    row.derived["dip"] = "The surface was taken as one plane between its top and bottom edges."
-
-
 def _earthquakes(mfd: Element) -> Earthquakes | None:
     def value(name: str) -> float:
         return number(mfd.get(name), name)
@@ -102,12 +90,13 @@ def _earthquakes(mfd: Element) -> Earthquakes | None:
 
 
 def _read(row: Row, source: Element) -> None:
-    row.cells["rake"] = source.findtext("rake")
+    if source.find("rake") is not None:
+        row.cells["rake"] = source.findtext("rake")
     row.cells |= {t: text.strip() for t in ("magScaleRel", "ruptAspectRatio") if (text := source.findtext(t))}
     if (plane := source.find(".//simpleFaultGeometry")) is not None:
         _simple(row, plane)
     else:
-        _fitted(row, *_edges(source))
+        fit_plane(row, *_edges(source))
     for mfd in (child for child in source if child.tag.endswith("MFD")):
         row.cells[mfd.tag] = mfd.attrib | {part.tag: " ".join((part.text or "").split()) for part in mfd}
         if (earthquakes := _earthquakes(mfd)) is None:
@@ -121,7 +110,7 @@ def _read(row: Row, source: Element) -> None:
 
 def read_nrml(root: Element) -> Table:
     table = Table("OpenQuake NRML", [], "OGC:CRS84")
-    sources = [element for element in root.iter() if element.tag.endswith("Source")]
+    sources = [element for element in root.iter() if element.tag.endswith(("Source", "section"))]
     for index, source in enumerate(sources, 1):
         if source.tag in FAULT_SOURCES:
             table.rows.append(row := Row(f"source {index}", dict(source.attrib)))

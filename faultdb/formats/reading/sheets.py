@@ -5,18 +5,22 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from faultdb.errors import Refusal
-from faultdb.formats.reading.columns import recognised, squashed
+from faultdb.formats.reading.columns import is_unit, recognised, squashed
 from faultdb.formats.reading.limits import LARGEST_FILE, MOST_COLUMNS, MOST_RECORDS, check_limit
-from faultdb.formats.reading.table import ReadOptions, Row, Table, choose_layer
+from faultdb.formats.reading.options import ReadOptions
+from faultdb.formats.reading.table import Row, Table, choose_layer
 from faultdb.formats.reading.zips import Archive
 
 SEPARATORS = ",;\t|"
+TOTALS = ("total", "totals", "grandtotal", "sum")
 MOST_TITLE_LINES = 50
 LAST_SHEET_ROW = 1_048_576
+# A formula that a script wrote would be read as an empty cell. One that gives "" is marked t="str".
+NEVER_COMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<>]*+>[^<>]*+</f>(?:<v ?/>|<v></v>)?</c>')
 NO_HEADINGS = (
     "has no line of headings such as name, dip and trace. Name its columns with --column FIELD=HEADING."
 )
@@ -31,11 +35,13 @@ def _clean(cell: Any) -> Any:
     return re.sub(r"^'(?='*[=+@-])", "", cell.strip()) or None
 
 
-def _score(cells: Sequence[Any], options: ReadOptions) -> int:
-    """How many fields the cells would name, if they were the headings."""
+def _score(cells: Sequence[Any], options: ReadOptions) -> tuple[int, int]:
+    """How many fields the cells would name, if they were the headings. Failing that, how many are words."""
     chosen = {squashed(heading): field for field, heading in options.columns.items() if heading}
-    texts = [cell for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and len(cell) < 200]
-    return len({chosen.get(squashed(text)) or recognised(text) for text in texts} - {None})
+    texts = [cell.strip() for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and len(cell) < 200]
+    named = len({chosen.get(squashed(text)) or recognised(text) for text in texts} - {None})
+    # One stray word such as `Fault` in a title or a row does not outweigh a full line of unknown headings.
+    return named if named > 1 else 0, sum(text[:1].isalpha() for text in texts) + named
 
 
 def _headings(cells: Sequence[Any], name: str) -> list[str]:
@@ -46,6 +52,12 @@ def _headings(cells: Sequence[Any], name: str) -> list[str]:
             raise Refusal(f"{name} has two columns headed '{heading}'. Rename or remove one.")
         headings.append(f"{heading} (column {number})" if heading in headings else heading)
     return headings
+
+
+def _is_remark(filled: Sequence[Any], columns: int) -> bool:
+    """A subheading, a footnote or a line of totals."""
+    first = str(filled[0])
+    return (len(filled) == 1 and columns > 2 and "(" not in first[:16]) or squashed(first) in TOTALS
 
 
 def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -> Table:
@@ -60,7 +72,10 @@ def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -
         if not top:
             check_limit(name, len(cells), MOST_COLUMNS, "columns")
             top, headings = cells, _headings(cells, name)
-        elif len(filled) == 1 and len(top) > 2 and "(" not in str(filled[0])[:16]:
+        elif not table.rows and len(filled) > 1 and all(isinstance(c, str) and is_unit(c) for c in filled):
+            units = zip_longest(headings, cells[: len(headings)])
+            headings = [f"{heading} ({unit})" if squashed(unit or "") else heading for heading, unit in units]
+        elif filled and _is_remark(filled, len(top)):
             table.notes.append(f"{place.capitalize()} was taken for a remark: '{str(filled[0])[:60]}'.")
         elif filled and cells != top:
             row = Row(place, dict.fromkeys(headings) | dict(zip(headings, cells, strict=False)))
@@ -88,7 +103,7 @@ def read_csv(text: str, name: str, options: ReadOptions) -> Table:
         for mark in SEPARATORS
     ]
     score, before, separator = max(trials, key=lambda trial: trial[:2])
-    if not score:
+    if score < (0, 2):
         raise Refusal(f"{name} {NO_HEADINGS}")
     body = "\n".join(lines[-before:])
     reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True)
@@ -132,6 +147,8 @@ def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[Any]]]]:
 
 def read_xlsx(archive: Archive, options: ReadOptions) -> Table:
     name = archive.upload.name
+    if any(NEVER_COMPUTED.search(archive.read(part)) for part in archive.names if "worksheets/" in part):
+        raise Refusal(f"{name} has formulas with no values. Open it in a spreadsheet, and save it again.")
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
             sheets = _sheets(archive)
@@ -142,7 +159,9 @@ def read_xlsx(archive: Archive, options: ReadOptions) -> Table:
     scores = {
         t: [_score(cells, options) for _, cells in rows[:MOST_TITLE_LINES]] for t, rows in sheets.items()
     }
-    headed = [title for title in sheets if max(scores[title], default=0) > 1]
+    best = {title: max(each, default=(0, 0)) for title, each in scores.items()}
+    worded = [title for title in sheets if best[title] > (0, 1)]
+    headed = [title for title in worded if best[title][0] and not options.layer] or worded
     if not headed:
         raise Refusal(f"{name} {NO_HEADINGS}")
     title = choose_layer(name, headed, options.layer, "sheet")

@@ -1,6 +1,5 @@
 """What every reader is given, and the table that it returns."""
 
-import codecs
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,13 +8,9 @@ from typing import Any
 
 import shapely
 
-from faultdb.errors import Refusal, nearest
-from faultdb.formats.reading.columns import FIELDS, unit_factor
-from faultdb.formats.text import decode
+from faultdb.errors import Refusal
 
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-RAKE_CONVENTIONS = ("aki-richards", "new-zealand")
-DECIMAL_MARKS = ("point", "comma")
 
 
 @dataclass(frozen=True)
@@ -49,39 +44,6 @@ class Upload:
 
 def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a user may say of a file, where it does not say so itself."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)  # field -> heading; "" reads none
-    units: Mapping[str, str] = field(default_factory=dict)
-    assume: Mapping[str, str] = field(default_factory=dict)  # field -> its value where a record has none
-    zero_unknown: Sequence[str] = ()
-    crs: str = ""
-    layer: str = ""
-    encoding: str = ""
-    decimal: str = ""
-    rake_convention: str = ""
-    latitude_first: bool = False
-
-    def __post_init__(self) -> None:
-        for name in (*self.columns, *self.units, *self.assume, *self.zero_unknown):
-            if name not in FIELDS:
-                raise Refusal(f"There is no field '{name}' to import. {nearest(name, FIELDS)}")
-        for name, unit in self.units.items():
-            unit_factor(name, unit)
-        for given, known in ((self.decimal, DECIMAL_MARKS), (self.rake_convention, RAKE_CONVENTIONS)):
-            if given and given not in known:
-                raise Refusal(f"'{given}' is not one of {', '.join(known)}.")
-        try:
-            b"\0\0\0\0".decode(codecs.lookup(self.encoding or "utf-8").name)
-        except (LookupError, ValueError):
-            raise Refusal(f"There is no encoding '{self.encoding}'. Try one like cp1251.") from None
-
-    def text(self, upload: Upload, declared: str = "") -> str:
-        return decode(upload.data, upload.name, self.encoding or declared, ", or give --encoding")
 
 
 @dataclass
@@ -120,12 +82,3 @@ def choose_layer(name: str, layers: Sequence[str], wanted: str, what: str) -> st
         raise Refusal(f"{name} has no {what} of faults.")
     cause = f"has no {what} '{wanted}'" if wanted else f"has more than one {what}"
     raise Refusal(f"{name} {cause}. Choose with --layer: {', '.join(layers[:30])}.")
-
-
-def assignments(texts: Sequence[str]) -> dict[str, str]:
-    """Options typed as FIELD=VALUE."""
-    pairs = [text.partition("=") for text in texts]
-    for text, equals, _ in pairs:
-        if not equals:
-            raise Refusal(f"'{text}' is not FIELD=VALUE, like slip_rate=SR_MM.")
-    return {name.strip().lower(): value.strip() for name, _, value in pairs}

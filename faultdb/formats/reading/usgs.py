@@ -7,6 +7,7 @@ from faultdb.formats.reading import markup
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.earthquakes import bin_count, gutenberg_richter, take_earthquakes
 from faultdb.formats.reading.geometry import from_points
+from faultdb.formats.reading.surfaces import Edge, fit_plane
 from faultdb.formats.reading.table import Row, Table
 
 GEOLOGIC = ("GEO", "GEOLOGIC")
@@ -14,7 +15,7 @@ RATE_TYPES = {"VERTICAL_SLIP": "vertical_slip_rate", "SLIP": "slip_rate", "DIP_S
 MOST_BRANCHES = 1000
 
 
-def take_slip_rate(row: Row) -> None:
+def take_rate(row: Row) -> None:
     """Give a feature with a `rate-map`, or a `rate` and its `rate-type`, a column that says what it holds."""
     rates, kind = row.cells.get("rate-map"), row.cells.get("rate-type")
     rate = row.cells.get("rate")
@@ -25,6 +26,8 @@ def take_slip_rate(row: Row) -> None:
             return
         rate = rates[model].get("rate") if isinstance(rates[model], dict) else rates[model]
         kind = kind or "SLIP"
+        if isinstance(rates[model], dict) and "rake" in rates[model]:
+            row.cells.setdefault("rake", rates[model]["rake"])
         row.notes.append(f"The rate is that of the {model} deformation model.")
     if rate is not None and str(kind) in RATE_TYPES:
         row.cells[RATE_TYPES[str(kind)]] = rate
@@ -48,23 +51,34 @@ def _earthquakes(branch: dict[str, str]) -> list[tuple[float, float]]:
     return [(m, weight * gutenberg_richter(value("a"), value("b"), m)) for m in magnitudes]
 
 
-def _read(row: Row, source: Element, defaults: list[dict[str, str]]) -> None:
+def _edge(text: str | None) -> Edge:
+    edge = [tuple(markup.number(value, "a coordinate") for value in point) for point in markup.tuples(text)]
+    if len(edge) < 2 or any(len(point) != 3 for point in edge):
+        raise BadCell("an edge needs two or more points of longitude, latitude and depth")
+    return edge
+
+
+def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster: bool) -> None:
     plane = source.find("Geometry")
     if plane is None:
         raise BadCell("it has no Geometry")
     row.cells |= {"upperDepth" if key == "depth" else key: value for key, value in plane.attrib.items()}
+    if plane.find("LowerTrace") is not None:
+        fit_plane(row, *(_edge(plane.findtext(tag)) for tag in ("Trace", "LowerTrace")))
     try:
-        row.geometry = from_points(markup.tuples(plane.findtext("Trace")))
+        row.geometry = row.geometry or from_points(markup.tuples(plane.findtext("Trace")))
     except BadCell as cause:
         raise BadCell(f"trace {cause}") from None
     if models := {model.get("id", ""): model.get("rate") for model in source.iter("DeformationModel")}:
         row.cells["rate-map"] = models
-        take_slip_rate(row)
+        take_rate(row)
     if mfds := [mfd.attrib for mfd in source.iter("IncrementalMfd")]:
         row.cells["mfds"] = mfds
         if len(mfds) * max(len(defaults), 1) > MOST_BRANCHES:
             raise BadCell(f"it has more than {MOST_BRANCHES} MFDs")
-    if mfds and not models:
+    if mfds and is_cluster:
+        row.notes.append("Its earthquakes come in clusters, which are kept but not read.")
+    elif mfds and not models:
         # A source's MFD fills in each of the set's defaults of its type.
         branches = [
             default | mfd
@@ -75,7 +89,12 @@ def _read(row: Row, source: Element, defaults: list[dict[str, str]]) -> None:
             width = markup.number(plane.get("width"), "width")
         else:
             top, bottom, dip = (
-                markup.number(row.cells.get(k), k) for k in ("upperDepth", "lowerDepth", "dip")
+                markup.number(str(row.cells.get(key, row.cells.get(field, ""))), key)
+                for key, field in (
+                    ("upperDepth", "upper_depth"),
+                    ("lowerDepth", "lower_depth"),
+                    ("dip", "dip"),
+                )
             )
             width = (bottom - top) / (math.sin(math.radians(dip)) or math.inf)
         take_earthquakes(row, [each for branch in branches for each in _earthquakes(branch)], width)
@@ -86,12 +105,13 @@ def read_fault_sources(root: Element) -> Table:
     defaults = [mfd.attrib for mfd in root.iterfind("Settings/DefaultMfds/IncrementalMfd")]
     if root.get("weight", "1").rstrip("0.") != "1":
         table.notes.append(f"The weight of the set, {root.get('weight')}, is not applied.")
-    for number, source in enumerate((*root.iterfind("Source"), *root.iterfind("Section")), 1):
+    table.notes.append("Each trace is taken as its plane's top edge.")
+    for number, source in enumerate((*root.iter("Source"), *root.iter("Section")), 1):
         table.rows.append(row := Row(f"source {number}", dict(source.attrib)))
         if row.cells.get("id") == "-1":
             del row.cells["id"]
         try:
-            _read(row, source, defaults)
+            _read(row, source, defaults, root.tag == "ClusterSourceSet")
         except BadCell as cause:
             row.problems.append(("", str(cause)))
     return table

@@ -241,7 +241,7 @@ def test_the_caribbean_sample(faultdb):
     assert pick(tuxtla, "dip style rake slip_rate slip_rate_min slip_rate_max") == [
         75,
         "Sinistral",
-        None,
+        0,
         6,
         4,
         8,

@@ -3,9 +3,10 @@ from pathlib import Path
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
-from faultdb.commands.files import add_reading_arguments, read_options, read_upload
+from faultdb.commands.files import add_reading_arguments, read_upload
 from faultdb.faults.authors import Author
 from faultdb.faults.services.imports import ImportReport, import_file
+from faultdb.formats.reading import ReadOptions
 
 COLUMNS = ["action", "slug", "name", "changes"]
 
@@ -33,7 +34,7 @@ class Command(StoreCommand):
             options["into"],
             read_upload(options["file"]),
             author=Author.command_line(),
-            options=read_options(options),
+            options=ReadOptions.typed(options),
             **{name: options[name] for name in passed},
         )
         rows = [

@@ -3,14 +3,14 @@ from pathlib import Path
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
-from faultdb.commands.files import add_reading_arguments, read_options, read_upload
+from faultdb.commands.files import add_reading_arguments, read_upload
 from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.mappings import with_mapping
 from faultdb.faults.validation import Finding, check_reading
-from faultdb.formats.reading import read_faults
+from faultdb.formats.reading import ReadOptions, read_faults
 
 COLUMNS = ["section", "field", "severity", "message"]
 
@@ -27,7 +27,7 @@ class Command(StoreCommand):
         is_version = name.isprintable() and Version.objects.filter(slug=name.lower()).exists()
         if is_version or not ("/" in name or path.suffix[1:2].isalpha() or path.is_file()):
             return findings(find_state(name))
-        how = read_options(options)
+        how = ReadOptions.typed(options)
         how = with_mapping(options["mapping"], how) if options["mapping"] else how
         return check_reading(read_faults(read_upload(path), how))
 

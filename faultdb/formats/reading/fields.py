@@ -1,0 +1,154 @@
+"""One row's cells by field, and what has been made of them so far."""
+
+import datetime
+import math
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from faultdb.formats.reading.cells import BadCell, Estimate, estimate, is_unknown, tidy, without_noise
+from faultdb.formats.reading.columns import END_POINTS, UNITS, Column
+from faultdb.formats.reading.conventions import OWN, Convention
+from faultdb.formats.reading.geometry import Projection
+from faultdb.formats.reading.options import ReadOptions
+from faultdb.formats.reading.table import Row
+from faultdb.formats.records import Origin
+
+NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
+INVISIBLE = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060]")  # which come with pasted text
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What holds for every row of a file."""
+
+    columns: Mapping[str, Column]
+    unused: Collection[str]
+    convention: Convention
+    options: ReadOptions
+    decimal: str
+    rake: str = "aki-richards"
+    r_is_right: bool = False  # as a sense of slip, where R is otherwise reverse
+    project: Projection | None = None
+
+
+def as_kept(cell: Any) -> Any:
+    """A cell as JSON that the database takes."""
+    if isinstance(cell, dict):
+        return {as_kept(str(key)): as_kept(value) for key, value in cell.items()}
+    if isinstance(cell, list | tuple):
+        return [as_kept(value) for value in cell]
+    if isinstance(cell, float):
+        return None if not math.isfinite(cell) else int(cell) if cell.is_integer() else cell
+    if isinstance(cell, datetime.date | datetime.time):
+        return cell.isoformat()
+    return cell if cell is None or isinstance(cell, int) else NOT_TEXT.sub("\ufffd", str(cell))
+
+
+def _as_marker(cell: Any) -> float | str:
+    try:
+        return float(str(cell).replace(",", "."))
+    except ValueError:
+        return str(cell).strip().casefold()
+
+
+@dataclass
+class Fields:
+    row: Row
+    layout: Layout
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, Origin] = field(default_factory=dict)
+    extra: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problems: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether faultdb wrote the file, so that nothing in it is to be corrected or filled in."""
+        return self.layout.convention is OWN
+
+    def has(self, name: str) -> bool:
+        """Whether the record speaks of the field, if only to leave it empty."""
+        column = self.layout.columns.get(name)
+        return (column is not None and column.heading in self.row.cells) or name in self.layout.options.assume
+
+    def written(self, name: str) -> Any:
+        column = self.layout.columns.get(name)
+        cell = self.row.cells.get(column.heading) if column else None
+        if (markers := self.layout.options.no_data) and _as_marker(cell) in map(_as_marker, markers):
+            return None
+        return cell
+
+    def cell(self, name: str) -> Any:
+        cell = self.written(name)
+        return self._assumed(name) if name in self.layout.options.assume and is_unknown(cell) else cell
+
+    def _assumed(self, name: str) -> str:
+        value = self.layout.options.assume[name]
+        self.notes.append(f"{name} is assumed to be {value}.")
+        self.origins[name] = Origin("derived", "Assumed when its file was imported.")
+        return value
+
+    def text(self, name: str) -> str:
+        cell = self.cell(name)
+        text = "" if cell is None else str(as_kept(cell.rstrip("\0") if isinstance(cell, str) else cell))
+        text = re.sub(r"[^\S \xa0]+" if self.is_own else r"[^\S ]+", " ", text)
+        return INVISIBLE.sub("", text).strip()
+
+    def number(self, name: str, part: str | None = None, *, zero_is_unknown: bool = False) -> Estimate:
+        """The field's cell, or a part of it. A malformed one is empty, and among the problems."""
+        cell, column = self.written(name) if part is None else part, self.layout.columns.get(name)
+        found = self._estimate(name, cell, column.factor if column else 1.0)
+        if found.best == 0 and (zero_is_unknown or self.is_zero_unknown(name)):
+            self.notes.append(f"A {name} of 0 was read as unknown.")
+            found = Estimate(None)
+        elif found.best is None and not found.has_bounds and not is_unknown(cell):
+            self.notes.append(f"A {name} of {cell} was read as unknown.")
+        if name in self.layout.options.assume and found[:3] == (None,) * 3:
+            found = self._estimate(name, self._assumed(name), 1.0)
+        return found
+
+    def is_zero_unknown(self, name: str) -> bool:
+        return name in self.layout.convention.zero_unknown or name in self.layout.options.zero_unknown
+
+    def _estimate(self, name: str, cell: Any, factor: float) -> Estimate:
+        try:
+            found = estimate(cell, self.layout.decimal, factor, UNITS.get(name, {}))
+        except BadCell as cause:
+            self.refuse(name, cell, str(cause))
+            return Estimate(None)
+        if self.is_own or name in END_POINTS:
+            return found
+        best, low, high = (None if value is None else without_noise(value) for value in found[:3])
+        return Estimate(best, low, high, found.has_bounds)
+
+    def best(self, name: str, found: Estimate) -> float | None:
+        """The preferred value. A range alone gives none, unless the user asked for its middle."""
+        if found.best is not None or found.low is None or found.high is None:
+            return found.best
+        span, width = f"{found.low:g} to {found.high:g}", found.high - found.low
+        if width == 0:
+            return found.low
+        if not self.layout.options.midpoints:
+            self.notes.append(
+                f"{name} stays empty: it is only a range, {span}. --midpoints takes the middle."
+            )
+            return None
+        self.derive(name, f"{name} is the middle of its range, {span}.", span)
+        if name not in ("rake", "dip_azimuth") or abs(width) <= 180:
+            return tidy(found.low + width / 2)
+        return tidy((found.low + width / 2 + 180) % 360)  # the shorter way round
+
+    def refuse(self, name: str, cell: Any, cause: str) -> None:
+        heading = self.layout.columns[name].heading if name in self.layout.columns else name
+        self.problems.append((name, f"{heading} is '{str(as_kept(cell))[:60]}'; {cause}"))
+
+    def keep(self, name: str) -> None:
+        """Keep a cell of which its field holds only a part."""
+        if not is_unknown(cell := self.written(name)):
+            self.extra[as_kept(self.layout.columns[name].heading)] = as_kept(cell)
+
+    def derive(self, name: str, how: str, printed: str = "") -> None:
+        self.origins[name] = Origin("derived", how, printed)
+        self.notes.append(how)

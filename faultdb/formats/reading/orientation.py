@@ -1,0 +1,127 @@
+"""A row's sense of slip, rake, dip and dip direction: where a misreading is hardest to see afterwards."""
+
+import re
+
+from faultdb.formats.reading.cells import Estimate, is_unknown, tidy
+from faultdb.formats.reading.fields import Fields
+from faultdb.formats.records import Origin
+from faultdb.formats.senses import compass_azimuth, in_words, rake_of, stated_rakes
+from faultdb.formats.traces import angle_between, right_hand_azimuth, runs_backwards
+from faultdb.formats.values import within_one_turn
+
+NEAR_STRIKE = 15  # degrees; a compass word is good to 22.5
+VERTICAL = ("vertical", "vert", "v")
+NO_ONE_SIDE = re.compile(r"(?i)(sub|near)[ -]?vert|var(iable|ies|ious)|both|cent(er|re)")
+DIP_AND_SIDE = re.compile(r"(?i)(.*[\d)°º])\s*(?:deg(?:rees)? )?(?:to(?:wards?)? (?:the )?)?([a-z. -]+)")
+FROM_STYLE = "The rake is derived from the sense of slip."
+
+
+def style_of(fields: Fields) -> str:
+    senses = [text for part in ("style", "second_sense") if not is_unknown(text := fields.text(part))]
+    written = "-".join(senses)
+    style = in_words(re.sub(r"(?i)\br\b", "dextral", written) if fields.layout.r_is_right else written)
+    if style != written:
+        fields.derive("style", f"The style '{written}' was read as {style}.", written)
+    return style
+
+
+def take_style(fields: Fields) -> None:
+    if fields.has("style"):
+        fields.values["style"] = (fields.text("style") if fields.is_own else style_of(fields)) or None
+
+
+def _with_range(fields: Fields, name: str, found: Estimate) -> Estimate:
+    """Bounds are no fields of a section, so they are kept with it."""
+    if found.low is not None or found.high is not None:
+        fields.keep(name)
+    elif found.best is None:
+        found = Estimate(None, fields.number(f"{name}_min").best, fields.number(f"{name}_max").best)
+    return found
+
+
+def take_rake(fields: Fields) -> None:
+    style, is_turned = fields.values.get("style") or "", fields.layout.rake == "new-zealand"
+    # New Zealand's later files write sinistral as 0, and its earlier ones write dextral as 360.
+    is_zero_unknown = fields.layout.convention.either_rake and (is_turned or 0 not in stated_rakes(style))
+    found = _with_range(fields, "rake", fields.number("rake", zero_is_unknown=is_zero_unknown))
+    is_turned = is_turned and "rake" not in fields.origins
+    if (written := fields.best("rake", found)) is not None:
+        rake = written - 180 if is_turned else written
+        rake = within_one_turn("rake", rake + 360 if -360 <= rake < -180 else rake)
+        fields.values["rake"] = rake = rake if rake == written else tidy(rake)
+        if rake != written:
+            fields.derive("rake", f"Rake {written:g} is {rake:g} by Aki and Richards.", f"{written:g}")
+        return
+    if fields.has("rake"):
+        fields.values["rake"] = None
+    is_blank = is_unknown(fields.written("rake")) and found.low is None
+    if is_blank and not fields.is_own and (implied := rake_of(style)) is not None:
+        fields.values["rake"], fields.origins["rake"] = implied, Origin("derived", FROM_STYLE, style)
+        fields.notes.append(f"The rake is {implied:g}, from the sense of slip '{style}'.")
+    elif stated_rakes(style):
+        fields.notes.append("With no rake, hazard follows the sense of slip in style.")
+
+
+def take_dip(fields: Fields) -> str:
+    """Returns the direction that stands in the dip's own cell, as in `60 NE`."""
+    cell, side, part = fields.written("dip"), "", None
+    if isinstance(cell, str) and len(cell) < 100:
+        if cell.strip().casefold() in VERTICAL:
+            part = "90"
+        elif (match := DIP_AND_SIDE.fullmatch(cell.strip())) and compass_azimuth(match[2]) is not None:
+            part, side = match.groups()
+    dip = fields.best("dip", _with_range(fields, "dip", fields.number("dip", part)))
+    if fields.has("dip") or dip is not None:
+        fields.values["dip"] = dip
+    return side
+
+
+def _azimuth(fields: Fields, word: str) -> float | None:
+    dip, sides = fields.values.get("dip"), re.split(r"\s*(?:[;,/&]| and | or )\s*", word)
+    if word.casefold() in VERTICAL:
+        if dip is None:
+            fields.values["dip"] = 90.0
+            fields.derive("dip", "The dip is 90, since its direction is given as vertical.")
+        elif dip != 90:
+            fields.notes.append(f"The dip direction is '{word}', yet the dip is {dip:g}; the dip was kept.")
+        return None
+    if (azimuth := compass_azimuth(word)) is not None:
+        fields.origins.setdefault("dip_azimuth", Origin("derived", "From a compass word.", word))
+        return azimuth
+    if NO_ONE_SIDE.match(word) or all(
+        compass_azimuth(s) is not None or s.casefold() in VERTICAL for s in sides
+    ):
+        fields.notes.append(f"The dip direction '{word}' names no one side, so dip_azimuth stays empty.")
+        fields.keep("dip_azimuth")
+        return None
+    if word[:1].isalpha() and not is_unknown(word):
+        fields.refuse("dip_azimuth", word, "it must be degrees from north, or a compass word such as NE")
+        return None
+    if (azimuth := fields.best("dip_azimuth", fields.number("dip_azimuth"))) is None:
+        return None
+    if 360 < azimuth <= 450 and fields.layout.convention.strike_plus_90:
+        fields.derive("dip_azimuth", f"Dip direction {azimuth:g} is {azimuth - 360:g}.", f"{azimuth:g}")
+        return tidy(azimuth - 360)
+    return within_one_turn("dip_azimuth", azimuth)
+
+
+def take_dip_direction(fields: Fields, beside_dip: str) -> None:
+    """Set the azimuth, and turn the trace so that the plane dips to its right."""
+    azimuth, word = None, fields.text("dip_azimuth")
+    if fields.has("dip_azimuth") or beside_dip:
+        word = beside_dip if beside_dip and is_unknown(word) else word
+        azimuth = fields.values["dip_azimuth"] = _azimuth(fields, word)
+    trace, because = fields.values.get("trace"), ""
+    if fields.values.get("dip") == 90 or not trace or any(abs(lat) > 90 for _, lat in trace):
+        return
+    if azimuth is None and (strike := fields.number("strike").best) is not None:
+        azimuth, because = (strike + 90) % 360, f", to the right of its strike of {strike:g}°"
+    if azimuth is None:
+        return
+    if abs(angle_between(right_hand_azimuth(trace), azimuth) - 90) < NEAR_STRIKE:
+        fields.notes.append(
+            f"The dip direction {azimuth:g}° lies nearly along the trace. Check the side that it dips to."
+        )
+    if runs_backwards(trace, azimuth):
+        fields.values["trace"] = trace[::-1]
+        fields.notes.append(f"The trace was reversed, so that the plane dips towards {azimuth:g}°{because}.")
