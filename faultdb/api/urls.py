@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from faultdb.api.views import index, maps, references, runs, sections, sites, sources, versions
+from faultdb.api.views import files, index, maps, references, runs, sections, sites, sources, versions
 
 app_name = "api"
 urlpatterns = [
@@ -11,6 +11,8 @@ urlpatterns = [
     path("versions/<str:slug>/review/", versions.Review.as_view()),
     path("versions/<str:slug>/sections/", sections.Sections.as_view(), name="sections"),
     path("versions/<str:slug>/sections/<str:section>/", sections.Section.as_view(), name="section"),
+    path("versions/<str:slug>/imports/", files.Imports.as_view()),
+    path("versions/<str:slug>/export/", files.Export.as_view()),
     path("versions/<str:slug>/sources/", sources.Sources.as_view(), name="sources"),
     path("versions/<str:slug>/sources/<str:source>/", sources.Source.as_view()),
     path("versions/<str:slug>/curves/", sites.Curves.as_view()),

@@ -1,4 +1,4 @@
-"""The one table that is edited in place: the bibliography. History has pages of its own."""
+"""The tables that are edited in place: the bibliography and saved mappings. History has pages of its own."""
 
 from typing import Any
 
@@ -10,7 +10,8 @@ from django.utils.html import format_html
 
 from faultdb.curation.pages import author, page
 from faultdb.errors import Refusal
-from faultdb.faults.models import Reference
+from faultdb.faults.authors import CURATE
+from faultdb.faults.models import ColumnMapping, Reference
 from faultdb.faults.selectors.references import bibliography, supported_by
 from faultdb.faults.services.references import merge_references
 from faultdb.formats.bibtex import write_bibtex
@@ -83,3 +84,23 @@ class ReferenceAdmin(admin.ModelAdmin):
         except Refusal as refusal:
             messages.error(request, str(refusal))
         return None
+
+
+@admin.register(ColumnMapping)
+class ColumnMappingAdmin(admin.ModelAdmin):
+    """Saved mappings are made by an import. Here they are looked at and deleted."""
+
+    list_display = ["name", "options", "author"]
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(CURATE)
+
+    def has_view_permission(self, request: HttpRequest, obj: ColumnMapping | None = None) -> bool:
+        return request.user.has_perm(CURATE)
+
+    has_delete_permission = has_view_permission
+
+    def has_add_permission(self, request: HttpRequest, obj: ColumnMapping | None = None) -> bool:
+        return False
+
+    has_change_permission = has_add_permission

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 from django.http import HttpResponse
 
-from faultdb.curation.views import history, references, review, sections, selections, sources, versions
+from faultdb.curation.views import files, history, references, review, sections, selections, sources, versions
 
 PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("fork/", versions.fork, "fork"),
+    ("import/", files.import_page, "import"),
+    ("versions/<str:version>/export/", files.export_page, "export"),
     ("versions/<str:version>/", sections.section_list, "sections"),
     ("versions/<str:version>/sections/add/", sections.add, "add_section"),
     ("versions/<str:version>/sections/<slug:section>/", sections.section, "section"),

@@ -39,6 +39,7 @@ WORKING = {
     "add_section": {"body": {"name": "New", "reason": "Why."}},
     "update_section": {"body": {"dip": 60, "reason": "Why."}},
     "retire_section": {"query": {"reason": "Why."}},
+    "import_file": {"body": {"file": [b"name,dip\nRaymond,50\n"]}, "media_type": "multipart/form-data"},
     "diff_versions": {"query": {"from": "2002", "to": "fm3.1"}},
     "compute_curves": {"query": {"site": ["-118,34"]}},
     "deaggregate": {"query": {"site": "-118,34"}},

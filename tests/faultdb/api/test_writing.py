@@ -1,4 +1,5 @@
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from faultdb.api import openapi
 from faultdb.faults.models import Changeset, ReviewEvent
@@ -124,6 +125,7 @@ WRITES = {
     "add": ("add_section", ["Curators"], 201),
     "update": ("update_section", ["Curators"], 200),
     "retire": ("retire_section", ["Curators"], 200),
+    "import": ("import_file", ["Curators"], 201),
     "submit": ("take_review_step", ["Curators"], 201),
     "comment": ("take_review_step", ["Curators", "Reviewers"], 201),
     "send-back": ("take_review_step", ["Reviewers"], 201),
@@ -166,6 +168,7 @@ def test_every_writing_route_with_every_role(write, role, api, api_as, draft, au
         "fork": {"slug": "other", "parent": "1996"},
         "add": NEW,
         "update": EDIT,
+        "import": {"file": SimpleUploadedFile("dips.csv", b"name,dip\nRaymond,50\n")},
         "publish": {"action": "publish", "reviewed": head(draft).changeset},
         "start": {"version": "1996", "sites": [[-118, 34]]},
     }.get(write, {"action": write, "text": "Why."} if operation == "take_review_step" else None)
