@@ -198,4 +198,5 @@ Diff = shape(
     deformation_models=shape(
         "DeformationChange", slug=text(), model=text(), slip_rates=ListField(child=numbers())
     )(many=True),
+    boundaries=shape("BoundaryChange", name=text(), change=text())(many=True),
 )

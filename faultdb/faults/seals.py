@@ -20,7 +20,11 @@ _PARTS = ", ".join(
     for table, columns in SEALED.items()
 )
 _OWN = "c.number, c.version_id, c.author, c.time AT TIME ZONE 'UTC', c.reason, c.is_erratum, c.undoes_id"
-_DIGEST = f"encode(sha256(convert_to(ROW({_OWN}, {_PARTS})::text, 'UTF8')), 'hex')"
+_BOUNDARIES = (
+    "(SELECT coalesce(string_agg(ROW(id, name, kind, trace::bytea, sections)::text, '' ORDER BY id), '') "
+    "FROM faults_boundary WHERE changeset_id = c.number)"
+)
+_DIGEST = f"encode(sha256(convert_to(ROW({_OWN}, {_PARTS})::text || {_BOUNDARIES}, 'UTF8')), 'hex')"
 # A server may be set to print these otherwise.
 _PRINTING = "SET LOCAL extra_float_digits = 1; SET LOCAL bytea_output = hex; SET LOCAL DateStyle = ISO"
 

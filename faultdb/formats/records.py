@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from hazard.records import Section, SourceRecord
+from hazard.records import Section, SourceRecord, Trace
 
 # A section's values. `trace` is a tuple of (lon, lat); `zone` is a shapely Polygon or MultiPolygon.
 SECTION_FIELDS = (
@@ -30,6 +30,7 @@ SECTION_FIELDS = (
 )
 RANKS = ("W", "M-W", "M", "M-P", "P-M", "P", "U")
 FAULT_CLASSES = ("A", "B", "C")
+BOUNDARY_KINDS = ("fault", "fault zone", "connector")
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,16 @@ class LineageRecord:
 
 
 @dataclass(frozen=True)
+class BoundaryRecord:
+    """A block boundary, known by its name, with the slugs of its sections. With no trace, it is retired."""
+
+    name: str
+    kind: str
+    trace: Trace | None
+    sections: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Change:
     """What one changeset does. A section or source listed here is added, or replaces the one of its slug."""
 
@@ -117,3 +128,4 @@ class Change:
     retired_sources: tuple[str, ...] = ()
     lineage: tuple[LineageRecord, ...] = ()
     citations: tuple[CitationRecord, ...] = ()
+    boundaries: tuple[BoundaryRecord, ...] = ()

@@ -1,3 +1,4 @@
+from faultdb.faults.models.boundaries import Boundary
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.imports import ColumnMapping, ImportedFile
 from faultdb.faults.models.references import Citation, Reference
@@ -7,6 +8,7 @@ from faultdb.faults.models.versions import Changeset, ReviewEvent, Seal, Version
 
 __all__ = [
     "Array",
+    "Boundary",
     "Changeset",
     "Citation",
     "ColumnMapping",

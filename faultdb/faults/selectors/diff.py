@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Prefetch
 
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
+from faultdb.faults.selectors.boundaries import boundary_changes
 from faultdb.faults.selectors.sections import by_slug, revisions
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
@@ -56,6 +57,7 @@ class Diff:
     lineage: list[Link]
     sources: dict[str, list[Any]]
     deformation: list[dict[str, Any]]
+    boundaries: list[dict[str, str]]
 
     @property
     def sections(self) -> list[SectionChange]:
@@ -63,7 +65,7 @@ class Diff:
 
     @property
     def is_empty(self) -> bool:
-        return not (self.sections or any(self.sources.values()) or self.deformation)
+        return not (self.sections or any(self.sources.values()) or self.deformation or self.boundaries)
 
 
 def changed_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
@@ -86,7 +88,8 @@ def diff(old: State, new: State) -> Diff:
     ]
     lineage = _lineage(old, new, added, removed, changed)
     deformation = _deformation(old, new, before.keys() & after.keys())
-    return Diff(old, new, added, removed, changed, annotated, lineage, _sources(old, new), deformation)
+    sources, boundaries = _sources(old, new), boundary_changes(old, new)
+    return Diff(old, new, added, removed, changed, annotated, lineage, sources, deformation, boundaries)
 
 
 def _section_change(

@@ -111,4 +111,5 @@ def diff_document(diff: Diff) -> Document:
         ],
         "sources": diff.sources,
         "deformation_models": diff.deformation,
+        "boundaries": diff.boundaries,
     }

@@ -13,6 +13,7 @@ from django.db.models import Max
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import store_arrays
 from faultdb.faults.models import (
+    Boundary,
     Changeset,
     Citation,
     Lineage,
@@ -117,6 +118,16 @@ def append_changeset(
             note=link.note,
         )
         for link in change.lineage
+    )
+    Boundary.objects.bulk_create(
+        Boundary(
+            changeset=changeset,
+            name=record.name,
+            kind=record.kind,
+            trace=as_geos(shapely.linestrings(record.trace)) if record.trace else None,
+            sections=list(record.sections),
+        )
+        for record in change.boundaries
     )
     _cite(
         changeset,

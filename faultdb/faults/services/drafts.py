@@ -17,7 +17,14 @@ from faultdb.faults.selectors.sections import find_revision, with_citations
 from faultdb.faults.selectors.sources import cited_source, source_revisions
 from faultdb.faults.selectors.states import State, check_editable, head
 from faultdb.faults.services.changesets import Outcome, append_changeset, check_text, lock_history
-from faultdb.formats.records import Change, CitationRecord, CitedSource, LineageRecord, SectionRecord
+from faultdb.formats.records import (
+    BoundaryRecord,
+    Change,
+    CitationRecord,
+    CitedSource,
+    LineageRecord,
+    SectionRecord,
+)
 from faultdb.formats.values import as_text
 from hazard.records import SourceRecord
 
@@ -86,6 +93,7 @@ class PendingChange:
         self.retired_sections: list[str] = []
         self.retired_sources: list[str] = []
         self.lineage: list[LineageRecord] = []
+        self.boundaries: list[BoundaryRecord] = []
         self.notices: list[str] = []
         self._stored_sources: dict[str, CitedSource] | None = None
         self._sources: dict[str, CitedSource] = {}
@@ -170,6 +178,7 @@ class PendingChange:
             tuple(self.retired_sources),
             tuple(self.lineage),
             self.cite(),
+            tuple(self.boundaries),
         )
         changeset = append_changeset(
             self.state.version,

@@ -7,6 +7,7 @@ from django.db import transaction
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
+from faultdb.faults.selectors.boundaries import boundaries, boundary_record
 from faultdb.faults.selectors.diff import REVERSED_LINK, changed_fields
 from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import source_revisions
@@ -37,7 +38,8 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
         e.section.slug: e.revision for e in changeset.section_entries.select_related("section", "revision")
     }
     made_sources = {entry.slug: entry.revision_id for entry in changeset.source_entries.all()}
-    if not made and not made_sources:
+    _revert_boundaries(pending, changeset)
+    if not (made or made_sources or pending.boundaries):
         raise Refusal(f"There is nothing to undo: {changeset} changed no section or source.")
     earlier, now = (_sections(state, made) for state in (state_before(changeset), pending.state))
 
@@ -73,6 +75,7 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
         or pending.retired_sources
         or restored
         or restored_sources
+        or pending.boundaries
     ):
         raise Refusal(f"There is nothing to undo: {draft} has the values from before {changeset}.")
     pending.lineage += [
@@ -133,3 +136,11 @@ def _revert_sources(
             raise _overtaken(pending.state, changeset, f"The source {slug}")
     pending.retired_sources += sorted(made.keys() - earlier.keys())
     return list(earlier.values())
+
+
+def _revert_boundaries(pending: PendingChange, changeset: Changeset) -> None:
+    earlier, now = boundaries(state_before(changeset)), boundaries(pending.state)
+    for made in map(boundary_record, changeset.boundaries.all()):
+        if now.get(made.name) != (made if made.trace else None):
+            raise _overtaken(pending.state, changeset, f"The boundary {made.name}")
+        pending.boundaries.append(earlier.get(made.name) or replace(made, trace=None))

@@ -123,6 +123,16 @@ def test_no_past_state_ever_changes(db):
     published = contents("1996")
     small = fork(find_state("1996"), "small", author=AUTHOR)
     retire_sections(small, {record.slug: None for record in published[0] if record.slug not in KEPT}, **WHY)
+    # Hypothesis draws on the constants in the source, so chance alone may miss a kind of change.
+    by_hand = Curators()
+    by_hand.begin()
+    by_hand.edit(0, 0, "slip_rate", 5)
+    by_hand.undo(0, 0)
+    by_hand.merge(0, 0)
+    by_hand.split(0, 0, 10)
+    by_hand.publish(0)
+    by_hand.every_past_state_is_as_it_was()
+    by_hand.teardown()
     run_state_machine_as_test(Curators, settings=settings(max_examples=12, stateful_step_count=18))
     assert stored.keys() == {"edit_sections", "split_section", "merge_sections", "undo", "publish"}
     assert contents("1996") == published

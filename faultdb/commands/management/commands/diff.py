@@ -43,4 +43,5 @@ def _rows(difference: Diff) -> list[dict[str, str]]:
     rows += [
         ("deformation model", row["slug"], row["model"], "rates differ") for row in difference.deformation
     ]
+    rows += [(f"boundary {row['change']}", row["name"], "", "") for row in difference.boundaries]
     return [dict(zip(("change", "section", "field", "detail"), row, strict=True)) for row in rows]

@@ -1,0 +1,29 @@
+from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import Q
+
+from faultdb.faults.models.triggers import part_of_changeset
+from faultdb.faults.models.versions import Changeset
+from faultdb.formats.records import BOUNDARY_KINDS
+
+
+class Boundary(models.Model):
+    """From this changeset on, the block boundary of this name is so; with no trace, it is retired."""
+
+    changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="boundaries")
+    name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=12, choices=[(kind, kind) for kind in BOUNDARY_KINDS])
+    trace = models.LineStringField(null=True)
+    sections = ArrayField(models.CharField(max_length=80), default=list)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+        constraints = [
+            models.CheckConstraint(name="known_boundary_kind", condition=Q(kind__in=BOUNDARY_KINDS)),
+            models.UniqueConstraint(fields=["name", "changeset"], name="one_entry_per_boundary"),
+        ]
+        triggers = part_of_changeset()
+
+    def __str__(self) -> str:
+        return self.name
