@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "faultdb.web",
     "faultdb.api",
     "faultdb.curation",
+    "faultdb.checks",
     "faultdb.runs",
     "faultdb.faults",
     "faultdb.curation.apps.CurationSiteConfig",

@@ -15,6 +15,7 @@ from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
 from faultdb.faults.services.drafts import create_version
+from faultdb.faults.signals import store_prepared
 from faultdb.published import bibliography, catalog, region
 from faultdb.published.archives import Archives
 from faultdb.published.records import PublishedModel
@@ -34,7 +35,8 @@ def prepare_store() -> None:
         cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
         try:
             migrate()
-            load_published(Archives(progress=say))
+            load_published(archives := Archives(progress=say))
+            store_prepared.send(None, archives=archives)
         finally:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [PREPARATION_LOCK])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 import hazard
 from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.sources import source_revisions
 from faultdb.formats.maps import Map
 from faultdb.formats.scales import diverging_scale, sequential_scale
 from faultdb.runs.areas import california
@@ -20,6 +21,7 @@ CAVEATS = {
     "1996": "The 1996 files lack the eastern background grid, so hazard in eastern California is low.",
     "ucerf3": "The gridded seismicity ends at 32.5° and 42° N, so hazard near those borders is a little low.",
 }
+EASTERN_BACKGROUND = "background-eastern"
 DOMINANT = {
     "magnitude": ("Dominant magnitude", "magnitude", (5.5, 6, 6.5, 7, 7.5, 8)),
     "distance": ("Dominant distance (km)", "distance_km", (5, 10, 20, 30, 50, 75, 100)),
@@ -27,7 +29,10 @@ DOMINANT = {
 
 
 def caveats(subject: Subject) -> list[str]:
-    caveat = CAVEATS.get(subject.states[0].version.recipe)
+    state = subject.states[0]
+    caveat = CAVEATS.get(state.version.recipe)
+    if state.version.recipe == "1996" and source_revisions(state).filter(slug=EASTERN_BACKGROUND).exists():
+        caveat = "The background of eastern California is derived from the UCERF3 catalog; it is not 1996's."
     return [caveat] if caveat and subject.published() else []
 
 

@@ -1,0 +1,1 @@
+"""A fault model against past earthquakes, plate motion and its own evidence."""

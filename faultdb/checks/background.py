@@ -1,0 +1,134 @@
+"""Giving a draft a background grid from a catalog."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from django.db import transaction
+
+from faultdb.checks.catalogs import UCERF3, completeness_of, earthquakes_of, find_catalog
+from faultdb.checks.science.model_rates import background_by_cell
+from faultdb.checks.science.smoothing import B_VALUE, CELL, CORRELATION, build_background
+from faultdb.checks.services import add_source
+from faultdb.errors import Refusal
+from faultdb.faults.authors import Author
+from faultdb.faults.models import Version
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.changesets import Outcome
+from faultdb.faults.services.drafts import PendingChange, fork
+from faultdb.runs.areas import california, default_area
+from faultdb.runs.maps import EASTERN_BACKGROUND
+from faultdb.runs.subjects import Subject
+from hazard.geometry import Trace
+from hazard.records import SourceRecord
+from hazard.settings import number
+
+MARGIN = 3.0  # degrees round the map, from which earthquakes are taken
+LEAST_MAGNITUDE, GREATEST_MAGNITUDE = 5.0, 7.0
+METHOD = ("petersen1996", "weichert1980")
+OFFERED_DRAFT = "1996-eastern"
+# Our own outline: it runs along the Sierra Nevada, west of where the published grid falls away.
+EASTERN_CALIFORNIA = shapely.Polygon(
+    [(-122.6, 44), (-122.6, 41), (-120.5, 38), (-118.8, 36.3), (-117, 35.6), (-113, 35), (-113, 44)]
+)
+
+
+def _trace(pending: PendingChange, name: str) -> Trace:
+    revision = find_revision(pending.state, name)
+    if not (trace := revision.trace_points):
+        raise Refusal(f"{revision.name} has no trace to smooth along.")
+    return trace
+
+
+@transaction.atomic
+def add_background(
+    draft: Version,
+    *,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+    catalog: str = UCERF3,
+    region: shapely.Geometry | None = None,
+    replace: bool = False,
+    b: float | None = B_VALUE,
+    correlation: float = CORRELATION,
+    along: Sequence[str] = (),
+    slug: str = "",
+) -> Outcome:
+    """Add what each cell lacks of the catalog's rate, or replace the draft's background. No `b` fits one."""
+    stored = find_catalog(catalog)
+    pending = PendingChange(draft, author, reason, [*METHOD, *cite])
+    if not draft.has_map:
+        raise Refusal(f"{draft.why_no_map} It cannot take a background.")
+    if replace and region is not None:
+        raise Refusal("A background is replaced whole, so replacing takes no region.")
+    correlation = number(correlation, "the correlation distance", 5, 200, from_low=True)
+    subject = Subject.of(pending.state)
+    box = default_area(subject).box or california().bounds if region is None else region.bounds
+    mainshocks = earthquakes_of(stored).mainshocks.inside(
+        shapely.box(*box).buffer(MARGIN, join_style="mitre")
+    )
+    b = None if b is None else number(b, "b", 0, 3)
+    zones = [_trace(pending, name) for name in along]
+    built = build_background(mainshocks, completeness_of(stored), stored.end, b, correlation, zones)
+    cells, fit = built.cells, built.fit
+    shares = (
+        np.ones(len(cells.values))
+        if region is None
+        else shapely.intersects_xy(region, cells.lons, cells.lats)
+    )
+    from_five = (
+        cells.values * 10**fit.a * (10 ** (-fit.b * LEAST_MAGNITUDE) - 10 ** (-fit.b * GREATEST_MAGNITUDE))
+    )
+    if replace:
+        pending.retired_sources += [
+            key for key, cited in pending.sources.items() if cited.source.kind == "background"
+        ]
+    else:
+        present = background_by_cell(subject.model(), CELL)
+        had = [
+            present.get((round(x / CELL), round(y / CELL)), 0)
+            for x, y in zip(cells.lons, cells.lats, strict=True)
+        ]
+        shares = shares * np.maximum(1 - had / from_five, 0)
+    kept = shares > 0.01
+    if not kept.any():
+        raise Refusal(f"Nothing would change: {draft} has the background of '{stored}' there, or more.")
+    # 1996 centres its bins on M 5.0 to 7.0; the later recipes keep theirs inside.
+    width, centres = (0.2, "edges") if draft.recipe == "1996" else (0.1, "inside")
+    limits = {"min_magnitude": LEAST_MAGNITUDE, "max_magnitude": GREATEST_MAGNITUDE}
+    record = SourceRecord(
+        slug or pending.new_slug(f"background {stored}"),
+        f"Background derived from the catalog {stored}",
+        "background",
+        "grid",
+        parameters={"b": fit.b, "bin_width": width, "centres": centres, "strike": None} | limits,
+        arrays={
+            "lon": cells.lons[kept],
+            "lat": cells.lats[kept],
+            "rate": (built.bin_rates(width) * shares)[kept],
+        },
+    )
+    lengthwise = f" (10 km across {', '.join(along)})" if along else ""
+    notes = (
+        f"Derived, not published: {built.count:,} mainshocks of the catalog '{stored}', smoothed over "
+        f"{correlation:g} km{lengthwise}, with "
+        f"Weichert's rate and b {fit.b:.2f}{f' ± {fit.b_error:.2f}' if b is None else ''}. It "
+        f"{'replaces the' if replace else 'holds only what was lacking in the'} earlier background: "
+        f"{(from_five * shares)[kept].sum():.3g} earthquakes a year of M 5 to 7, in {kept.sum():,} cells."
+    )
+    pending.notices.append(notes)
+    add_source(pending, record, notes)
+    return pending.commit()
+
+
+@transaction.atomic
+def fill_1996(slug: str = OFFERED_DRAFT, *, author: Author) -> Outcome:
+    """A new draft of 1996 with the background that its files lack."""
+    reason = "Fill the missing background of eastern California with one derived from the UCERF3 catalog."
+    description = "1996, with a derived background for eastern California in place of the missing grid."
+    draft = fork(find_state("1996"), slug, author=author, description=description)
+    return add_background(
+        draft, author=author, reason=reason, region=EASTERN_CALIFORNIA, slug=EASTERN_BACKGROUND
+    )

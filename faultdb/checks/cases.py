@@ -1,0 +1,147 @@
+"""What is checked: a version, in a region, against a catalog."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+import shapely
+
+from faultdb.checks.catalogs import UCERF3, earthquakes_of, find_catalog
+from faultdb.checks.models import Catalog
+from faultdb.checks.science.earthquakes import Earthquakes
+from faultdb.checks.science.model_rates import KINDS, Seismicity, seismicity
+from faultdb.checks.science.planes import share_inside
+from faultdb.checks.science.plates import Transect
+from faultdb.faults.models import Changeset, Revision
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, published_ancestor
+from faultdb.runs.areas import california, default_area
+from faultdb.runs.subjects import MIXES, Subject
+from hazard.recipes import RATES_ONLY
+from hazard.records import Section
+
+# That of Anderson's (1979) Table 4 and Figure 3: the only region in which he gives the faults' lengths.
+ANDERSON_REGION = shapely.box(-121, 33, -117.5, 35.5)
+
+
+@dataclass(frozen=True)
+class Case:
+    """Several states are an even mix. Equal cases give equal results, so a case is a key to cache by."""
+
+    states: tuple[State, ...]
+    catalog: Catalog
+    drawn: shapely.Geometry | None
+    transects: tuple[Transect, ...]
+    times: tuple[datetime, ...]  # tell these rows from any of the same numbers that were rolled back
+
+    @classmethod
+    def of(
+        cls,
+        states: tuple[State, ...],
+        catalog: str = UCERF3,
+        region: shapely.Geometry | None = None,
+        transects: tuple[Transect, ...] = (),
+    ) -> "Case":
+        stored = find_catalog(catalog)
+        times = Changeset.objects.filter(number__in=[s.changeset for s in states]).values_list(
+            "time", flat=True
+        )
+        return cls(states, stored, region, transects, (*times, stored.loaded))
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.states))
+
+    @property
+    def recipe(self) -> str:
+        return self.states[0].version.recipe
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.states)
+
+    @cached_property
+    def baseline(self) -> "Case | None":
+        """The published version that a draft is reviewed against, in the same region."""
+        if self.states[0].version.is_loaded or not (ancestor := published_ancestor(self.states[0])):
+            return None
+        return replace(Case.of((ancestor,), self.catalog.slug), drawn=self.drawn, transects=self.transects)
+
+    @cached_property
+    def _revisions(self) -> list[Revision]:
+        return [revision for state in self.states for revision in revisions(state)]
+
+    @cached_property
+    def weighted_sections(self) -> list[tuple[float, Section]]:
+        return [(1 / len(self.states), revision.as_section()) for revision in self._revisions]
+
+    @cached_property
+    def sections(self) -> dict[str, Section]:
+        return {section.slug: section for _, section in reversed(self.weighted_sections)}
+
+    @cached_property
+    def _own_region(self) -> tuple[shapely.Geometry, str]:
+        if self.recipe == RATES_ONLY:
+            return ANDERSON_REGION, "the region of Anderson's Figure 3 (33° to 35.5° N, 117.5° to 121° W)"
+        if not loaded_ancestor(self.states[0]) and (box := default_area(self.subject).box):
+            return shapely.box(*box), "the box round its faults"
+        return california(), "California"
+
+    @property
+    def region(self) -> shapely.Geometry:
+        return self._own_region[0] if self.drawn is None else self.drawn
+
+    @property
+    def region_name(self) -> str:
+        return self._own_region[1] if self.drawn is None else "the drawn region"
+
+    @property
+    def why_no_region(self) -> str:
+        if self.recipe == RATES_ONLY and self.drawn is not None:
+            return "Anderson gives lengths of faults and no traces, so none can be placed in a drawn region."
+        return ""
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        """How much of each section's length lies in the region."""
+        shares = {}
+        for revision, (_, section) in zip(self._revisions, self.weighted_sections, strict=True):
+            if section.trace:
+                shares[section.slug] = share_inside(shapely.LineString(section.trace), self.region)
+            elif self.recipe == RATES_ONLY and section.stated_length:
+                shares[section.slug] = revision.extra.get("table_4_length", 0) / section.stated_length
+        return shares
+
+    @cached_property
+    def seismicity(self) -> dict[str, Seismicity]:
+        """The model's earthquakes in the region, by kind of source."""
+        model = self.subject.model()
+        return {kind: seismicity(model, self.region, (kind,), self.shares) for kind in KINDS}
+
+    @cached_property
+    def earthquakes(self) -> Earthquakes:
+        """The catalog's, in the region."""
+        return earthquakes_of(self.catalog).inside(self.region)
+
+    @property
+    def why_no_history(self) -> str:
+        if len(self.earthquakes):
+            return ""
+        return (
+            f"The catalog '{self.catalog}' has no earthquake from M 4 in {self.region_name}. "
+            "`faultdb load-catalog` loads another."
+        )
+
+    @cached_property
+    def coverage_notes(self) -> list[str]:
+        everything = earthquakes_of(self.catalog)
+        covered = shapely.multipoints(shapely.points(everything.lons, everything.lats)).convex_hull
+        outside = 1 - covered.buffer(0.5).intersection(self.region).area / self.region.area
+        if outside < 0.1:
+            return []
+        return [
+            f"{outside:.0%} of the region lies beyond the catalog's earthquakes, so history may be too low."
+        ]
+
+
+def find_states(name: str) -> tuple[State, ...]:
+    return tuple(map(find_state, MIXES.get(name.strip().lower(), (name,))))

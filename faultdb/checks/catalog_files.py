@@ -1,0 +1,172 @@
+"""Reading earthquake catalogs: UCERF3's from the archive, and ComCat's CSV."""
+
+import csv
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from faultdb.checks.science.earthquakes import Completeness
+from faultdb.errors import Refusal
+from faultdb.formats.reading.cells import is_unknown
+from faultdb.formats.reading.limits import LARGEST_FILE, check_limit
+from faultdb.formats.text import decode
+from faultdb.published.archives import Archives
+
+FOLDER = "data/erf/ucerf3/EarthquakeCatalog"
+UNKNOWN = 99
+COMCAT_COLUMNS = ("time", "latitude", "longitude", "mag")
+SYNONYMS = {"lat": "latitude", "lon": "longitude", "magnitude": "mag", "depth/km": "depth", "eventid": "id"}
+MOST_TITLE_LINES, MOST_EARTHQUAKES = 50, 200_000
+
+
+class EventRecord(NamedTuple):
+    time: datetime
+    lon: float
+    lat: float
+    depth: float | None
+    magnitude: float
+    identifier: str = ""
+    time_is_partial: bool = False
+    is_mainshock: bool | None = None  # None leaves it to the declustering
+    rupture: tuple[tuple[float, float, float], ...] = ()
+
+
+@dataclass(frozen=True)
+class CatalogRecord:
+    events: list[EventRecord]
+    completeness: Completeness = ()
+    notices: list[str] = field(default_factory=list)
+
+
+def read_ucerf3(archives: Archives) -> CatalogRecord:
+    def lines(name: str) -> list[str]:
+        return archives.opensha(f"{FOLDER}/{name}").decode().splitlines()
+
+    ruptures: dict[str, dict[tuple[float, float, float], None]] = defaultdict(dict)
+    for lat, lon, down, key in map(str.split, lines("UCERF3_finite.dat")[1:]):
+        ruptures[key][round(float(lon), 2), round(float(lat), 2), 2.0 * round(abs(float(down)) / 2)] = None
+    events = []
+    for cells in map(str.split, lines("ofr2013-1165_EarthquakeCat.txt")):
+        year, *parts = map(int, cells[:5])
+        month, day, hour, minute = (0 if part == UNKNOWN else part for part in parts)
+        second, depth = float(cells[5]), float(cells[8])
+        clock = timedelta(hours=hour, minutes=minute, seconds=second if second < UNKNOWN else 0)
+        identifier = "" if cells[14] == str(UNKNOWN) else cells[14]
+        # A rupture is filed under the earthquake's number, or failing that its date.
+        key = identifier or f"{year}{''.join(f'{part:02}' for part in parts)}"
+        events.append(
+            EventRecord(
+                datetime(year, month or 1, day or 1, tzinfo=UTC) + clock,
+                float(cells[7]),
+                float(cells[6]),
+                None if math.isnan(depth) or depth == UNKNOWN else depth,
+                float(cells[9]),
+                identifier,
+                UNKNOWN in parts or second >= UNKNOWN,
+                cells[15:17] == ["0", "0"],
+                tuple(ruptures.get(key, ())),
+            )
+        )
+    table = csv.reader(lines("U3_EqkCatalogStatewideCompleteness.csv"))
+    return CatalogRecord(events, [(int(row[0]), float(row[2])) for row in table if row[0].isdigit()])
+
+
+def _number(row: dict[str, str], column: str, low: float, high: float) -> float:
+    try:  # no value here reaches a thousand, so a comma can only mark decimals
+        value = float(row[column].replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not low <= value <= high:
+        raise ValueError(f"{column} is '{row[column][:40]}'; it must be a number from {low:g} to {high:g}")
+    return value
+
+
+def _event(row: dict[str, str]) -> EventRecord:
+    try:
+        time = datetime.fromisoformat(row["time"].replace("/", "-").removesuffix(" UTC").upper())
+        time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise ValueError(f"time is '{row['time'][:40]}'; it must be like 2019-07-06T03:19:53.040Z") from None
+    if time > datetime.now(UTC):
+        raise ValueError(f"time is '{row['time']}', which is still to come")
+    if not row.get("id", "").isprintable():
+        raise ValueError("id holds a character that is not text")
+    return EventRecord(
+        time,
+        _number(row, "longitude", -180, 180),
+        _number(row, "latitude", -90, 90),
+        None if is_unknown(row.get("depth")) else _number(row, "depth", -10, 800),
+        _number(row, "mag", -3, 10),
+        row.get("id", ""),
+    )
+
+
+def _headings(cells: list[str]) -> list[str]:
+    names = [cell.lower().lstrip("#").strip() for cell in cells]
+    return [SYNONYMS.get(name, name) for name in names]
+
+
+def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
+    """The index of the line of headings, and its separator."""
+    trials = [
+        (set(COMCAT_COLUMNS) - set(_headings(line.replace('"', "").split(mark))), index, mark)
+        for index, line in enumerate(lines[:MOST_TITLE_LINES])
+        for mark in ",;\t|"
+    ]
+    missing, index, mark = min(trials, key=lambda trial: len(trial[0]))
+    if missing:
+        raise Refusal(f"{name} is not a ComCat CSV file: it has no column {', '.join(sorted(missing))}.")
+    return index, mark
+
+
+def read_comcat(data: bytes, name: str) -> CatalogRecord:
+    """Blasts, rows with no magnitude and repeated ids are left out, and counted in the notices."""
+    check_limit(name, len(data), LARGEST_FILE, "bytes")
+    lines = decode(data, name).split("\n")
+    start, mark = _find_headings(lines, name)
+    reader = csv.reader(lines[start:], delimiter=mark, skipinitialspace=True)
+    events: dict[object, EventRecord] = {}
+    left_out: dict[str, int] = defaultdict(int)
+    line = start + 1
+    try:
+        columns = _headings(next(reader))
+        if twice := [column for column in (*COMCAT_COLUMNS, "depth") if columns.count(column) > 1]:
+            raise ValueError(f"two columns are headed {twice[0]}")
+        for raw in reader:
+            line += 1
+            if start + reader.line_num != line:
+                raise ValueError("a closing quote is missing")
+            cells = [cell.strip() for cell in raw]
+            if not any(cells) or cells[0].startswith("#") or _headings(cells) == columns:  # joined downloads
+                continue
+            if any(cells[len(columns) :]) or any(columns[len(cells) :]):
+                raise ValueError(f"it has {len(cells)} cells, and the heading has {len(columns)}")
+            row = dict(zip(columns, cells, strict=False))
+            if row.get("type", "").lower() not in ("", "earthquake", "eq"):
+                left_out["not earthquakes"] += 1
+            elif is_unknown(row["mag"]):
+                left_out["no magnitude"] += 1
+            elif (key := (event := _event(row)).identifier or event) in events:
+                left_out["repeated"] += 1
+            else:
+                events[key] = event
+                check_limit(name, len(events), MOST_EARTHQUAKES, "earthquakes")
+    except (ValueError, csv.Error) as error:
+        raise Refusal(f"{name}, line {line}: {error}.") from None
+    notices = [f"Rows left out ({why}): {count:,}." for why, count in left_out.items()]
+    if not events:
+        raise Refusal(" ".join([f"{name} holds no earthquake with a magnitude.", *notices]))
+    return CatalogRecord(list(events.values()), notices=notices)
+
+
+def parse_completeness(text: str) -> Completeness:
+    """Read `1932:6,1981:3`: from each year on, every earthquake of at least that magnitude is there."""
+    try:
+        table = [(float(year), float(size)) for year, size in (part.split(":") for part in text.split(","))]
+    except ValueError:
+        table = []
+    if not table or not all(0 < year < 3000 and -3 <= size <= 9 for year, size in table):
+        raise Refusal(f"The completeness is '{text}'; it must be YEAR:MAGNITUDE pairs, like 1932:6,1981:3.")
+    return sorted(table)

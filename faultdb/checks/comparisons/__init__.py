@@ -1,0 +1,1 @@
+"""The checks: each module compares a case with one kind of evidence."""

@@ -1,0 +1,117 @@
+"""The hazard map against the area shaken to MMI VII (Petersen and others, 1996, Figure 6)."""
+
+from functools import lru_cache, partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from faultdb.checks import plots
+from faultdb.checks.cases import Case
+from faultdb.checks.catalogs import large_ruptures
+from faultdb.checks.results import Flag, Result, Row, Table
+from faultdb.checks.science.shaking import DAMAGING, FIRST_YEAR, LEAST_MAGNITUDE, greatest_intensity
+from faultdb.formats.maps import Map
+from faultdb.runs import selectors
+from faultdb.runs.areas import default_area
+from faultdb.runs.computing import compute_here
+from faultdb.runs.maps import caveats
+from faultdb.runs.models import Result as StoredResult
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+
+COARSER = 4  # than the version's own map
+LEAST_SKILL = 0.7
+FEWEST_POINTS = 5
+BANDS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.6, np.inf)  # g
+MODELLED = (
+    "The shaken area is modelled from the catalog, not observed: the damage map is not available as data."
+)
+
+
+def stored_map(subject: Subject) -> StoredResult | None:
+    run = selectors.map_run(subject.states[0]) if len(subject.states) == 1 else None
+    return run.result if run and run.status == "done" else None
+
+
+@lru_cache(maxsize=16)
+def _hazard(subject: Subject, _times: object) -> Map:
+    """PGA at 10% in 50 years: read from the version's own map if that is done, and otherwise computed."""
+    area = default_area(subject, COARSER * default_area(subject).spacing)
+    stored = stored_map(subject)
+    curves = selectors.curves(stored) if stored else compute_here(subject, Spec(area))
+    points = curves.spec.area.points()
+    kept = np.isclose(points / area.spacing, np.round(points / area.spacing), rtol=0).all(axis=1)
+    # Off the curve is below its first level, where no source is in reach.
+    return Map(points[kept], area.spacing, np.nan_to_num(curves.ground_motion(10, 50)[kept]))
+
+
+def compare(case: Case) -> Result:
+    if why := case.states[0].version.why_no_map or case.why_no_history:
+        return Result(why)
+    if not case.subject.model().sources:
+        return Result(f"{case} has no source, and so no hazard.")
+    grid = _hazard(case.subject, case.times)
+    inside = shapely.intersects_xy(case.region, *grid.points.T)
+    if inside.sum() < 2 * FEWEST_POINTS:
+        return Result(f"Only {inside.sum()} points of the {grid.spacing:g}° map lie in {case.region_name}.")
+    grid = Map(grid.points[inside], grid.spacing, grid.values[inside])
+    past = large_ruptures(case.catalog, LEAST_MAGNITUDE, FIRST_YEAR)
+    is_shaken = greatest_intensity(grid.points, past) >= DAMAGING
+    shaken, spared = grid.values[is_shaken], grid.values[~is_shaken]
+    if min(len(shaken), len(spared)) < FEWEST_POINTS:
+        return Result(
+            f"{len(shaken)} of the {len(is_shaken)} points in {case.region_name} were shaken to MMI VII: "
+            f"too few of one kind to compare. {MODELLED}"
+        )
+    skill = float(np.mean(np.sign(shaken[:, None] - spared) + 1) / 2)
+    bands = np.digitize(grid.values, BANDS) - 1
+    rows = [
+        Row(
+            [
+                f"{low:g} to {high:g}".replace("to inf", "and up"),
+                int(here.sum()),
+                f"{is_shaken[here].mean():.0%}",
+            ]
+        )
+        for band, (low, high) in enumerate(pairwise(BANDS))
+        if (here := bands == band).any()
+    ]
+    ranking = f"A shaken place has more hazard than an unshaken one {skill:.0%} of the time; chance is 50%."
+    method = (
+        f"It is where BJF97's median PGA on alluvium, for any of {len(past)} earthquakes from "
+        f"M {LEAST_MAGNITUDE} since {FIRST_YEAR}, gives an intensity that rounds to VII or more by Wald and "
+        "others (1999). An earthquake whose rupture the catalog lacks is a point."
+    )
+    return Result(
+        f"Modelled MMI VII covers {is_shaken.mean():.0%} of {case.region_name}. The median hazard is "
+        f"{np.median(shaken):.2f} g there and {np.median(spared):.2f} g elsewhere. {ranking}",
+        partial(_draw, case, grid, is_shaken),
+        [Flag("ranking", LEAST_SKILL / max(skill, 0.01), ranking)] if skill < LEAST_SKILL else [],
+        [
+            Table(
+                "By hazard", ("PGA at 10% in 50 years (g)", f"Points {grid.spacing:g}° apart", "Shaken"), rows
+            )
+        ],
+        [f"{MODELLED} {method}", *caveats(case.subject), *case.coverage_notes],
+        {"skill": skill, "shaken": float(is_shaken.mean())},
+    )
+
+
+def _draw(case: Case, grid: Map, is_shaken: np.ndarray, figure: Any) -> None:
+    hazard, history = figure.subplots(1, 2)
+    west, south, east, north = grid.bounds
+    where = {"extent": (west, east, south, north), "interpolation": "none", "vmin": 0}
+    image = hazard.imshow(grid.raster(), cmap="YlOrRd", vmax=0.8, **where)
+    figure.colorbar(image, label="PGA (g)", extend="max", shrink=0.7)
+    history.imshow(grid.raster(is_shaken), cmap="Oranges", vmax=1.7, **where)
+    large = case.earthquakes[(case.earthquakes.magnitudes >= 6.5) & (case.earthquakes.years >= FIRST_YEAR)]
+    history.plot(large.lons, large.lats, "o", color=plots.OBSERVED, markersize=2.5, label="M 6.5 and up")
+    history.legend(loc="upper right")
+    for axes, title in (
+        (hazard, "Hazard, 10% in 50 years"),
+        (history, "MMI VII or more (modelled, not observed)"),
+    ):
+        plots.draw_map(axes, case.region, ())
+        axes.set(title=title)

@@ -1,0 +1,168 @@
+"""Recurrence against the paleoseismic sites, and slip rates against all that is known of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from faultdb.checks import plots
+from faultdb.checks.cases import Case
+from faultdb.checks.field_data import deformation_rates, net_slip_range, sites_on
+from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
+from faultdb.checks.science.model_rates import SURFACE_RUPTURE, rate_at_site
+from hazard.geometry import locate, points_at
+from hazard.recipes import RATES_ONLY
+from hazard.records import Section
+
+FAR = 3.0  # the factor from which a slip rate is flagged
+SAME_TRACE = 1.0  # km
+SITES, MODELS, BOUNDS = "geologic sites", "deformation models", "own bounds"
+
+
+@dataclass(frozen=True)
+class Point:
+    """A value of the model beside the range that the evidence allows."""
+
+    name: str
+    value: float
+    least: float
+    most: float
+    best: float
+
+    @property
+    def factor(self) -> float:
+        return factor_between(self.value, min(max(self.value, self.least), self.most))
+
+    @property
+    def range(self) -> str:
+        return " to ".join(dict.fromkeys((figure(self.least), figure(self.most))))
+
+
+def _published(section: Section, baseline: Case) -> Section | None:
+    """The baseline's own section, or for a part of a split or a merger the one under its middle."""
+    if section.slug in baseline.sections or not section.trace:
+        return baseline.sections.get(section.slug)
+    (middle,) = points_at(section.trace, [0.5])
+    away = [(locate(s.trace, middle)[1], s.slug) for s in baseline.sections.values() if s.trace]
+    return baseline.sections[min(away)[1]] if away and min(away)[0] <= SAME_TRACE else None
+
+
+def _slip_ranges(case: Case) -> Iterator[tuple[str, str, list[float]]]:
+    """Yield a section, a kind of evidence, and slip rates that it allows."""
+    for site in sites_on(case.states[0], case.sections, "slip-rate"):
+        yield site.section.slug, SITES, list(net_slip_range(site) or ())
+    for slug, rates in deformation_rates(case.states[0]).items():
+        yield slug, MODELS, list(rates.values())
+    for slug, section in case.sections.items():
+        if section.slip_rate_min is not None and section.slip_rate_max is not None:
+            yield slug, BOUNDS, [section.slip_rate_min, section.slip_rate_max]
+        if case.baseline and (before := _published(section, case.baseline)) and before.slip_rate is not None:
+            yield slug, f"rate in {case.baseline}", [before.slip_rate]
+
+
+def _slip_rates(case: Case) -> dict[str, dict[str, Point]]:
+    allowed: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for slug, kind, rates in _slip_ranges(case):
+        allowed[slug, kind] += rates
+    found: dict[str, dict[str, Point]] = defaultdict(dict)
+    for (slug, kind), rates in allowed.items():
+        if rates and (section := case.sections.get(slug)) and section.slip_rate is not None:
+            found[slug][kind] = Point(
+                section.label, section.slip_rate, min(rates), max(rates), sum(rates) / len(rates)
+            )
+    return dict(sorted(found.items(), key=lambda item: (-max(p.factor for p in item[1].values()), item[0])))
+
+
+def _recurrences(case: Case) -> list[Point]:
+    if case.recipe in ("", RATES_ONLY):
+        return []
+    model, points = case.subject.model(), []
+    for site in sites_on(case.states[0], case.sections, "paleoseismic"):
+        rate = rate_at_site(model, site.section.slug, *site.on_trace)
+        bounds = site.values["recurrence_p2.5"], site.values["recurrence_p97.5"]
+        points.append(Point(site.name, 1 / rate if rate else np.inf, *bounds, site.values["recurrence"]))
+    return points
+
+
+def _slip_flags(slips: dict[str, dict[str, Point]]) -> Iterator[Flag]:
+    for slug, kinds in slips.items():
+        if far := {kind: point for kind, point in kinds.items() if point.factor >= FAR}:
+            worst = max(far.values(), key=lambda point: point.factor)
+            against = "; ".join(f"its {kind}, {point.range}" for kind, point in far.items())
+            message = f"{worst.name} slips {figure(worst.value)} mm/yr, far from {against}."
+            yield Flag(f"{slug}: {', '.join(far)}", worst.factor, message)
+
+
+def compare(case: Case) -> Result:
+    slips, intervals = _slip_rates(case), _recurrences(case)
+    if not slips and not intervals:
+        return Result(f"No field site, deformation model or bound speaks of any section of {case}.")
+    flags, said, tables = list(_slip_flags(slips)), [], []
+    notes = [
+        f"A slip rate is flagged when it is {FAR:g} times outside a range. The field sites and deformation "
+        "models are UCERF3's: they postdate the earlier versions, and were inputs to the later.",
+        "A site's horizontal or vertical rate is scaled to the plane. One-sided limits are left out.",
+    ]
+    if intervals:
+        outside = [point for point in intervals if point.factor > 1]
+        for p in outside:
+            has = f"ruptures every {figure(p.value)} years" if np.isfinite(p.value) else "never ruptures"
+            message = f"At {p.name} the model {has}; the trench allows {p.range} years."
+            flags.append(Flag(p.name, p.factor, message))
+        said.append(
+            f"Recurrence is within the 95% bounds at {len(intervals) - len(outside)} of {len(intervals)} "
+            "paleoseismic sites."
+        )
+        rows = [
+            Row([p.name, p.value if np.isfinite(p.value) else "never", p.range], p in outside)
+            for p in intervals
+        ]
+        tables.append(Table("Paleoseismic sites", ("Site", "Model (years)", "Trench, 95% (years)"), rows))
+        notes.append(f"A trench is taken to record every rupture from M {SURFACE_RUPTURE} that passes it.")
+    else:
+        said.append("It has no ruptures at a paleoseismic site, so recurrence is not checked.")
+    if slips:
+        kinds = list(dict.fromkeys([SITES, MODELS, *(kind for found in slips.values() for kind in found)]))
+        for kind in kinds[:3]:
+            if points := [found[kind] for found in slips.values() if kind in found]:
+                near = sum(point.factor < FAR for point in points)
+                said.append(f"{near} of {len(points)} sections are within {FAR:g} times their {kind}.")
+        rows = []
+        for found in slips.values():
+            worst = max(found.values(), key=lambda point: point.factor)
+            ranges = [found[kind].range if kind in found else None for kind in kinds]
+            rows.append(Row([worst.name, worst.value, *ranges], worst.factor >= FAR))
+        headings = ("Section", "Slip rate", *(kind[0].upper() + kind[1:] for kind in kinds))
+        tables.append(Table("Slip rates in mm/yr, the farthest from the evidence first", headings, rows))
+    return Result(" ".join(said), partial(_draw, intervals, slips), flags, tables, notes)
+
+
+def _draw(intervals: list[Point], slips: dict[str, dict[str, Point]], figure: Any) -> None:
+    panels = [("Paleoseismic sites", "Recurrence (years)", intervals, 1.0)]
+    kinds = dict.fromkeys(sorted((k for found in slips.values() for k in found), key=lambda k: k == BOUNDS))
+    for kind in kinds:
+        points = [found[kind] for found in slips.values() if kind in found]
+        panels.append((kind[0].upper() + kind[1:], "Slip rate (mm/yr)", points, FAR))
+    panels = [panel for panel in panels if panel[2]][:4]
+    rows = 1 + (len(panels) > 3)
+    figure.set_figheight(3.5 * rows)
+    for axes, (title, unit, points, far) in zip(
+        figure.subplots(rows, len(panels) // rows, squeeze=False).flat, panels, strict=True
+    ):
+        table = np.array([(p.value, p.least, p.most, p.best) for p in points])
+        shown = table[np.isfinite(table) & (table > 0)]
+        low, high = (max(shown.min(), 1e-3) / 1.5, shown.max() * 1.5) if shown.size else (0.1, 10)
+        values, least, most, best = table.clip(low, high).T
+        is_far = np.array([p.factor >= far and p.factor > 1 for p in points])
+        axes.plot([low, high], [low, high], color=plots.QUIET, linewidth=0.8)
+        for chosen, colour in ((~is_far, plots.MODEL), (is_far, plots.FLAGGED)):
+            ends = np.stack([least, values, most, values], axis=1)[chosen].reshape(-1, 2, 2)
+            plots.draw_lines(axes, ends, colour, 0.5)
+            axes.plot(best[chosen], values[chosen], "o", color=colour, markersize=2.5)
+        if is_far[worst := int(np.argmax([p.factor for p in points]))]:
+            axes.text(0.03, 0.97, f"Farthest: {points[worst].name[:40]}", va="top", transform=axes.transAxes)
+        plots.logarithmic(axes, "x", "y")
+        axes.set(title=title, xlabel=f"{unit}: the evidence", ylabel="The model")

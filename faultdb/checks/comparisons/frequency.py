@@ -1,0 +1,123 @@
+"""The model's earthquakes against history's (Petersen and others, 1996, Figure 7; Anderson, Figure 3)."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from faultdb.checks import plots
+from faultdb.checks.cases import Case
+from faultdb.checks.catalogs import completeness_tables
+from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
+from faultdb.checks.science.recurrence import Tally
+
+BANDS = {
+    "M 5 to 6": (5.0, 6.0),
+    "M 6 to 7": (6.0, 7.0),
+    "M 6.5 to 7": (6.5, 7.0),
+    "M 7 and up": (7.0, math.inf),
+}
+HEADINGS = (
+    "Magnitudes",
+    "Model (a year)",
+    "History (a year)",
+    "95% bounds",
+    "Earthquakes",
+    "Model ÷ history",
+)
+MAGNITUDES = np.round(np.arange(5.0, 8.55, 0.1), 1)
+
+
+def _modelled(case: Case, low: float, high: float = math.inf) -> float:
+    return sum(part.rate(low, high) for part in case.seismicity.values())
+
+
+def _compared(case: Case, tally: Tally) -> tuple[list[Row], list[Flag], dict[str, float | None]]:
+    rows, flags, ratios = [], [], {}
+    for band, limits in BANDS.items():
+        rate, seen = _modelled(case, *limits), tally.rate(*limits)
+        if seen is None:
+            rows.append(Row([band, rate, "never complete", None, None, None]))
+            continue
+        ratios[band] = rate / seen.rate if seen.rate else None
+        bounds = f"{figure(seen.least)} to {figure(seen.most)}"
+        factor = factor_between(rate, min(max(rate, seen.least), seen.most))
+        rows.append(Row([band, rate, seen.rate, bounds, seen.count, ratios[band]], factor > 1))
+        if factor > 1:
+            message = f"At {band} the model has {figure(rate)} earthquakes a year; history allows {bounds}."
+            flags.append(Flag(band, factor, message))
+    return rows, flags, ratios
+
+
+def compare(case: Case) -> Result:
+    if not case.recipe:
+        return Result(f"{case} holds fault parameters only, and no earthquakes.")
+    if not case.subject.model().sources:
+        return Result(f"{case} has no source, and so no earthquakes.")
+    if why := case.why_no_region or case.why_no_history:
+        return Result(why)
+    mainshocks, end = case.earthquakes.mainshocks, case.catalog.end
+    periods = completeness_tables(case.catalog)
+    tallies = {name: Tally.of(mainshocks, table, end, 5.0) for name, table in periods.items()}
+    compared = {name: _compared(case, tally) for name, tally in tallies.items()}
+    first = next(iter(periods))
+    _, flags, ratios = compared[first]
+    if not ratios:
+        return Result(f"The catalog '{case.catalog}' is never complete at M 7 or below.")
+    tables = [Table(f"Mainshocks, counted over {name}", HEADINGS, compared[name][0]) for name in periods]
+    every = _compared(case, Tally.of(case.earthquakes, periods[first], end, 5.0))
+    tables.append(Table(f"With foreshocks and aftershocks, over {first}", HEADINGS, every[0]))
+    listed = ", ".join(f"{ratio:.2f} at {band}" for band, ratio in ratios.items() if ratio is not None)
+    since = ", ".join(f"M {size:g} from {year:g}" for year, size in periods[first])
+    notes = [
+        f"The verdict goes by the first table ({since}, to {math.floor(end)}). The bounds are Poisson's.",
+        "A fault's earthquakes count by the share of its length in the region. Cascadia is left out.",
+    ]
+    if not case.seismicity["background"].rates.any():
+        notes.append(
+            "The model has no background here, whereas history holds earthquakes off the faults too."
+        )
+    return Result(
+        f"In {case.region_name}, the model's rate over history's is {listed}."
+        if listed
+        else f"History has no mainshock from M 5 in {case.region_name}, which only sets an upper bound.",
+        partial(_draw, case, tallies),
+        flags,
+        tables,
+        notes + case.coverage_notes,
+        {"ratios": ratios, "by_periods": {name: found[2] for name, found in compared.items()}},
+    )
+
+
+def _draw(case: Case, tallies: dict[str, Tally], figure: Any) -> None:
+    cumulative, binned = figure.subplots(1, 2, sharey=True)
+    views = [(cumulative, MAGNITUDES, math.inf, 0.0), (binned, MAGNITUDES[:-1:5], 0.5, 0.25)]
+    for axes, lows, width, shift in views:
+        for index, (name, tally) in enumerate(tallies.items()):
+            seen = [(low + shift, o) for low in lows if (o := tally.rate(low, low + width)) and o.count]
+            at, rate, least, most = np.array([(m, o.rate, o.least, o.most) for m, o in seen]).reshape(-1, 4).T
+            style = {"color": plots.QUIET if index else plots.OBSERVED, "markersize": 3, "linewidth": 0.8}
+            bars = (rate - least, most - rate)
+            axes.errorbar(at + 0.03 * index, rate, bars, fmt="o", label=f"History, {name}", **style)
+        lines = [
+            ("Model", [_modelled(case, low, low + width) for low in lows], plots.MODEL, "-"),
+            (
+                "Its faults",
+                [case.seismicity["faults"].rate(low, low + width) for low in lows],
+                plots.MODEL,
+                ":",
+            ),
+        ]
+        if before := case.baseline:
+            lines.append(
+                (str(before), [_modelled(before, low, low + width) for low in lows], plots.PLATE, "--")
+            )
+        for label, rates, colour, dashes in lines:
+            axes.plot(lows + shift, [r or np.nan for r in rates], dashes, color=colour, label=label)
+        axes.set(xlabel="Magnitude", xlim=(4.9, 8.6))
+    plots.logarithmic(cumulative, "y")
+    cumulative.set_ylim(bottom=max(cumulative.get_ylim()[0], 1e-5))
+    cumulative.set(title="At least this magnitude", ylabel="Earthquakes a year")
+    binned.set(title="In half units of magnitude")
+    cumulative.legend(loc="lower left")

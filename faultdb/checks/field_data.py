@@ -1,0 +1,110 @@
+"""UCERF3's field sites and deformation models, tied to the sections of any version."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from faultdb.faults.models import Deformation, Lineage, StudySite
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import State, find_state, loaded_ancestor
+from hazard.geometry import Point, locate, points_at, segment_lengths, trace_length
+from hazard.records import Section
+
+FARTHEST, OWN_SECTION_LEAD = 15.0, 5.0  # km
+PURE = 0.7  # the least share of the slip that a measured component must hold to be scaled up to the whole
+NUMBER = r"(\d+\.?\d*|\.\d+)"
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    section: Section
+    on_trace: Point  # the nearest place to the site, which may lie far offshore or above a blind thrust
+    values: Mapping[str, Any]
+
+
+def evidence_state(state: State) -> State:
+    ancestor = loaded_ancestor(state)
+    return ancestor if ancestor and ancestor.version.slug == "fm3.2" else find_state("fm3.1")
+
+
+def _families() -> dict[str, set[str]]:
+    """The sections that lineage joins, through any version."""
+    families: dict[str, set[str]] = {}
+    for a, b in Lineage.objects.values_list("predecessor__slug", "successor__slug"):
+        joined = families.get(a, {a}) | families.get(b, {b})
+        families |= dict.fromkeys(joined, joined)
+    return families
+
+
+def sites_on(state: State, sections: Mapping[str, Section], kind: str) -> list[Site]:
+    """A site goes to its own section, or to the nearest that lineage joins to it."""
+    families, sites = _families(), []
+    rows = StudySite.objects.filter(evidence_state(state).includes(), kind=kind).select_related("section")
+    for row in rows:
+        if row.location is None or row.section is None:
+            continue
+        own, (lon, lat) = row.section.slug, row.location.coords
+        away = [
+            (locate(trace, (lon, lat))[1] - OWN_SECTION_LEAD * (slug == own), slug)
+            for slug in families.get(own, {own}) & sections.keys()
+            if (trace := sections[slug].trace)
+        ]
+        if away and (min(away)[0] <= FARTHEST or min(away)[1] == own):
+            section = sections[min(away)[1]]
+            along = locate(trace := section.trace or (), (lon, lat))[0] / trace_length(trace)
+            sites.append(Site(row.name, section, points_at(trace, [min(along, 1.0)])[0], row.values))
+    return sites
+
+
+def _printed_range(values: Mapping[str, Any]) -> list[float]:
+    """Empty for a one-sided limit such as `> 4.5`, and for words."""
+    rate = values.get("slip_rate", "")
+    if isinstance(rate, str):
+        match = re.fullmatch(rf"[~≈]? ?{NUMBER}(?: ?([-–±]) ?{NUMBER})?\??", rate)
+        if not match:
+            return []
+        first, second = float(match[1]), float(match[3] or match[1])
+        found = [max(first - second, 0), first + second] if match[2] == "±" else [first, second]
+    else:
+        found = [rate]
+    return found + [
+        b for name in ("slip_rate_min", "slip_rate_max") if isinstance(b := values.get(name), float)
+    ]
+
+
+def net_slip_range(site: Site) -> tuple[float, float] | None:
+    """The site's least and greatest mm/yr, as slip on its section's plane."""
+    rates, section = _printed_range(site.values), site.section
+    component, share = str(site.values.get("component", "")).lower(), 0.0
+    if component.startswith("net"):
+        share = 1.0
+    elif section.rake is not None:
+        along, down = (abs(f(math.radians(section.rake))) for f in (math.cos, math.sin))
+        if component.startswith("hz") and along >= PURE:
+            share = along
+        elif component.startswith("dip") and down >= PURE:
+            share = down
+        elif re.match(r"v\b", component) and down >= PURE and section.dip:
+            share = down * math.sin(math.radians(section.dip))
+    return (min(rates) / share, max(rates) / share) if rates and max(rates) > 0 and share else None
+
+
+def deformation_rates(state: State) -> dict[str, dict[str, float]]:
+    """By section and model, the mean slip rate along the published trace."""
+    published = evidence_state(state)
+    lengths = {r.section.slug: segment_lengths(r.trace_points or ()) for r in revisions(published)}
+    found: dict[str, dict[str, float]] = defaultdict(dict)
+    rows = Deformation.objects.filter(published.includes()).values_list(
+        "section__slug", "model", "slip_rates"
+    )
+    for slug, model, rates in rows:
+        values = np.array(rates, dtype=float)
+        if (known := ~np.isnan(values)).any():
+            found[slug][model] = float(np.average(values[known], weights=np.array(lengths[slug])[known]))
+    return dict(found)

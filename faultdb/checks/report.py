@@ -1,0 +1,127 @@
+"""Every check of a case, what stands out in it, and the papers' claims beside our figures."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from django.template.loader import render_to_string
+
+from faultdb.checks.cases import Case, find_states
+from faultdb.checks.comparisons import budget, damage, evidence, frequency, transects
+from faultdb.checks.results import Flag, Result, Row, Table
+from faultdb.checks.structure import describe_structure
+
+CHECKS: dict[str, tuple[str, Callable[[Case], Result]]] = {
+    "frequency": ("Earthquake rates against history", frequency.compare),
+    "budget": ("Moment budget", budget.compare),
+    "transects": ("Slip across the plate boundary", transects.compare),
+    "evidence": ("Recurrence and slip rates against the field", evidence.compare),
+    "damage": ("Hazard against past shaking", damage.compare),
+}
+WORSE = 1.25  # how much a disagreement that the baseline has too must grow to stand out
+COST, MAP_COST = 15, 25  # in the computations that a client is allowed each minute
+STYLE = Path(__file__).parent / "static" / "checks" / "report.css"
+
+
+@lru_cache(maxsize=40)
+def run_check(case: Case, name: str) -> Result:
+    return CHECKS[name][1](case)
+
+
+def cost(case: Case) -> int:
+    computes_map = case.states[0].version.has_map and not damage.stored_map(case.subject)
+    return COST + MAP_COST * computes_map
+
+
+@dataclass(frozen=True)
+class Check:
+    """`standouts` are the disagreements that a draft has brought or worsened."""
+
+    name: str
+    title: str
+    result: Result
+    standouts: list[Flag]
+
+
+def check_of(case: Case, name: str) -> Check:
+    result = run_check(case, name)
+    flags = [] if case.states[0].version.is_loaded else list(result.flags)
+    if flags and case.baseline:
+        known = {flag.key: flag.factor for flag in run_check(case.baseline, name).flags}
+        flags = [flag for flag in flags if flag.factor > WORSE * known.get(flag.key, 0)]
+    return Check(name, CHECKS[name][0], result, flags)
+
+
+def _claims() -> Table:
+    """Always of the whole state and the UCERF3 catalog, whatever else the report is of."""
+    old, new = (Case.of(find_states(name)) for name in ("1996", "2002"))
+    before, after = (run_check(case, "frequency") for case in (old, new))
+    ratios = before.figures["ratios"], after.figures["ratios"]
+    sums = run_check(old, "transects").figures
+
+    def against_history(result: Result, band: str) -> str:
+        place = "outside" if any(flag.key == band for flag in result.flags) else "within"
+        first, second = (ratios[band] for ratios in result.figures["by_periods"].values())
+        return (
+            f"{first:.2f} times history, {place} its 95% bounds ({second:.2f} by the catalog's own periods)"
+        )
+
+    def verdict(ours: float, theirs: float) -> str:
+        return "agrees" if math.isclose(ours, theirs, rel_tol=0.2) else "differs"
+
+    rows = [
+        (
+            "1996 has about twice the historical rate at M 6 to 7 (Petersen and others, 1996)",
+            against_history(before, "M 6 to 7"),
+            verdict(ratios[0]["M 6 to 7"], 2),
+        ),
+        (
+            "1996 has twice the historical rate at M 6.5 to 7 (Cao and others, 2003)",
+            against_history(before, "M 6.5 to 7"),
+            verdict(ratios[0]["M 6.5 to 7"], 2),
+        ),
+        (
+            "2002 removes the excess, and matches history at M 6.5 to 7 (Cao and others, 2003)",
+            against_history(after, "M 6.5 to 7"),
+            verdict(ratios[1]["M 6.5 to 7"], 1),
+        ),
+        ("The same, over M 6 to 7", against_history(after, "M 6 to 7"), verdict(ratios[1]["M 6 to 7"], 1)),
+        (
+            "1996's transects sum to about 48 mm/yr, or slightly less (Petersen and others, 1996)",
+            f"{sums['mean']:.1f} mm/yr on average, from {min(sums['rates'].values()):.1f} to "
+            f"{max(sums['rates'].values()):.1f}",
+            verdict(sums["mean"], 48),
+        ),
+    ]
+    return Table("", ("Claim", "Our figure", "Within 20%?"), [Row(row, row[2] == "differs") for row in rows])
+
+
+@dataclass(frozen=True)
+class Report:
+    case: Case
+    checks: list[Check]
+    claims: Table
+
+    @classmethod
+    def of(cls, case: Case) -> "Report":
+        return cls(case, [check_of(case, name) for name in CHECKS], _claims())
+
+    @property
+    def structure(self) -> Result:
+        return describe_structure(self.case.states[0], self.case.times)
+
+    @property
+    def is_loaded(self) -> bool:
+        return self.case.states[0].version.is_loaded
+
+    @property
+    def standouts(self) -> list[Flag]:
+        return sorted(
+            (flag for check in self.checks for flag in check.standouts), key=lambda flag: -flag.factor
+        )
+
+    def as_document(self) -> str:
+        """A page that needs no other file."""
+        return render_to_string("checks/report.html", {"report": self, "style": STYLE.read_text()})

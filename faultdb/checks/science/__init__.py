@@ -1,0 +1,1 @@
+"""The methods behind the checks, on plain values and with no database."""

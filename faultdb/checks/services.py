@@ -1,0 +1,194 @@
+"""Changes to a draft that follow from geology: strain zones, offsets, fault zones and block boundaries."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import shapely
+from django.db import transaction
+
+from faultdb.checks.science.planes import Plane
+from faultdb.checks.science.zones import DEFAULT_BUFFER
+from faultdb.checks.structure import blocks, fault_zones
+from faultdb.errors import Refusal
+from faultdb.faults.authors import Author
+from faultdb.faults.models import Version
+from faultdb.faults.selectors.boundaries import boundaries
+from faultdb.faults.selectors.sections import as_record, find_revision, revisions
+from faultdb.faults.selectors.states import head
+from faultdb.faults.services.changesets import Outcome
+from faultdb.faults.services.drafts import PendingChange
+from faultdb.faults.services.sections import revised
+from faultdb.formats.records import BoundaryRecord, CitedSource, Origin, SectionRecord
+from faultdb.formats.values import impossible_values
+from hazard import anderson
+from hazard.errors import HazardError
+from hazard.geometry import Trace
+from hazard.recipes import strain_zone
+from hazard.recipes.checks import check_form
+from hazard.records import SourceRecord
+
+ZONE_DEFAULTS = {"b": anderson.B_VALUE, "depth": anderson.SEISMIC_DEPTH, "min_magnitude": 5.0}
+# A boundary follows the sections that have this share of their length within these km of it.
+FOLLOWED_SHARE, FOLLOWED_WITHIN = 0.5, 2.0
+
+
+def add_source(pending: PendingChange, record: SourceRecord, notes: str) -> None:
+    try:
+        check_form(record)
+    except HazardError as error:
+        raise Refusal(f"{record.name}:{str(error).partition(':')[2]}.") from None
+    pending.put_source(CitedSource(record, pending.cite(), notes))
+
+
+@transaction.atomic
+def add_strain_zone(
+    draft: Version,
+    name: str,
+    border: shapely.Polygon,
+    parameters: Mapping[str, float],
+    *,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+) -> Outcome:
+    """`parameters` has strain_rate (per year) and max_magnitude, and may have those of ZONE_DEFAULTS."""
+    pending = PendingChange(draft, author, reason, cite)
+    if not pending.recipe:
+        raise Refusal(f"{draft.why_no_map} It cannot take a zone.")
+    for _, cause in impossible_values({"name": name}):
+        raise Refusal(f"The {cause.replace('a section', 'a zone')}.")
+    if border.interiors:
+        raise Refusal("The border has a hole; a zone may have none.")
+    given: dict[str, Any] = ZONE_DEFAULTS | dict(parameters)
+    given["border"] = shapely.get_coordinates(border)[:-1].tolist()
+    record = SourceRecord(pending.new_slug(name), name.strip(), "zones", strain_zone.FORM, parameters=given)
+    add_source(pending, record, "Its earthquakes follow from its strain rate, by Anderson (1979).")
+    pending.notices.append(
+        f"{record.name} has a moment rate of {strain_zone.moment_rate(record):.3g} N·m/yr, and "
+        f"{strain_zone.magnitude_rates(record)[1].sum():.3g} earthquakes a year from "
+        f"M {given['min_magnitude']:g}. They add to those of any fault and background inside it."
+    )
+    return pending.commit()
+
+
+def _derive(pending: PendingChange, before: SectionRecord, values: Mapping[str, Any], how: str) -> None:
+    after = revised(pending, before, values, pending.cite(values))
+    after = replace(after, origins={**after.origins, **dict.fromkeys(values, Origin("derived", how))})
+    if after != before:
+        pending.sections[after.slug] = after
+
+
+def _commit_sections(pending: PendingChange) -> Outcome:
+    if not pending.sections:
+        raise Refusal("Nothing would change: every value is the present one.")
+    return pending.commit()
+
+
+@transaction.atomic
+def set_slip_rate_from_offset(
+    draft: Version,
+    section: str,
+    offset: float,
+    age: float,
+    offset_error: float = 0.0,
+    age_error: float = 0.0,
+    *,
+    based_on: int | None = None,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+) -> Outcome:
+    """Metres of slip on the fault's plane, and years."""
+    pending = PendingChange(draft, author, reason, cite)
+    before = as_record(pending.current(section, based_on))
+    try:
+        rate, least, most = (
+            float(f"{r:.4g}") for r in anderson.slip_rate_from_offset(offset, age, offset_error, age_error)
+        )
+    except HazardError as error:
+        raise Refusal(f"{before.values['name']}: {error}.") from None
+    # With no uncertainty given, the bounds are unknown; they are not the rate itself.
+    bounds = (least, most) if offset_error or age_error else (None, None)
+    values = dict(zip(("slip_rate", "slip_rate_min", "slip_rate_max"), (rate, *bounds), strict=True))
+    metres, years = (
+        f"{value:,.10g} ± {error:,.10g}" if error else f"{value:,.10g}"
+        for value, error in ((offset, offset_error), (age, age_error))
+    )
+    _derive(pending, before, values, f"From an offset of {metres} m in {years} years.")
+    within = f"from {least:g} to {most:g}" if offset_error or age_error else "with no bounds"
+    pending.notices.insert(0, f"{before.values['name']} now slips {rate:g} mm/yr, {within}.")
+    return _commit_sections(pending)
+
+
+@transaction.atomic
+def save_fault_zones(
+    draft: Version,
+    based_on: Mapping[str, int | None],
+    mapped: Sequence[Trace] | None = None,
+    buffer: float = DEFAULT_BUFFER,
+    *,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+) -> Outcome:
+    """`based_on` maps each section to the revision that the curator saw."""
+    pending = PendingChange(draft, author, reason, cite)
+    rows = {row.section.slug: row for row in (pending.current(*pair) for pair in based_on.items())}
+    for slug, zone in fault_zones(rows.values(), mapped, buffer).items():
+        first = (
+            "its earlier polygon"
+            if mapped is None and rows[slug].zone
+            else f"{zone.mapped_traces} mapped traces"
+        )
+        how = f"From {first}, the plane's surface projection and a buffer of {buffer:g} km (Dawson, 2013)."
+        _derive(pending, as_record(rows[slug]), {"zone": zone.polygon}, how)
+    return _commit_sections(pending)
+
+
+def _followed(trace: Trace, traces: Mapping[str, shapely.Geometry]) -> tuple[str, ...]:
+    plane, line = Plane(*trace[len(trace) // 2]), shapely.LineString(trace)
+    strip = plane.flat(line).buffer(FOLLOWED_WITHIN)
+    near = {slug: plane.flat(other) for slug, other in traces.items() if line.dwithin(other, 0.1)}
+    return tuple(
+        s for s, own in near.items() if own.intersection(strip).length >= FOLLOWED_SHARE * own.length
+    )
+
+
+@transaction.atomic
+def import_boundaries(
+    draft: Version,
+    incoming: Sequence[tuple[str, BoundaryRecord]],
+    *,
+    retire_others: bool = False,
+    author: Author,
+    reason: str,
+    cite: Sequence[str] = (),
+) -> Outcome:
+    """Add boundaries, or replace those of the same names. Each comes with its place in its file."""
+    pending = PendingChange(draft, author, reason, cite)
+    present = boundaries(pending.state)
+    traces = {
+        r.section.slug: shapely.LineString(r.trace_points)
+        for r in revisions(pending.state).exclude(trace=None)
+    }
+    for place, record in incoming:
+        try:
+            slugs = tuple(
+                dict.fromkeys(find_revision(pending.state, n).section.slug for n in record.sections)
+            )
+        except Refusal as refusal:
+            raise Refusal(f"{place}: {refusal}") from None
+        if not slugs and record.kind != "connector" and (slugs := _followed(record.trace or (), traces)):
+            pending.notices.append(f"{record.name} names no section, and was linked to {', '.join(slugs)}.")
+        if (linked := replace(record, sections=slugs)) != present.pop(record.name, None):
+            pending.boundaries.append(linked)
+    if retire_others:
+        pending.boundaries += [replace(record, trace=None) for record in present.values()]
+    if not pending.boundaries:
+        raise Refusal(f"Nothing would change: {draft} has these boundaries already.")
+    outcome = pending.commit()
+    closed, problems = blocks(head(draft))
+    return replace(
+        outcome, notices=(*outcome.notices, *problems, f"Blocks that the boundaries close: {len(closed)}.")
+    )

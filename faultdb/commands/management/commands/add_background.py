@@ -1,0 +1,42 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.checks.background import add_background
+from faultdb.checks.catalogs import UCERF3
+from faultdb.checks.places import REGION_FORMS, parse_region
+from faultdb.checks.science.smoothing import B_VALUE, CORRELATION
+from faultdb.commands.base import StoreCommand, add_reason_arguments
+from faultdb.faults.authors import Author
+from faultdb.faults.selectors.states import find_editable
+
+
+class Command(StoreCommand):
+    help = "Smooth a catalog into a background grid, and add to a draft what its own background lacks of it."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("draft", metavar="DRAFT")
+        parser.add_argument("--catalog", default=UCERF3, help="one that `catalogs` lists")
+        parser.add_argument("--region", help=f"only here: {REGION_FORMS}")
+        parser.add_argument("--replace", action="store_true", help="retire the draft's own background")
+        slope = parser.add_mutually_exclusive_group()
+        slope.add_argument("--b", type=float, default=B_VALUE, help=f"default: {B_VALUE}")
+        slope.add_argument("--fit-b", dest="b", action="store_const", const=None, help="by Weichert's method")
+        parser.add_argument(
+            "--correlation", type=float, default=CORRELATION, metavar="KM", help="default: 50"
+        )
+        parser.add_argument(
+            "--along",
+            action="append",
+            default=[],
+            metavar="SECTION",
+            help="smooth nearby earthquakes along it",
+        )
+        add_reason_arguments(parser)
+
+    def run(self, **options: Any) -> None:
+        passed = {
+            n: options[n] for n in ("reason", "cite", "catalog", "replace", "b", "correlation", "along")
+        }
+        region = None if options["region"] is None else parse_region(options["region"])
+        draft = find_editable(options["draft"]).version
+        self.report(add_background(draft, author=Author.command_line(), region=region, **passed))

@@ -1,0 +1,36 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.checks.places import REGION_FORMS, parse_region
+from faultdb.checks.services import ZONE_DEFAULTS, add_strain_zone
+from faultdb.commands.base import StoreCommand, add_reason_arguments
+from faultdb.faults.authors import Author
+from faultdb.faults.selectors.states import find_editable
+
+
+class Command(StoreCommand):
+    help = "Add to a draft a zone whose earthquakes follow from its strain rate (Anderson, 1979)."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("draft", metavar="DRAFT")
+        parser.add_argument("name", metavar="NAME")
+        parser.add_argument("--border", required=True, help=REGION_FORMS)
+        parser.add_argument("--strain-rate", required=True, type=float, help="per year, like 3e-8")
+        parser.add_argument("--max-magnitude", required=True, type=float)
+        for name, default in ZONE_DEFAULTS.items():
+            parser.add_argument(
+                f"--{name.replace('_', '-')}", type=float, default=default, help="default: %(default)s"
+            )
+        add_reason_arguments(parser)
+
+    def run(self, **options: Any) -> None:
+        outcome = add_strain_zone(
+            find_editable(options["draft"]).version,
+            options["name"],
+            parse_region(options["border"], "border"),
+            {name: options[name] for name in ("strain_rate", "max_magnitude", *ZONE_DEFAULTS)},
+            author=Author.command_line(),
+            reason=options["reason"],
+            cite=options["cite"],
+        )
+        self.report(outcome)

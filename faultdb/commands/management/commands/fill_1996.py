@@ -1,0 +1,18 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.checks.background import OFFERED_DRAFT, fill_1996
+from faultdb.commands.base import StoreCommand
+from faultdb.faults.authors import Author
+
+
+class Command(StoreCommand):
+    help = "Start a draft of 1996 whose missing eastern background is derived from the catalog."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "new", metavar="NEW", nargs="?", default=OFFERED_DRAFT, help="default: %(default)s"
+        )
+
+    def run(self, **options: Any) -> None:
+        self.report(fill_1996(options["new"], author=Author.command_line()))

@@ -1,0 +1,35 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.checks.science.zones import end_gaps
+from faultdb.checks.structure import traced_revisions
+from faultdb.commands.base import StoreCommand
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_state
+
+COLUMNS = ["section", "end", "lon", "lat", "neighbour", "gap_km", "can_rupture_through"]
+
+
+class Command(StoreCommand):
+    help = "List each section's end points, their gaps to its neighbours, and which are within 5 km."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("model", metavar="VERSION")
+        parser.add_argument("--section", help="only this section's ends")
+
+    def run(self, **options: Any) -> None:
+        state = find_state(options["model"])
+        only = None if options["section"] is None else find_revision(state, options["section"]).section.slug
+        rows = [
+            (
+                gap.section,
+                gap.end,
+                *gap.point,
+                gap.neighbour,
+                gap.gap and round(gap.gap, 3),
+                gap.can_rupture_through,
+            )
+            for gap in end_gaps([revision.as_section() for revision in traced_revisions(state)])
+            if only in (None, gap.section)
+        ]
+        self.emit([dict(zip(COLUMNS, row, strict=True)) for row in rows], COLUMNS)

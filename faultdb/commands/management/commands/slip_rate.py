@@ -1,0 +1,26 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from faultdb.checks.services import set_slip_rate_from_offset
+from faultdb.commands.base import StoreCommand, add_reason_arguments
+from faultdb.faults.authors import Author
+from faultdb.faults.selectors.states import find_editable
+
+
+class Command(StoreCommand):
+    help = "Set a section's slip rate and its bounds from an offset and an age."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("draft", metavar="DRAFT")
+        parser.add_argument("section", metavar="SECTION")
+        for name, unit in (("offset", "METRES"), ("age", "YEARS")):
+            parser.add_argument(f"--{name}", required=True, type=float, metavar=unit)
+            parser.add_argument(f"--{name}-error", type=float, default=0.0, metavar=unit, help="its ±")
+        add_reason_arguments(parser)
+
+    def run(self, **options: Any) -> None:
+        passed = ("section", "offset", "age", "offset_error", "age_error", "reason", "cite")
+        draft, author = find_editable(options["draft"]).version, Author.command_line()
+        self.report(
+            set_slip_rate_from_offset(draft, author=author, **{name: options[name] for name in passed})
+        )
