@@ -14,14 +14,9 @@ app = Celery("faultdb")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """The sweep runs every few seconds, and is worth a line only when it fails."""
-    return record.levelno > logging.INFO or "tasks.sweep" not in record.getMessage()
-
-
+# Runs and results are logged as they finish; a single task is worth a line only when it fails.
 for _logger in ("celery.app.trace", "celery.worker.strategy"):
-    logging.getLogger(_logger).addFilter(_is_news)
+    logging.getLogger(_logger).addFilter(lambda record: record.levelno > logging.INFO)
 
 
 @celeryd_init.connect

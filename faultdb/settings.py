@@ -125,8 +125,7 @@ FAULTDB_PRIVATE_BROKER = not os.environ.get("CELERY_BROKER_URL")
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"redis+socket://{FAULTDB_HOME.sockets}/redis.sock"
 CELERY_ACCEPT_CONTENT = ["json"]
 CELERY_TASK_IGNORE_RESULT = True  # the database holds a job's state
-# Together these keep a busy worker from holding messages that an idle one could take. Redis would return
-# a dead worker's message only after its visibility timeout, an hour; the sweep does it in seconds.
+# Together these keep a busy worker from holding messages that an idle one could take.
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False  # a second delivery finds the tile locked
@@ -135,10 +134,16 @@ CELERY_DB_REUSE_MAX = 1000
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-# A worker empties `quick` (plans and differences) before it takes from `bulk` (full maps).
+# A worker takes from its queues in this order; runs/dispatch.py says what goes in each.
 CELERY_TASK_DEFAULT_QUEUE = "quick"
-CELERY_TASK_QUEUES: dict[str, Any] = {"quick": {}, "bulk": {"exchange": "bulk", "routing_key": "bulk"}}
-CELERY_BROKER_TRANSPORT_OPTIONS = {"queue_order_strategy": "priority", "socket_connect_timeout": 2}
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("quick", "short", "bulk")}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "queue_order_strategy": "priority",
+    "socket_connect_timeout": 2,
+    # An acknowledgement that fails while Redis restarts would keep its prefetch slot for ever, and a worker
+    # with none left never reconnects. The sweep, not the visibility timeout, brings back a lost task.
+    "ack_emulation": False,
+}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "faultdb.runs.tasks.sweep", "schedule": 5.0, "options": {"expires": 60}},

@@ -11,6 +11,9 @@ import urllib.request
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
+
+from faultdb.local.home import Home
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -63,6 +66,14 @@ class Installation:
 
     def json(self, *arguments):
         return json.loads(self.run(*arguments, "--format", "json"))
+
+    def urls(self):
+        """The two variables by which another installation joins this one's private servers."""
+        sockets = Home(self.home).sockets
+        return {
+            "DATABASE_URL": f"postgresql://faultdb@{quote(str(sockets / 'postgres'), safe='')}/faultdb",
+            "CELERY_BROKER_URL": f"redis+socket://{sockets}/redis.sock",
+        }
 
     def processes(self):
         """The command line of each live process of this installation, by id."""

@@ -23,7 +23,9 @@ SHORTEST_HEALTHY_LIFE = 10.0
 MOST_EARLY_DEATHS = 3
 PAUSE_AFTER_FAILURE = 3.0
 LARGEST_LOG = 20 << 20
-CELERY = ["celery", "-A", "faultdb.celery"]
+CELERY = ["celery", "--quiet", "-A", "faultdb.celery"]
+# Django's checks would import every page's libraries into each worker.
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "CELERY_SKIP_CHECKS": "1"}
 
 
 @dataclass
@@ -44,12 +46,12 @@ class Service:
         with self.log.open("ab") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", *self.arguments],
-                env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ | {"PYTHONPATH": paths} | ENVIRONMENT,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
                 pass_fds=self.descriptors,
-                start_new_session=True,
+                process_group=0,  # not a session, between which Linux ignores niceness
                 preexec_fn=self._in_child,
             )
         self.started = time.monotonic()
@@ -80,9 +82,13 @@ def workers(home: Home, processes: int) -> list[Service]:
     command += ["--without-mingle", "--without-gossip", "--without-heartbeat"]
     return [
         Service(
-            name, [*command, "-Q", queue, "-n", f"{queue}@%h"], home.log("worker"), signal.SIGTERM, (), nice
+            f"worker for {name}",
+            [*command, "-Q", queues, "-n", f"{name}@%h"],
+            home.log("worker"),
+            signal.SIGTERM,
+            niceness=niceness,
         )
-        for name, queue, nice in (("worker for edits", "quick", 0), ("worker for full maps", "bulk", 10))
+        for name, queues, niceness in (("edits", "quick", 0), ("runs", "short,bulk", 10))
     ]
 
 

@@ -16,6 +16,7 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
 from faultdb.faults.services.drafts import create_version
 from faultdb.faults.signals import store_prepared
+from faultdb.local.servers import ensure_servers
 from faultdb.published import bibliography, catalog, region
 from faultdb.published.archives import Archives
 from faultdb.published.records import PublishedModel
@@ -29,6 +30,7 @@ def say(message: str) -> None:
 
 def prepare_store() -> None:
     """Migrate and load whatever is missing. It is quick when nothing is, and safe beside other commands."""
+    ensure_servers()
     if not unmigrated() and not missing_models():
         return
     with connection.cursor() as cursor:

@@ -10,7 +10,9 @@ from redis.exceptions import RedisError
 from faultdb.celery import app
 from faultdb.runs.models import Result
 
-QUICK, BULK = "quick", "bulk"
+# `quick` has a worker to itself. The other worker empties `short` before it takes a tile from `bulk`.
+QUEUES = QUICK, SHORT, BULK = "quick", "short", "bulk"
+TILES_OF_A_SHORT_RUN = 2
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +39,9 @@ def send_run(run_id: int) -> None:
 
 
 def queue_of(result: Result) -> str:
-    return QUICK if result.base and result.base.finished else BULK
+    if result.runs.filter(requested_by="").exists():  # a version's own map, which a curator waits for
+        return QUICK if result.base and result.base.finished else SHORT
+    return SHORT if result.tiles.count() <= TILES_OF_A_SHORT_RUN else BULK
 
 
 def send_tiles(result: Result) -> None:

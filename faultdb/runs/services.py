@@ -155,7 +155,7 @@ def sweep() -> None:
             keep_map_current(version)
 
     # While messages wait in a queue, nothing shows that this work's are not among them.
-    idle = {queue: dispatch.is_idle(queue) for queue in (dispatch.QUICK, dispatch.BULK)}
+    idle = {queue: dispatch.is_idle(queue) for queue in dispatch.QUEUES}
     if idle[dispatch.QUICK]:
         for run in Run.objects.filter(stop="", result=None, created__lt=Now() - LOST_AFTER):
             dispatch.send_run(run.pk)

@@ -2,6 +2,7 @@ import random
 
 import numpy as np
 import pytest
+from django.db.models.functions import Now
 
 import hazard
 from faultdb.errors import NotAllowed, Refusal
@@ -11,7 +12,7 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
-from faultdb.runs import computing, selectors, services, tasks
+from faultdb.runs import computing, dispatch, selectors, services, tasks
 from faultdb.runs.areas import SITES_PER_TILE, Area, default_area
 from faultdb.runs.models import Result, Tile
 from faultdb.runs.specs import Spec
@@ -120,6 +121,22 @@ def test_a_burst_of_edits_ends_in_one_run_of_the_last_state(
     for run in draft.runs.all():
         tasks.plan_run(run.pk)
     assert [run.status for run in draft.runs.all()] == ["running", "superseded", "superseded"]
+
+
+def test_long_runs_queue_apart_from_short_ones_and_from_a_drafts_map(draft, author):
+    def queue(run):
+        return dispatch.queue_of(computing.plan(run.pk))
+
+    def requested(area):
+        return services.start_run(Subject.find("draft"), Spec(area), author=author)
+
+    assert queue(services.ensure_map(head(draft))) == dispatch.SHORT  # no base is stored yet
+    assert queue(requested(Area(box=LOS_ANGELES))) == dispatch.SHORT
+    assert queue(requested(Area(0.1))) == dispatch.BULK
+    Result.objects.update(finished=Now())
+    raise_raymond(draft, author)
+    assert queue(services.ensure_map(head(draft))) == dispatch.QUICK
+    assert queue(requested(Area(0.1))) == dispatch.BULK
 
 
 def test_the_sweep_finds_an_edit_whose_signal_was_lost(draft, author):
