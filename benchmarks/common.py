@@ -64,7 +64,7 @@ def peer_python(name: str, *installs: Sequence[str]) -> Path:
         print(f"Installing {name} in {folder}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
         for arguments in installs:
-            subprocess.run([python, "-m", "pip", "install", "--quiet", *arguments], check=True)
+            subprocess.run([python, "-m", "pip", "install", "--quiet", "--quiet", *arguments], check=True)
         ready.touch()
     return python
 

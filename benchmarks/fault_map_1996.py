@@ -1,7 +1,6 @@
 """The statewide 1996 fault map beside OpenQuake: `python -m benchmarks.fault_map_1996`."""
 
 import argparse
-import json
 import math
 import sys
 from dataclasses import replace
@@ -12,7 +11,6 @@ import numpy as np
 
 import hazard
 from benchmarks.common import LEVELS, cpu_seconds, machine, peak_megabytes, peer_python, run_peer, state_grid
-from faultdb.published.archives import cache_folder
 from hazard.sources.fault import FaultSource
 from verification import published
 
@@ -28,10 +26,6 @@ REQUIREMENTS = [
 ]
 
 
-def _saved() -> Path:
-    return cache_folder().parent / "peers" / "openquake-1996.json"
-
-
 def _fault(source: FaultSource) -> dict[str, Any]:
     (panel,) = source.surface.panels
     return {
@@ -43,21 +37,12 @@ def _fault(source: FaultSource) -> dict[str, Any]:
 
 
 def run_openquake(python: Path | None = None) -> dict[str, Any]:
-    """Give OpenQuake the same ruptures, sites and levels, and remember how long it took."""
+    """Give OpenQuake the same ruptures, sites and levels."""
     faults = [_fault(each) for each in published.model("1996").sources if isinstance(each, FaultSource)]
     request = {"faults": faults, "sites": np.column_stack(state_grid()).tolist(), "levels": LEVELS}
     python = python or peer_python("openquake", OPENQUAKE, REQUIREMENTS)
     print("Running OpenQuake, which takes some minutes", file=sys.stderr)
-    result = run_peer(python, "openquake_map.py", request)
-    _saved().parent.mkdir(parents=True, exist_ok=True)
-    _saved().write_text(json.dumps({"machine": machine(), "seconds": result["seconds"]}))
-    return result
-
-
-def openquake_seconds() -> float:
-    """Return OpenQuake's CPU time for the map: that of this machine's last run, or of a new one."""
-    saved = json.loads(_saved().read_text()) if _saved().exists() else {}
-    return saved["seconds"] if saved.get("machine") == machine() else run_openquake()["seconds"]
+    return run_peer(python, "openquake_map.py", request)
 
 
 def main() -> int:
