@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
-from hazard.geometry import mean_strike, trace_length
+from hazard.geometry import azimuth, mean_strike, trace_length
 from hazard.records import Trace
 
 KM_PER_DEGREE = 111.195
@@ -77,3 +77,13 @@ def chain(traces: Sequence[Trace]) -> list[tuple[int, bool]]:
 
 def join(traces: Sequence[Trace]) -> Trace:
     return tuple(point for point, _ in groupby(point for trace in traces for point in trace))
+
+
+def without_overlaps(traces: Sequence[Trace]) -> list[Trace]:
+    """Of traces in order, each less the points at its start that lie behind the end of the one before."""
+    trimmed = [traces[0]]
+    for trace in traces[1:]:
+        end, heading = trimmed[-1][-1], azimuth(trace[0], trace[-1])
+        ahead = (i for i, point in enumerate(trace) if angle_between(azimuth(end, point), heading) < 90)
+        trimmed.append(trace[next(ahead, 0) :])
+    return trimmed

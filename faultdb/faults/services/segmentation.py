@@ -17,10 +17,11 @@ from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS
 from faultdb.formats.records import SECTION_FIELDS, CitationRecord, LineageRecord, Origin, SectionRecord
-from faultdb.formats.traces import chain, join
+from faultdb.formats.traces import chain, join, without_overlaps
 from faultdb.formats.values import RANGES
 from hazard.geometry import cut_trace, trace_length
 from hazard.recipes.edits import merge_sources, split_sources
+from hazard.records import Trace
 
 SHORTEST_PART_KM = 0.1
 WIDEST_GAP_KM = 15.0
@@ -93,7 +94,7 @@ def merge_sections(
     records = sorted(map(as_record, found), key=lambda record: record.values["dip"] == 90)
     parts, traces = _end_to_end(records)
 
-    values: dict[str, Any] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": join(traces)}
+    values: dict[str, Any] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": _joined(pending, traces)}
     origins = {"trace": Origin("derived", f"Joined from {', '.join(part.values['name'] for part in parts)}.")}
     agreed = set()
     for field in set(SECTION_FIELDS) - set(OF_THE_WHOLE):
@@ -140,6 +141,20 @@ def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list
                 f"merged sections must meet within {WIDEST_GAP_KM:g} km."
             )
     return parts, traces
+
+
+def _joined(pending: PendingChange, traces: list[Trace]) -> Trace:
+    """Neighbours may be drawn past each other, and a trace that crosses itself blocks publishing."""
+    if shapely.linestrings(whole := join(traces)).is_simple:
+        return whole
+    if not shapely.linestrings(whole := join(without_overlaps(traces))).is_simple:
+        raise Refusal("Joined end to end, these traces would cross. Redraw their ends, then merge them.")
+    lost = sum(map(trace_length, traces)) - trace_length(whole)
+    pending.notices.append(
+        f"The traces overlap at their ends, and the overlap is left out: the whole is {abs(lost):.1f} km "
+        f"{'shorter' if lost > 0 else 'longer'} than the parts."
+    )
+    return whole
 
 
 def _combine(field: str, values: list[Any], lengths: list[float]) -> Any:

@@ -13,6 +13,7 @@ from faultdb.faults.selectors.sections import as_record, find_revision, revision
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.drafts import Outdated, fork
+from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.faults.services.sources import SourceEdit, choose_deformation_model, edit_sources, retire_source
@@ -180,15 +181,21 @@ def test_a_split_and_a_merge_change_no_hazard(db, why, parent):
 
 def test_merging_sections_that_agree_changes_no_hazard(draft, why):
     before = rates(draft)
-    merge_sections(
-        draft,
-        dict.fromkeys(["Maacama (north)", "Maacama (south)", "Maacama (central)"]),
-        "Maacama all",
-        **why,
-    )
+    merge_sections(draft, dict.fromkeys(["Maacama (north)", "Maacama (central)"]), "Maacama both", **why)
     np.testing.assert_allclose(rates(draft), before, rtol=1e-9)
     links = diff(find_state("1996"), head(draft)).lineage
-    assert [(link.kind, link.successor) for link in links] == [("merged", "maacama-all")] * 3
+    assert [(link.kind, link.successor) for link in links] == [("merged", "maacama-both")] * 2
+
+
+def test_a_merge_of_overlapping_traces_can_be_published(draft, why):
+    before = rates(draft)
+    parts = dict.fromkeys(["Maacama (north)", "Maacama (south)", "Maacama (central)"])
+    assert "0.7 km shorter" in merge_sections(draft, parts, "Maacama", **why).notices[0]
+    # The central section, under Ukiah, loses 0.7 of its 60 km.
+    np.testing.assert_allclose(rates(draft), before, rtol=0.02)
+    with pytest.raises(Refusal, match="would cross"):
+        merge_sections(draft, {"helendale": None, "north-frontal-west": None}, "Crossed", **why)
+    publish(draft, author=why["author"])
 
 
 def test_distant_sections_are_not_merged(draft, why):
