@@ -172,9 +172,11 @@ def _left_recurrences(
             old, new = (_earthquake(rules, record, section) for section in (before, after))
             if old and abs((new[1] if new else 0) / old[1] - 1) > 0.005:
                 now = f"every {1 / new[1]:,.0f} years" if new else "no more"
+                # Its other sections are taken at their baselines, whatever has been done to them.
+                alone = f" That counts the change of {after.label} alone." * (len(record.spans) > 1)
                 notices.append(
                     f"{record.name} was set by a cited recurrence, and this edit leaves it: "
-                    f"the source recurred every {1 / old[1]:,.0f} years and now recurs {now}."
+                    f"the source recurred every {1 / old[1]:,.0f} years and now recurs {now}.{alone}"
                 )
     return notices
 

@@ -168,6 +168,6 @@ def retire(pending: PendingChange, slugs: set[str]) -> None:
     remaining = set(revisions(pending.state).values_list("section__slug", flat=True)) - slugs
     for source in pending.sources_over(*slugs):
         if any(span.section in remaining for span in source.spans):
-            pending.notices.append(f"Ruptures of {source.name} now stop at the retired section.")
+            pending.notices.append(f"{source.name}: its ruptures now stop at the retired section.")
         else:
             pending.retired_sources.append(source.slug)

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from collections import defaultdict
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
@@ -39,9 +40,13 @@ def _rows(difference: Diff) -> list[dict[str, str]]:
     ]
     for part in ("added", "removed"):
         rows += [(f"source {part}", slug, "", "") for slug in difference.sources[part]]
-    rows += [("source changed", s["slug"], ", ".join(s["fields"]), "") for s in difference.sources["changed"]]
+    rows += [("source changed", s["slug"], "", ", ".join(s["fields"])) for s in difference.sources["changed"]]
+    models: dict[str, list[str]] = defaultdict(list)
+    for row in difference.deformation:
+        models[row["slug"]].append(row["model"])
     rows += [
-        ("deformation model", row["slug"], row["model"], "rates differ") for row in difference.deformation
+        ("deformation model", slug, "", f"rates differ in {', '.join(differing)}")
+        for slug, differing in models.items()
     ]
     rows += [(f"boundary {row['change']}", row["name"], "", "") for row in difference.boundaries]
     return [dict(zip(("change", "section", "field", "detail"), row, strict=True)) for row in rows]
