@@ -1,27 +1,56 @@
-"""The tables that are edited in place: the bibliography and saved mappings. History has pages of its own."""
+"""What is edited in place: the bibliography, saved mappings and accounts. History has pages of its own."""
 
+import re
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 
+from faultdb.curation.accounts import AccountAdmin
 from faultdb.curation.pages import author, page
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import ColumnMapping, Reference
-from faultdb.faults.selectors.references import bibliography, supported_by
+from faultdb.faults.selectors.references import bibliography, fingerprint, supported_by
 from faultdb.faults.services.references import merge_references
 from faultdb.formats.bibtex import write_bibtex
+
+admin.site.unregister(User)
+admin.site.register(User, AccountAdmin)
+
+
+class ReferenceForm(forms.ModelForm):
+    def clean(self) -> None:
+        """Refuse what would make a duplicate. One that is there already is for merging."""
+        super().clean()
+        given, changed = self.cleaned_data, set(self.changed_data)
+        if self.errors:
+            return
+        mark = fingerprint(given["title"], given["year"], given["authors"])
+        for other in bibliography().exclude(pk=self.instance.pk):
+            if given["doi"] and other.doi:
+                is_twin = "doi" in changed and given["doi"].lower() == other.doi.lower()
+            else:
+                is_twin = not self.instance.pk and mark == fingerprint(other.title, other.year, other.authors)
+            if is_twin:
+                raise forms.ValidationError(f"The bibliography has this already, as {other.key}: {other}.")
+
+    def clean_doi(self) -> str:
+        return re.sub(r"(?i)^(https?://(dx\.)?doi\.org/|doi:\s*)", "", self.cleaned_data["doi"])
 
 
 @admin.register(Reference)
 class ReferenceAdmin(admin.ModelAdmin):
+    form = ReferenceForm
     change_list_template = "curation/references.html"
     list_display = ["key", "label", "title", "link"]
     search_fields = ["key"]  # see get_search_results
+    search_help_text = "Words of a key, author, title, year or DOI."
     actions = ["download", "merge"]
     details = ["key", "authors", "year", "title", "published_in", "doi", "entry_type"]
 
@@ -34,11 +63,16 @@ class ReferenceAdmin(admin.ModelAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Reference | None = None) -> bool:
         return False
 
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": "References"})
+
     def get_readonly_fields(self, request: HttpRequest, obj: Reference | None = None) -> list[str]:
         return ["key", "link", "merged_into", "supports"] if obj else []
 
     def get_fields(self, request: HttpRequest, obj: Reference | None = None) -> list[Any]:
-        return self.details + (["link", "merged_into" if obj.merged_into else "supports"] if obj else [])
+        return self.details + (
+            ["link"] * bool(obj.doi) + ["merged_into" if obj.merged_into else "supports"] if obj else []
+        )
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Reference], search_term: str

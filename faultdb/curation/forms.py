@@ -19,6 +19,7 @@ GROUPS = {
     "Plane": ("dip", "dip_azimuth", "upper_depth", "lower_depth", "stated_length"),
     "Slip": (
         "slip_rate",
+        "slip_rate_factor",
         "slip_rate_min",
         "slip_rate_max",
         "slip_rate_rank",
@@ -29,6 +30,7 @@ GROUPS = {
     "Its own source": ("magnitude", "recurrence"),
 }
 HELP = {
+    "style": "As the source writes it, such as rl-ss.",
     "dip_azimuth": "From north. The trace is reversed if it disagrees.",
     "rake": "0 left-lateral, 90 reverse, 180 right-lateral, −90 normal.",
     "slip_rate_rank": "Well, moderately, poorly constrained or unconstrained.",
@@ -41,9 +43,12 @@ HELP = {
 }
 
 
+LABELS = {"b": "b-value", "sigma": "Sigma of magnitude", "rate": "Rate (per year)", "strike": "Strike (°)"}
+
+
 def label(field: str) -> str:
-    unit = UNITS.get(field)
-    return field.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
+    unit = UNITS.get(field, "").replace("degrees", "°")
+    return LABELS.get(field) or field.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
 
 
 def as_typed(field: str, value: Any) -> str:
@@ -144,8 +149,14 @@ class BulkForm(ValuesForm):
         name for name in SECTION_FIELDS if name not in ("name", "trace", "zone", "stated_length")
     )
     slip_rate_factor = forms.FloatField(
-        required=False, min_value=0, label="Or multiply slip rates by", help_text="Their bounds too."
+        required=False, min_value=0, label="Or multiply it by", help_text="The bounds too."
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in CHOICES:
+            select: Any = self.fields[name].widget
+            select.choices = [("", "as it is"), *select.choices[1:]]
 
     def clean(self) -> None:
         if (
@@ -178,7 +189,7 @@ class SourceForm(CitedForm):
     def __init__(self, *args: Any, parameters: Mapping[str, Any], is_grid: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name, value in parameters.items():
-            self.fields[name] = forms.FloatField(initial=value, required=name != "strike")
+            self.fields[name] = forms.FloatField(initial=value, required=name != "strike", label=label(name))
         if is_grid:
             self.fields["rate_factor"] = forms.FloatField(initial=1, label="Multiply the cells' rates by")
             self.fields["box"] = forms.CharField(

@@ -12,10 +12,12 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.html import format_html
 
-from faultdb.errors import NotAllowed, Refusal, Unknown
+from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.changesets import Impossible, Outcome
+
+STATUSES: dict[type, int] = {Unknown: 404, NotAllowed: 403, Throttled: 429}
 
 
 def page(
@@ -39,7 +41,7 @@ def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpR
         try:
             return view(request, **arguments)
         except Refusal as refusal:
-            status = 404 if isinstance(refusal, Unknown) else 403 if isinstance(refusal, NotAllowed) else 400
+            status = STATUSES.get(type(refusal), 400)
             return page(
                 request, "refusal", "Not found" if status == 404 else "Refused", status, refusal=refusal
             )

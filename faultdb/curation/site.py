@@ -26,7 +26,12 @@ class CurationSite(AdminSite):
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
         from faultdb.faults.selectors.versions import version_summaries
 
-        return super().index(request, {"versions": version_summaries(), **(extra_context or {})})
+        versions = version_summaries()
+        headings = {"in review": "Waiting for review", "draft": "Drafts", "published": "Published"}
+        groups = [
+            (title, [v for v in versions if v["status"] == status]) for status, title in headings.items()
+        ]
+        return super().index(request, {"groups": groups, **(extra_context or {})})
 
     def get_urls(self) -> list[Any]:
         from faultdb.curation.pages import answering_refusals

@@ -19,8 +19,8 @@ PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("versions/<str:version>/sources/<str:source>/", sources.source, "source"),
     ("versions/<str:version>/changesets/", history.changeset_list, "changesets"),
     ("versions/<str:version>/review/", review.review, "review"),
+    ("versions/<str:version>/review/hazard/", review.hazard_change, "hazard_change"),
     ("changesets/<int:number>/", history.changeset, "changeset"),
     ("timeline/<slug:section>/", history.timeline, "timeline"),
-    ("compare/", history.compare, "compare"),
     ("bibtex/", references.add_bibtex, "add_bibtex"),
 ]

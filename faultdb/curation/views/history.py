@@ -1,25 +1,36 @@
-"""Looking back: changesets, a section's timeline, and the difference between two states."""
+"""Looking back: changesets, and a section's timeline."""
 
+from django.contrib.postgres.expressions import ArraySubquery
 from django.core.paginator import Paginator
-from django.db.models import Count
+from django.db.models import OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from faultdb.curation.forms import ReasonForm
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
-from faultdb.faults.models import Changeset, Version
+from faultdb.faults.models import Changeset, SectionEntry, SourceEntry, Version
 from faultdb.faults.selectors import history
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.sections import find_section
-from faultdb.faults.selectors.states import find_editable, find_state, head, state_before, state_of
+from faultdb.faults.selectors.states import (
+    find_editable,
+    state_before,
+    state_of,
+)
 from faultdb.faults.services.undo import find_changeset, undo
+
+
+def _slugs(entry: type[SectionEntry | SourceEntry], path: str) -> ArraySubquery:
+    return ArraySubquery(entry.objects.filter(changeset=OuterRef("pk")).order_by(path).values(path))
 
 
 def changeset_list(request: HttpRequest, version: str) -> HttpResponse:
     context = version_context(request, version, "changesets")
     rows = Changeset.objects.filter(context["state"].includes("")).select_related("version")
-    rows = rows.annotate(sections=Count("section_entries")).order_by("-number")
-    listed = Paginator(rows, 100).get_page(request.GET.get("page"))
+    rows = rows.annotate(
+        sections=_slugs(SectionEntry, "section__slug"), source_slugs=_slugs(SourceEntry, "slug")
+    )
+    listed = Paginator(rows.order_by("-number"), 100).get_page(request.GET.get("page"))
     return page(request, "changesets", f"History of {version}", listed=listed, **context)
 
 
@@ -31,20 +42,24 @@ def changeset(request: HttpRequest, number: int) -> HttpResponse:
             draft = find_editable(request.POST.get("draft", "")).version
             announce(request, undo(draft, shown, author=author(request), **form.why()))
             return redirect("admin:changesets", draft.slug)
+    made = diff(state_before(shown), state_of(shown))
     drafts = [
         version
         for version in Version.objects.filter(status=Version.Status.DRAFT)
         if version == shown.version
         or any(pk == shown.version_id and last >= number for pk, last in version.ancestry)
     ]
+    drafts.sort(
+        key=lambda draft: draft.slug != (request.POST or request.GET).get("draft", shown.version.slug)
+    )
     return page(
         request,
         "changeset",
         f"Changeset {number}",
         changeset=shown,
         citations=shown.citations.filter(revision=None, source=None).select_related("reference__merged_into"),
-        diff=diff(state_before(shown), state_of(shown)),
-        drafts=drafts,
+        diff=made,
+        drafts=drafts if made.annotated or not made.is_empty else [],
         form=form,
         **version_context(request, shown.version.slug, "changesets"),
     )
@@ -55,10 +70,3 @@ def timeline(request: HttpRequest, section: str) -> HttpResponse:
     moments = history.timeline(found)
     name = next((moment.revision.name for moment in reversed(moments) if moment.revision), found.slug)
     return page(request, "timeline", f"Timeline of {name}", section=found, moments=moments)
-
-
-def compare(request: HttpRequest) -> HttpResponse:
-    versions = list(Version.objects.all())
-    old = find_state(request.GET["a"]) if request.GET.get("a") else head(versions[0])
-    new = find_state(request.GET["b"]) if request.GET.get("b") else head(versions[-1])
-    return page(request, "compare", "Compare two versions", diff=diff(old, new), versions=versions)

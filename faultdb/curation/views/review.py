@@ -1,13 +1,21 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 
 from faultdb.curation.pages import author, page, refusals_on, version_context
+from faultdb.curation.previews import statewide_cost
+from faultdb.curation.town_hazard import most_changed
+from faultdb.errors import Refusal
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.findings import findings
-from faultdb.faults.selectors.states import State, published_ancestor
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import State, find_state, published_ancestor
 from faultdb.faults.services import review as steps
+from faultdb.runs.products import model_notices
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+from hazard.errors import HazardError
 
 STEPS = {"submit": steps.submit, "comment": steps.comment, "send_back": steps.send_back}
 
@@ -16,6 +24,15 @@ class ReviewForm(forms.Form):
     step = forms.ChoiceField(choices=[(step, step) for step in (*STEPS, "publish")])
     reviewed = forms.IntegerField()
     text = forms.CharField(required=False, label="Comment", widget=forms.Textarea(attrs={"rows": 3}))
+
+
+def _why_no_change(state: State) -> str:
+    base = published_ancestor(state)
+    if base is None:
+        return (
+            state.version.why_no_map or f"{state.version} descends from no published version to compare with."
+        )
+    return state.version.why_no_map or base.version.why_no_map
 
 
 def review(request: HttpRequest, version: str) -> HttpResponse:
@@ -40,8 +57,26 @@ def review(request: HttpRequest, version: str) -> HttpResponse:
         f"Review of {version}",
         form=form,
         diff=diff(published_ancestor(state) or State(state.version, 0), state),
+        why_no_change=_why_no_change(state),
+        sections=set(revisions(state).values_list("section__slug", flat=True)),
         findings=found,
         is_blocked=any(finding.severity == "error" for finding in found),
         events=state.version.review_events.all(),
         **context,
     )
+
+
+def hazard_change(request: HttpRequest, version: str) -> HttpResponse:
+    """The panel beside the diff. The page fetches it, since a UCERF3 draft takes seconds."""
+    state = find_state(version)
+    base = published_ancestor(state)
+    if cause := _why_no_change(state):
+        raise Refusal(cause)
+    assert base
+    check_rate(request, statewide_cost(state.version))
+    subject = Subject.of(state)
+    try:
+        towns = most_changed(Subject.of(base).model(), subject.model())
+    except HazardError as error:
+        raise Refusal(f"Hazard could not be computed: {error}") from None
+    return render(request, "curation/_effects.html", {"towns": towns, "notices": model_notices(subject)})

@@ -9,16 +9,19 @@ from django.shortcuts import redirect
 
 from faultdb.curation.forms import SectionForm, as_typed
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.previews import is_preview, preview
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors import filters
 from faultdb.faults.selectors.documents import sources_of
 from faultdb.faults.selectors.provenance import provenance
-from faultdb.faults.selectors.sections import find_revision, revisions
+from faultdb.faults.selectors.sections import as_record, find_revision, revisions
 from faultdb.faults.selectors.states import find_editable
+from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import Edit, add_section, edit_sections
+from faultdb.faults.validation import check_section
 from faultdb.formats.records import FAULT_CLASSES, RANKS
 from faultdb.formats.values import as_text
 
@@ -54,7 +57,14 @@ def section_list(request: HttpRequest, version: str) -> HttpResponse:
         f"Sections of {version}",
         listed=listed,
         choices=[(name, list(conditions), request.GET.get(name)) for name, conditions in choices.items()],
-        columns=[(title, f"-{field}" if ordering == field else field) for field, title in COLUMNS.items()],
+        columns=[
+            (
+                title,
+                f"-{field}" if ordering == field else field,
+                {field: "ascending", f"-{field}": "descending"}.get(ordering),
+            )
+            for field, title in COLUMNS.items()
+        ],
         **context,
     )
 
@@ -64,6 +74,19 @@ def _as_opened(revision: Revision) -> dict[str, Any]:
     return typed | {"notes": revision.notes, "based_on": revision.pk}
 
 
+def _opened_on(form: SectionForm, revision: Revision) -> Revision:
+    seen = revision.section.revisions.filter(pk=form.cleaned_data["based_on"]).first()
+    if seen is None:
+        raise Refusal("This form does not say which revision it was opened on. Open it again.")
+    return seen
+
+
+def _edit(form: SectionForm, seen: Revision) -> Edit:
+    opened, notes = seen.values(), form.cleaned_data["notes"].replace("\r\n", "\n")
+    values = {field: opened[field] for field in form.cleaned_data["also_cited"]} | form.edited(opened)
+    return Edit(seen.section.slug, values, seen.pk, None if notes == seen.notes.strip() else notes)
+
+
 def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
     context = version_context(request, version, "sections")
     revision = find_revision(context["state"], section)
@@ -71,23 +94,21 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
     if request.method == "POST":
         author(request).require(CURATE)
         draft = find_editable(version).version
+
+    def write() -> Outcome:
+        edit = _edit(form, _opened_on(form, revision))
+        return edit_sections(draft, [edit], author=author(request), **form.why())
+
+    if is_preview(request):
+        return preview(request, form, write)
     if form.is_valid():
         with refusals_on(form):
-            seen = revision.section.revisions.filter(pk=form.cleaned_data["based_on"]).first()
-            if seen is None:
-                raise Refusal("This form does not say which revision it was opened on. Open it again.")
-            opened = seen.values()
-            edited, notes = form.edited(opened), form.cleaned_data["notes"].replace("\r\n", "\n")
-            values = {field: opened[field] for field in form.cleaned_data["also_cited"]} | edited
-            edit = Edit(
-                revision.section.slug, values, seen.pk, None if notes == seen.notes.strip() else notes
-            )
             try:
-                announce(request, edit_sections(draft, [edit], author=author(request), **form.why()))
+                announce(request, write())
                 return redirect("admin:section", version, revision.section.slug)
             except Outdated as outdated:
                 revision = outdated.current
-                form, context["conflict"] = _rebased(request, outdated, opened, edit, edited)
+                form, context["conflict"] = _rebased(request, form, outdated)
     return page(
         request,
         "section",
@@ -96,6 +117,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         form=form,
         revision=revision,
         values=provenance(revision),
+        doubts=check_section(as_record(revision)),
         whole_record=[citation for citation in revision.citations.all() if not citation.fields],
         sources=sources_of(context["state"], revision),
         trace=revision.trace_points,
@@ -104,10 +126,12 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
 
 
 def _rebased(
-    request: HttpRequest, outdated: Outdated, opened: dict[str, Any], edit: Edit, edited: dict[str, Any]
+    request: HttpRequest, sent: SectionForm, outdated: Outdated
 ) -> tuple[SectionForm, list[tuple[str, ...]]]:
     """The curator's own changes on top of the present revision, so that saving again undoes no one's."""
-    data = request.POST.copy()
+    seen = _opened_on(sent, outdated.current)
+    opened, edit = seen.values(), _edit(sent, seen)
+    edited, data = sent.edited(opened), request.POST.copy()
     for name, text in _as_opened(outdated.current).items():
         if name not in edited and (name != "notes" or edit.notes is None):
             data[name] = text
@@ -129,11 +153,16 @@ def add(request: HttpRequest, version: str) -> HttpResponse:
     author(request).require(CURATE)
     draft = find_editable(version).version
     form = SectionForm(request.POST or None)
+
+    def write() -> Outcome:
+        notes = form.cleaned_data["notes"]
+        return add_section(draft, form.filled(), author=author(request), notes=notes, **form.why())
+
+    if is_preview(request):
+        return preview(request, form, write)
     if form.is_valid():
         with refusals_on(form):
-            notes = form.cleaned_data["notes"]
-            outcome = add_section(draft, form.filled(), author=author(request), notes=notes, **form.why())
-            announce(request, outcome)
+            announce(request, outcome := write())
             return redirect("admin:section", version, outcome.changeset.revisions.get().section.slug)
     return page(
         request, "section", "Add a section", form=form, **version_context(request, version, "sections")

@@ -5,11 +5,13 @@ from django.shortcuts import redirect
 
 from faultdb.curation.forms import BulkForm, CitedForm, MergeForm, SplitForm
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.previews import is_preview, preview
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_editable
+from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, edit_sections, retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
 
@@ -26,23 +28,37 @@ def selection(request: HttpRequest, version: str) -> HttpResponse:
     action = given.get("action", "")
     if not chosen or action not in FORMS:
         raise Refusal("Tick at least one section, then choose what to do with it.")
-    form = FORMS[action](request.POST if "save" in request.POST else None)
+    form = FORMS[action](request.POST if "save" in request.POST or is_preview(request) else None)
+
+    def write() -> Outcome:
+        based_on = {revision.section.slug: revision.pk for revision in chosen}
+        if isinstance(form, BulkForm):
+            edits = [Edit(r.section.slug, form.values_for(r.values()), r.pk) for r in chosen]
+            return edit_sections(draft, edits, author=author(request), **form.why())
+        if action == "merge":
+            return merge_sections(
+                draft, based_on, form.cleaned_data["name"], author=author(request), **form.why()
+            )
+        return retire_sections(draft, based_on, author=author(request), **form.why())
+
+    if is_preview(request):
+        return preview(request, form, write)
     if form.is_valid():
         with refusals_on(form):
-            based_on = {revision.section.slug: revision.pk for revision in chosen}
-            if isinstance(form, BulkForm):
-                edits = [Edit(r.section.slug, form.values_for(r.values()), r.pk) for r in chosen]
-                outcome = edit_sections(draft, edits, author=author(request), **form.why())
-            elif action == "merge":
-                name = form.cleaned_data["name"]
-                outcome = merge_sections(draft, based_on, name, author=author(request), **form.why())
-            else:
-                outcome = retire_sections(draft, based_on, author=author(request), **form.why())
-            announce(request, outcome)
+            announce(request, write())
             return redirect("admin:sections", version)
     title = f"{action.capitalize()} {chosen[0].name if len(chosen) == 1 else f'{len(chosen)} sections'}"
     context = version_context(request, version, "sections")
-    return page(request, "selection", title, form=form, chosen=chosen, action=action, **context)
+    return page(
+        request,
+        "selection",
+        title,
+        form=form,
+        chosen=chosen,
+        action=action,
+        at_once=action == "retire",
+        **context,
+    )
 
 
 def split(request: HttpRequest, version: str, section: str) -> HttpResponse:

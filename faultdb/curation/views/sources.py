@@ -5,9 +5,14 @@ from django.shortcuts import redirect
 
 from faultdb.curation.forms import DeformationForm, SourceForm
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.previews import is_preview, preview
+from faultdb.faults.arrays import StoredArrays
+from faultdb.faults.authors import CURATE
+from faultdb.faults.models import SourceRevision
 from faultdb.faults.selectors.sources import find_source, source_revisions
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services import sources
+from faultdb.faults.services.changesets import Outcome
 from hazard.records import SOURCE_KINDS
 
 
@@ -15,19 +20,36 @@ def source_list(request: HttpRequest, version: str) -> HttpResponse:
     context = version_context(request, version, "sources")
     rows = list(source_revisions(context["state"]).defer("spans"))
     rows.sort(key=lambda row: (-SOURCE_KINDS.index(row.kind), row.sections == [row.slug]))
-    form = None
     if rupture_set := next((row for row in rows if row.form == "rupture-set"), None):
         chosen = rupture_set.parameters.get("deformation_model")
         context["deformation_model"] = sources.DEFORMATION_MODELS.get(chosen, "the weighted mean of all four")
-        form = DeformationForm(request.POST or None, initial={"model": chosen})
-    if form and form.is_valid():
-        with refusals_on(form):
+        context["form"] = form = DeformationForm(request.POST or None, initial={"model": chosen})
+
+        def write() -> Outcome:
             draft, model = find_editable(version).version, form.cleaned_data["model"]
-            announce(
-                request, sources.choose_deformation_model(draft, model, author=author(request), **form.why())
-            )
-            return redirect("admin:sources", version)
-    return page(request, "sources", f"Sources of {version}", sources=rows, form=form, **context)
+            return sources.choose_deformation_model(draft, model, author=author(request), **form.why())
+
+        if is_preview(request):
+            return preview(request, form, write)
+        if form.is_valid():
+            with refusals_on(form):
+                announce(request, write())
+                return redirect("admin:sources", version)
+    words, kind = request.GET.get("q", "").casefold().split(), request.GET.get("kind")
+    shown = [
+        row
+        for row in rows
+        if kind in (row.kind, "", None)
+        and all(word in " ".join([row.name, *row.sections]).casefold() for word in words)
+    ]
+    return page(request, "sources", f"Sources of {version}", sources=shown, kinds=SOURCE_KINDS, **context)
+
+
+def _cells(stored: SourceRevision) -> str:
+    if not sources.has_gridded_rates(stored):
+        return ""
+    lon, lat = (StoredArrays(stored.arrays)[axis] for axis in ("lon", "lat"))
+    return f"{lon.size:,}, in the box {lon.min():g}, {lat.min():g}, {lon.max():g}, {lat.max():g}"
 
 
 def source(request: HttpRequest, version: str, source: str) -> HttpResponse:
@@ -40,20 +62,26 @@ def source(request: HttpRequest, version: str, source: str) -> HttpResponse:
         parameters=parameters,
         is_grid=sources.has_gridded_rates(stored),
     )
-    draft = find_editable(version).version if request.method == "POST" else stored.changeset.version
+    if request.method == "POST":
+        author(request).require(CURATE)
+        draft = find_editable(version).version
+
+    def write() -> Outcome:
+        given = form.cleaned_data
+        if "retire" in request.POST:
+            based_on = given["based_on"]
+            return sources.retire_source(
+                draft, source, based_on=based_on, author=author(request), **form.why()
+            )
+        numbers = {name: given[name] for name in parameters}
+        scaling = given.get("rate_factor", 1.0), given.get("box")
+        edit = sources.SourceEdit(source, given["based_on"], given["weight"], numbers, *scaling)
+        return sources.edit_sources(draft, [edit], author=author(request), **form.why())
+
+    if is_preview(request):
+        return preview(request, form, write)
     if form.is_valid():
         with refusals_on(form):
-            given = form.cleaned_data
-            if "retire" in request.POST:
-                based_on = given["based_on"]
-                outcome = sources.retire_source(
-                    draft, source, based_on=based_on, author=author(request), **form.why()
-                )
-            else:
-                numbers = {name: given[name] for name in parameters}
-                scaling = given.get("rate_factor", 1.0), given.get("box")
-                edit = sources.SourceEdit(source, given["based_on"], given["weight"], numbers, *scaling)
-                outcome = sources.edit_sources(draft, [edit], author=author(request), **form.why())
-            announce(request, outcome)
+            announce(request, write())
             return redirect("admin:sources", version)
-    return page(request, "source", stored.name, source=stored, form=form, **context)
+    return page(request, "source", stored.name, source=stored, cells=_cells(stored), form=form, **context)

@@ -1,4 +1,5 @@
 import pytest
+from django.contrib.auth.models import Group
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -10,27 +11,15 @@ from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.sources import find_source
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.sections import Edit, edit_sections
+from tests.faultdb.curation.conftest import opened
 
 DRAFT = "/admin/versions/draft/"
 RAYMOND = f"{DRAFT}sections/raymond/"
-PAGES = ["", "compare/?a=1996&b=2002", "timeline/landers/", "changesets/1/", "faults/reference/?q=marin"]
+PAGES = ["", "timeline/landers/", "changesets/1/", "faults/reference/?q=marin"]
 PAGES += [
     f"versions/{v}/{tab}" for v in ("draft", "fm3.1") for tab in ("", "sources/", "changesets/", "review/")
 ]
 PAGES += ["versions/fm3.1/sections/raymond/", "versions/draft/sources/background/", "versions/1996@1/"]
-
-
-@pytest.fixture
-def curator(client, user_with, draft):
-    client.force_login(user_with("Curators"))
-    return client
-
-
-def opened(client, url):
-    """What a browser would send if the page's form were saved untouched."""
-    return {
-        field.name: field.value() for field in client.get(url).context["form"] if field.value() is not None
-    }
 
 
 def current(name, version="draft"):
@@ -212,7 +201,9 @@ def test_references_come_in_merge_and_go_out_as_bibtex(curator):
     assert (download.count("@"), "marin2000" in download) == (1, True)
 
 
-@pytest.mark.parametrize("page", ["versions/{}/", "versions/{}/sources/", "compare/?a=1996&b={}"])
+@pytest.mark.parametrize(
+    "page", ["versions/{}/", "versions/{}/sources/", "versions/{}/changesets/", "versions/{}/review/"]
+)
 def test_queries_do_not_grow_with_the_number_of_sections(curator, page):
     counts = []
     for version in ("2002", "fm3.2"):
@@ -220,4 +211,53 @@ def test_queries_do_not_grow_with_the_number_of_sections(curator, page):
             curator.get(f"/admin/{page.format(version)}")
         counts.append(len(queries))
     assert abs(counts[0] - counts[1]) <= 1  # UCERF3's page also has the deformation form
-    assert counts[1] < 30
+    assert counts[1] < 45
+
+
+def test_a_change_of_references_alone_is_shown_and_can_be_undone(curator):
+    cited = {"reason": "Also", "references": [find_reference("marin2000").pk], "also_cited": ["dip"]}
+    curator.post(RAYMOND, opened(curator, RAYMOND) | cited)
+    url = f"/admin/changesets/{Changeset.objects.last().pk}/"
+    assert all(words in curator.get(url).text for words in ("The same values", "Undo this changeset"))
+    assert ">annotated<" in curator.get("/admin/timeline/raymond/").text
+    curator.post(url, {"draft": "draft", "reason": "Back"})
+    assert current("raymond") == current("raymond", "1996")
+
+
+def test_sources_are_searched_and_shown_in_words(curator):
+    def found(query):
+        return [
+            source.slug for source in curator.get(f"/admin/versions/2002/sources/?{query}").context["sources"]
+        ]
+
+    assert found("q=RAYMOND") == ["raymond"]
+    assert found("kind=zones&q=foothills") == ["foothills-zone"]
+    page = curator.get("/admin/versions/2002/sources/raymond/").text
+    assert all(words in page for words in ("11 points", "characteristic, ellsworth"))
+
+
+def test_a_reference_typed_in_is_no_duplicate(curator):
+    def add(**given):
+        new = {"key": "new", "authors": "Doe, J.", "title": "New", "year": 2020, "entry_type": "misc"}
+        return curator.post("/admin/faults/reference/add/", new | given)
+
+    marin = find_reference("marin2000")
+    assert "already, as marin2000" in add(authors=marin.authors, title=marin.title.upper(), year=2000).text
+    assert "already, as amos2010" in add(doi="https://doi.org/10.1130/l100.1").text
+    assert "That key is taken" in add(key="Marin2000").text
+    add(doi="doi:10.1000/new")
+    assert find_reference("10.1000/new").key == "new"
+
+
+def test_an_account_is_made_with_its_role_in_one_step(admin_client, client):
+    password = "a long enough password"
+    role = Group.objects.get(name="Curators")
+    new = {"username": "new", "password1": password, "password2": password, "groups": [role.pk]}
+    assert admin_client.post("/admin/auth/user/add/", new).status_code == 302
+    assert (
+        client.post("/admin/login/", {"username": "new", "password": password, "next": "/admin/"}).url
+        == "/admin/"
+    )
+    assert "You may edit drafts, and submit" in client.get("/admin/").text
+    refused = client.get("/admin/auth/user/")
+    assert (refused.status_code, "An administrator can change them" in refused.text) == (403, True)

@@ -1,0 +1,150 @@
+"""What saving a form would do. The form's own write is made and rolled back, so the two cannot disagree."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+import hazard
+from faultdb.curation.pages import refusals_on
+from faultdb.curation.town_hazard import most_changed, near_trace
+from faultdb.errors import Refusal
+from faultdb.faults.models import Revision, Version
+from faultdb.faults.selectors.sections import as_record, revisions
+from faultdb.faults.selectors.sources import source_record, source_revisions
+from faultdb.faults.selectors.states import State, state_of
+from faultdb.faults.services.changesets import Outcome
+from faultdb.faults.validation import check_section
+from faultdb.formats.records import SectionRecord
+from faultdb.runs.products import MOST_NOTICES
+from faultdb.runs.subjects import Subject
+from faultdb.runs.throttle import check_rate
+
+COST = 4  # in hazard curves
+FIGURES = {
+    "magnitude": ("Magnitude", "{:.2f}"),
+    "recurrence": ("Recurrence (years)", "{:,.0f}"),
+    "mean_magnitude": ("Mean magnitude of its ruptures", "{:.2f}"),
+    "mean_recurrence": ("Recurrence of any of them (years)", "{:,.0f}"),
+    "moment_rate": ("Moment rate (N·m/yr)", "{:.2e}"),
+    "area": ("Area (km²)", "{:,.0f}"),
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A write that was rolled back. `touched` has the old and new record of each section that it wrote."""
+
+    before: State
+    touched: list[tuple[SectionRecord | None, SectionRecord | None]]
+    sections: list[hazard.Section]
+    sources: list[hazard.SourceRecord]
+    notices: tuple[str, ...]
+
+
+def statewide_cost(version: Version) -> int:
+    """Of hazard in every town."""
+    return 6 * COST if version.recipe == "ucerf3" else COST
+
+
+def is_preview(request: HttpRequest) -> bool:
+    return request.method == "POST" and "preview" in request.GET
+
+
+def preview(request: HttpRequest, form: forms.Form, write: Callable[[], Outcome]) -> HttpResponse:
+    """The panel beside a form. Call it before the form is validated: a preview needs no reason yet."""
+    data: Any = request.POST.copy()
+    data["reason"] = "A preview."
+    form.data = data
+    if form.is_valid():
+        with refusals_on(form):
+            check_rate(request, COST)
+            return render(request, "curation/_effects.html", _effects(request, _try(write)))
+    problems = [message for messages in form.errors.values() for message in messages]
+    return render(request, "curation/_effects.html", {"problems": problems})
+
+
+@transaction.atomic
+def _try(write: Callable[[], Outcome]) -> Trial:
+    """Writers wait for this transaction, so it only reads records; the model is built after it."""
+    outcome = write()
+    changeset, after = outcome.changeset, state_of(outcome.changeset)
+    before = state_of(changeset.version.changesets.filter(number__lt=changeset.number).latest("number"))
+    written = changeset.section_entries.values_list("section", flat=True)
+    old, new = ({r.section_id: r for r in revisions(s).filter(section__in=written)} for s in (before, after))
+    sources = []
+    for stored in source_revisions(after):
+        sources.append(source_record(stored))
+        if stored.changeset_id == changeset.number:  # its arrays may go with the rollback
+            sources[-1] = replace(sources[-1], arrays=dict(sources[-1].arrays))
+    trial = Trial(
+        before,
+        [(_record(old.get(section)), _record(new.get(section))) for section in written],
+        [revision.as_section() for revision in revisions(after)],
+        sources,
+        outcome.notices,
+    )
+    transaction.set_rollback(True)
+    return trial
+
+
+def _record(revision: Revision | None) -> SectionRecord | None:
+    return as_record(revision) if revision else None
+
+
+def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
+    version, notices = trial.before.version, [*trial.notices, *_new_findings(trial)]
+    old, new = trial.touched[0] if len(trial.touched) == 1 else (None, None)
+    before = after = towns = None
+    if version.has_map:
+        trace = next((record.values["trace"] for record in (new, old) if record), None)
+        if not trace:
+            check_rate(request, statewide_cost(version))
+        try:
+            before = Subject.of(trial.before).model()
+            after = hazard.build_model(version.recipe, trial.sections, trial.sources)
+            towns = near_trace(before, after, trace) if trace else most_changed(before, after)
+        except hazard.HazardError as error:
+            raise Refusal(f"Hazard could not be computed with these values: {error}") from None
+        notices += [notice.message for notice in after.notices if notice not in before.notices]
+    now, then = _figures(old, before), _figures(new, after)
+    return {
+        "figures": [
+            (label, now.get(label, "–"), then.get(label, "–"))
+            for label, _ in FIGURES.values()
+            if label in now | then
+        ],
+        "towns": towns,
+        "why_no_hazard": version.why_no_map,
+        "notices": list(dict.fromkeys(notices))[:MOST_NOTICES],
+    }
+
+
+def _new_findings(trial: Trial) -> Iterator[str]:
+    for old, new in trial.touched:
+        inherited = check_section(old) if old else []
+        for finding in check_section(new) if new else []:
+            if new and finding not in inherited:
+                blocks = " This error would block publishing." * (finding.severity == "error")
+                yield f"{new.values['name']}: {finding.message}.{blocks}"
+
+
+def _figures(record: SectionRecord | None, model: hazard.SourceModel | None) -> dict[str, str]:
+    """A section with no earthquake of its own, as in UCERF3, is told by all the ruptures that break it."""
+    if record is None:
+        return {}
+    section = record.as_section()
+    values = {field: getattr(section, field, None) for field in FIGURES}
+    if model and (section.magnitude is None or section.recurrence is None):
+        rate = weighted = 0.0
+        for weight, source in model.chosen(["faults"]):
+            magnitudes, rates = source.magnitude_rates(section.slug)
+            rate += weight * float(rates.sum())
+            weighted += weight * float(rates @ magnitudes)
+        if rate:
+            values |= {"mean_magnitude": weighted / rate, "mean_recurrence": 1 / rate}
+    return {FIGURES[f][0]: FIGURES[f][1].format(value) for f, value in values.items() if value is not None}

@@ -1,0 +1,28 @@
+from typing import Any
+
+from django import template
+
+register = template.Library()
+MOST_LISTED = 6
+
+
+@register.filter
+def parameter(value: Any) -> str:
+    """A source's parameter, which may be any JSON, in a few words."""
+    match value:
+        case None:
+            return "–"
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.6g}"
+        case dict():
+            return ", ".join(f"{name} {parameter(inner)}" for name, inner in value.items())
+        case [[int() | float(), *_], *_]:
+            return f"{len(value)} points"
+        case [list() | dict(), *_]:
+            return f"{len(value)} entries"
+        case list():
+            more = f" and {len(value) - MOST_LISTED} more" if len(value) > MOST_LISTED else ""
+            return ", ".join(map(parameter, value[:MOST_LISTED])) + more
+    return str(value)

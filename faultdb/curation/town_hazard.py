@@ -1,0 +1,134 @@
+"""How PGA differs between two source models, in the towns where a curator will care."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import zip_longest
+
+import numpy as np
+import shapely
+
+import hazard
+from faultdb.formats.sites import Site
+from faultdb.formats.towns import towns
+from faultdb.runs.products import known
+from hazard.geometry import Trace, distance, locate, points_at
+
+PROBABILITIES = (10, 2)  # percent in 50 years
+ROWS = 7
+APART_KM, NEAR_KM, FARTHEST_KM = 10, 20, 200
+# Shares of the motion: what would print as 0.0%, and what a summary counts.
+LEAST_CHANGE, NOTABLE_CHANGE = 0.0005, 0.01
+
+
+@dataclass(frozen=True)
+class Motion:
+    """In g; None where the probability is off the curve."""
+
+    before: float | None
+    after: float | None
+
+    @property
+    def change(self) -> float | None:
+        return self.after / self.before - 1 if self.before and self.after else None
+
+    @property
+    def percent(self) -> str:
+        if self.change is None:
+            return "–"
+        return f"{self.change:+.1%}".replace("-", "−") if abs(self.change) >= LEAST_CHANGE else "0.0%"
+
+
+@dataclass(frozen=True)
+class Row:
+    site: Site
+    motions: list[Motion]  # one for each of PROBABILITIES
+
+    @property
+    def change(self) -> float:
+        """The larger of the two. A motion that comes or goes altogether counts as a change of all of it."""
+        return max(
+            (bool(m.after) - bool(m.before) if m.change is None else m.change for m in self.motions), key=abs
+        )
+
+
+@dataclass(frozen=True)
+class TownHazard:
+    """`searched` towns were computed to find the rows, and `notable` of them change by 1% or more."""
+
+    rows: list[Row]
+    searched: int = 0
+    notable: int = 0
+
+
+def near_trace(before: hazard.SourceModel, after: hazard.SourceModel, trace: Trace) -> TownHazard:
+    """On the fault, in the nearest town, and in the largest of those around it."""
+    sites = [Site("Middle of the trace", *points_at(trace, [0.5])[0]), *_towns_near(trace)]
+    return TownHazard(_rows(before, after, sites))
+
+
+def most_changed(before: hazard.SourceModel, after: hazard.SourceModel) -> TownHazard:
+    """Of all the state's towns, those that rise and fall most, and the largest that changes notably."""
+    if before.digest == after.digest:
+        return TownHazard([], len(towns()))
+    namesakes = Counter(name for name, *_ in towns())
+    sites = [
+        Site(name if namesakes[name] == 1 else f"{name} at {lat:.1f}° N", lon, lat)
+        for name, lon, lat, _ in towns()
+    ]
+    by_size = _rows(before, after, sites)
+    notable = [row for row in by_size if abs(row.change) >= NOTABLE_CHANGE]
+    ranked = sorted(
+        (row for row in by_size if abs(row.change) >= LEAST_CHANGE), key=lambda row: -abs(row.change)
+    )
+    rises, falls = (_spread([row for row in ranked if row.change * sign > 0]) for sign in (1, -1))
+    rows = [row for pair in zip_longest(rises, falls) for row in pair if row][:ROWS]
+    rows += [row for row in notable[:1] if row not in rows]
+    return TownHazard(sorted(rows, key=lambda row: -row.change), len(by_size), len(notable))
+
+
+def _spread(ranked: list[Row]) -> list[Row]:
+    """The first few that are not neighbours, so that one fault's suburbs do not hide another fault."""
+    rows: list[Row] = []
+    for row in ranked:
+        if len(rows) < ROWS and all(distance(row.site[1:3], other.site[1:3]) > APART_KM for other in rows):
+            rows.append(row)
+    return rows
+
+
+def _towns_near(trace: Trace) -> list[Site]:
+    # Degrees pick the candidates quickly; kilometres then rank them.
+    line = shapely.simplify(shapely.LineString(trace), 0.002)
+    degrees = shapely.distance(line, shapely.points([town[1:3] for town in towns()]))
+    corners = shapely.get_coordinates(line).tolist()
+    km = {int(index): locate(corners, towns()[index][1:3])[1] for index in np.argsort(degrees)[:150]}
+    nearest = [index for index in sorted(km, key=km.__getitem__) if km[index] <= FARTHEST_KM]
+    largest = [index for index in sorted(km) if km[index] <= NEAR_KM]
+    chosen = list(dict.fromkeys(nearest[:1] + largest + nearest))[: ROWS - 1]
+    return [
+        Site(f"{towns()[index][0]}, {km[index]:.0f} km", *towns()[index][1:3])
+        for index in sorted(chosen, key=km.__getitem__)
+    ]
+
+
+@lru_cache(maxsize=4)
+def _curves(model: hazard.SourceModel, sites: tuple[Site, ...]) -> np.ndarray:
+    """A curator tries value after value against the same model."""
+    return hazard.hazard_curves(model, [site.lon for site in sites], [site.lat for site in sites])
+
+
+def _rows(before: hazard.SourceModel, after: hazard.SourceModel, sites: Sequence[Site]) -> list[Row]:
+    old = _curves(before, tuple(sites))
+    new = old + hazard.curve_difference(before, after, [s.lon for s in sites], [s.lat for s in sites])
+    by_probability = [
+        zip(
+            *(hazard.ground_motion(hazard.DEFAULT_LEVELS, rates[:, 0], poe) for rates in (old, new)),
+            strict=True,
+        )
+        for poe in PROBABILITIES
+    ]
+    return [
+        Row(site, [Motion(known(then), known(now)) for then, now in pairs])
+        for site, *pairs in zip(sites, *by_probability, strict=True)
+    ]

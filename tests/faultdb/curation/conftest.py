@@ -1,0 +1,14 @@
+import pytest
+
+
+@pytest.fixture
+def curator(client, user_with, draft):
+    client.force_login(user_with("Curators"))
+    return client
+
+
+def opened(client, url):
+    """What a browser would send if the page's form were saved untouched."""
+    return {
+        field.name: field.value() for field in client.get(url).context["form"] if field.value() is not None
+    }

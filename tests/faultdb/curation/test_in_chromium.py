@@ -1,0 +1,129 @@
+"""A curator and a reviewer at work. The server has no workers: nothing here waits for a map."""
+
+import re
+import socket
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.installation import wait_for
+
+expect.set_options(timeout=60_000)
+PASSWORD = "a long enough password"
+ACCOUNTS = f"""
+from django.contrib.auth.models import Group, User
+for name, role in (("curator", "Curators"), ("reviewer", "Reviewers")):
+    User.objects.create_user(name, password="{PASSWORD}").groups.add(Group.objects.get(name=role))
+"""
+
+
+@pytest.fixture(scope="module")
+def admin_url(new_installation):
+    installation = new_installation()
+    installation.run("shell", "--command", ACCOUNTS)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        address = free.getsockname()
+
+    def is_listening():
+        assert server.poll() is None
+        with socket.socket() as probe:
+            return probe.connect_ex(address) == 0
+
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    server = installation.start("runserver", "--noreload", address[1], **quiet)
+    try:
+        wait_for(is_listening)
+        yield f"http://127.0.0.1:{address[1]}/admin/"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def sign_in(page, name):
+    page.get_by_label("Username").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Log in").click()
+
+
+def fork(page, parent, name):
+    page.get_by_role("link", name="Versions", exact=True).click()
+    page.get_by_role("link", name=f"Fork {parent}").click()
+    page.get_by_label("Name of the draft").fill(name)
+    page.get_by_role("button", name="Fork").click()
+
+
+def row(page, name):
+    return page.locator(
+        "#effects[aria-busy=false] tr", has=page.get_by_role("rowheader", name=re.compile(name))
+    )
+
+
+@pytest.fixture
+def page(admin_url, open_page):
+    page = open_page(admin_url)
+    sign_in(page, "curator")
+    return page
+
+
+def test_from_preview_to_publication(page):
+    fork(page, "1996", "faster")
+    page.get_by_role("link", name="Raymond", exact=True).click()
+    page.get_by_label("Dip (°)").fill("95")
+    expect(page.locator("#effects")).to_contain_text("at most 90")
+    page.get_by_label("Dip (°)").fill("75")
+    page.get_by_label("Slip rate (mm/yr)").fill("1.5")
+    expect(row(page, "^Recurrence")).to_contain_text(re.compile(r"1,541\s*514"))
+    previewed = row(page, "^Los Angeles").get_by_role("cell").all_inner_texts()
+    assert previewed[1].startswith("+")
+    page.get_by_label("Reason").fill("Trenching")
+    page.get_by_role("button", name="Save").click()
+
+    page.get_by_role("link", name="Review").click()
+    page.get_by_role("button", name="Submit for review").click()
+    expect(page.locator(".tabs .badge")).to_have_text("in review")
+    expect(page.get_by_role("button", name="Publish")).to_have_count(0)
+    page.get_by_role("button", name="Log out").click()
+    page.get_by_role("link", name="Log in again").click()
+
+    sign_in(page, "reviewer")
+    expect(page.get_by_role("link", name="Fork 1996")).to_have_count(0)
+    page.get_by_role("link", name="faster").click()
+    expect(page.locator("table.diff")).to_contain_text("0.5 → 1.5")
+    expect(row(page, "^Los Angeles").get_by_role("cell")).to_have_text(previewed)
+    page.get_by_role("button", name="Publish").click()
+    expect(page.locator(".tabs .badge")).to_have_text("published")
+
+
+def test_a_ucerf3_preview_is_of_the_last_value_typed(page):
+    fork(page, "fm3.1", "later")
+    page.get_by_role("link", name="Raymond", exact=True).click()
+    with page.expect_request("**/?preview"):
+        page.get_by_label("Slip rate (mm/yr)").fill("4")
+    page.get_by_label("Slip rate (mm/yr)").fill("1")
+    expect(row(page, "^Pasadena")).to_be_visible()
+    assert row(page, "^Pasadena").get_by_role("cell").nth(1).inner_text().startswith("−")
+    expect(row(page, "^Moment rate")).to_contain_text(re.compile(r"2.14e\+16\s*1.07e\+16"))
+
+
+def test_a_drawn_section_is_previewed_and_ticked_ones_are_retired(page):
+    fork(page, "2002", "drawn")
+    page.get_by_role("link", name="Add a section").click()
+    name = "<img src=x onerror=alert(1)>"
+    for label, text in (("Name", name), ("Slip rate (mm/yr)", "5"), ("Rake (°)", "180")):
+        page.get_by_label(f"{label}:", exact=True).fill(text)
+    for x, y in ((290, 150), (300, 165)):
+        page.locator("#trace-map[data-ready]").click(position={"x": x, "y": y})
+    expect(row(page, "^Middle of the trace")).to_contain_text("+")
+    expect(page.locator("#effects .notice").first).to_contain_text(name)
+
+    page.get_by_role("link", name="Sections", exact=True).click()
+    expect(page.get_by_role("button", name="Retire")).to_be_disabled()
+    page.get_by_label("Tick Raymond").check()
+    expect(page.get_by_role("button", name="Merge")).to_be_disabled()
+    page.get_by_label("Tick Verdugo").check()
+    page.get_by_role("button", name="Retire").click()
+    expect(row(page, "^Los Angeles")).to_contain_text("−")
+    page.get_by_label("Reason").fill("A what-if")
+    page.get_by_role("button", name="Retire").click()
+    expect(page.get_by_role("search")).to_contain_text("167 sections")

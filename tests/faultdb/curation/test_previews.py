@@ -1,0 +1,125 @@
+"""A preview says what saving then does, and saves nothing."""
+
+import pytest
+
+import hazard
+from faultdb.curation.town_hazard import PROBABILITIES
+from faultdb.faults.models import Changeset, Revision
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.sections import Edit, edit_sections
+from faultdb.runs.subjects import Subject
+from tests.faultdb.curation.conftest import opened
+
+DRAFT = "/admin/versions/draft/"
+RAYMOND = f"{DRAFT}sections/raymond/"
+
+
+def previewed(client, url, **changes):
+    stored = Changeset.objects.count(), Revision.objects.count()
+    response = client.post(f"{url}?preview", opened(client, url) | changes)
+    assert response.status_code == 200
+    assert (Changeset.objects.count(), Revision.objects.count()) == stored
+    return response.context
+
+
+def figures(shown):
+    return {label: (now, then) for label, now, then in shown["figures"]}
+
+
+def in_full(version, site):
+    """PGA from every source of a stored state, where a preview takes a difference."""
+    rates = hazard.hazard_curves(Subject.find(version).model(), [site.lon], [site.lat])[0, 0]
+    return [float(hazard.ground_motion(hazard.DEFAULT_LEVELS, rates, poe)) for poe in PROBABILITIES]
+
+
+def assert_row_is(row, before, after):
+    assert [motion.before for motion in row.motions] == pytest.approx(in_full(before, row.site), rel=1e-5)
+    assert [motion.after for motion in row.motions] == pytest.approx(in_full(after, row.site), rel=1e-5)
+
+
+@pytest.mark.parametrize("parent", ["1996", "2002", "fm3.1"])
+def test_a_preview_is_what_saving_gives(curator, parent):
+    curator.post("/admin/fork/", {"parent": parent, "slug": "mine"})
+    url, edit = "/admin/versions/mine/sections/raymond/", {"slip_rate": "4", "lower_depth": "18"}
+    shown = previewed(curator, url, **edit)
+    curator.post(url, opened(curator, url) | edit | {"reason": "A test"})
+
+    old, new = (find_revision(find_state(name), "raymond").as_section() for name in (parent, "mine"))
+    said = figures(shown)
+    assert said["Moment rate (N·m/yr)"] == (f"{old.moment_rate:.2e}", f"{new.moment_rate:.2e}")
+    if parent == "fm3.1":  # whose sections have no earthquake of their own
+        for name, years in zip((parent, "mine"), said["Recurrence of any of them (years)"], strict=True):
+            _, rates = hazard.cumulative_rates(Subject.find(name).model(), ["faults"], "raymond")
+            assert years == f"{1 / rates[0]:,.0f}"
+        assert all(6.5 < float(mean) < 7.8 for mean in said["Mean magnitude of its ruptures"])
+        assert any("not a new inversion" in notice for notice in shown["notices"])
+    else:
+        assert said["Magnitude"] == (f"{old.magnitude:.2f}", f"{new.magnitude:.2f}")
+        assert said["Recurrence (years)"] == (f"{old.recurrence:,.0f}", f"{new.recurrence:,.0f}")
+    rows = {row.site.name.partition(",")[0]: row for row in shown["towns"].rows}
+    assert rows["Pasadena"].motions[0].change > rows["Los Angeles"].motions[0].change > 0.005
+    assert_row_is(rows["Pasadena"], parent, "mine")
+
+
+def test_a_preview_names_what_would_be_refused_or_doubted(curator, draft, author):
+    assert "at most 90" in previewed(curator, RAYMOND, dip="95")["problems"][0]
+    assert "must be a number" in previewed(curator, RAYMOND, dip="steep")["problems"][0]
+    assert "above slip_rate_max" in previewed(curator, RAYMOND, slip_rate="1.5")["notices"][0]
+    seen = opened(curator, RAYMOND)["based_on"]
+    edit_sections(draft, [Edit("raymond", {"dip": 60.0})], author=author, reason="Theirs")
+    assert "has changed since" in previewed(curator, RAYMOND, rake="9", based_on=seen)["problems"][0]
+
+
+def test_a_first_section_far_from_any_town(curator):
+    curator.post("/admin/fork/", {"parent": "", "slug": "own"})
+    new = {"name": "New", "trace": "LINESTRING (170 -43.5, 170.5 -43.2)", "rake": "180", "slip_rate": "20"}
+    shown = previewed(curator, "/admin/versions/own/sections/add/", **new)
+    (row,) = shown["towns"].rows
+    assert (row.motions[0].before, row.motions[0].after > 0.3) == (None, True)
+    assert figures(shown)["Magnitude"][0] == "–"
+
+
+def test_a_draft_without_hazard_previews_its_figures(curator):
+    curator.post("/admin/fork/", {"parent": "fm2.1", "slug": "old"})
+    shown = previewed(curator, "/admin/versions/old/sections/raymond/", slip_rate="3")
+    now, then = map(float, figures(shown)["Moment rate (N·m/yr)"])
+    assert then == pytest.approx(2 * now, rel=0.01)
+    assert (shown["towns"], "no hazard" in shown["why_no_hazard"]) == (None, True)
+
+
+def test_the_preview_of_a_zone_finds_the_towns_that_change_most(curator):
+    url = f"{DRAFT}sources/foothills-zone/"
+    towns = previewed(curator, url, rate_factor="7")["towns"]
+    curator.post(url, opened(curator, url) | {"rate_factor": "7", "reason": "A test"})
+    assert -122 < towns.rows[0].site.lon < -120
+    assert 0 < towns.notable < towns.searched / 2
+    assert_row_is(towns.rows[0], "1996", "draft")
+
+
+def test_retiring_is_previewed(curator):
+    chosen = {"action": "retire", "revision": find_revision(find_state("draft"), "raymond").pk}
+    shown = curator.post(f"{DRAFT}selection/?preview", chosen).context
+    assert all(row.motions[0].change < 0 for row in shown["towns"].rows)
+    assert find_revision(find_state("draft"), "raymond")
+
+
+def test_previews_are_for_curators_and_are_throttled(curator, user_with, settings):
+    settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 3
+    assert "a minute" in previewed(curator, RAYMOND, dip="60")["problems"][0]
+    assert curator.get(f"{DRAFT}review/hazard/").status_code == 429
+    curator.force_login(user_with("Reviewers"))
+    assert curator.post(f"{RAYMOND}?preview", {"dip": "60"}).status_code == 403
+
+
+def test_a_review_has_the_change_of_the_whole_draft(curator, draft, author):
+    assert "PGA changes in none" in curator.get(f"{DRAFT}review/hazard/").text
+    for name, rate in (("raymond", 1.5), ("rose-canyon", 0.5)):
+        edit_sections(draft, [Edit(name, {"slip_rate": rate})], author=author, reason="A test")
+    rows = curator.get(f"{DRAFT}review/hazard/").context["towns"].rows
+    assert (rows[0].site.lat > 34, rows[0].change > 0.05) == (True, True)
+    assert (rows[-1].site.lat < 33.3, rows[-1].change < -0.1) == (True, True)
+    assert "Los Angeles" in [row.site.name for row in rows]
+    for row in rows:
+        assert_row_is(row, "1996", "draft")
+    assert "fm2.1 holds fault parameters only" in curator.get("/admin/versions/fm3.1/review/").text
