@@ -22,7 +22,6 @@ from faultdb.runs.maps import EASTERN_BACKGROUND
 from faultdb.runs.subjects import Subject
 from hazard.geometry import Trace
 from hazard.records import SourceRecord
-from hazard.settings import number
 
 MARGIN = 3.0  # degrees round the map, from which earthquakes are taken
 LEAST_MAGNITUDE, GREATEST_MAGNITUDE = 5.0, 7.0
@@ -63,13 +62,15 @@ def add_background(
         raise Refusal(f"{draft.why_no_map} It cannot take a background.")
     if replace and region is not None:
         raise Refusal("A background is replaced whole, so replacing takes no region.")
-    correlation = number(correlation, "the correlation distance", 5, 200, from_low=True)
+    if not 5 <= correlation <= 200:
+        raise Refusal(f"The correlation distance is {correlation:g}; it must be from 5 to 200 km.")
+    if b is not None and not 0 < b <= 3:
+        raise Refusal(f"b is {b:g}; it must be above 0 and at most 3.")
     subject = Subject.of(pending.state)
     box = default_area(subject).box or california().bounds if region is None else region.bounds
     mainshocks = earthquakes_of(stored).mainshocks.inside(
         shapely.box(*box).buffer(MARGIN, join_style="mitre")
     )
-    b = None if b is None else number(b, "b", 0, 3)
     zones = [_trace(pending, name) for name in along]
     built = build_background(mainshocks, completeness_of(stored), stored.end, b, correlation, zones)
     cells, fit = built.cells, built.fit

@@ -21,7 +21,7 @@ CHECKS: dict[str, tuple[str, Callable[[Case], Result]]] = {
     "damage": ("Hazard against past shaking", damage.compare),
 }
 WORSE = 1.25  # how much a disagreement that the baseline has too must grow to stand out
-COST, MAP_COST = 15, 25  # in the computations that a client is allowed each minute
+COST, MAP_COST = 10, 20  # in the computations that a client is allowed each minute
 STYLE = Path(__file__).parent / "static" / "checks" / "report.css"
 
 

@@ -7,6 +7,8 @@ from typing import Any
 
 from faultdb.checks.plots import as_image
 
+MOST_ROWS = 2000
+
 
 @dataclass(frozen=True)
 class Flag:
@@ -32,6 +34,10 @@ class Table:
     caption: str
     headings: Sequence[str]
     rows: Sequence[Row]
+
+    @property
+    def shown(self) -> Sequence[Row]:
+        return self.rows[:MOST_ROWS]
 
     @property
     def is_long(self) -> bool:

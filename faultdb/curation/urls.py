@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 from django.http import HttpResponse
 
-from faultdb.curation.views import files, history, references, review, sections, selections, sources, versions
+from faultdb.curation.views import (
+    files,
+    geology,
+    history,
+    references,
+    review,
+    sections,
+    selections,
+    sources,
+    versions,
+)
 
 PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("fork/", versions.fork, "fork"),
@@ -17,6 +27,10 @@ PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("versions/<str:version>/selection/", selections.selection, "selection"),
     ("versions/<str:version>/sources/", sources.source_list, "sources"),
     ("versions/<str:version>/sources/<str:source>/", sources.source, "source"),
+    ("versions/<str:version>/geology/", geology.overview, "geology"),
+    ("versions/<str:version>/geology/<slug:tool>/", geology.derive, "derive"),
+    ("catalogs/load/", geology.load_catalog, "load_catalog"),
+    ("fill-1996/", geology.fill_1996, "fill_1996"),
     ("versions/<str:version>/changesets/", history.changeset_list, "changesets"),
     ("versions/<str:version>/review/", review.review, "review"),
     ("versions/<str:version>/review/hazard/", review.hazard_change, "hazard_change"),

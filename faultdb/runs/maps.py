@@ -18,7 +18,8 @@ from faultdb.runs.subjects import Subject
 
 # What a reader of a recipe's maps must know.
 CAVEATS = {
-    "1996": "The 1996 files lack the eastern background grid, so hazard in eastern California is low.",
+    "1996": "The 1996 files lack the eastern background grid, so hazard in eastern California is low. "
+    "`faultdb fill-1996` starts a draft that fills it.",
     "ucerf3": "The gridded seismicity ends at 32.5° and 42° N, so hazard near those borders is a little low.",
 }
 EASTERN_BACKGROUND = "background-eastern"

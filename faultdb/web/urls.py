@@ -3,6 +3,7 @@ from django.urls import include, path
 from faultdb.web import (
     at_site,
     basemap,
+    checks,
     compare,
     explore,
     hazard_data,
@@ -20,6 +21,9 @@ VERSION = [
     path("point/", points.with_parent, name="version_point"),
     path("download/<str:format_key>/", explore.download, name="version_download"),
     path("cite/", references.cite, name="cite"),
+    path("checks/", checks.page, name="version_checks"),
+    path("checks/results/", checks.results, name="version_checks_results"),
+    path("checks/report.html", checks.download, name="version_checks_file"),
     path("status.json", hazard_data.status, name="version_status"),
     path("map.json", hazard_data.grid, name="version_map"),
     *(path(f"{name}.json", layers.layer, {"name": name}, name=f"version_{name}") for name in layers.LAYERS),

@@ -7,18 +7,19 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import shapely
 
 from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.field_data import deformation_rates, net_slip_range, sites_on
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
 from faultdb.checks.science.model_rates import SURFACE_RUPTURE, rate_at_site
-from hazard.geometry import locate, points_at
+from hazard.geometry import points_at
 from hazard.recipes import RATES_ONLY
 from hazard.records import Section
 
 FAR = 3.0  # the factor from which a slip rate is flagged
-SAME_TRACE = 1.0  # km
+SAME_TRACE = 0.01  # degrees
 SITES, MODELS, BOUNDS = "geologic sites", "deformation models", "own bounds"
 
 
@@ -41,13 +42,18 @@ class Point:
         return " to ".join(dict.fromkeys((figure(self.least), figure(self.most))))
 
 
-def _published(section: Section, baseline: Case) -> Section | None:
-    """The baseline's own section, or for a part of a split or a merger the one under its middle."""
-    if section.slug in baseline.sections or not section.trace:
-        return baseline.sections.get(section.slug)
-    (middle,) = points_at(section.trace, [0.5])
-    away = [(locate(s.trace, middle)[1], s.slug) for s in baseline.sections.values() if s.trace]
-    return baseline.sections[min(away)[1]] if away and min(away)[0] <= SAME_TRACE else None
+def _published(case: Case, baseline: Case) -> Iterator[tuple[str, Section]]:
+    """Each section's own in the baseline; for a part of a split or a merger, the one along its middle."""
+    traced = [section for section in baseline.sections.values() if section.trace]
+    tree = shapely.STRtree([shapely.LineString(section.trace) for section in traced])
+    for slug, section in case.sections.items():
+        if slug in baseline.sections:
+            yield slug, baseline.sections[slug]
+        elif section.trace:
+            middle = shapely.Point(points_at(section.trace, [0.5])[0])
+            for index in tree.query_nearest(middle, SAME_TRACE):
+                if traced[index].slug not in case.sections:
+                    yield slug, traced[index]
 
 
 def _slip_ranges(case: Case) -> Iterator[tuple[str, str, list[float]]]:
@@ -59,7 +65,8 @@ def _slip_ranges(case: Case) -> Iterator[tuple[str, str, list[float]]]:
     for slug, section in case.sections.items():
         if section.slip_rate_min is not None and section.slip_rate_max is not None:
             yield slug, BOUNDS, [section.slip_rate_min, section.slip_rate_max]
-        if case.baseline and (before := _published(section, case.baseline)) and before.slip_rate is not None:
+    for slug, before in _published(case, case.baseline) if case.baseline else ():
+        if before.slip_rate is not None:
             yield slug, f"rate in {case.baseline}", [before.slip_rate]
 
 
@@ -87,20 +94,21 @@ def _recurrences(case: Case) -> list[Point]:
     return points
 
 
-def _slip_flags(slips: dict[str, dict[str, Point]]) -> Iterator[Flag]:
+def _slip_flags(case: Case, slips: dict[str, dict[str, Point]]) -> Iterator[Flag]:
+    known_as = {slug: old.slug for slug, old in _published(case, case.baseline)} if case.baseline else {}
     for slug, kinds in slips.items():
         if far := {kind: point for kind, point in kinds.items() if point.factor >= FAR}:
             worst = max(far.values(), key=lambda point: point.factor)
             against = "; ".join(f"its {kind}, {point.range}" for kind, point in far.items())
             message = f"{worst.name} slips {figure(worst.value)} mm/yr, far from {against}."
-            yield Flag(f"{slug}: {', '.join(far)}", worst.factor, message)
+            yield Flag(f"{known_as.get(slug, slug)}: {', '.join(far)}", worst.factor, message)
 
 
 def compare(case: Case) -> Result:
     slips, intervals = _slip_rates(case), _recurrences(case)
     if not slips and not intervals:
         return Result(f"No field site, deformation model or bound speaks of any section of {case}.")
-    flags, said, tables = list(_slip_flags(slips)), [], []
+    flags, said, tables = list(_slip_flags(case, slips)), [], []
     notes = [
         f"A slip rate is flagged when it is {FAR:g} times outside a range. The field sites and deformation "
         "models are UCERF3's: they postdate the earlier versions, and were inputs to the later.",

@@ -154,15 +154,16 @@ def end_gaps(sections: Sequence[Section]) -> list[Gap]:
     """For each end, every section within 5 km; failing that, the nearest one."""
     traces = {section.slug: section.trace for section in sections if section.trace}
     slugs = list(traces)
-    lines = np.array([shapely.LineString(trace) for trace in traces.values()], dtype=object)
+    tree = shapely.STRtree([shapely.LineString(trace) for trace in traces.values()])
     gaps = []
     for own, (slug, trace) in enumerate(traces.items()):
         for end, point in (("start", trace[0]), ("end", trace[-1])):
             # Degrees only pick the candidates: a degree of longitude is the shorter by the cosine.
-            rough = shapely.distance(lines, shapely.Point(point))
-            rough[own] = np.inf
-            limit = 1.2 * max(rough.min(), LONGEST_JUMP / 111) / math.cos(math.radians(point[1])) + 0.02
-            near = [slugs[i] for i in np.flatnonzero(rough <= limit) if i != own]
+            place, reach = shapely.Point(point), LONGEST_JUMP / 100
+            while len(tree.query(place, "dwithin", reach)) < min(2, len(slugs)):
+                reach *= 2
+            reach = 1.2 * reach / math.cos(math.radians(point[1]))
+            near = [slugs[i] for i in tree.query(place, "dwithin", reach) if i != own]
             found = sorted((locate(traces[other], point)[1], other) for other in near)
             kept = [pair for pair in found if pair[0] <= LONGEST_JUMP] or found[:1]
             gaps += [Gap(slug, end, point, other, km) for km, other in kept] or [

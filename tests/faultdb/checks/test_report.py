@@ -16,6 +16,7 @@ from faultdb.checks.science.model_rates import rate_at_site, seismicity
 from faultdb.faults.selectors.states import head
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.sections import add_section
+from faultdb.faults.services.segmentation import split_section
 from faultdb.runs.subjects import Subject
 
 
@@ -121,6 +122,14 @@ def test_so_does_that_of_a_small_fault_in_any_version(faultdb, version, section)
     words = ten_times(faultdb, version, section)
     (flag,) = check_of(Case.of(find_states("typo")), "evidence").standouts
     assert flag.message.startswith(words)
+
+
+def test_so_does_that_of_a_part_of_a_split_section(faultdb, draft, author):
+    split_section(draft, "raymond", 10, ("West", "East"), based_on=None, author=author, reason="Two parts")
+    assert check_of(Case.of(find_states("draft")), "evidence").standouts == []
+    faultdb("edit", "draft", "West", "slip_rate=5", "slip_rate_max=9", "--reason", "A slip of the hand")
+    (flag,) = check_of(Case.of(find_states("draft")), "evidence").standouts
+    assert flag.message == "West slips 5 mm/yr, far from its rate in 1996@1, 0.5."
 
 
 def test_a_modest_edit_does_not_stand_out(faultdb, draft):

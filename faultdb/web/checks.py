@@ -1,0 +1,46 @@
+"""A version's checks: the page, its report as a part of a page, and as a file."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+
+from faultdb.checks.cases import Case, find_states
+from faultdb.checks.catalogs import UCERF3, catalog_names
+from faultdb.checks.places import parse_region, parse_transects
+from faultdb.checks.report import Report, cost
+from faultdb.checks.science.plates import preset_transects
+from faultdb.runs.throttle import check_rate
+from faultdb.web.queries import given
+from faultdb.web.refusals import public
+
+
+@public
+def page(request: HttpRequest, version: str) -> HttpResponse:
+    context = {
+        "name": version,
+        "state": find_states(version)[0],
+        "catalogs": catalog_names(),
+        "presets": [[transect.name, transect.start, transect.end] for transect in preset_transects()],
+    }
+    return render(request, "web/checks.html", context)
+
+
+def _report(request: HttpRequest, version: str) -> Report:
+    region = parse_region(text) if (text := given(request, "region")) else None
+    transects = parse_transects(given(request, "transects").splitlines())
+    case = Case.of(find_states(version), given(request, "catalog") or UCERF3, region, transects)
+    check_rate(request, cost(case))
+    return Report.of(case)
+
+
+@public
+def results(request: HttpRequest, version: str) -> HttpResponse:
+    context = {"report": _report(request, version), "folded": "folded" in request.GET}
+    return render(request, "checks/_report.html", context)
+
+
+@public
+def download(request: HttpRequest, version: str) -> HttpResponse:
+    report = _report(request, version)
+    saved_as = content_disposition_header(True, f"checks-{version.strip().lower()}.html")
+    return HttpResponse(report.as_document(), headers={"Content-Disposition": saved_as})
