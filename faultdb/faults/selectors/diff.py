@@ -108,18 +108,16 @@ def _section_change(
 def _changesets_between(old: State, new: State) -> dict[str, list[Changeset]]:
     """For each section, the changesets that are in the history of one state and not of the other."""
     cited = Citation.objects.filter(revision=None, source=None).select_related("reference__merged_into")
-    entries = (
-        SectionEntry.objects.filter(old.includes() ^ new.includes())
-        .select_related("section")
-        .prefetch_related(
-            Prefetch("changeset", Changeset.objects.select_related("version")),
-            Prefetch("changeset__citations", cited),
-        )
-        .order_by("changeset_id")
+    entries = SectionEntry.objects.filter(old.includes() ^ new.includes())
+    changesets = (
+        Changeset.objects.filter(number__in=entries.values("changeset"))
+        .select_related("version")
+        .prefetch_related(Prefetch("citations", cited))
+        .in_bulk()
     )
     by_section = defaultdict(list)
-    for entry in entries:
-        by_section[entry.section.slug].append(entry.changeset)
+    for slug, number in entries.order_by("changeset_id").values_list("section__slug", "changeset"):
+        by_section[slug].append(changesets[number])
     return by_section
 
 
@@ -184,11 +182,12 @@ def _sources(old: State, new: State) -> dict[str, list[Any]]:
 
 def _deformation(old: State, new: State, shared: set[str]) -> list[dict[str, Any]]:
     """Where both states carry a deformation model on a section, and its rates along the trace differ."""
-    rows = Deformation.objects.filter(old.includes() ^ new.includes()).select_related("changeset", "section")
     sides: dict[tuple[str, str], dict[bool, list[float | None]]] = defaultdict(dict)
-    for row in rows:
-        if row.section.slug in shared:
-            sides[row.section.slug, row.model][new.contains(row.changeset)] = row.slip_rates
+    for is_new, own, other in ((False, old, new), (True, new, old)):
+        rows = Deformation.objects.filter(own.includes() & ~other.includes())
+        for slug, model, rates in rows.values_list("section__slug", "model", "slip_rates"):
+            if slug in shared:
+                sides[slug, model][is_new] = rates
     return [
         {"slug": slug, "model": model, "slip_rates": [rates[False], rates[True]]}
         for (slug, model), rates in sorted(sides.items())
