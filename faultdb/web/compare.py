@@ -76,21 +76,28 @@ def _rows(found: Diff) -> Iterator[SafeString]:
             address=address,
             name=change.name,
             lineage=format_html_join("", "<div>{}</div>", zip(lineage[change.slug])),
-            values=changed_values(change.fields, change.trace),
-            follows=changed_values(change.follows),
+            values=changed_values(change.fields, change.trace) if change.fields else "",
+            follows=changed_values(change.follows) if change.follows else "",
             reasons=SafeString("".join(reasons)),
         )
 
 
+_diff = kept(4, cites=True)(diff)
+
+
+@kept(12)
+def _traces_document(old: State, new: State) -> str:
+    return collection(_traces(_diff(old, new)))
+
+
 @kept(12, cites=True)
 def _differences(old: State, new: State) -> dict[str, Any]:
-    found = diff(old, new)
+    found = _diff(old, new)
     rows = SafeString("".join(_rows(found)))
     kinds = {"all": found.sections, "added": found.added, "removed": found.removed, "changed": found.changed}
     return {
         "differences": render_to_string("web/_differences.html", {"diff": found, "rows": rows}),
         "counts": {kind: len(changes) for kind, changes in kinds.items()},
-        "traces": collection(_traces(found)),
     }
 
 
@@ -127,4 +134,4 @@ def compare(request: HttpRequest) -> HttpResponse:
 @public
 def traces(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
-    return HttpResponse(_differences(old, new)["traces"], content_type="application/json")
+    return HttpResponse(_traces_document(old, new), content_type="application/json")

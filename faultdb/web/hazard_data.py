@@ -20,7 +20,7 @@ from faultdb.web import queries
 from faultdb.web.refusals import public
 
 # Classes of a ratio: for a few edits, and for two generations of a model.
-FINE_RATIOS = (0.8, 0.9, 0.95, 0.98, 0.995, 1.005, 1.02, 1.05, 1.1, 1.25)
+FINE_RATIOS = (0.8, 0.9, 0.95, 0.98, 0.99, 1.01, 1.02, 1.05, 1.1, 1.25)
 COARSE_RATIOS = (0.5, 0.67, 0.8, 0.9, 0.97, 1.03, 1.1, 1.25, 1.5, 2)
 # Queuing a statewide map counts as this many computations at a site.
 COST_OF_A_MAP = 10

@@ -3,55 +3,77 @@
 from collections import defaultdict
 
 from django.core.paginator import Paginator
-from django.db.models import Max, Q
+from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.models import Revision, SectionEntry, Version
-from faultdb.faults.selectors.filters import named
 from faultdb.faults.selectors.sections import find_section, revisions
-from faultdb.faults.selectors.versions import heads, version_summaries
+from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.versions import heads
 from faultdb.web import queries
+from faultdb.web.caching import kept
 from faultdb.web.refusals import public
 
 PAGE_SIZE = 50
 
 
+def _is_published(state: State) -> bool:
+    return state.version.status == Version.Status.PUBLISHED
+
+
+@kept(2)
+def _counts(*states: State) -> list[int]:
+    return [revisions(state).count() for state in states]
+
+
 @public
 def home(request: HttpRequest) -> HttpResponse:
-    versions = version_summaries()
-    published = [version for version in versions if version["status"] == Version.Status.PUBLISHED]
-    others = [version for version in versions if version not in published]
-    return render(request, "web/home.html", {"published": published, "others": others})
+    states = heads()
+    published = [state for state in states if _is_published(state)]
+    groups = {"published": published, "others": [state for state in states if state not in published]}
+    context = {
+        name: [(state.version, count) for state, count in zip(group, _counts(*group), strict=True)]
+        for name, group in groups.items()
+    }
+    return render(request, "web/home.html", context)
+
+
+@kept(1)
+def _names(*_heads: State) -> dict[str, list[str]]:
+    """Every name that each section has had, the latest first."""
+    names: dict[str, list[str]] = defaultdict(list)
+    rows = Revision.objects.values_list("section__slug", "name", "aliases").annotate(last=Max("pk"))
+    for slug, name, aliases, _ in rows.order_by("section__slug", "-last"):
+        names[slug] += [one for one in (name, *aliases) if one not in names[slug]]
+    return dict(names)
+
+
+@kept(1)
+def _holders(*states: State) -> dict[str, list[str]]:
+    holders = defaultdict(list)
+    for state in states:
+        for slug in revisions(state).values_list("section__slug", flat=True):
+            holders[slug].append(state.version.slug)
+    return dict(holders)
 
 
 @public
 def find(request: HttpRequest) -> HttpResponse:
-    search = queries.given(request, "search")
-    last_of_each = Revision.objects.values("section").annotate(last=Max("pk")).values("last")
-    matching = named(Revision.objects.filter(pk__in=last_of_each), search).order_by("section__slug")
-    page = Paginator(matching.values_list("section__slug", flat=True), PAGE_SIZE).get_page(
-        request.GET.get("page")
-    )
-    if page.paginator.count == 1:
-        return redirect("latest_section", page[0])
-    names, versions = defaultdict(list), defaultdict(list)
-    on_page = Q(section__slug__in=list(page))
-    rows = Revision.objects.filter(on_page).values_list("section__slug", "name").annotate(last=Max("pk"))
-    for slug, name, _ in rows.order_by("-last"):
-        names[slug].append(name)
-    for state in heads():
-        if state.version.status == Version.Status.PUBLISHED:
-            for slug in revisions(state).filter(on_page).values_list("section__slug", flat=True):
-                versions[slug].append(state.version.slug)
+    search, states = queries.given(request, "search"), heads()
+    names, holders = _names(*states), _holders(*filter(_is_published, states))
+    words = search.casefold().split()
+    texts = {slug: " ".join([slug, *own]).casefold() for slug, own in names.items()}
+    matching = [slug for slug, text in texts.items() if all(word in text for word in words)]
+    if len(matching) == 1:
+        return redirect("latest_section", matching[0])
+    page = Paginator(matching, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "search": search,
         "page": page,
-        "found": [(slug, names[slug], versions[slug]) for slug in page],
-        "nearest": ""
-        if page
-        else nearest(search, Revision.objects.values_list("name", flat=True).distinct()),
+        "found": [(slug, names[slug], holders.get(slug, [])) for slug in page],
+        "nearest": "" if page else nearest(search, (name for own in names.values() for name in own)),
     }
     return render(request, "web/found.html", context)
 
@@ -60,7 +82,7 @@ def find(request: HttpRequest) -> HttpResponse:
 def latest(request: HttpRequest, section: str) -> HttpResponse:
     """Leads to the section in the newest version that has it, a published one if there is any."""
     found = find_section(section)
-    states = sorted(heads(), key=lambda state: state.version.status == Version.Status.PUBLISHED)
+    states = sorted(heads(), key=_is_published)
     for state in reversed(states):
         if revisions(state).filter(section=found).exists():
             return redirect("section", state.version.slug, found.slug)

@@ -23,6 +23,7 @@ class Listed:
     revision: int
     section: Section
     rank: str | None
+    stated_length: float | None  # all the length that a section with no trace has
     is_edited: bool
 
     @cached_property
@@ -35,7 +36,7 @@ class Listed:
             "rank": RANKS.index(self.rank) if self.rank else None,
             "mechanism": mechanism(section.rake),
             "dip": section.dip,
-            "length": section.length,
+            "length": section.length or self.stated_length,
         }
 
     @cached_property
@@ -63,7 +64,9 @@ class Listed:
 def listing(state: State) -> dict[str, Listed]:
     own = set() if state.version.is_loaded else set(state.version.changesets.values_list("pk", flat=True))
     return {
-        row.section.slug: Listed(row.pk, row.as_section(), row.slip_rate_rank, row.changeset_id in own)
+        row.section.slug: Listed(
+            row.pk, row.as_section(), row.slip_rate_rank, row.stated_length, row.changeset_id in own
+        )
         for row in revisions(state)
     }
 

@@ -1,10 +1,12 @@
 """Runs: starting one, watching it, and reading its result."""
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import shapely
 from django import forms
 from django.core.paginator import Paginator
 from django.db.models import Count, Q, Sum
@@ -15,7 +17,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 import hazard
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import RUN, Author
-from faultdb.faults.selectors.states import head
+from faultdb.faults.models import Changeset
+from faultdb.faults.selectors.states import state_of
+from faultdb.faults.selectors.versions import heads
 from faultdb.formats.maps import Map, write_map
 from faultdb.runs import selectors, services
 from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
@@ -30,7 +34,7 @@ from faultdb.web.basemap import counties
 from faultdb.web.hazard_data import grid_response
 from faultdb.web.refusals import REFUSALS, answering_refusals, public, sentence
 
-PAGE_SIZE = 25
+PAGE_SIZE = 20
 ACTIONS = {"cancel": services.cancel_run, "retry": services.retry_run}
 FILES = {
     "tif": ("GeoTIFF", "image/tiff"),
@@ -44,7 +48,7 @@ ACTIVE = ("queued", "running")
 
 class RunForm(forms.Form):
     version = forms.ChoiceField()
-    region = forms.ChoiceField(required=False, help_text="A county is taken as the box round it.")
+    region = forms.ChoiceField(required=False, help_text="A county is taken as the box round its mainland.")
     box = forms.CharField(
         required=False,
         label="Or a box",
@@ -77,7 +81,8 @@ class RunForm(forms.Form):
         if given["region"]:
             if box:
                 raise Refusal("Give a county or a box, not both.")
-            box = tuple(round(edge, 2) for edge in counties()[given["region"]].bounds)
+            mainland = max(shapely.get_parts(counties()[given["region"]]), key=shapely.area)
+            box = tuple(round(edge, 2) for edge in mainland.bounds)
         area = Area(given["spacing"], box) if box else default_area(subject, given["spacing"])
         settings = hazard.Settings(imts=tuple(given["imts"]), vs30=given["vs30"])
         return services.start_run(subject, Spec(area, settings), author=author)
@@ -90,17 +95,33 @@ def _find(number: int) -> Run:
     return run
 
 
-def _summary(run: Run) -> dict[str, Any]:
-    done, total = selectors.progress(run) if run.status == "running" else (0, 0)
-    return {
-        "run": run,
-        "subject": Subject.from_changesets(run.changesets),
-        "spec": Spec.from_json(run.spec),
-        "done": done,
-        "total": total,
-        "is_active": run.status in ACTIVE,
-        "is_current": run.status == "done" and selectors.is_current(run),
-    }
+def _summaries(runs: Sequence[Run]) -> list[dict[str, Any]]:
+    """In a few queries, however many runs there are."""
+    numbers = {number for run in runs for number in run.changesets}
+    changesets = Changeset.objects.select_related("version").in_bulk(numbers)
+    latest = {state.version: state for state in heads()}
+    summaries = []
+    for run in runs:
+        subject = Subject(tuple(state_of(changesets[number]) for number in run.changesets))
+        now = Subject(tuple(latest[state.version] for state in subject.states))
+        done, total = selectors.progress(run) if run.status == "running" else (0, 0)
+        summaries.append(
+            {
+                "run": run,
+                "subject": subject,
+                "now": now,
+                "spec": Spec.from_json(run.spec),
+                "done": done,
+                "total": total,
+                "is_active": run.status in ACTIVE,
+                "is_current": run.status == "done" and run.method == hazard.METHOD and subject == now,
+            }
+        )
+    return summaries
+
+
+def _summary(number: int) -> dict[str, Any]:
+    return _summaries([_find(number)])[0]
 
 
 def _listed(request: HttpRequest) -> dict[str, Any]:
@@ -112,7 +133,7 @@ def _listed(request: HttpRequest) -> dict[str, Any]:
     if shown == "mine":
         runs = runs.filter(requested_by=request.user.get_username())
     page = Paginator(runs, PAGE_SIZE).get_page(request.GET.get("page"))
-    summaries = [_summary(run) for run in page]
+    summaries = _summaries(list(page))
     return {
         "page": page,
         "show": shown,
@@ -163,10 +184,9 @@ def _settings(settings: hazard.Settings) -> list[tuple[str, str]]:
 
 @public
 def run(request: HttpRequest, number: int) -> HttpResponse:
-    context = _summary(found := _find(number))
-    spec = context["spec"]
+    context = _summary(number)
+    found, spec = context["run"], context["spec"]
     context |= {
-        "now": " + ".join(str(head(state.version)) for state in context["subject"].states),
         "is_old_engine": found.method != hazard.METHOD,
         "is_map": spec.product == "curves" and not spec.area.sites,
         "work": found.result
@@ -183,7 +203,7 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
 @public
 def progress(request: HttpRequest, number: int) -> HttpResponse:
     """Polled by the run's page, which loads afresh when the run ends."""
-    summary = _summary(_find(number))
+    summary = _summary(number)
     response = render(request, "web/_progress.html", summary)
     if not summary["is_active"]:
         response["HX-Refresh"] = "true"
@@ -201,14 +221,10 @@ def act(request: HttpRequest, number: int, action: str) -> HttpResponse:
 @answering_refusals
 def repeat(request: HttpRequest, number: int) -> HttpResponse:
     """The same question of the model as it now stands."""
-    earlier = _find(number)
-    subject = Subject(
-        tuple(head(state.version) for state in Subject.from_changesets(earlier.changesets).states)
-    )
+    earlier = _summary(number)
     check_rate(request)
-    return redirect(
-        "run", services.start_run(subject, Spec.from_json(earlier.spec), author=Author.of(request.user)).pk
-    )
+    started = services.start_run(earlier["now"], earlier["spec"], author=Author.of(request.user))
+    return redirect("run", started.pk)
 
 
 def _curves(run: Run) -> selectors.Curves:

@@ -54,6 +54,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
     stamp = (newest, *published.order_by("pk").values_list("last", flat=True))
     history = _history(state, slug, stamp, "history" in request.GET)
     trace = listed.section.trace
+    middle = shapely.LineString(trace).interpolate(0.5, normalized=True) if trace else None
     context = {
         "name": version,
         "state": state,
@@ -61,7 +62,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "is_past": state != head(state.version),
         "revision": revision,
         "other_names": [name for name in history["names"] if name != revision.name],
-        "middle": trace and "{0.x:.3f},{0.y:.3f}".format(shapely.LineString(trace).interpolate(0.5, True)),
+        "middle": middle and f"{middle.x:.3f},{middle.y:.3f}",
         "formats": formats_for(state),
         "values": [value for value in values.values() if _has_row(value, values["slip_rate"])],
         "unknown": [field for field, value in values.items() if not value.is_known],
@@ -170,10 +171,10 @@ def rates(request: HttpRequest, version: str, section: str) -> HttpResponse:
     for one in (state, hazard_parent(state)):
         if one and slug in (model := Subject.of(one).model()).sections:
             magnitudes, cumulative = hazard.cumulative_rates(model, section=slug)
-            curves[str(one)] = dict(zip(magnitudes[:-1].tolist(), cumulative[:-1].tolist(), strict=True))
+            curves[str(one)] = dict(zip(magnitudes.tolist(), cumulative.tolist(), strict=True))
     own = curves.get(str(state), {})
     context = {
-        "plot": section_plots.magnitude_frequency(curves) if own else None,
+        "plot": section_plots.magnitude_frequency(curves) if any(own.values()) else None,
         "intervals": [
             (magnitude, float(f"{1 / own[magnitude]:.2g}"))
             for magnitude in (6.0, 6.7, 7.5)

@@ -64,11 +64,13 @@ def trends(moments: Sequence[Moment]) -> list[Figure]:
 
 
 def magnitude_frequency(curves: Mapping[str, Mapping[float, float]]) -> Figure:
+    """Each curve ends in a rate of 0, which is drawn as a fall out of the frame."""
+    powers = [math.log10(rate) for rates in curves.values() for rate in rates.values() if rate > 0]
     return figure(
         "Annual rate of earthquakes of at least each magnitude",
         [line(index, name, rates, rates.values()) for index, (name, rates) in enumerate(curves.items())],
         xaxis=axis("Magnitude"),
-        yaxis=rate_axis("Annual rate of at least M"),
+        yaxis=rate_axis("Annual rate of at least M", range=[min(powers) - 1, max(powers) + 0.5]),
     )
 
 
@@ -117,7 +119,11 @@ def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
         traces.append(top | edge | {"hovertext": mesh["hovertext"], "hoverinfo": "text"})
     west, south, east, north = outline.buffer(NEIGHBOURHOOD_KM).bounds
     depth = max(one.lower_depth or 0 for one in near) + 1
-    size = max(east - west, north - south, depth) / 1.7
+    size = max(east - west, north - south, depth) / 1.5
+    # The plane is seen from above its hanging wall, a little askew.
+    east_km, north_km = (local(own.trace)[-1] - local(own.trace)[0]).tolist()
+    facing = math.atan2(east_km, north_km) + math.radians(110)
+    eye = {"x": 2.1 * math.sin(facing), "y": 2.1 * math.cos(facing), "z": 1.2}
     scene = {
         "xaxis": {"title": {"text": "East (km)"}, "range": [west, east], "nticks": 6},
         "yaxis": {"title": {"text": "North (km)"}, "range": [south, north], "nticks": 6},
@@ -128,7 +134,7 @@ def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
             "ticktext": [0, round(depth - 1)],
         },
         "aspectratio": {"x": (east - west) / size, "y": (north - south) / size, "z": (depth + 0.5) / size},
-        "camera": {"eye": {"x": 0.75, "y": -2.0, "z": 1.1}, "center": {"x": 0, "y": 0, "z": -0.2}},
+        "camera": {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.2}},
     }
     about = f"The plane of {own.name} among those of its neighbours"
     layout = {"scene": scene, "height": 380, "showlegend": False, "margin": dict.fromkeys("lrtb", 0)}

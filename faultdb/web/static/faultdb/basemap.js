@@ -52,7 +52,7 @@ function labelTowns(map, towns) {
       // A city needs less room round it than a village, and its name goes left if it must.
       const [margin, width] = [people > 400_000 ? 4 : 24, 6.5 * name.length + 10];
       const rooms = [[0, width], [width, 0]].map(([left, right]) => L.bounds(at.subtract([left + margin, margin + 7]), at.add([right + margin, margin + 7])));
-      const room = rooms.find((one) => one.max.x - margin < map.getSize().x && !taken.some((other) => other.intersects(one)));
+      const room = rooms.find((one) => one.min.x + margin > 0 && one.max.x - margin < map.getSize().x && !taken.some((other) => other.intersects(one)));
       if (!room) continue;
       taken.push(room);
       const html = text(name, "span", room === rooms[0] ? "" : "left");

@@ -46,7 +46,7 @@ const wake = poll(async () => {
   if (!features) {
     ({ features } = await getJSON(`traces.json?${new URLSearchParams(pair)}`));
     narrow();
-    if (!hasView) traces.bringIntoView();
+    if (!hasView) traces.bringIntoView({ closely: true });
   }
   if (page.whyNoMap) {
     say("loading", page.whyNoMap);

@@ -52,12 +52,18 @@ export function pickSite(map, form) {
 export function pointPanel(map) {
   const form = byId("site");
   pickSite(map, form);
-  form.addEventListener("submit", () => remember("site", form.site.value.trim()));
+  let isAsked = false;
+  form.addEventListener("submit", () => {
+    isAsked = true;
+    remember("site", form.site.value.trim());
+  });
   byId("site-values").addEventListener("htmx:afterSettle", () => {
     const side = form.closest("aside");
-    side.scrollTo({ top: Math.min(form.offsetTop - 40, side.scrollHeight), behavior: "smooth" });
+    if (side.scrollHeight > side.clientHeight) side.scrollTo({ top: form.offsetTop - 40 });
+    else if (isAsked) byId("site-values").firstElementChild.scrollIntoView({ block: "nearest" });
+    isAsked = false;
   });
-  return () => form.site.value && form.requestSubmit();
+  return () => address.has("site") && htmx.trigger(form, "refresh");
 }
 
 export function lineKey(label, { color, weight, dashArray }) {
@@ -143,9 +149,10 @@ export class LinkedTraces {
     if (this.list.scrollHeight > this.list.clientHeight) row?.scrollIntoView({ block: "center" });
   }
 
-  // For a model that lies outside California.
-  bringIntoView() {
-    const bounds = L.geoJSON(this.features).getBounds();
-    if (bounds.isValid() && !this.map.getBounds().intersects(bounds)) this.map.fitBounds(bounds, { maxZoom: 9 });
+  // For a model that lies outside California, or, `closely`, for a few traces that would be lost in it.
+  bringIntoView({ closely = false } = {}) {
+    const [bounds, view] = [L.geoJSON(this.features).getBounds(), this.map.getBounds()];
+    if (!bounds.isValid() || (view.intersects(bounds) && !(closely && view.contains(bounds)))) return;
+    this.map.fitBounds(bounds, { maxZoom: 9, padding: [20, 20], animate: false });
   }
 }
