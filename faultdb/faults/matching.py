@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,8 +34,9 @@ def is_same(field: str, old: Any, new: Any) -> bool:
 
 
 def _course(record: SectionRecord) -> Trace | None:
-    trace = record.values.get("trace")
-    return trace and min(trace, trace[::-1])
+    """The trace in either direction, to the 10 cm that a change of coordinate system keeps."""
+    trace = tuple((round(lon, 6), round(lat, 6)) for lon, lat in record.values.get("trace") or ())
+    return min(trace, trace[::-1]) or None
 
 
 def _are_near(a: SectionRecord, b: SectionRecord) -> bool:
@@ -61,6 +62,19 @@ def _keys(incoming: Sequence[Incoming]) -> Iterator[tuple[Key, bool]]:
     yield lambda record, name: _course(record) and (name, _course(record)), False
     yield lambda record, name: own_id(record) and (name, own_id(record)), True
     yield lambda record, name: own_id(record) and _course(record) and (own_id(record), _course(record)), True
+
+
+def known_elsewhere(incoming: Mapping[int, Incoming], others: Iterable[SectionRecord]) -> dict[int, str]:
+    """The slugs of those that another version has, with the same name and trace. No slug is given twice."""
+    slugs = defaultdict[Hashable, deque[str]](deque)
+    for record in others:
+        slugs[record.values["name"], _course(record)].append(record.slug)
+    found: dict[str, int] = {}
+    for index, each in incoming.items():
+        waiting = slugs[each.label, _course(each.record)]
+        while waiting and found.setdefault(waiting.popleft(), index) != index:
+            pass
+    return {index: slug for slug, index in found.items()}
 
 
 def match(incoming: Sequence[Incoming], present: Sequence[SectionRecord]) -> dict[int, SectionRecord]:

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
-from faultdb.faults.matching import is_same, match, plain
+from faultdb.faults.matching import is_same, known_elsewhere, match, plain
 from faultdb.faults.models import Changeset, ImportedFile, Revision, Version
 from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.sections import as_record, revisions, with_citations
@@ -167,10 +167,15 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
     for record in present:
         namesakes.setdefault(plain(record.values["name"]), []).append(record.slug)
     pending.reserve_slugs(each.record.slug for each in reading.sections)
+    new = {i: each for i, each in enumerate(reading.sections) if i not in matches and not each.record.slug}
+    in_use = {record.slug for record in (*present, *(each.record for each in reading.sections))}
+    slugs = known_elsewhere(new, _named({each.label for each in new.values()}, in_use))
     reading.notes.extend(_far_from(present, reading.sections))
     entries, problems = [], list(reading.problems)
     for index, incoming in enumerate(reading.sections):
         pending.notices = []
+        if index in slugs:
+            incoming = replace(incoming, record=replace(incoming.record, slug=slugs[index]))
         try:
             if index in matches:
                 entries.append(_update(pending, matches[index], incoming))
@@ -182,6 +187,14 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
             causes = getattr(refusal, "problems", [("", "", str(refusal).rstrip("."))])
             problems += [Problem(incoming.place, incoming.label, name, cause) for _, name, cause in causes]
     return entries, problems
+
+
+def _named(names: set[str], in_use: set[str]) -> Iterator[SectionRecord]:
+    """The traces that sections outside the draft have had under these names."""
+    rows = Revision.objects.filter(name__in=names, trace__isnull=False).select_related("section")
+    for row in rows.only("name", "trace", "section__slug").order_by("section_id"):
+        if row.section.slug not in in_use:
+            yield SectionRecord(row.section.slug, {"name": row.name, "trace": row.trace_points})
 
 
 def _far_from(present: Sequence[SectionRecord], incoming: Sequence[Incoming]) -> Iterator[str]:

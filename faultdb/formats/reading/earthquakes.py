@@ -7,6 +7,7 @@ import shapely
 
 from faultdb.formats.reading.cells import BadCell, tidy
 from faultdb.formats.reading.table import Row
+from faultdb.formats.values import RANGES
 from hazard.geometry import trace_length
 from hazard.recipes.rules import moment
 from hazard.records import RIGIDITY
@@ -37,7 +38,12 @@ def take_earthquakes(row: Row, earthquakes: Earthquakes, width: float) -> None:
         row.cells["recurrence"] = tidy(1 / sum(rate for _, rate in earthquakes))
     elif earthquakes and (area := trace_length(shapely.get_coordinates(row.geometry).tolist()) * width) > 0:
         moment_rate = math.fsum(rate * moment(magnitude) for magnitude, rate in earthquakes)
-        row.cells["slip_rate"] = float(f"{moment_rate / (RIGIDITY * area * 1e3):.4g}")
+        if (rate := float(f"{moment_rate / (RIGIDITY * area * 1e3):.4g}")) not in RANGES["slip_rate"]:
+            row.notes.append(
+                f"Its earthquakes would need a slip rate of {rate:g} mm/yr, so that stays empty."
+            )
+            return
+        row.cells["slip_rate"] = rate
         row.derived["slip_rate"] = (
             "The slip rate is derived from the moment rate of the source's earthquakes; hazard follows "
             "the recipe's magnitudes, not the file's."

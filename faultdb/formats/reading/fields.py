@@ -125,9 +125,18 @@ class Fields:
 
     def best(self, name: str, found: Estimate) -> float | None:
         """The preferred value. A range alone gives none, unless the user asked for its middle."""
-        if found.best is not None or found.low is None or found.high is None:
+        if found.low is None or found.high is None:
             return found.best
         span, width = f"{found.low:g} to {found.high:g}", found.high - found.low
+        if found.best is not None:
+            if (
+                name not in ("rake", "dip_azimuth", "slip_rate")
+                and (found.best - found.low) * (found.best - found.high) > 0
+            ):
+                self.notes.append(
+                    f"{name} is {found.best:g}, outside its own range of {span}. Check their order."
+                )
+            return found.best
         if width == 0:
             return found.low
         if not self.layout.options.midpoints:

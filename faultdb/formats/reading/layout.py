@@ -49,7 +49,7 @@ def _fits(table: Table, field: str, heading: str) -> bool:
         if field in CHOICES:
             return text in CHOICES[field]
         if field == "style":
-            return len(text) > 1 and bool(stated_rakes(text))
+            return (len(text) > 1 or squashed(heading) != "type") and bool(stated_rakes(text))
         if field in ("trace", "zone", "extra"):
             return any(
                 mark in text for mark in {"trace": ("LINE", "[["), "zone": ("POLYGON",), "extra": "{"}[field]

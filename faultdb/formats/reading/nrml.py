@@ -99,7 +99,9 @@ def _read(row: Row, source: Element) -> None:
         fit_plane(row, *_edges(source))
     for mfd in (child for child in source if child.tag.endswith("MFD")):
         row.cells[mfd.tag] = mfd.attrib | {part.tag: " ".join((part.text or "").split()) for part in mfd}
-        if (earthquakes := _earthquakes(mfd)) is None:
+        if "slipRate" in mfd.attrib:  # in place of an a-value
+            row.cells["slip_rate"] = mfd.get("slipRate")
+        elif (earthquakes := _earthquakes(mfd)) is None:
             row.notes.append(f"Its {mfd.tag} is kept but not read, so the slip rate stays empty.")
         else:
             height = row.cells["lower_depth"] - row.cells["upper_depth"]

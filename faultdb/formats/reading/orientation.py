@@ -11,7 +11,7 @@ from faultdb.formats.values import within_one_turn
 
 NEAR_STRIKE = 15  # degrees; a compass word is good to 22.5
 VERTICAL = ("vertical", "vert", "v")
-NO_ONE_SIDE = re.compile(r"(?i)(sub|near)[ -]?vert|var(iable|ies|ious)|both|cent(er|re)")
+NO_ONE_SIDE = re.compile(r"(?i)(sub|near)[ -]?vert|var(iable|ies|ious)|both|cent(er|re)|c$")
 DIP_AND_SIDE = re.compile(r"(?i)(.*[\d)°º])\s*(?:deg(?:rees)? )?(?:to(?:wards?)? (?:the )?)?([a-z. -]+)")
 FROM_STYLE = "The rake is derived from the sense of slip."
 

@@ -1,6 +1,7 @@
 """From a table to sections: settle what holds for the whole file, then read each row."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem, read_row
 from faultdb.formats.reading.table import Table
 
+MANY = 10
 NEEDED = {
     "dip": ("dip", "dip_min"),
     "rake": ("rake", "rake_min", "style"),
@@ -34,6 +36,11 @@ class Malformed(Refusal):
         count = len({problem.place for problem in problems})
         self.summary = f"{name} has {count} malformed record{'s' * (count != 1)}, so nothing was imported."
         lines = [self.summary, *(f"  {problem}" for problem in problems)]
+        commonest, times = Counter(problem.field for problem in problems).most_common(1)[0]
+        if times > MANY and commonest in columns and commonest != "trace":
+            lines.append(
+                f"If {columns[commonest]} is not the {commonest}, --column {commonest}= leaves it unused."
+            )
         super().__init__("\n".join(lines + ["--skip-invalid takes the rest."] * can_skip))
 
 

@@ -97,6 +97,8 @@ def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster:
                 )
             )
             width = (bottom - top) / (math.sin(math.radians(dip)) or math.inf)
+        if (weight := sum(markup.number(each.get("weight", "1"), "a weight") for each in branches)) < 0.999:
+            row.notes.append(f"Its rate of earthquakes is the file's, times its weight of {weight:g}.")
         take_earthquakes(row, [each for branch in branches for each in _earthquakes(branch)], width)
 
 

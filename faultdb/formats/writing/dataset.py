@@ -88,4 +88,5 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in files.items():
             archive.writestr(name, data)
+            archive.getinfo(name).external_attr = 0o100644 << 16  # or only its owner could read it
     return packed.getvalue()

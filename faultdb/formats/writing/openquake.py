@@ -122,7 +122,8 @@ def _add(group: Element, source: FaultSource, weight: float) -> None:
     surface, panel = source.surface, _one_panel(source.surface)
     if whole := [each for each in source.earthquakes if each.length >= surface.length]:
         shape = child(_source(group, "characteristicFaultSource", source, whole, weight), "surface")
-        if len(surface.panels) == 1:
+        # OpenQuake sweeps a bent trace down dip in one direction; our planes are square to each segment.
+        if len(surface.panels) == 1 and (panel.dip == 90 or len(panel.trace) == 2):
             _simple_geometry(shape, panel)
         else:
             _planes(shape, surface)

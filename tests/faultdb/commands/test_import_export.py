@@ -58,6 +58,20 @@ def test_an_import_is_one_changeset_that_records_its_file_and_can_be_undone(faul
     assert by_name(faultdb) == {}
 
 
+def test_a_fault_keeps_its_slug_in_every_draft_that_imports_it(faultdb, tmp_path):
+    first = imported(faultdb, INPUTS / "clean.csv")["added"]
+    assert imported(faultdb, INPUTS / "clean.csv", into="other")["added"] == first
+    (tmp_path / "moved.csv").write_text((INPUTS / "clean.csv").read_text().replace("-117.", "-116."))
+    assert imported(faultdb, tmp_path / "moved.csv", into="third")["added"] == ["test-ridge-2", *first[1:]]
+
+
+def test_a_source_with_a_magnitude_and_a_rate_keeps_them(faultdb):
+    imported(faultdb, INPUTS / "nrml.xml")
+    rates = faultdb.csv("rates", "new", "--section", "Whole", "--format", "csv")
+    assert pick(by_name(faultdb)["Whole"], "magnitude recurrence slip_rate") == [7, 500, None]
+    assert float(rates[0]["cumulative_annual_rate"]) >= 0.002 * 0.9
+
+
 def test_rakes_come_within_one_turn(faultdb):
     imported(faultdb, INPUTS / "rakes.csv")
     assert {name: each["rake"] for name, each in by_name(faultdb).items()} == {

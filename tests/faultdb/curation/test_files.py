@@ -96,6 +96,7 @@ def test_a_curator_maps_columns_previews_and_imports_in_a_browser(import_page):
     page.get_by_label("Unit of Vitesse").fill("cm/yr")
     page.click("[name=preview]")
     page.get_by_text("Vitesse was multiplied by 10").wait_for()
+    assert page.locator(".errornote:visible").count() == 0
     page.fill("#id_save_mapping", "french")
     page.click("[name=save]")
     page.get_by_text("fr.csv: 1 added").wait_for()

@@ -83,6 +83,8 @@ def test_the_openquake_model_has_the_rates_of_our_own(db):
         sum(w * each.rate for w, source in faults for each in source.earthquakes)
     )
     assert "background" in dataset.notes[0]
+    bent = model.find(".//{*}characteristicFaultSource[@name='Little Salmon (onshore)']")
+    assert len(bent.findall(".//{*}planarSurface")) == 3
 
 
 def test_contours_follow_the_map_and_stop_where_it_has_no_value(tmp_path):

@@ -54,7 +54,7 @@ class Command(StoreCommand):
         if self.format == "table":
             self.say(
                 *(
-                    f"{entry.name}: {note.removeprefix(f'{entry.name}: ')}"
+                    note if note.startswith(entry.name) else f"{entry.name}: {note}"
                     for entry in report.entries
                     for note in entry.notes
                 )

@@ -187,6 +187,14 @@ def test_nrml(version):
     assert "pointSource were left out: 1" in read(upload).notes[0]
 
 
+def test_nrml_with_a_slip_rate_or_with_more_earthquakes_than_any_slip_gives():
+    def curved(mfd):
+        return sections(Upload("a.xml", given("nrml.xml").data.replace(b'aValue="4"', mfd)))[2]
+
+    assert curved(b'slipRate="4.0" rigidity="32"')["slip_rate"] == 4
+    assert curved(b'aValue="9"').get("slip_rate") is None
+
+
 def test_opensha_xml():
     (found,) = sections(given("opensha.xml"))
     assert pick(found, "dip_azimuth rake slip_rate slip_rate_min aseismicity trace") == [

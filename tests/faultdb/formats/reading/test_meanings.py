@@ -117,6 +117,11 @@ def test_the_side_that_a_plane_dips_to(cells, dip, azimuth, trace):
     assert ("reversed" in said(cells)) == (trace == SOUTHWARD)
 
 
+def test_a_best_value_outside_its_own_range_is_remarked_on():
+    assert "outside its own range" in said({"dip": "(40,50,60)"})
+    assert "outside" not in said({"dip": "(50,60,40)"})
+
+
 def test_a_doubtful_dip_direction_is_shown_or_refused():
     assert "nearly along the trace" in said({"dip": 60, "dip_dir": "N"})
     assert [len(read(geojson({"dip_dir": cell})).problems) for cell in ("left", 408, -45)] == [1, 1, 1]
