@@ -101,7 +101,7 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
     old, new = trial.touched[0] if len(trial.touched) == 1 else (None, None)
     before = after = towns = None
     if version.has_map:
-        trace = next((record.values["trace"] for record in (new, old) if record), None)
+        trace = (new and new.values["trace"]) or (old and old.values["trace"])
         if not trace:
             check_rate(request, statewide_cost(version))
         try:
@@ -111,7 +111,11 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
         except hazard.HazardError as error:
             raise Refusal(f"Hazard could not be computed with these values: {error}") from None
         notices += [notice.message for notice in after.notices if notice not in before.notices]
-    now, then = _figures(old, before), _figures(new, after)
+    # A section with no earthquake of its own, as in UCERF3, is told by all the ruptures that break it.
+    by_ruptures = any(record and not record.values["recurrence"] for record in (old, new))
+    now, then = (
+        _figures(record, model if by_ruptures else None) for record, model in ((old, before), (new, after))
+    )
     return {
         "figures": [
             (label, now.get(label, "–"), then.get(label, "–"))
@@ -134,12 +138,12 @@ def _new_findings(trial: Trial) -> Iterator[str]:
 
 
 def _figures(record: SectionRecord | None, model: hazard.SourceModel | None) -> dict[str, str]:
-    """A section with no earthquake of its own, as in UCERF3, is told by all the ruptures that break it."""
+    """With a model, also those of its ruptures that break the section."""
     if record is None:
         return {}
     section = record.as_section()
     values = {field: getattr(section, field, None) for field in FIGURES}
-    if model and (section.magnitude is None or section.recurrence is None):
+    if model:
         rate = weighted = 0.0
         for weight, source in model.chosen(["faults"]):
             magnitudes, rates = source.magnitude_rates(section.slug)

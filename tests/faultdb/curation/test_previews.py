@@ -62,6 +62,13 @@ def test_a_preview_is_what_saving_gives(curator, parent):
     assert_row_is(rows["Pasadena"], parent, "mine")
 
 
+def test_a_section_of_many_ruptures_is_told_by_them_before_and_after(curator):
+    curator.post("/admin/fork/", {"parent": "2002", "slug": "bay"})
+    shown = previewed(curator, "/admin/versions/bay/sections/hayward-north/", slip_rate="18")
+    now, then = map(float, figures(shown)["Recurrence of any of them (years)"])
+    assert now / 2 < then < now  # its rate is doubled, and that of the sections that it breaks with is not
+
+
 def test_a_preview_names_what_would_be_refused_or_doubted(curator, draft, author):
     assert "at most 90" in previewed(curator, RAYMOND, dip="95")["problems"][0]
     assert "must be a number" in previewed(curator, RAYMOND, dip="steep")["problems"][0]
