@@ -71,6 +71,10 @@ def add_background(
     mainshocks = earthquakes_of(stored).mainshocks.inside(
         shapely.box(*box).buffer(MARGIN, join_style="mitre")
     )
+    if not len(mainshocks):
+        raise Refusal(
+            f"The catalog '{stored}' has no mainshock from M 4 there. `load-catalog` loads another."
+        )
     zones = [_trace(pending, name) for name in along]
     built = build_background(mainshocks, completeness_of(stored), stored.end, b, correlation, zones)
     cells, fit = built.cells, built.fit

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -137,15 +138,16 @@ def read_comcat(data: bytes, name: str) -> CatalogRecord:
         for raw in reader:
             line += 1
             if start + reader.line_num != line:
-                raise ValueError("a closing quote is missing")
+                raise ValueError("a closing quote is missing, or a cell holds a line break")
             cells = [cell.strip() for cell in raw]
             if not any(cells) or cells[0].startswith("#") or _headings(cells) == columns:  # joined downloads
                 continue
             if any(cells[len(columns) :]) or any(columns[len(cells) :]):
                 raise ValueError(f"it has {len(cells)} cells, and the heading has {len(columns)}")
             row = dict(zip(columns, cells, strict=False))
-            if row.get("type", "").lower() not in ("", "earthquake", "eq"):
-                left_out["not earthquakes"] += 1
+            kind = unicodedata.normalize("NFKC", row.get("type", "")).lower().strip(".")
+            if kind not in ("", "earthquake", "eq"):
+                left_out[f"type '{kind[:30]}'"] += 1
             elif is_unknown(row["mag"]):
                 left_out["no magnitude"] += 1
             elif (key := (event := _event(row)).identifier or event) in events:

@@ -55,7 +55,9 @@ def compare(case: Case) -> Result:
     grid = _hazard(case.subject, case.times)
     inside = shapely.intersects_xy(case.region, *grid.points.T)
     if inside.sum() < 2 * FEWEST_POINTS:
-        return Result(f"Only {inside.sum()} points of the {grid.spacing:g}° map lie in {case.region_name}.")
+        return Result(
+            f"Too few points of the {grid.spacing:g}° map lie in {case.region_name}: {inside.sum()}."
+        )
     grid = Map(grid.points[inside], grid.spacing, grid.values[inside])
     past = large_ruptures(case.catalog, LEAST_MAGNITUDE, FIRST_YEAR)
     is_shaken = greatest_intensity(grid.points, past) >= DAMAGING

@@ -106,9 +106,10 @@ def _slip_flags(case: Case, slips: dict[str, dict[str, Point]]) -> Iterator[Flag
 
 def compare(case: Case) -> Result:
     slips, intervals = _slip_rates(case), _recurrences(case)
-    if not slips and not intervals:
-        return Result(f"No field site, deformation model or bound speaks of any section of {case}.")
     flags, said, tables = list(_slip_flags(case, slips)), [], []
+    # To lie within its own bounds is no test of a slip rate, though to lie far outside them is.
+    if not (intervals or flags or any(found.keys() - {BOUNDS} for found in slips.values())):
+        return Result(f"No field site, deformation model or published version speaks of a section of {case}.")
     notes = [
         f"A slip rate is flagged when it is {FAR:g} times outside a range. The field sites and deformation "
         "models are UCERF3's: they postdate the earlier versions, and were inputs to the later.",

@@ -11,6 +11,7 @@ from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_tables
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
 from faultdb.checks.science.recurrence import Tally
+from hazard.recipes import RATES_ONLY
 
 BANDS = {
     "M 5 to 6": (5.0, 6.0),
@@ -74,6 +75,10 @@ def compare(case: Case) -> Result:
         f"The verdict goes by the first table ({since}, to {math.floor(end)}). The bounds are Poisson's.",
         "A fault's earthquakes count by the share of its length in the region. Cascadia is left out.",
     ]
+    if case.recipe == RATES_ONLY:
+        notes.append(
+            "The faults' lengths in the region are those of his Table 4. Any other source is left out."
+        )
     if not case.seismicity["background"].rates.any():
         notes.append(
             "The model has no background here, whereas history holds earthquakes off the faults too."

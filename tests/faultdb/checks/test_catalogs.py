@@ -33,7 +33,7 @@ def test_the_ucerf3_catalog_comes_with_the_published_models(db):
 def test_a_comcat_file_is_declustered_stored_and_checked_against(faultdb):
     (row,) = faultdb.json("load_catalog", SAMPLE, "Mine", "--completeness", "2000:4", "--end", 2010)
     assert (row["slug"], row["earthquakes"], row["mainshocks"]) == ("mine", 4, 3)
-    assert "(not earthquakes): 1" in faultdb.said
+    assert "(type 'quarry blast'): 1" in faultdb.said
     assert "(no magnitude): 1" in faultdb.said
     first = find_catalog("mine").earthquakes.earliest("time")
     assert (first.epicentre.coords, first.depth, first.time.microsecond) == ((-117.504, 35.705), 10.5, 80_000)
@@ -51,7 +51,7 @@ def test_a_comcat_file_is_declustered_stored_and_checked_against(faultdb):
         TEXT.replace("\n", "\r\n").encode("cp1252"),
         f"My search\n\n{TEXT}\n{TEXT}".encode(),
         TEXT.replace(",", ";").replace(".", ",").encode(),
-        TEXT.replace(",", "\t").replace("mag\t", "Magnitude\t").encode(),
+        TEXT.replace("earthquake", "Earthquake.").replace(",", "\t").replace("mag\t", "Magnitude\t").encode(),
     ],
     ids=["utf-16", "windows", "joined", "semicolons", "tabs"],
 )

@@ -96,6 +96,6 @@ def test_the_grid_against_the_published_1996_grid(db):
     rates = np.array([ours.get(cell, 0) for cell in zip(lons.round(1), lats.round(1), strict=True)])
     in_state, east = (shapely.intersects_xy(area, lons, lats) for area in (california(), EASTERN_CALIFORNIA))
     west = in_state & ~east
-    assert rates[west].sum() == pytest.approx(theirs[west].sum(), rel=0.15)
+    assert rates[west].sum() == pytest.approx(theirs[west].sum(), rel=0.05)
     assert np.corrcoef(rates[west], theirs[west])[0, 1] > 0.9
     assert rates[in_state & east].sum() > 2 * theirs[in_state & east].sum()

@@ -71,6 +71,7 @@ def test_known_earthquakes_find_their_faults(faultdb):
     assert rows["1952-07-21"]["section"].startswith("white-wolf")
     assert rows["1906-04-18"]["section"].startswith("san-andreas")
     assert rows["1994-01-17"]["section"] == "northridge"
+    assert rows["1999-10-16"]["section"] == "hector-mine"
     assert rows["1984-09-10"]["section"] is None  # inside the Gorda plate
     own = faultdb.json("earthquakes", "1996", "--section", "white-wolf", "--min-magnitude", 7)
     assert [row["time"][:4] for row in own] == ["1952"]
