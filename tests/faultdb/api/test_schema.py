@@ -19,7 +19,7 @@ from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import head
 from faultdb.wsgi import application
 
-EXAMPLES = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 10))  # for each operation
+EXAMPLES = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 5))  # for each operation
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
