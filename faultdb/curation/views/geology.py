@@ -9,9 +9,11 @@ from faultdb.checks.cases import Case
 from faultdb.checks.structure import describe_structure
 from faultdb.curation import geology_forms as forms
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.previews import is_preview, preview
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.authors import CURATE
 from faultdb.faults.selectors.states import find_editable
+from faultdb.faults.services.changesets import Outcome
 
 TOOLS: dict[str, type[forms.DerivingForm]] = {
     "offset": forms.OffsetForm,
@@ -35,10 +37,15 @@ def derive(request: HttpRequest, version: str, tool: str) -> HttpResponse:
         raise Unknown(f"There is no page '{tool}'. {nearest(tool, TOOLS)}")
     state, opened = find_editable(version), {"section": request.GET.get("revision")}
     form = TOOLS[tool](request.POST or None, request.FILES or None, state=state, initial=opened)
+
+    def write() -> Outcome:
+        return form.save(state.version, author=author(request), **form.why())
+
+    if is_preview(request):
+        return preview(request, form, write)
     if form.is_valid():
         with refusals_on(form):
-            outcome = form.save(state.version, author=author(request), **form.why())
-            announce(request, outcome)
+            announce(request, outcome := write())
             if revision := outcome.changeset.revisions.first():
                 return redirect("admin:section", state.version.slug, revision.section.slug)
             if source := outcome.changeset.source_revisions.first():

@@ -47,6 +47,7 @@ def test_a_region_is_drawn_and_a_reviewer_sees_what_stands_out(installation, ope
             "reason": "GPS",
         }.items():
             page.fill(f"#id_{name}", value)
+        expect(page.locator("#effects")).to_contain_text("East has a moment rate of", timeout=60_000)
         page.get_by_role("button", name="Save").click()
         expect(page.locator(".messagelist")).to_contain_text("East has a moment rate of", timeout=60_000)
 

@@ -7,6 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from faultdb.checks.catalogs import catalog_names
+from faultdb.checks.services import ZONE_DEFAULTS
 from faultdb.faults.selectors.boundaries import boundaries
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.sources import find_source
@@ -84,6 +85,15 @@ def test_a_catalog_becomes_a_background(curator):
     assert "from 5 to 200 km" in curator.post(f"{GEOLOGY}background/", given | {"correlation": 0}).text
     curator.post(f"{GEOLOGY}background/", given)
     assert find_source(find_state("draft"), "background-mine").parameters["b"] == 1
+
+
+def test_a_strain_zone_is_previewed_and_not_yet_saved(curator):
+    given = {"name": "Valley", "region": "-120.3,36.3,-119.3,37.3", "strain_rate": 1e-7, "max_magnitude": 7}
+    before = find_state("draft")
+    shown = curator.post(f"{GEOLOGY}strain-zone/?preview", given | ZONE_DEFAULTS).text
+    assert "Valley has a moment rate of" in shown
+    assert "Fresno" in shown
+    assert find_state("draft") == before
 
 
 def test_the_draft_of_1996_is_offered(curator):

@@ -43,6 +43,7 @@ map.on("click", ({ latlng }) => {
   clicked.push([latlng.wrap().lng.toFixed(3), latlng.lat.toFixed(3)]);
   if (mode === "region") {
     boxes.region.value = clicked.join(" ");
+    boxes.region.dispatchEvent(new Event("input", { bubbles: true }));
   } else if (clicked.length === 2) {
     boxes.transects.value = `${boxes.transects.value.trim()}\n${clicked.join(" ")}`.trim();
     choose(null);
@@ -50,7 +51,7 @@ map.on("click", ({ latlng }) => {
   show();
 });
 for (const button of buttons) button.addEventListener("click", () => choose(mode === button.dataset.draws ? null : button.dataset.draws));
-for (const box of Object.values(boxes)) box.addEventListener("input", () => choose(null));
+for (const box of Object.values(boxes)) box.addEventListener("input", ({ isTrusted }) => isTrusted && choose(null));
 boxes.region.form.addEventListener("submit", () => choose(null));
 
 for (const [name, ...ends] of JSON.parse(document.getElementById("preset-transects")?.textContent ?? "[]")) {
