@@ -9,6 +9,7 @@ import numpy as np
 
 import hazard
 from faultdb.errors import Refusal
+from faultdb.formats.notes import gathered
 from faultdb.runs.areas import region_warnings
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
@@ -28,7 +29,7 @@ def model_notices(subject: Subject) -> list[str]:
     """What a draft's edits have made the recipe assume: defaults, rebalancing, sections with no hazard."""
     published = subject.published()
     usual = set(published.model().notices) if published else set()
-    own = [notice.message for notice in subject.model().notices if notice not in usual]
+    own = gathered(notice.message for notice in subject.model().notices if notice not in usual)
     more = len(own) - MOST_NOTICES
     return own[:MOST_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
 
