@@ -25,11 +25,17 @@ def main() -> None:
     from django.db import OperationalError
 
     arguments = sys.argv[1:]
-    if arguments and not arguments[0].startswith("-"):
-        arguments[0] = arguments[0].replace("-", "_")
+    named = 1 if arguments[:1] == ["help"] else 0
+    if arguments[named:] and not arguments[named].startswith("-"):
+        arguments[named] = arguments[named].replace("-", "_")
     try:
         django.setup()
-        if arguments and arguments[0] in NEED_THE_STORE and "--help" not in arguments:
+        if arguments in ([], ["-h"], ["--help"]):
+            from faultdb.commands.overview import overview
+
+            print(overview())
+            return
+        if arguments[0] in NEED_THE_STORE and "--help" not in arguments:
             from faultdb.published.loading import prepare_store
 
             prepare_store()

@@ -1,6 +1,7 @@
 """A new home, with no outside server."""
 
 import json
+import re
 import socket
 import stat
 from pathlib import Path
@@ -69,6 +70,11 @@ def test_a_refusal_is_one_plain_line(new_home):
     assert (refused.returncode, refused.stdout) == (1, "")
     assert refused.stderr.startswith("faultdb: 1996 has no section 'raymund'. Nearest: ")
     assert refused.stderr.count("\n") == 1
+
+
+def test_help_explains_the_commands_by_the_names_that_users_type(new_home):
+    assert re.search(r"\n  check-model +\w+ ", new_home.run("--help"))
+    assert "--transect" in new_home.run("help", "check-model")
 
 
 def test_a_taken_port_is_named(new_home):
