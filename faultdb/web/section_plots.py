@@ -86,7 +86,7 @@ def _mesh(section: Section, top: np.ndarray, bottom: np.ndarray, is_own: bool) -
         "y": north,
         "z": [-(section.upper_depth or 0)] * count + [-(section.lower_depth or 0)] * count,
         "color": COLOURS[1] if is_own else "#8fb3cf",
-        "opacity": 1 if is_own else 0.45,
+        "opacity": 1 if is_own else 0.3,
         "flatshading": True,
         "lighting": {"ambient": 0.75, "diffuse": 0.45, "specular": 0},
         "hovertext": plain(section.name),
@@ -120,10 +120,10 @@ def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
     west, south, east, north = outline.buffer(NEIGHBOURHOOD_KM).bounds
     depth = max(one.lower_depth or 0 for one in near) + 1
     size = max(east - west, north - south, depth) / 1.5
-    # The plane is seen from above its hanging wall, a little askew.
+    # The plane is seen a little askew, from whichever side lies more to the south.
     east_km, north_km = (local(own.trace)[-1] - local(own.trace)[0]).tolist()
-    facing = math.atan2(east_km, north_km) + math.radians(110)
-    eye = {"x": 2.1 * math.sin(facing), "y": 2.1 * math.cos(facing), "z": 1.2}
+    facing = math.atan2(east_km, north_km) % math.pi + math.radians(70)
+    eye = {"x": 1.85 * math.sin(facing), "y": 1.85 * math.cos(facing), "z": 1.15}
     scene = {
         "xaxis": {"title": {"text": "East (km)"}, "range": [west, east], "nticks": 6},
         "yaxis": {"title": {"text": "North (km)"}, "range": [south, north], "nticks": 6},

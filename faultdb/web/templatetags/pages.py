@@ -4,7 +4,7 @@ from functools import cache
 
 from django import template
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join
+from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from faultdb.faults.models import Citation, Reference, StudySite
@@ -40,6 +40,12 @@ def town_list() -> SafeString:
 @register.filter
 def words(field: str) -> str:
     return field.replace("_", " ")
+
+
+@register.filter
+def coded(message: str) -> SafeString:
+    """A message that commands print too, where a command stands between backticks."""
+    return SafeString(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(message)))
 
 
 @register.filter

@@ -143,7 +143,14 @@ def test_a_section_shows_its_evidence_and_history(client, db):
     along = plots["Slip rate along the trace in each deformation model, with study sites"]["data"]
     assert {"Geologic", "ABM", "NeoKinema", "Zeng", "Slip-rate site"} <= {trace["name"] for trace in along}
     carrizo = words(client.get("/versions/fm3.1/sections/san-andreas-carrizo/"))
-    assert "Split into San Andreas (Big Bend) in fm2.1" in carrizo
+    assert "Split into San Andreas (Big Bend) Recorded in fm2.1" in carrizo
+
+
+def test_an_edited_value_is_not_credited_to_the_paper(client, edit):
+    edit(dip=60.0)
+    said = words(client.get("/versions/draft/sections/raymond/"))
+    assert "Dip 60 degrees no reference" in said
+    assert "Lower depth 13 km Petersen and others (1996)" in said
 
 
 def test_a_sections_rates_are_those_of_the_command(client, faultdb):

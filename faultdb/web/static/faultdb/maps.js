@@ -104,7 +104,7 @@ export class LinkedTraces {
   draw(features) {
     this.features = features;
     // A pale edge keeps a line legible on any colour of the hazard map.
-    const edge = ({ properties }) => ({ color: "#fff", opacity: 0.65, weight: this.style(properties).weight + 1.6 });
+    const edge = ({ properties }) => ({ color: "#fff", opacity: 0.8, weight: this.style(properties).weight + 1.6 });
     const lines = L.geoJSON(features, { style: ({ properties }) => this.style(properties), bubblingMouseEvents: false });
     lines.bindTooltip(({ feature }) => text(`${feature.properties.name} · ${this.describe(feature.properties)}`), { sticky: true });
     lines.on("click", ({ latlng, propagatedFrom: { feature } }) => this.open(feature.properties, latlng));

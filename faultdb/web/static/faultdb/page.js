@@ -24,7 +24,7 @@ async function draw(element) {
   const { data, layout } = JSON.parse(element.dataset.figure);
   // A finger on a flat plot must still scroll the page.
   if (!layout.scene && matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-  if (layout.scene && element.clientWidth < 450) for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.3;
+  if (layout.scene && element.clientWidth < 450) for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.5;
   const modeBarButtons = [[layout.scene ? "resetCameraLastSave3d" : "resetScale2d", "toImage"]];
   Plotly.newPlot(element, data, layout, { responsive: true, displaylogo: false, scrollZoom: false, modeBarButtons });
 }
