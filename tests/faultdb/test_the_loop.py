@@ -87,7 +87,7 @@ def test_an_edit_in_the_admin_reaches_the_open_map(installation, site, admin, op
     assert installation.json("sections", "1996") == sections
     cited = installation.json("show", "raymond-update", "raymond")["references"]
     assert {"key": "marin2000", "fields": ["slip_rate"]}.items() <= cited[-1].items()
-    assert "faultdb.runs.tasks.compute_tile" in (installation.home / "logs/worker.log").read_text()
+    assert f"of changeset [{number}] is finished" in (installation.home / "logs/worker.log").read_text()
 
     public.get_by_label("Change from 1996").check()
     expect(public.locator("#legend")).to_contain_text("Change in PGA")
