@@ -55,8 +55,8 @@ def without_noise(value: float) -> float:
     """11.300000190734863 is what single precision makes of 11.3."""
     if value == round(value, 6) or not 1e-30 < abs(value) < 1e30:
         return value
-    short = float(f"{value:.6g}")
-    return short if math.isclose(float(np.float32(short)), value, rel_tol=1e-13, abs_tol=1e-15) else value
+    single = np.float32(value)
+    return float(str(single)) if math.isclose(float(single), value, rel_tol=1e-13, abs_tol=1e-15) else value
 
 
 def _number(text: str, decimal: str) -> float | None:

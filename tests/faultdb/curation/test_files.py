@@ -53,6 +53,16 @@ def test_only_what_was_previewed_is_imported(send, client, draft, author):
     assert "Imported from a.csv" in client.get(f"/admin/changesets/{raymond.changeset_id}/").text
 
 
+def test_a_saved_mapping_is_used_listed_and_deleted(send, client):
+    mapping = ColumnMapping.objects.create(
+        name="french", options={"columns": {"name": "Nom", "trace": "Ligne"}}
+    )
+    assert send(FRENCH, mapping="french").context["report"].entries[0].name == "Durance"
+    assert "Ligne" in client.get("/admin/faults/columnmapping/").text
+    client.post(f"/admin/faults/columnmapping/{mapping.pk}/delete/", {"post": "yes"})
+    assert not ColumnMapping.objects.exists()
+
+
 def test_malformed_records_are_listed_and_may_be_left_out(send):
     data = given("one-bad-row.csv").data
     page = send(data).text

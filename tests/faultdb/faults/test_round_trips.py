@@ -3,6 +3,7 @@
 import os
 import unicodedata
 
+import numpy as np
 import pytest
 import shapely
 from hypothesis import given, settings
@@ -21,6 +22,7 @@ from faultdb.formats.records import SECTION_FIELDS, SectionRecord
 from faultdb.formats.traces import runs_backwards
 from faultdb.formats.values import CHOICES, RANGES
 from faultdb.formats.writing.dataset import Dataset
+from faultdb.published.ucerf_files import FOLDER, fault_model
 
 PUBLISHED = ["1996", "2002", "fm2.1", "fm3.1", "fm3.2", "anderson-1979"]
 READ_BACK = ["geojson", "gpkg", "shp", "kml", "csv", "xlsx", "opensha"]
@@ -71,6 +73,14 @@ def test_an_empty_draft_gets_the_same_sections(db, author, version, key):
     state = find_state(version)
     report = import_file("new", upload(state, key), author=author)
     assert diff(state, head(report.changeset.version)).sections == []
+
+
+def test_openshas_own_file_reads_as_the_loader_of_the_published_model_reads_it(archives):
+    reading = read_faults(Upload("FM3_1.xml", archives.opensha(f"{FOLDER}/FaultModels/FM3_1.xml")))
+    for ours, theirs in zip(reading.sections, fault_model(archives, "3.1").values(), strict=True):
+        assert np.allclose(ours.record.values["trace"], theirs.trace, rtol=0, atol=1e-8)
+        for field in ("dip", "rake", "upper_depth", "lower_depth"):
+            assert ours.record.values[field] == getattr(theirs, field), (theirs.name, field)
 
 
 def maybe(strategy):
