@@ -1,7 +1,7 @@
 """Plain records of what the store holds: what readers produce and the services write."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from hazard.records import Section, SourceRecord, Trace
@@ -87,6 +87,19 @@ class SectionRecord:
         """The values that hazard depends on."""
         known: dict[str, Any] = {f.name: self.values.get(f.name) for f in fields(Section)[1:]}
         return Section(self.slug, **known)
+
+    def support(self, wanted: Collection[str]) -> tuple[CitationRecord, ...]:
+        """The citations of these fields alone, each naming its fields.
+
+        One of the whole record supports each known value that has no citation or origin of its own.
+        """
+        explained = {*self.origins, *(name for citation in self.citations for name in citation.fields)}
+        rest = [f for f in SECTION_FIELDS if self.values.get(f) is not None and f not in explained]
+        return tuple(
+            replace(citation, fields=kept)
+            for citation in self.citations
+            if (kept := tuple(name for name in citation.fields or rest if name in wanted))
+        )
 
 
 @dataclass(frozen=True)

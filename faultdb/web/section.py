@@ -2,8 +2,6 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection
-from dataclasses import replace
 from typing import Any
 
 import shapely
@@ -68,9 +66,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "other_names": [name for name in history["names"] if name != revision.name],
         "middle": middle and f"{middle.x:.3f},{middle.y:.3f}",
         "formats": formats_for(state),
-        "values": _with_references(
-            state, revision, [v for v in values.values() if _has_row(v, values["slip_rate"])]
-        ),
+        "values": [v for v in values.values() if _has_row(v, values["slip_rate"])],
         "unknown": [field for field, value in values.items() if not value.is_known],
         "bounds": any(values[field].is_known for field in BOUNDS)
         and [as_text(field, getattr(revision, field)) for field in BOUNDS],
@@ -80,22 +76,6 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "sites": StudySite.objects.filter(state.includes(), section=revision.section),
     }
     return render(request, "web/section.html", context | history | _in_state(state, slug))
-
-
-def _with_references(state: State, revision: Revision, values: list[Value]) -> list[Value]:
-    """A value with no reference of its own rests on the record's, unless it was edited since publication."""
-    whole = cited(citation for citation in revision.citations.all() if not citation.fields)
-    edited: Collection[str] = ()
-    if not revision.changeset.version.is_loaded:
-        earlier = revision.section.revisions.filter(state.includes()).order_by("changeset")
-        origin = earlier.filter(changeset__version__is_loaded=True).last() or earlier[0]
-        edited = changed_fields(origin.values(), revision.values())
-    return [
-        value
-        if value.references or value.origin_text or value.field in edited
-        else replace(value, references=whole)
-        for value in values
-    ]
 
 
 def _has_row(value: Value, slip_rate: Value) -> bool:

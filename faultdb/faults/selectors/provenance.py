@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from faultdb.faults.models import Reference, Revision
-from faultdb.formats.records import Origin, SectionRecord
+from faultdb.faults.selectors.sections import as_record
+from faultdb.formats.records import SECTION_FIELDS, Origin
 from faultdb.formats.values import DERIVED_FIELDS, UNITS, as_text
 
 
@@ -24,16 +25,17 @@ class Value:
 
 
 def provenance(revision: Revision) -> list[Value]:
-    values = revision.values()
-    section = SectionRecord(revision.section.slug, values).as_section()
-    values |= {field: getattr(section, field) for field in DERIVED_FIELDS}
+    record = as_record(revision)
+    section, support = record.as_section(), record.support(SECTION_FIELDS)
+    values = {**record.values, **{field: getattr(section, field) for field in DERIVED_FIELDS}}
+    by_key = {c.reference.canonical.key: c.reference.canonical for c in revision.citations.all()}
     return [
         Value(
             field,
             as_text(field, value) + ("" if value is None else f" {UNITS.get(field, '')}".rstrip()),
             value is not None,
-            list({c.reference.canonical: None for c in revision.citations.all() if field in c.fields}),
-            Origin(**revision.origins[field]) if field in revision.origins else None,
+            list({by_key[c.reference]: None for c in support if field in c.fields}),
+            record.origins.get(field),
         )
         for field, value in values.items()
     ]

@@ -68,11 +68,7 @@ def revised(
 
     origins = {field: origin for field, origin in before.origins.items() if field not in changed}
     origins |= dict.fromkeys(changed - edited, Origin("follows", "Moved by the recipe with an edit."))
-    kept = [
-        replace(citation, fields=fields)
-        for citation in before.citations
-        if (fields := tuple(f for f in citation.fields if f not in changed)) or not citation.fields
-    ]
+    kept = before.support(set(SECTION_FIELDS) - changed) if changed else before.citations
     if "name" in changed:
         note = f"{before.values['name']} → {after.values['name']}"
         pending.lineage.append(LineageRecord("renamed", before.slug, before.slug, note))

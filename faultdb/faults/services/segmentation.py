@@ -1,7 +1,6 @@
 """Splitting and merging sections. The parts inherit the sources, so hazard moves only if a value does."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +15,7 @@ from faultdb.faults.selectors.sections import as_record
 from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS
-from faultdb.formats.records import SECTION_FIELDS, CitationRecord, LineageRecord, Origin, SectionRecord
+from faultdb.formats.records import SECTION_FIELDS, LineageRecord, Origin, SectionRecord
 from faultdb.formats.traces import chain, join, without_overlaps
 from faultdb.formats.values import RANGES
 from hazard.geometry import cut_trace, trace_length
@@ -60,7 +59,7 @@ def split_section(
             },
             {field: origin for field, origin in whole.origins.items() if field not in OF_THE_WHOLE}
             | {"trace": Origin("derived", f"Cut from {name}, {at_km:g} km from its start.")},
-            _citations_of([whole], set(SECTION_FIELDS) - set(OF_THE_WHOLE)) + pending.cite(["trace"]),
+            whole.support(set(SECTION_FIELDS) - set(OF_THE_WHOLE)) + pending.cite(["trace"]),
         )
         for part_name, ends in zip(names, ((0.0, fraction), (fraction, 1.0)), strict=True)
     ]
@@ -109,7 +108,9 @@ def merge_sections(
     if differing := [field for field in SECTION_FIELDS if field not in {*agreed, *OF_THE_WHOLE}]:
         pending.notices.append(f"The parts differ in {', '.join(differing)}; check the values of {name}.")
 
-    citations = _citations_of(parts, agreed) + pending.cite(["trace"])
+    citations = tuple(citation for part in parts for citation in part.support(agreed)) + pending.cite(
+        ["trace"]
+    )
     merged = SectionRecord(pending.new_slug(name), values, origins, citations)
     check_possible([merged])
     sources = pending.sources_over(*(part.slug for part in parts))
@@ -168,12 +169,3 @@ def _combine(field: str, values: list[Any], lengths: list[float]) -> Any:
         return round(float(np.average(numbers, weights=weights)), 6)
     angle = round(float(np.angle(weights @ np.exp(1j * np.radians(numbers)), deg=True)), 6)
     return angle % 360 if field == "dip_azimuth" else 180.0 if angle == -180 else angle
-
-
-def _citations_of(records: list[SectionRecord], fields: set[str]) -> tuple[CitationRecord, ...]:
-    return tuple(
-        replace(citation, fields=kept)
-        for record in records
-        for citation in record.citations
-        if (kept := tuple(field for field in citation.fields if field in fields)) or not citation.fields
-    )

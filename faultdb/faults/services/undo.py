@@ -114,12 +114,7 @@ def _revert_values(
         values[field] = was
     if not values:
         return
-    citations = [
-        replace(citation, fields=fields)
-        for citation in before.citations
-        if (fields := tuple(field for field in citation.fields if field in values))
-    ]
-    record = revised(pending, present, values, citations)
+    record = revised(pending, present, values, before.support(values))
     origins = {field: origin for field, origin in before.origins.items() if field in values}
     pending.sections[record.slug] = replace(record, origins={**record.origins, **origins})
 

@@ -51,6 +51,15 @@ def test_a_fork_does_not_see_its_parents_later_edits(draft, why):
     assert record(child, "raymond").values["slip_rate"] == 1.0
 
 
+def test_the_paper_behind_a_whole_record_is_not_credited_with_an_edited_value(draft, why):
+    def papers(field):
+        return {c.reference for c in record(draft, "hollywood").support([field])}
+
+    assert papers("lower_depth") == papers("upper_depth") == {"petersen1996"}
+    edit_sections(draft, [Edit("hollywood", {"lower_depth": 16.0})], **why)
+    assert (papers("lower_depth"), papers("upper_depth")) == (set(), {"petersen1996"})
+
+
 def test_a_changed_value_loses_its_old_citations_and_the_others_keep_theirs(draft, why):
     assert "slip_rate" in {
         f for c in record(draft, "raymond").citations if c.reference == "crook1987" for f in c.fields
