@@ -1,4 +1,5 @@
 import os
+from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -16,3 +17,4 @@ def _bound_statements(connection: BaseDatabaseWrapper, **_: object) -> None:
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faultdb.settings")
 application = get_wsgi_application()
+import_module("faultdb.urls")  # once, before the web processes fork, and not in each one's first request

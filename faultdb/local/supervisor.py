@@ -62,9 +62,17 @@ class Service:
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
     def kill(self) -> None:
-        with suppress(ProcessLookupError):
-            os.killpg(self.process.pid, signal.SIGKILL)
+        """Its children must be gone too, or they would still count as users of the private servers."""
+        self._signal_group(signal.SIGKILL)
         self.process.wait()
+        wait_until(lambda: not self._signal_group(0), 2)
+
+    def _signal_group(self, number: int) -> bool:
+        try:
+            os.killpg(self.process.pid, number)
+        except (ProcessLookupError, PermissionError):  # macOS gives the second for a group of zombies
+            return False
+        return True
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -95,7 +103,7 @@ def workers(home: Home, processes: int) -> list[Service]:
 def site(home: Home, listener: socket.socket) -> list[Service]:
     processes = max(2, min(os.cpu_count() or 1, 8))
     web = ["gunicorn", "faultdb.wsgi", f"--bind=fd://{listener.fileno()}", f"--workers={processes}"]
-    web += ["--threads=4", "--timeout=120", "--no-control-socket"]
+    web += ["--threads=4", "--timeout=120", "--no-control-socket", "--preload"]
     return [
         Service("web server", web, home.log("web"), signal.SIGINT, (listener.fileno(),)),
         Service("scheduler", [*CELERY, "beat"], home.log("scheduler"), signal.SIGTERM),
