@@ -47,6 +47,7 @@ def main() -> int:
                     f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s"
                 )
                 slowest[version] = max(slowest.get(version, 0), *times)
+    sys.stdout.flush()
     peer = run_openquake()["seconds"]
     ratio = peer / slowest["1996"]
     print(f"OpenQuake's 1996 fault map: {peer:.0f} CPU s, {ratio:.0f} times the slowest 1996 edit")

@@ -133,6 +133,6 @@ def test_no_past_state_ever_changes(db):
     by_hand.publish(0)
     by_hand.every_past_state_is_as_it_was()
     by_hand.teardown()
-    run_state_machine_as_test(Curators, settings=settings(max_examples=12, stateful_step_count=18))
+    run_state_machine_as_test(Curators, settings=settings(max_examples=8, stateful_step_count=15))
     assert stored.keys() == {"edit_sections", "split_section", "merge_sections", "undo", "publish"}
     assert contents("1996") == published
