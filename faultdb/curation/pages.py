@@ -14,7 +14,7 @@ from django.utils.html import format_html
 
 from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.authors import CURATE, Author
-from faultdb.faults.selectors.states import find_state, head
+from faultdb.faults.selectors.states import find_state, is_past
 from faultdb.faults.services.changesets import Impossible, Outcome
 
 STATUSES: dict[type, int] = {Unknown: 404, NotAllowed: 403, Throttled: 429}
@@ -30,9 +30,9 @@ def page(
 def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]:
     """`name` is as in the address, so that links from a past state stay in it."""
     state = find_state(name)
-    is_past = state != head(state.version)
-    can_edit = state.version.is_draft and not is_past and request.user.has_perm(CURATE)
-    return {"state": state, "name": name, "tab": tab, "is_past": is_past, "can_edit": can_edit}
+    past = is_past(name, state)
+    can_edit = state.version.is_draft and not past and request.user.has_perm(CURATE)
+    return {"state": state, "name": name, "tab": tab, "is_past": past, "can_edit": can_edit}
 
 
 def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

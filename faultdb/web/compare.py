@@ -16,7 +16,7 @@ from django.utils.safestring import SafeString
 
 from faultdb.faults.models import Changeset, Version
 from faultdb.faults.selectors.diff import Diff, SectionChange, diff
-from faultdb.faults.selectors.states import State, find_state, head
+from faultdb.faults.selectors.states import State, find_state, head, is_past
 from faultdb.runs.maps import caveats
 from faultdb.runs.subjects import Subject
 from faultdb.web import queries
@@ -123,7 +123,7 @@ def compare(request: HttpRequest) -> HttpResponse:
         "b": b,
         "old": old,
         "new": new,
-        "past": [state for state in states if state != head(state.version)],
+        "past": [state for name, state in ((a, old), (b, new)) if is_past(name, state)],
         "names": dict.fromkeys([*Version.objects.values_list("slug", flat=True), a, b]),
         "why_no_map": why_no_map,
         "caveats": [] if why_no_map else dict.fromkeys(c for s in states for c in caveats(Subject.of(s))),

@@ -11,7 +11,7 @@ from faultdb.faults.downloads import download as attachment
 from faultdb.faults.models import Changeset, Revision, Version
 from faultdb.faults.selectors.exports import export, formats_for
 from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
-from faultdb.faults.selectors.states import State, find_state, hazard_parent, head
+from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
 from faultdb.formats.records import RANKS
 from faultdb.runs.maps import caveats
 from faultdb.runs.subjects import Subject
@@ -95,7 +95,7 @@ def explore(request: HttpRequest, version: str) -> HttpResponse:
         "name": version,
         "state": state,
         "changeset": Changeset.objects.get(number=state.changeset),
-        "is_past": state != head(state.version),
+        "is_past": is_past(version, state),
         "is_fixed": "@" in version or state.version.status == Version.Status.PUBLISHED,
         "is_mapped": state.version.has_map or any(one.section.trace for one in listing(state).values()),
         "parent": hazard_parent(state),

@@ -18,7 +18,7 @@ from faultdb.faults.selectors.exports import formats_for
 from faultdb.faults.selectors.history import Moment, timeline
 from faultdb.faults.selectors.provenance import Value, provenance
 from faultdb.faults.selectors.sections import find_revision, with_citations
-from faultdb.faults.selectors.states import State, find_state, hazard_parent, head
+from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
 from faultdb.formats.traces import trace_change
 from faultdb.formats.values import as_text
 from faultdb.runs.subjects import Subject
@@ -61,7 +61,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "name": version,
         "state": state,
         "slug": slug,
-        "is_past": state != head(state.version),
+        "is_past": is_past(version, state),
         "revision": revision,
         "other_names": [name for name in history["names"] if name != revision.name],
         "middle": middle and f"{middle.x:.3f},{middle.y:.3f}",

@@ -62,6 +62,11 @@ def find_state(name: str) -> State:
     return State(version, max(n for n in own if n <= int(number)))
 
 
+def is_past(name: str, state: State) -> bool:
+    """Only `mydraft@12` can be past. `mydraft` is the present, even if someone saves while it is read."""
+    return "@" in name and state != head(state.version)
+
+
 def state_of(changeset: Changeset) -> State:
     return State(changeset.version, changeset.number)
 
@@ -103,7 +108,8 @@ def find_editable(name: str) -> State:
     """A draft as it stands. `mydraft@12` is accepted only while 12 is its last changeset."""
     state = find_state(name)
     check_editable(state.version)
-    if state != (present := head(state.version)):
+    if is_past(name, state):
+        present = head(state.version)
         raise Refusal(
             f"{state} is a past state; the draft is now {present}. Edit {state.version}, or fork {state}."
         )

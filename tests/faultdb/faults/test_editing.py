@@ -8,6 +8,7 @@ import hazard
 from faultdb.errors import NotAllowed, Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset
+from faultdb.faults.selectors import states
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.sections import as_record, find_revision, revisions
 from faultdb.faults.selectors.sources import source_revisions
@@ -49,6 +50,18 @@ def test_a_fork_does_not_see_its_parents_later_edits(draft, why):
     child = fork(head(draft), "child", author=why["author"])
     edit_sections(draft, [Edit("raymond", {"slip_rate": 2.0})], **why)
     assert record(child, "raymond").values["slip_rate"] == 1.0
+
+
+def test_a_save_by_someone_else_does_not_make_a_drafts_own_name_a_past_state(draft, why, monkeypatch):
+    def find_and_be_overtaken(name):
+        state = find_state(name)
+        edit_sections(draft, [Edit("hollywood", {"dip": 30.0 + draft.changesets.count()})], **why)
+        return state
+
+    monkeypatch.setattr(states, "find_state", find_and_be_overtaken)
+    assert states.find_editable("draft").version == draft
+    with pytest.raises(Refusal, match="is a past state"):
+        states.find_editable(str(head(draft)))
 
 
 def test_the_paper_behind_a_whole_record_is_not_credited_with_an_edited_value(draft, why):
