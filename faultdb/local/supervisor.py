@@ -104,6 +104,8 @@ def site(home: Home, listener: socket.socket) -> list[Service]:
     processes = max(2, min(os.cpu_count() or 1, 8))
     web = ["gunicorn", "faultdb.wsgi", f"--bind=fd://{listener.fileno()}", f"--workers={processes}"]
     web += ["--threads=4", "--timeout=120", "--no-control-socket", "--preload"]
+    # A request sent just as an idle connection is closed is lost, and on loopback a new one costs nothing.
+    web += ["--keep-alive=0"]
     return [
         Service("web server", web, home.log("web"), signal.SIGINT, (listener.fileno(),)),
         Service("scheduler", [*CELERY, "beat"], home.log("scheduler"), signal.SIGTERM),
