@@ -18,7 +18,7 @@ from hazard.sites import Sites
 from hazard.sources.base import Source
 
 DEFAULTS = Settings()
-CHUNK = 2048  # about the most sites that a source is given at once
+CHUNK = 4096  # about the most sites that a source is given at once
 COLUMNS = 128  # levels × intensity measures computed together; the tables grow with it
 SQUARE = 0.3  # degrees; the UCERF3 rupture set shares work between the sites of such a square
 
