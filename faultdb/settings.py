@@ -117,6 +117,7 @@ def _database() -> dict[str, Any]:
 DATABASES = {"default": _database() | {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 # It warns that an old GDAL may follow a spatial reference to a file. GeoDjango is only ever given EPSG:4326.
 SILENCED_SYSTEM_CHECKS = ["gis.W001"]
+SILENCED_SYSTEM_CHECKS += ["models.W045"]  # SQL constraints are the database's to check, not full_clean's
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 FAULTDB_PRIVATE_DATABASE = not os.environ.get("DATABASE_URL")

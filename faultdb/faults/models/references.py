@@ -10,7 +10,7 @@ from django.db.models.functions import Lower
 
 from faultdb.faults.models.sections import Revision
 from faultdb.faults.models.sources import SourceRevision
-from faultdb.faults.models.triggers import part_of_changeset, refuse
+from faultdb.faults.models.triggers import part_of_changeset, refuse, refuse_added
 from faultdb.faults.models.versions import Changeset
 from faultdb.formats.records import ReferenceRecord
 
@@ -97,13 +97,12 @@ class Citation(models.Model):
         default_permissions = ()
         triggers = [
             *part_of_changeset(),
-            refuse(
+            refuse_added(
                 "cites_new_revisions",
-                pgtrigger.Insert,
-                "(SELECT changeset_id FROM faults_revision WHERE id = NEW.revision_id) "
-                "<> NEW.changeset_id OR "
-                "(SELECT changeset_id FROM faults_sourcerevision WHERE id = NEW.source_id) "
-                "<> NEW.changeset_id",
+                "(SELECT changeset_id FROM faults_revision WHERE id = added.revision_id) "
+                "<> added.changeset_id OR "
+                "(SELECT changeset_id FROM faults_sourcerevision WHERE id = added.source_id) "
+                "<> added.changeset_id",
                 "an earlier revision takes no more citations",
             ),
         ]

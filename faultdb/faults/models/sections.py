@@ -1,13 +1,12 @@
 from typing import Any
 
-import pgtrigger
 import shapely
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.db.models import F, Q
 from django.db.models.expressions import RawSQL
 
-from faultdb.faults.models.triggers import immutable, part_of_changeset, refuse
+from faultdb.faults.models.triggers import immutable, part_of_changeset, refuse_added
 from faultdb.faults.models.versions import Changeset
 from faultdb.formats.records import FAULT_CLASSES, RANKS, SECTION_FIELDS, SectionRecord
 from faultdb.formats.values import RANGES
@@ -131,10 +130,9 @@ class SectionEntry(models.Model):
         constraints = [models.UniqueConstraint(fields=["section", "changeset"], name="one_entry_per_section")]
         triggers = [
             *part_of_changeset(),
-            refuse(
+            refuse_added(
                 "own_revision",
-                pgtrigger.Insert,
-                "(SELECT section_id FROM faults_revision WHERE id = NEW.revision_id) <> NEW.section_id",
+                "(SELECT section_id FROM faults_revision WHERE id = added.revision_id) <> added.section_id",
                 "the revision belongs to another section",
             ),
         ]

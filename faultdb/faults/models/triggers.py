@@ -3,18 +3,34 @@
 import pgtrigger
 
 
+def _raising(when: str, message: str) -> str:
+    return f"""
+            IF {when} THEN
+                RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ': {message}';
+            END IF;
+            RETURN NEW;
+        """
+
+
 def refuse(name: str, operation: pgtrigger.Operation, when: str, message: str) -> pgtrigger.Trigger:
     return pgtrigger.Trigger(
         name=name,
         when=pgtrigger.Before,
         operation=operation,
         level=pgtrigger.Statement if operation is pgtrigger.Truncate else pgtrigger.Row,
-        func=f"""
-            IF {when} THEN
-                RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ': {message}';
-            END IF;
-            RETURN NEW;
-        """,
+        func=_raising(when, message),
+    )
+
+
+def refuse_added(name: str, where: str, message: str) -> pgtrigger.Trigger:
+    """One query checks all of a statement's `added` rows; one for each row makes big imports superlinear."""
+    return pgtrigger.Trigger(
+        name=name,
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        level=pgtrigger.Statement,
+        referencing=pgtrigger.Referencing(new="added"),
+        func=_raising(f"EXISTS (SELECT FROM added WHERE {where})", message),
     )
 
 
@@ -29,7 +45,7 @@ def immutable() -> list[pgtrigger.Trigger]:
 
 def part_of_changeset() -> list[pgtrigger.Trigger]:
     """Immutable, and written only by its changeset's own transaction: a late row would change the past."""
-    closed = """NOT EXISTS (
-        SELECT FROM faults_changeset WHERE number = NEW.changeset_id AND time = transaction_timestamp()
+    closed = """changeset_id IS DISTINCT FROM (
+        SELECT number FROM faults_changeset WHERE time = transaction_timestamp()
         AND number = (SELECT max(number) FROM faults_changeset))"""
-    return [*immutable(), refuse("changeset_is_open", pgtrigger.Insert, closed, "that changeset is closed")]
+    return [*immutable(), refuse_added("changeset_is_open", closed, "that changeset is closed")]
