@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import django
+import numpy as np
 
 from benchmarks.common import machine
 from verification.base import SHARED
@@ -58,10 +59,10 @@ def main() -> int:
     prepare_store()
     files = [repeated(path, copies) for copies in (1, COPIES)]
     rounds = [[seconds(data) for data in files] for _ in range(REPEATS)]
-    small, large = ([min(column) for column in zip(*runs, strict=True)] for runs in zip(*rounds, strict=True))
+    small, large = np.median(rounds, axis=0)
     print(machine())
     for count, first, again in (small, large):
-        print(f"{count:6,} sections: {first:5.1f} s; the same file again {again:5.1f} s")
+        print(f"{count:6,.0f} sections: {first:5.1f} s; the same file again {again:5.1f} s")
     ratio = large[1] / small[1]
     print(
         f"{COPIES} times the file takes {ratio:.1f} times as long, and {large[2] / small[2]:.1f} times again"

@@ -1,7 +1,7 @@
 """The list, section and compare pages beside an empty Django page on the same server.
 
-Every page is timed twice: with the published models and one draft, and after edits of that draft have made
-the revisions ten times as many. Run as `python -m benchmarks.pages`; it works in a home of its own.
+Every page is timed in turn on two stores: the published models with one draft, and the same after edits of
+that draft have made the revisions ten times as many. Run it as `python -m benchmarks.pages`.
 """
 
 import http.client
@@ -12,10 +12,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import product
 from typing import Any
+from urllib.parse import quote
 
 import django
 
@@ -62,11 +65,12 @@ def application() -> Any:
 
 
 @contextmanager
-def serving() -> Iterator[int]:
+def serving(**variables: str) -> Iterator[int]:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         options = [f"--bind=fd://{listener.fileno()}", "--threads=4", "--timeout=120", "--no-control-socket"]
         command = [sys.executable, "-m", "gunicorn", "benchmarks.pages:application()", *options]
-        server = subprocess.Popen([*command, "--log-level=warning"], pass_fds=[listener.fileno()])
+        command += ["--log-level=warning"]
+        server = subprocess.Popen(command, pass_fds=[listener.fileno()], env=os.environ | variables)
         try:
             yield listener.getsockname()[1]
         finally:
@@ -85,14 +89,17 @@ def milliseconds(port: int, page: str) -> float:
     return 1000 * (time.perf_counter() - start)
 
 
-def time_pages() -> dict[str, tuple[float, float]]:
-    """Each page's first visit to a new server process, and the median of the later ones."""
-    with serving() as port:
-        for page in WARM_UP * 4:
-            milliseconds(port, page)
-        first = {page: milliseconds(port, page) for page in (EMPTY, *PAGES)}
-        rounds = [{page: milliseconds(port, page) for page in first} for _ in range(REPEATS)]
-    return {page: (first[page], statistics.median(one[page] for one in rounds)) for page in first}
+def time_pages(*ports: int) -> list[dict[str, tuple[float, float]]]:
+    """For each new server, each page's first visit and the median of the later ones."""
+    for page, port in product(WARM_UP * 4, ports):
+        milliseconds(port, page)
+    times: dict[int, dict[str, list[float]]] = {port: defaultdict(list) for port in ports}
+    for _, page, port in product(range(1 + REPEATS), (EMPTY, *PAGES), ports):
+        times[port][page].append(milliseconds(port, page))
+    return [
+        {page: (first, statistics.median(later)) for page, (first, *later) in pages.items()}
+        for pages in times.values()
+    ]
 
 
 def revise_every_section(slug: str) -> int:
@@ -138,18 +145,21 @@ def measure() -> bool:
     from faultdb.faults.services.drafts import fork
     from faultdb.published.loading import prepare_store
 
-    def timed() -> dict[str, tuple[float, float]]:
-        with connection.cursor() as cursor:
-            cursor.execute("VACUUM ANALYZE")  # as autovacuum soon would, but not in the middle of the timing
-        return time_pages()
+    def vacuum() -> None:
+        """As autovacuum soon would, but not in the middle of the timing."""
+        connection.cursor().execute("VACUUM ANALYZE")
 
     prepare_store()
     fork(find_state("fm3.1"), "busy", author=Author("benchmark"))
     few = many = revise_every_section("busy")
-    before = timed()
+    vacuum()
+    connection.cursor().execute("CREATE DATABASE few TEMPLATE faultdb")
     while many < 10 * few:
         many = revise_every_section("busy")
-    after = timed()
+    vacuum()
+    copy = f"postgresql://faultdb@{quote(connection.settings_dict['HOST'], safe='')}/few"
+    with serving(DATABASE_URL=copy) as small, serving() as large:
+        before, after = time_pages(small, large)
     print(f"{machine()}; {few:,} revisions, then {many:,}")
     return report(before, after)
 

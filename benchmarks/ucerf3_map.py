@@ -10,6 +10,7 @@ from benchmarks.common import LEVELS, cpu_seconds, machine, peak_megabytes, peer
 from verification import published
 
 PEER_SITES = 24
+MODELS = ("ASK14", "BSSA14", "CB14", "CY14")
 SETTINGS = hazard.Settings(levels=LEVELS)
 
 
@@ -44,7 +45,11 @@ def main() -> int:
     request = {"sites": np.column_stack([lons, lats])[sample].tolist(), "levels": LEVELS}
     peer = run_peer(python, "ucla_plha_sites.py", request)
     peer_seconds, site_seconds = np.mean(peer["seconds"]), map_seconds / len(lons)
-    ratios = hazard.ground_motion(LEVELS, curves[sample, 0]) / hazard.ground_motion(LEVELS, peer["curves"])
+    # The peer has no Cascadia, no added epistemic branches and no truncation.
+    alike = replace(SETTINGS, kinds=("faults", "background"), truncation=None)
+    each = [hazard.hazard_curves(base, lons[sample], lats[sample], replace(alike, gmm=gmm)) for gmm in MODELS]
+    ours = np.mean(each, axis=0)[:, 0]
+    ratios = hazard.ground_motion(LEVELS, ours) / hazard.ground_motion(LEVELS, peer["curves"])
 
     targets = (
         ("ucla-plha's time for a site over faultdb's", peer_seconds / site_seconds, 300, np.inf),
