@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+import requests
 
 from tests.installation import ROOT
 
@@ -36,6 +37,10 @@ def test_the_example_in_the_manual(served):
         timeout=300,
     )
     assert done.stdout == output, done.stderr
+
+
+def test_no_connection_is_left_to_time_out_under_a_request(served):
+    assert requests.get(f"{served[1].url}api/v1/versions/").headers["Connection"] == "close"
 
 
 def test_the_page_tries_a_request(served, open_page):

@@ -42,6 +42,19 @@ def test_nothing_is_added_to_a_past_changeset(db):
         SectionEntry.objects.create(changeset=last, section=Section.objects.get(slug="birch-creek"))
 
 
+def test_one_wrong_row_refuses_its_whole_statement(draft):
+    raymond, hollywood = (Section.objects.get(slug=slug) for slug in ("raymond", "hollywood"))
+    now = draft.changesets.get()
+    good = {"changeset": now, "section": raymond, "revision": raymond.revisions.first()}
+    for wrong, cause in (
+        ({"section": hollywood}, "another section"),
+        ({"changeset": Changeset.objects.get(number=now.number - 1)}, "closed"),
+    ):
+        with pytest.raises(IntegrityError, match=cause), transaction.atomic():
+            SectionEntry.objects.bulk_create([SectionEntry(**good), SectionEntry(**good | wrong)])
+    assert not SectionEntry.objects.filter(changeset=now).exists()
+
+
 def test_a_past_revision_takes_no_more_citations(draft):
     old = {"revision": Revision.objects.first(), "reference": Reference.objects.first()}
     with pytest.raises(IntegrityError, match="no more citations"), transaction.atomic():
