@@ -71,7 +71,7 @@ def from_text(text: str) -> shapely.Geometry:
             text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",")
         with np.errstate(invalid="ignore", over="ignore"):
             return shapely.from_wkt(text)
-    except (*_ERRORS, NotImplementedError) as error:
+    except (*_ERRORS, NotImplementedError) as error:  # shapely's answer to a curve, such as CIRCULARSTRING
         raise _unreadable(error) from None
 
 

@@ -64,6 +64,11 @@ def test_a_trace_past_a_limit_is_a_malformed_record(wkt, cause):
     assert cause in read(Upload("a.csv", f'name,wkt\nA,"{wkt}"'.encode())).problems[0].message
 
 
+def test_a_curve_is_a_malformed_record():
+    (problem,) = read(Upload("a.csv", b'name,wkt\nA,"CIRCULARSTRING (0 0, 1 1, 2 0)"')).problems
+    assert "Nonlinear geometry" in problem.message
+
+
 def test_a_zip_that_holds_more_than_it_claims():
     with pytest.raises(Refusal, match="cannot be unpacked"):
         read(zip_that_claims(3))
