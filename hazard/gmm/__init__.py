@@ -23,6 +23,9 @@ NAMES: tuple[str, ...] = (
     "BSSA14",
     "CB14",
     "CY14",
+    "AM09",
+    "BCHydro12",
+    "Zhao06",
 )
 
 

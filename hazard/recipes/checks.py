@@ -173,16 +173,36 @@ def _grid(record: SourceRecord) -> None:
             raise HazardError(f"the array {name} must hold numbers from {low:g} to {high:g}")
 
 
-def _interface(record: SourceRecord) -> None:
-    p = record.parameters
-    _keys(p, "the form interface", ("upper_edge", "lower_edge", "magnitude", "rate", "floats"))
-    _earthquake(p)
+def _edges(p: Mapping[str, Any]) -> np.ndarray:
+    """Return the latitudes along the middle of an interface."""
     upper, lower = (check_line(p.get(name), name, 3) for name in ("upper_edge", "lower_edge"))
     if upper.shape != lower.shape or (lower[:, 2] <= upper[:, 2]).any():
         raise HazardError("lower_edge must have a deeper point for each point of upper_edge")
     lats = (upper[:, 1] + lower[:, 1]) / 2
     if (np.diff(lats) <= 0).any() or min(segment_lengths(upper.tolist())) == 0:
         raise HazardError("upper_edge and lower_edge must run from south to north")
+    return lats
+
+
+def _interface_tree(record: SourceRecord) -> None:
+    p = record.parameters
+    _keys(p, "the form interface-tree", ("upper_edge", "lower_edge", "ruptures"))
+    points = range(len(_edges(p)))
+    if not isinstance(p.get("ruptures"), list | tuple) or not p["ruptures"]:
+        raise HazardError("ruptures must be a list of at least one rupture")
+    for row in p["ruptures"]:
+        _keys(row, "a rupture", ("first_point", "last_point", "floats", "magnitude", "rate"))
+        _earthquake(row)
+        _choice(row.get("floats"), "a rupture's floats", (True, False))
+        _choice(row.get("first_point"), "a rupture's first_point", points[:-1])
+        _choice(row.get("last_point"), "a rupture's last_point", points[row["first_point"] + 1 :])
+
+
+def _interface(record: SourceRecord) -> None:
+    p = record.parameters
+    _keys(p, "the form interface", ("upper_edge", "lower_edge", "magnitude", "rate", "floats"))
+    _earthquake(p)
+    lats = _edges(p)
     if (floats := p.get("floats")) is not None:
         _keys(floats, "floats", ("length", "south", "north"))
         _number(floats.get("length"), "floats.length", 10)
@@ -220,6 +240,7 @@ FORMS: dict[str, Callable[[SourceRecord], None]] = {
     "class-b": _class_b,
     "grid": _grid,
     "interface": _interface,
+    "interface-tree": _interface_tree,
     "strain-zone": _strain_zone,
 }
 

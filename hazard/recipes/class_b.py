@@ -8,15 +8,19 @@ from typing import Any
 
 from hazard.geometry import distance, trace_length
 from hazard.recipes import styles
+from hazard.recipes.budget import slip_steps
 from hazard.recipes.faults import Fault, Stretches
 from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules, magnitude_from_area
-from hazard.records import Notice, Section, SourceRecord, Span
+from hazard.records import RIGIDITY, Notice, Section, SourceRecord, Span
 from hazard.sources.surface import Panel
 
 FORM = "class-b"
 DEFAULT_DEPTHS = {"upper_depth": 0.0, "lower_depth": 15.0}
 DEFAULT_DIPS = {styles.STRIKE_SLIP: 90.0, styles.NORMAL: 60.0, styles.REVERSE: 45.0}
 GREATEST_GAP = 5.0  # km that a rupture may jump between the parts of a section that was split
+
+# Sections end to end, each with its plane as seen along the chain.
+Chain = list[tuple[Section, Panel]]
 
 
 def record_for(section: Section) -> SourceRecord:
@@ -66,7 +70,7 @@ def _panel(section: Section) -> Panel:
     return Panel(*values)
 
 
-def _runs(parts: Sequence[Section], broken: bool) -> Iterator[list[tuple[Section, Panel]]]:
+def _chains(parts: Sequence[Section], broken: bool) -> Iterator[Chain]:
     """Chain the parts end to nearest end. If one is gone, the rest join only where they touch."""
     left = [(part, _panel(part)) for part in parts]
     while left:
@@ -84,27 +88,42 @@ def _runs(parts: Sequence[Section], broken: bool) -> Iterator[list[tuple[Section
         yield run
 
 
-def by_rule(rules: Rules, record: SourceRecord, stretches: Stretches) -> tuple[list[Fault], list[Notice]]:
-    """Return the faults that the rule gives for a record's sections as they are today."""
-    parts, notices, faults = [], [], []
+def chains(stretches: Stretches) -> tuple[list[Chain], list[Notice]]:
+    """Return the unbroken chains of a record's sections that slip, with defaults for what they lack."""
+    parts, notices = [], []
     for stretch in filter(None, stretches):
         whole, messages = completed(stretch)
-        parts += [whole] if whole else []
+        if whole and whole.moment_rate:
+            parts.append(whole)
+        elif whole:
+            messages = [f"{whole.label} has no seismic slip, and adds no hazard."]
         notices += [Notice(stretch.slug, message) for message in messages]
-    for run in _runs(parts, broken=len(parts) < len(stretches)):
-        sections, panels = zip(*run, strict=True)
-        areas: dict[float, float] = defaultdict(float)
-        for section in sections:
-            areas[styles.style_of(section) or styles.STRIKE_SLIP] += section.area
-        area = sum(areas.values())
-        fault = Fault(
-            panels,
-            tuple(section.slug for section in sections),
-            tuple(accumulate(trace_length(panel.trace) for panel in panels[:-1])),
-            {rake: each / area for rake, each in areas.items()},
-            branches(rules, area, sum(section.moment_rate for section in sections)),
-            "A" if all(section.fault_class == "A" for section in sections) else "B",
-            rules.spread,
-        )
-        faults.append(fault.adjusted(record.parameters))
+    return list(_chains(parts, broken=len(parts) < len(stretches))), notices
+
+
+def _fault(rules: Rules, run: Chain, slip_rate: float) -> Fault:
+    sections, panels = zip(*run, strict=True)
+    areas: dict[float, float] = defaultdict(float)
+    for section in sections:
+        areas[styles.style_of(section) or styles.STRIKE_SLIP] += section.area
+    area = sum(areas.values())
+    return Fault(
+        panels,
+        tuple(section.slug for section in sections),
+        tuple(accumulate(trace_length(panel.trace) for panel in panels[:-1])),
+        {rake: each / area for rake, each in areas.items()},
+        branches(rules, area, RIGIDITY * area * 1e6 * slip_rate * 1e-3),
+        "A" if all(section.fault_class == "A" for section in sections) else "B",
+        rules.spread,
+    )
+
+
+def by_rule(rules: Rules, record: SourceRecord, stretches: Stretches) -> tuple[list[Fault], list[Notice]]:
+    """Return the faults that the rule gives for a record's sections as they are today."""
+    found, notices = chains(stretches)
+    faults = []
+    for chain in found:
+        slip_rates = [(section.slip_rate or 0.0) * section.seismic_share for section, _ in chain]
+        for run, step in slip_steps(slip_rates).items():
+            faults.append(_fault(rules, chain[run.start : run.stop], step).adjusted(record.parameters))
     return faults, notices

@@ -1,6 +1,6 @@
 """What the write services ask of a recipe when a curator changes a section or a source."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from hazard.errors import HazardError, known_name
@@ -14,7 +14,7 @@ from hazard.records import Section, SourceRecord, Span
 from hazard.settings import number
 from hazard.ucerf3.stored import FORMS as UCERF3_FORMS
 
-__all__ = ["EditEffect", "apply_edit", "check_source", "merge_sources", "split_sources"]
+__all__ = ["EditEffect", "apply_edit", "check_source", "merge_sources", "sharing_ruptures", "split_sources"]
 
 EARTHQUAKE = ("magnitude", "recurrence")
 MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
@@ -46,6 +46,15 @@ class EditEffect:
 def check_source(record: SourceRecord) -> None:
     """Raise HazardError, naming the parameter, if no recipe could read a stored source."""
     check_form(record, FORMS | UCERF3_FORMS | ANDERSON_FORMS)
+
+
+def sharing_ruptures(slug: str, sources: Sequence[SourceRecord]) -> set[str]:
+    """Return the other sections whose values decide what an edit of this one does."""
+    found = set()
+    for record in sources:
+        mine = {span.baseline.slug for span in record.spans if span.section == slug}
+        found |= {s.section for s in record.spans if record.form in FAULT_FORMS or s.baseline.slug in mine}
+    return found - {slug}
 
 
 def _faults(rules: Rules, record: SourceRecord, section: Section) -> list[Fault]:
@@ -187,6 +196,7 @@ def apply_edit(
     after: Section,
     sources: Sequence[SourceRecord],
     given: Collection[str],
+    others: Mapping[str, Section] | None = None,
 ) -> EditEffect:
     """Work out what follows from an edit of a section, or from a new one if `before` is None.
 

@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby, pairwise
-from typing import Any
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
-from hazard.geometry import Trace, cut_trace, locate, points_at, trace_length
+from hazard.geometry import Trace, cut_trace, locate, trace_length
 from hazard.recipes import rules as tree
 from hazard.recipes import spans
+from hazard.recipes.budget import slip_steps
 from hazard.recipes.rules import Branch, Rules, Spread, moment
 from hazard.recipes.styles import edited_style, style_of_rake
 from hazard.records import Section, SourceRecord
@@ -39,18 +40,13 @@ class Fault:
 
     def adjusted(self, parameters: Mapping[str, Any]) -> "Fault":
         """Apply what a curator set through the section's magnitude and recurrence."""
-        return self.scaled([parameters.get("magnitude_shift", 0.0)], parameters.get("moment_factor", 1.0))
-
-    def scaled(self, shifts: Sequence[float], factor: float) -> "Fault":
-        """Move the magnitudes, by one shift or by one for each branch, and multiply the moment rate."""
+        shift, factor = parameters.get("magnitude_shift", 0.0), parameters.get("moment_factor", 1.0)
         branches = [
             branch._replace(
                 magnitude=min(max(branch.magnitude + shift, LEAST_MAGNITUDE), GREATEST_MAGNITUDE),
                 moment_rate=branch.moment_rate * factor,
             )
-            for branch, shift in zip(
-                self.branches, [*shifts] * (len(self.branches) // len(shifts)), strict=True
-            )
+            for branch in self.branches
         ]
         return replace(self, branches=branches)
 
@@ -120,17 +116,6 @@ def _partition(trace: Trace, baselines: Sequence[Section]) -> list[tuple[int, fl
     return [(index, low, high) for index, (low, high) in zip(order, pairwise(cuts), strict=True)]
 
 
-def _moved_trace(piece: Trace, baseline: Trace, now: Trace) -> Trace:
-    """Move each point of a source's trace as the section's trace has moved, at the same fraction along."""
-    if spans.same_trace(baseline, now):
-        return piece
-    if spans.same_trace(baseline, piece):
-        return now
-    fractions = spans.vertex_fractions(piece, baseline, now)
-    points = zip(*(points_at(trace, fractions) for trace in (piece, baseline, now)), strict=True)
-    return tuple((p[0] + new[0] - old[0], p[1] + new[1] - old[1]) for p, old, new in points)
-
-
 def _moved_panel(panel: Panel, baseline: Section, now: Section) -> Panel:
     """Change a source's panel by as much as its section has changed; the two need not have been alike."""
     if spans.same_shape(baseline, now):
@@ -141,7 +126,8 @@ def _moved_panel(panel: Panel, baseline: Section, now: Section) -> Panel:
     if old.trace and new.trace:
         old_back = spans.opposed(trace, old.trace)
         new_back = old_back != spans.opposed(old.trace, new.trace)
-        trace = _moved_trace(trace, old.trace[:: -1 if old_back else 1], new.trace[:: -1 if new_back else 1])
+        before, after = old.trace[:: -1 if old_back else 1], new.trace[:: -1 if new_back else 1]
+        trace = spans.moved_trace(trace, before, after)
     if old.dip and new.dip:
         # A section that runs against the source dips to the source's left.
         dip += (180 - new.dip if new_back else new.dip) - (180 - old.dip if old_back else old.dip)
@@ -157,55 +143,93 @@ def _shares(values: Sequence[float | None], fallback: Sequence[float]) -> list[f
     return [weight / sum(weights) for weight in weights]
 
 
+class Piece(NamedTuple):
+    """The part of a source over one span: its fractions of the source's trace, and its published shares."""
+
+    slug: str
+    baseline: Section
+    now: Section
+    start: float
+    end: float
+    area_share: float
+    moment_share: float
+
+    @property
+    def growth(self) -> float:
+        return spans.area_ratio(self.baseline, self.now)
+
+
 def edited(rules: Rules, record: SourceRecord, stretches: Stretches) -> Iterator[Fault]:
-    """Yield a source as its sections are today: one fault for each run that retirements have left."""
+    """Yield a source as its sections are today: one fault for each run of them that ruptures together."""
     fault = published(rules, record)
     if not record.spans:
         yield fault.adjusted(record.parameters)
         return
-    (panel,), (style,) = fault.panels, fault.styles
     baselines = [span.baseline for span in record.spans]
-    length, pieces = trace_length(panel.trace), _partition(panel.trace, baselines)
-    extents = [high - low + 1e-12 for _, low, high in sorted(pieces)]
+    places = _partition(fault.panels[0].trace, baselines)
+    extents = [end - start + 1e-12 for _, start, end in sorted(places)]
     area_shares = _shares([baseline.area for baseline in baselines], extents)
     moment_shares = _shares([baseline.moment_rate for baseline in baselines], area_shares)
-    slopes = [rules.magnitude_slope(length * panel.width, branch.relation) for branch in fault.branches]
+    pieces = [
+        # A retired span has no slip, so it is in no run.
+        Piece(record.spans[i].section, baselines[i], now, start, end, area_shares[i], moment_shares[i])
+        for i, start, end in places
+        for now in [stretches[i] or baselines[i]]
+    ]
+    ratios = [spans.slip_ratio(baselines[i], stretches[i]) for i, _, _ in places]
+    for run, step in slip_steps(ratios).items():
+        on_run = pieces[run.start : run.stop]
+        if placed := _placed(fault, on_run, is_whole=len(run) == len(pieces)):
+            area = trace_length(fault.panels[0].trace) * fault.panels[0].width
+            # Class B has two kinds of branch, which several sections share in different ways.
+            branches = rules.of_class(fault.branches, placed.fault_class) if pieces[1:] else fault.branches
+            on_it = [_branch_on(rules, branch, area, on_run, step) for branch in branches]
+            yield replace(placed, branches=on_it).adjusted(record.parameters)
 
-    for present, group in groupby(pieces, lambda piece: stretches[piece[0]] is not None):
-        if not present:
-            continue
-        run = [(i, low, high, now) for i, low, high in group if (now := stretches[i])]
-        styles: dict[float, float] = defaultdict(float)
-        for i, _, _, now in run:
-            styles[edited_style(style, baselines[i], now)] += area_shares[i] * spans.area_ratio(
-                baselines[i], now
-            )
-        area = sum(styles.values())
-        factor = sum(moment_shares[i] * spans.moment_ratio(baselines[i], now) for i, _, _, now in run)
-        classes = {
-            now.fault_class if now.fault_class != baselines[i].fault_class else None for i, *_, now in run
-        }
-        whole = len(run) == len(pieces) and all(spans.same_shape(baselines[i], now) for i, *_, now in run)
-        run = [piece for piece in run if (piece[2] - piece[1]) * length > spans.SAME_PLACE]
-        if not run:
-            continue
-        if whole:
-            panels, lengths = [panel], [(high - low) * length for _, low, high, _ in run]
-        else:
-            panels = [
-                _moved_panel(replace(panel, trace=cut_trace(panel.trace, low, high)), baselines[i], now)
-                for i, low, high, now in run
-            ]
-            lengths = [trace_length(each.trace) for each in panels]
-        moved = replace(
-            fault,
-            panels=tuple(panels),
-            sections=tuple(record.spans[i].section for i, *_ in run),
-            boundaries=tuple(accumulate(lengths[:-1])),
-            styles={rake: share / area for rake, share in styles.items()},
-            fault_class=(classes.pop() if len(classes) == 1 else None) or fault.fault_class,
-        )
-        yield moved.scaled([slope * math.log10(area) for slope in slopes], factor).adjusted(record.parameters)
+
+def _placed(fault: Fault, run: Sequence[Piece], is_whole: bool) -> Fault | None:
+    """Return the fault with the surface, styles and class of a run, unless that has no length."""
+    (panel,), (style,) = fault.panels, fault.styles
+    length = trace_length(panel.trace)
+    areas: dict[float, float] = defaultdict(float)
+    for piece in run:
+        areas[edited_style(style, piece.baseline, piece.now)] += piece.area_share * piece.growth
+    classes = {p.now.fault_class if p.now.fault_class != p.baseline.fault_class else None for p in run}
+    is_unmoved = is_whole and all(spans.same_shape(piece.baseline, piece.now) for piece in run)
+    run = [piece for piece in run if (piece.end - piece.start) * length > spans.SAME_PLACE]
+    if not run:
+        return None
+    if is_unmoved:
+        panels, lengths = [panel], [(piece.end - piece.start) * length for piece in run]
+    else:
+        panels = [
+            _moved_panel(replace(panel, trace=cut_trace(panel.trace, p.start, p.end)), p.baseline, p.now)
+            for p in run
+        ]
+        lengths = [trace_length(each.trace) for each in panels]
+    return replace(
+        fault,
+        panels=tuple(panels),
+        sections=tuple(piece.slug for piece in run),
+        boundaries=tuple(accumulate(lengths[:-1])),
+        styles={rake: share / sum(areas.values()) for rake, share in areas.items()},
+        fault_class=(classes.pop() if len(classes) == 1 else None) or fault.fault_class,
+    )
+
+
+def _branch_on(rules: Rules, branch: Branch, area: float, run: Sequence[Piece], step: float) -> Branch:
+    """Return what a run of pieces spends a step of its slip on. `area` is the published source's."""
+    area_share = sum(piece.area_share * piece.growth for piece in run)
+    slope = rules.magnitude_slope(area, branch.relation)
+    magnitude = branch.magnitude + slope * math.log10(area_share)
+    if branch.shape == tree.CHARACTERISTIC:
+        share = sum(piece.moment_share * piece.growth for piece in run)
+    else:
+        # These are spread evenly along the fault, and keep their size for as long as the run can hold them.
+        share, growth = area_share, area_share / sum(piece.area_share for piece in run)
+        kept = branch.magnitude + slope * math.log10(growth)
+        magnitude = min(kept, max(magnitude, rules.magnitude(area * area_share, branch.relation)))
+    return branch._replace(magnitude=magnitude, moment_rate=branch.moment_rate * step * share)
 
 
 def as_sources(rules: Rules, record: SourceRecord, faults: Sequence[Fault]) -> list[FaultSource]:

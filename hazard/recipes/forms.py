@@ -7,20 +7,16 @@ import numpy as np
 
 from hazard.geometry import arc_distances, unit_vectors
 from hazard.motion import Motion
-from hazard.recipes import class_b, faults, strain_zone
+from hazard.recipes import cascadia, class_b, faults, strain_zone
 from hazard.recipes.checks import check_form
 from hazard.recipes.rules import Rules
 from hazard.recipes.spans import stretch
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.base import Source
 from hazard.sources.grid import GridSource
-from hazard.sources.interface import Floating, InterfaceSource
 
 FAULT_FORMS = ("fault", "fault-tree", class_b.FORM)
 
-INTERFACE = Motion("the Cascadia mix", ("Youngs97", "Sadigh97"), reach=1000.0)
-GREAT_INTERFACE = Motion("the mix for Cascadia's M 9", ("Youngs97",), reach=1000.0)
-GREAT_ABOVE = 8.5  # where Sadigh97 ends
 DEEP = Motion("the mix for deep earthquakes", ("Youngs97", "AB03"), reach=200.0)
 DEEP_DEPTH = 50.0
 
@@ -50,21 +46,6 @@ def grid_source(rules: Rules, record: SourceRecord) -> GridSource:
     )
 
 
-def interface_source(record: SourceRecord) -> InterfaceSource:
-    p = record.parameters
-    return InterfaceSource(
-        record.slug,
-        record.name,
-        record.kind,
-        GREAT_INTERFACE if p["magnitude"] > GREAT_ABOVE else INTERFACE,
-        np.array(p["upper_edge"], dtype=float),
-        np.array(p["lower_edge"], dtype=float),
-        float(p["magnitude"]),
-        float(p["rate"] * record.weight),
-        Floating(*(p["floats"][key] for key in Floating._fields)) if p.get("floats") else None,
-    )
-
-
 def _in_extensional_region(fault: faults.Fault, records: Sequence[SourceRecord]) -> bool:
     """The region has no outline of its own: it is where the extensional grids have most of the background."""
     grids = [record for record in records if record.form == "grid" and record.kind == "background"]
@@ -88,6 +69,17 @@ def faults_of(
     return list(faults.edited(rules, record, stretches)), []
 
 
+def _slip_notices(
+    record: SourceRecord, stretches: faults.Stretches, runs: Sequence[faults.Fault], has_earthquakes: bool
+) -> list[Notice]:
+    present = [stretch.slug for stretch in stretches if stretch]
+    if not has_earthquakes and (present or not stretches):
+        return [Notice(next(iter(present), None), f"{record.name} has no moment rate, and adds no hazard.")]
+    if runs and None in stretches:
+        return [Notice(None, f"{record.name} is cut short by a retired section.")]
+    return []
+
+
 def build_sources(
     rules: Rules, sections: Mapping[str, Section], records: Sequence[SourceRecord]
 ) -> tuple[list[Source], list[Notice]]:
@@ -101,8 +93,8 @@ def build_sources(
             sources.append(grid_source(rules, record))
         elif record.form == strain_zone.FORM:
             sources.append(strain_zone.as_source(record, rules.crustal))
-        elif record.form == "interface":
-            sources.append(interface_source(record))
+        elif record.form in cascadia.FORMS:
+            sources.append(cascadia.FORMS[record.form](record))
         else:
             stretches = [stretch(span, sections) for span in record.spans]
             runs, said = faults_of(rules, record, stretches)
@@ -111,9 +103,5 @@ def build_sources(
             built = faults.as_sources(rules, record, runs)
             sources += built
             notices += said
-            if runs and None in stretches:
-                notices.append(Notice(None, f"{record.name} is cut short by a retired section."))
-            if runs and not built:
-                message = f"{record.name} has no moment rate, and adds no hazard."
-                notices.append(Notice(runs[0].sections[0] if runs[0].sections else None, message))
+            notices += [] if said and not built else _slip_notices(record, stretches, runs, bool(built))
     return sources, notices

@@ -100,9 +100,10 @@ class Rules:
     gutenberg_richter: Callable[[int, Spread, float], Shares]
     floating_length: Callable[[float, float], float]  # of magnitude and rake
 
-    def magnitude(self, area: float) -> float:
-        """Return the mean of the recipe's magnitudes for an area in km²."""
-        return sum(magnitude_from_area(each, area) for each in self.relations) / len(self.relations)
+    def magnitude(self, area: float, relation: str | None = None) -> float:
+        """Return the magnitude for an area in km², by one relation or by the mean of the recipe's."""
+        relations = (relation,) if relation else self.relations
+        return sum(magnitude_from_area(each, area) for each in relations) / len(relations)
 
     def magnitude_slope(self, area: float, relation: str | None = None) -> float:
         """Return magnitude per log10 of area, by one relation or by the mean of the recipe's."""

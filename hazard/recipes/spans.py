@@ -34,14 +34,28 @@ def vertex_fractions(*traces: Line) -> list[float]:
     return np.unique(np.round(np.concatenate([each / each[-1] for each in marks]), 9)).tolist()
 
 
-def same_trace(a: Line, b: Line) -> bool:
-    """Return whether two traces run the same way within a metre of each other, whatever their vertices."""
+def same_trace(a: Line, b: Line, within: float = SAME_PLACE) -> bool:
+    """Return whether two traces run the same way `within` km of each other, whatever their vertices."""
     if a == b:
         return True
-    if max(distance(a[0], b[0]), distance(a[-1], b[-1])) > SAME_PLACE:
+    if max(distance(a[0], b[0]), distance(a[-1], b[-1])) > within:
         return False
     fractions = vertex_fractions(a, b)
-    return all(gap <= SAME_PLACE for gap in map(distance, points_at(a, fractions), points_at(b, fractions)))
+    return all(gap <= within for gap in map(distance, points_at(a, fractions), points_at(b, fractions)))
+
+
+def moved_trace(piece: Trace, baseline: Trace, now: Trace, alike: float = SAME_PLACE) -> Trace:
+    """Move each point of a source's trace as the section's trace has moved, at the same fraction along.
+
+    A source that lay `alike` km or less from the baseline takes the section's new trace itself.
+    """
+    if same_trace(baseline, now):
+        return piece
+    if same_trace(baseline, piece, alike):
+        return now
+    fractions = vertex_fractions(piece, baseline, now)
+    points = zip(*(points_at(trace, fractions) for trace in (piece, baseline, now)), strict=True)
+    return tuple((p[0] + new[0] - old[0], p[1] + new[1] - old[1]) for p, old, new in points)
 
 
 def _same_line(a: Trace, b: Trace) -> bool:
@@ -86,11 +100,14 @@ def area_ratio(baseline: Section, now: Section) -> float:
     return ratio
 
 
-def moment_ratio(baseline: Section, now: Section) -> float:
-    """Return today's moment rate over the baseline's. A factor that either lacks counts as unchanged."""
-    ratio = area_ratio(baseline, now)
-    if baseline.slip_rate and now.slip_rate is not None:
-        ratio *= now.slip_rate / baseline.slip_rate
+def slip_ratio(baseline: Section, now: Section | None) -> float:
+    """Return today's seismic slip rate over the baseline's. A retired section's is 0.
+
+    A factor that is unknown on either side, or 0 in the baseline, counts as unchanged.
+    """
+    if now is None or (now.slip_rate == 0 and baseline.slip_rate != 0):
+        return 0.0
+    ratio = now.slip_rate / baseline.slip_rate if baseline.slip_rate and now.slip_rate else 1.0
     return ratio * now.seismic_share / baseline.seismic_share if baseline.seismic_share else ratio
 
 
@@ -147,7 +164,7 @@ def merge_sources(
     sources: Sequence[SourceRecord], parts: Sequence[Section], merged: Section
 ) -> list[SourceRecord]:
     """Return the records that span any of the parts, moved onto their places along the merged trace."""
-    places = {}
+    places, traces = {}, {}
     for part in parts:
         if part.trace is None or merged.trace is None:
             raise HazardError(
@@ -157,13 +174,20 @@ def merge_sources(
         ends = [locate(merged.trace, part.trace[end])[0] / length for end in (0, -1)]
         if abs(ends[1] - ends[0]) < SAME_FRACTION:
             raise HazardError(f"{part.label} does not lie along the trace of {merged.label}")
-        places[part.slug] = ends
+        places[part.slug], traces[part.slug] = ends, part.trace
 
     def moved(span: Span) -> Span:
         if span.section not in places:
             return span
         a, b = places[span.section]
-        return _within(merged.slug, span.baseline, *sorted(a + (b - a) * f for f in (span.start, span.end)))
+        joined = _within(merged.slug, span.baseline, *sorted(a + (b - a) * f for f in (span.start, span.end)))
+        baseline, before = span.baseline.trace, cut_trace(traces[span.section], span.start, span.end)
+        after = cut_trace(merged.trace or (), joined.start, joined.end)
+        if not baseline or _same_line(before, after) or not _same_line(baseline, before):
+            return joined
+        # Leaving out an overlap redraws the record and is no edit of the fault, so the baseline follows it.
+        trace = after[::-1] if opposed(baseline, after) else after
+        return replace(joined, baseline=replace(span.baseline, trace=trace))
 
     return [
         replace(record, spans=tuple(map(moved, record.spans)))

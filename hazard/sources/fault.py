@@ -135,12 +135,9 @@ class FaultSource(Source):
         return Groups(lengths, counts, np.append(firsts, len(sizes)), sizes[:, 0], sizes[:, 1])
 
     @cached_property
-    def _groups_at_nodes(self) -> Groups:
-        exact = self._groups
-        magnitudes, rates = (np.split(values, exact.firsts[1:-1]) for values in exact[3:])
-        nodes, shares = zip(*map(tables.magnitude_nodes, magnitudes, rates), strict=True)
-        firsts = np.cumsum([0, *map(len, nodes)])
-        return Groups(*exact[:2], firsts, np.concatenate(nodes), np.concatenate(shares).astype(np.float32))
+    def _groups_at_nodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        magnitudes, rates = (np.split(values, self._groups.firsts[1:-1]) for values in self._groups[3:])
+        return tables.groups_at_nodes(zip(magnitudes, rates, strict=True))
 
     @cached_property
     def _style(self) -> tables.Style | None:
@@ -171,15 +168,9 @@ class FaultSource(Source):
         if self._style is None:
             yield from super().ruptures_at(sites, settings)
             return
-        _, _, firsts, magnitudes, rates = self._groups
         for seen in self._sightings(sites, self.reaches(sites, settings).nonzero()[0], settings):
-            # Each sighting stands for every magnitude of its group.
-            repeats = np.diff(firsts)[seen.groups]
-            rows = np.repeat(np.arange(len(repeats)), repeats)
-            which = (firsts[seen.groups] - np.cumsum(repeats) + repeats)[rows] + np.arange(len(rows))
-            shares, *distances = seen.rows[rows].T.astype(float, order="C")
-            scenario = self._scenario(magnitudes[which], 0.0, 1.0, *distances)
-            yield seen.owners[rows], Ruptures(shares * rates[which], scenario)
+            owners, magnitudes, rates, distances = seen.by_magnitude(*self._groups[2:])
+            yield owners, Ruptures(rates, self._scenario(magnitudes, 0.0, 1.0, *distances))
 
     def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
         near = self.reaches(sites, settings).nonzero()[0]
@@ -189,6 +180,6 @@ class FaultSource(Source):
             self.add_plain(out, sites, settings, weight)
         elif table := tables.rupture_table(self.motion, settings, self._style):
             for seen in self._sightings(sites, near, settings):
-                table.add(out, seen, *self._groups_at_nodes[2:], weight)
+                table.add(out, seen, *self._groups_at_nodes, weight)
         else:
             tables.add_directly(self, out, sites, settings, weight)

@@ -1,15 +1,17 @@
-"""An earthquake on a subduction interface, whose surface is ruled between an upper and a lower edge."""
+"""Earthquakes on a subduction interface, whose surface is ruled between an upper and a lower edge."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hazard.geometry import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
+from hazard.gmm.base import Values
 from hazard.motion import Motion
 from hazard.settings import Settings
 from hazard.sites import Sites
@@ -21,25 +23,52 @@ FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
 FLOATING_STEP = 10.0
 STRIPS_PER_PANEL = 3  # the panel between two pairs of vertices is twisted, and two triangles would crease it
 RAKE = 90.0
+SITES_AT_ONCE = 64
 
 
-class Floating(NamedTuple):
-    """A rupture of the full width and `length` km, anywhere between two latitudes."""
+class Earthquake(NamedTuple):
+    """A rupture of `strips` strips in a row, equally likely at every place from `first` up to `stop`."""
 
-    length: float
-    south: float
-    north: float
+    magnitude: float
+    rate: float
+    first: int
+    stop: int
+    strips: int
 
 
 class Strips(NamedTuple):
-    """Each strip is two triangles; a rupture is `window` of them in a row.
+    """Each strip is two triangles, from the upper edge to the lower.
 
     `corners[i]` is km along, km to the right and depth in `frames[i]`: the upper two, then the lower two.
     """
 
     frames: np.ndarray
     corners: np.ndarray
-    window: int
+
+
+def marks_along(upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
+    """Return the km from the south end to each pair of vertices, along the middle of the surface."""
+    middle = unit_vectors(*((upper + lower) / 2).T[:2])
+    return np.append(0, np.cumsum(arc_distances(middle[1:], middle[:-1])))
+
+
+def whole_cuts(marks: np.ndarray) -> np.ndarray:
+    """Return where to cut a surface into strips, for a rupture of all of it."""
+    count = (len(marks) - 1) * STRIPS_PER_PANEL
+    return np.interp(np.arange(count + 1) / STRIPS_PER_PANEL, np.arange(len(marks)), marks)
+
+
+def floating_cuts(first: float, last: float, length: float) -> tuple[np.ndarray, int]:
+    """Return cuts between two marks, and how many of their strips make a rupture `length` km long."""
+    strips = math.ceil(length / FLOATING_STEP)
+    count = max(round(strips * (last - first) / length), 1)
+    return np.linspace(first, last, count + 1), min(strips, count)
+
+
+def cuts_at_vertices(marks: np.ndarray) -> np.ndarray:
+    """Return cuts about a floating step apart, with one at every vertex."""
+    panels = (np.linspace(a, b, max(round((b - a) / FLOATING_STEP), 1) + 1)[1:] for a, b in pairwise(marks))
+    return np.concatenate([marks[:1], *panels])
 
 
 def _to_triangles(points: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
@@ -56,7 +85,10 @@ def _to_triangles(points: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarra
 
 @dataclass(frozen=True, eq=False)
 class InterfaceSource(Source):
-    """`upper` and `lower` are matching rows of longitude, latitude and depth, from south to north."""
+    """`upper` and `lower` are matching rows of longitude, latitude and depth, from south to north.
+
+    `cuts` part the surface into strips, in km as `marks_along` counts them.
+    """
 
     slug: str
     name: str
@@ -64,29 +96,21 @@ class InterfaceSource(Source):
     motion: Motion
     upper: np.ndarray
     lower: np.ndarray
-    magnitude: float
-    rate: float
-    floating: Floating | None = None
+    cuts: np.ndarray
+    earthquakes: Sequence[Earthquake]
 
     @cached_property
     def digest(self) -> str:
-        numbers = np.array([self.magnitude, self.rate, *(self.floating or ())], dtype=float)
-        return digest_of("interface", self.kind, self.motion.key, self.upper, self.lower, numbers)
+        surface = self.upper, self.lower, self.cuts
+        return digest_of("interface", self.kind, self.motion.key, *surface, np.array(self.earthquakes, float))
 
     @cached_property
     def _strips(self) -> Strips:
-        edges = np.stack([self.upper, self.lower])
-        lons, lats, _ = edges.mean(axis=0).T
-        middle = unit_vectors(lons, lats)
-        marks = np.append(0, np.cumsum(arc_distances(middle[1:], middle[:-1])))
-        if self.floating:
-            first, last = np.interp((self.floating.south, self.floating.north), lats, marks)
-            window = math.ceil(self.floating.length / FLOATING_STEP)
-            count = max(round(window * (last - first) / self.floating.length), 1)
-            cuts, window = np.linspace(first, last, count + 1), min(window, count)
-        else:
-            window = (len(marks) - 1) * STRIPS_PER_PANEL
-            cuts = np.interp(np.arange(window + 1) / STRIPS_PER_PANEL, np.arange(len(marks)), marks)
+        edges, marks, cuts = (
+            np.stack([self.upper, self.lower]),
+            marks_along(self.upper, self.lower),
+            self.cuts,
+        )
         edges = np.apply_along_axis(lambda values: np.interp(cuts, marks, values), 1, edges)
         points = np.stack([edges[0, :-1], edges[0, 1:], edges[1, 1:], edges[1, :-1]], axis=1)
         vectors = unit_vectors(points[..., 0], points[..., 1])
@@ -94,7 +118,7 @@ class InterfaceSource(Source):
         plan = np.array(
             [[flatten(f, vector) for vector in four] for f, four in zip(frames, vectors, strict=True)]
         )
-        return Strips(frames, np.concatenate([plan, points[..., 2:]], axis=-1), window)
+        return Strips(frames, np.concatenate([plan, points[..., 2:]], axis=-1))
 
     @cached_property
     def _plane(self) -> tuple[float, float, float]:
@@ -105,35 +129,44 @@ class InterfaceSource(Source):
 
     @cached_property
     def _cap(self) -> tuple[np.ndarray, float]:
-        frames, corners, _ = self._strips
+        frames, corners = self._strips
         centre = frames[len(frames) // 2, 0]
         size = np.linalg.norm(corners, axis=-1).max(axis=1)
         return centre, float((arc_distances(frames[:, 0], centre) + size).max())
 
-    def _scenario(self, rjb: np.ndarray, rrup: np.ndarray, rx: np.ndarray) -> Scenario:
+    @cached_property
+    def _groups(self) -> dict[tuple[int, int, int], np.ndarray]:
+        """The magnitudes and rates, as two rows, of the earthquakes that take the same places."""
+        groups: dict[tuple[int, int, int], list[tuple[float, float]]] = {}
+        for magnitude, rate, first, stop, strips in self.earthquakes:
+            groups.setdefault((first, stop, strips), []).append((magnitude, rate))
+        return {places: np.array(sizes).T for places, sizes in groups.items()}
+
+    def _scenario(self, magnitude: Values, rjb: np.ndarray, rrup: np.ndarray, rx: np.ndarray) -> Scenario:
         dip, width, top = self._plane
         distances = rjb, rrup, np.maximum(rrup, SEISMOGENIC_DEPTH), rx
-        return Scenario(
-            self.magnitude, *distances, rake=RAKE, dip=dip, width=width, ztor=top, zhyp=FOCAL_DEPTH
-        )
+        return Scenario(magnitude, *distances, rake=RAKE, dip=dip, width=width, ztor=top, zhyp=FOCAL_DEPTH)
 
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
-        frames, corners, window = self._strips
+        frames, corners = self._strips
         x, y = flatten(frames, unit_vectors(lon, lat))
         points = np.column_stack([x, y, np.zeros_like(x)])
 
-        def to_runs(corners: np.ndarray) -> np.ndarray:
+        def to_strips(corners: np.ndarray) -> np.ndarray:
             a, b, c, d = np.moveaxis(corners, 1, 0)
-            to_strips = np.minimum(_to_triangles(points, a, b, c), _to_triangles(points, a, c, d))
-            return np.lib.stride_tricks.sliding_window_view(to_strips, window)
+            return np.minimum(_to_triangles(points, a, b, c), _to_triangles(points, a, c, d))
 
-        rjb, to_strips = to_runs(corners * (1, 1, 0)).min(axis=1), to_runs(corners)
-        nearest = np.arange(len(rjb)) + to_strips.argmin(axis=1)
-        near = rjb <= self.motion.max_distance(settings)
-        if near.any():
-            rx = (y * np.sign(corners[:, 3, 1]))[nearest]
-            scenario = self._scenario(rjb[near], to_strips.min(axis=1)[near], rx[near])
-            yield Ruptures(np.full(near.sum(), self.rate / len(rjb)), scenario)
+        rjb, rrup, rx = to_strips(corners * (1, 1, 0)), to_strips(corners), y * np.sign(corners[:, 3, 1])
+        rows = []
+        for magnitude, rate, first, stop, strips in self.earthquakes:
+            runs = np.lib.stride_tricks.sliding_window_view(np.arange(first, stop), strips)
+            nearest = runs[:, 0] + rrup[runs].argmin(axis=1)
+            distances = rjb[runs].min(axis=1), rrup[nearest], rx[nearest]
+            rows.append(np.broadcast_arrays(rate / len(runs), magnitude, *distances))
+        every = np.hstack(rows)
+        rates, *seen = every[:, every[2] <= self.motion.max_distance(settings)]
+        if len(rates):
+            yield Ruptures(rates, self._scenario(*seen))
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self._cap
@@ -142,32 +175,35 @@ class InterfaceSource(Source):
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:
             return np.empty(0), np.empty(0)
-        return np.array([self.magnitude]), np.array([self.rate])
+        magnitudes, rates = np.hstack(list(self._groups.values()))
+        return magnitudes, rates
 
-    def _sightings(self, sites: Sites, settings: Settings) -> tables.Sightings:
+    def _sightings(self, sites: Sites, settings: Settings) -> Iterator[tables.Sightings]:
         from hazard.sources.interface_kernel import measure
 
-        near, (frames, corners, window) = self.reaches(sites, settings).nonzero()[0], self._strips
-        rjb, rrup, rx = measure(sites.vectors[near], frames, corners, window, EARTH_RADIUS)
-        seen = rjb <= self.motion.max_distance(settings)
-        rows = np.zeros((seen.sum(), 6), np.float32)
-        for column, values in enumerate((np.full_like(rjb, 1 / rjb.shape[1]), rjb, rrup, rrup, rx)):
-            rows[:, column] = values[seen]
-        return tables.Sightings(near, np.cumsum(seen.sum(axis=1)), rows, np.zeros(len(rows), np.int32))
+        near, places = self.reaches(sites, settings).nonzero()[0], np.array(list(self._groups))
+        reach = float(self.motion.max_distance(settings))
+        for start in range(0, len(near), SITES_AT_ONCE):
+            some = near[start : start + SITES_AT_ONCE]
+            stops, rows, groups = measure(sites.vectors[some], *self._strips, places, reach, EARTH_RADIUS)
+            if len(rows):
+                yield tables.Sightings(some, stops, rows, groups)
 
     def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
-        seen = self._sightings(sites, settings)
-        if len(seen.rows):
-            shares, rjb, rrup, _, rx, _ = seen.rows.T.astype(float, order="C")
-            yield seen.owners, Ruptures(self.rate * shares, self._scenario(rjb, rrup, rx))
+        firsts = np.cumsum([0, *(len(sizes[0]) for sizes in self._groups.values())])
+        for seen in self._sightings(sites, settings):
+            owners, magnitudes, rates, (rjb, rrup, _, rx, _) = seen.by_magnitude(
+                firsts, *self.magnitude_rates()
+            )
+            yield owners, Ruptures(rates, self._scenario(magnitudes, rjb, rrup, rx))
 
     def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
         style = tables.Style(RAKE, self._plane[0], FOCAL_DEPTH)
         if settings.truncation == 0:  # a table would smear the steps of a median
             self.add_plain(out, sites, settings, weight)
         elif table := tables.rupture_table(self.motion, settings, style):
-            nodes, rates = tables.magnitude_nodes(*self.magnitude_rates())
-            groups = np.array([0, len(nodes)]), nodes, rates.astype(np.float32)
-            table.add(out, self._sightings(sites, settings), *groups, weight)
+            groups = tables.groups_at_nodes(self._groups.values())
+            for seen in self._sightings(sites, settings):
+                table.add(out, seen, *groups, weight)
         else:
             tables.add_directly(self, out, sites, settings, weight)

@@ -31,12 +31,27 @@ def _to_face(corners: Array, i: int, b: int, c: int, x: float, y: float, dive: f
     return max(ax * ax + ay * ay + az * az + (p * au + q * av) / size, 0.0)
 
 
+@inline
+def _nearer(squares: Array, nearest: Array, dive: int, k: int, i: int, j: int) -> int:
+    one, other = nearest[dive, k, i], nearest[dive, k, j]
+    return other if squares[dive, other] < squares[dive, one] else one
+
+
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "nsz", "arcp", "nnan"})
-def measure(vectors: Array, frames: Array, corners: Array, window: int, radius: float) -> Array:
-    """Return Rjb, Rrup and Rx as [which, site, run of `window` strips]."""
-    strips = len(frames)
-    measured, squares = np.empty((3, len(vectors), strips - window + 1)), np.empty((2, strips))
-    right = np.empty(strips)
+def measure(
+    vectors: Array, frames: Array, corners: Array, places: Array, reach: float, radius: float
+) -> tuple[Array, Array, Array]:
+    """Return the stops, rows and groups of `Sightings`. A row of `places` is as in `Earthquake`."""
+    strips, most = len(frames), (places[:, 1] - places[:, 0] - places[:, 2] + 1).sum() * len(vectors)
+    stops, rows, groups = (
+        np.empty(len(vectors), np.intp),
+        np.empty((most, 6), np.float32),
+        np.empty(most, np.int32),
+    )
+    squares, right = np.empty((2, strips)), np.empty(strips)
+    # The nearest of 2^k strips from each one on, in plan and in depth. Two such runs cover any other.
+    nearest = np.empty((2, int(np.log2(strips)) + 1, strips), np.intp)
+    count = 0
     for site in range(len(vectors)):
         for i in range(strips):
             x = y = 0.0
@@ -53,14 +68,23 @@ def measure(vectors: Array, frames: Array, corners: Array, window: int, radius: 
                 least = min(_to_face(corners, i, 1, 2, x, y, dive), _to_face(corners, i, 2, 3, x, y, dive))
                 for a, b in ((0, 1), (1, 2), (2, 3), (3, 0), (0, 2)):
                     least = min(least, _to_edge(corners, i, a, b, x, y, dive))
-                squares[dive, i] = least
-        for first in range(strips - window + 1):
-            to_jb, nearest = np.inf, first
-            for i in range(first, first + window):
-                to_jb, nearest = (
-                    min(to_jb, squares[0, i]),
-                    i if squares[1, i] < squares[1, nearest] else nearest,
-                )
-            measured[0, site, first], measured[1, site, first] = np.sqrt(to_jb), np.sqrt(squares[1, nearest])
-            measured[2, site, first] = right[nearest] * np.sign(corners[nearest, 3, 1])
-    return measured
+                squares[dive, i], nearest[dive, 0, i] = least, i
+        for dive in range(2):
+            for k in range(1, nearest.shape[1]):
+                for i in range(strips - (1 << k) + 1):
+                    nearest[dive, k, i] = _nearer(squares, nearest, dive, k - 1, i, i + (1 << (k - 1)))
+        for group in range(len(places)):
+            first, stop, length = places[group, 0], places[group, 1], places[group, 2]
+            k, share, before = int(np.log2(length)), 1 / (stop - first - length + 1), (-1, -1)
+            for start in range(first, stop - length + 1):
+                flat = _nearer(squares, nearest, 0, k, start, start + length - (1 << k))
+                direct = _nearer(squares, nearest, 1, k, start, start + length - (1 << k))
+                if (flat, direct) == before:  # ruptures that pass the site look alike
+                    rows[count - 1, 0] += share
+                elif squares[0, flat] <= reach * reach:
+                    rows[count, 0], rows[count, 1] = share, np.sqrt(squares[0, flat])
+                    rows[count, 2] = rows[count, 3] = np.sqrt(squares[1, direct])
+                    rows[count, 4], rows[count, 5] = right[direct] * np.sign(corners[direct, 3, 1]), 0.0
+                    groups[count], count, before = group, count + 1, (flat, direct)
+        stops[site] = count
+    return stops, rows[:count], groups[:count]

@@ -115,6 +115,12 @@ def magnitude_nodes(magnitudes: np.ndarray, rates: np.ndarray) -> tuple[np.ndarr
     return nodes, totals[nodes]
 
 
+def groups_at_nodes(groups: Iterable[Sequence[np.ndarray]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From each group's magnitudes and rates, return where its nodes start, all nodes, and their rates."""
+    nodes, rates = zip(*(magnitude_nodes(*group) for group in groups), strict=True)
+    return np.cumsum([0, *map(len, nodes)]), np.concatenate(nodes), np.concatenate(rates).astype(np.float32)
+
+
 class Sightings(NamedTuple):
     """Rupture positions as sites see them. The rows of `sites[k]` end at `stops[k]`.
 
@@ -126,9 +132,19 @@ class Sightings(NamedTuple):
     rows: np.ndarray
     groups: np.ndarray
 
-    @property
-    def owners(self) -> np.ndarray:
-        return np.repeat(self.sites, np.diff(self.stops, prepend=0))
+    def by_magnitude(
+        self, firsts: np.ndarray, magnitudes: np.ndarray, rates: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[np.ndarray]]:
+        """Repeat each row for the magnitudes of its group g, those from `firsts[g]` to `firsts[g + 1]`.
+
+        Return each rupture's site, magnitude and rate, and the other columns.
+        """
+        repeats = np.diff(firsts)[self.groups]
+        rows = np.repeat(np.arange(len(repeats)), repeats)
+        which = (firsts[self.groups] - np.cumsum(repeats) + repeats)[rows] + np.arange(len(rows))
+        shares, *distances = self.rows[rows].T.astype(float, order="C")
+        sites = np.repeat(self.sites, np.diff(self.stops, prepend=0))
+        return sites[rows], magnitudes[which], shares * rates[which], distances
 
 
 @dataclass(frozen=True)

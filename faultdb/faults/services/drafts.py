@@ -13,7 +13,7 @@ from faultdb.faults.models import Changeset, Revision, Section, SourceRevision, 
 from faultdb.faults.models.versions import VERSION_SLUG
 from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.references import find_reference
-from faultdb.faults.selectors.sections import find_revision, with_citations
+from faultdb.faults.selectors.sections import find_revision, revisions, with_citations
 from faultdb.faults.selectors.sources import cited_source, source_revisions
 from faultdb.faults.selectors.states import State, check_editable, head
 from faultdb.faults.services.changesets import Outcome, append_changeset, check_text, lock_history
@@ -26,6 +26,7 @@ from faultdb.formats.records import (
     SectionRecord,
 )
 from faultdb.formats.values import as_text
+from hazard.records import Section as PlainSection
 from hazard.records import SourceRecord
 
 # Names that commands and pages give a meaning of their own.
@@ -111,6 +112,13 @@ class PendingChange:
         if based_on is not None and based_on != revision.pk:
             raise Outdated(Revision.objects.filter(pk=based_on, section=revision.section).first(), revision)
         return revision
+
+    def sections_now(self, slugs: set[str]) -> dict[str, PlainSection]:
+        """Those of the sections that the draft has, as this change leaves them so far."""
+        slugs = slugs - set(self.retired_sections)
+        stored = revisions(self.state).filter(section__slug__in=slugs) if slugs else ()
+        found = {revision.section.slug: revision.as_section() for revision in stored}
+        return found | {slug: self.sections[slug].as_section() for slug in slugs & self.sections.keys()}
 
     def cite(self, fields: Iterable[str] = ()) -> tuple[CitationRecord, ...]:
         fields = tuple(fields)

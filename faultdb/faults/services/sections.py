@@ -17,7 +17,7 @@ from faultdb.formats.records import SECTION_FIELDS, CitationRecord, LineageRecor
 from faultdb.formats.traces import right_hand_azimuth, runs_backwards
 from faultdb.formats.values import check_field_name
 from hazard.errors import HazardError
-from hazard.recipes.edits import apply_edit
+from hazard.recipes.edits import apply_edit, sharing_ruptures
 
 OWN_SOURCE_FIELDS = ("magnitude", "recurrence")
 
@@ -98,10 +98,16 @@ def _right_hand_rule(pending: PendingChange, record: SectionRecord) -> SectionRe
 def _with_sources(
     pending: PendingChange, before: SectionRecord | None, after: SectionRecord, given: Collection[str]
 ) -> SectionRecord:
-    sources = pending.sources_over(after.slug) if before else []
+    sources = pending.sources_over(after.slug)
+    others = pending.sections_now(sharing_ruptures(after.slug, sources))
     try:
         effect = apply_edit(
-            pending.recipe, before.as_section() if before else None, after.as_section(), sources, given
+            pending.recipe,
+            before.as_section() if before else None,
+            after.as_section(),
+            sources,
+            given,
+            others,
         )
     except HazardError as error:
         raise Refusal(str(error)) from None
