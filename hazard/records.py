@@ -11,7 +11,7 @@ from hazard.geometry import Trace, trace_length
 
 RIGIDITY = 3e10  # Pa
 
-SOURCE_KINDS = ("faults", "background", "zones", "deep", "cascadia")
+SOURCE_KINDS = ("faults", "background", "zones", "deep", "cascadia", "neighbours")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from faultdb.errors import Refusal
 from faultdb.formats.sites import Site, read_sites
 from faultdb.formats.towns import find_town
 from faultdb.runs.areas import Area, check_site
+from hazard.records import SOURCE_KINDS
 
 
 def numbers(option: str, text: str, shape: str, count: int | None = None) -> tuple[float, ...]:
@@ -40,7 +41,7 @@ def add_kinds_argument(parser: ArgumentParser) -> None:
         "--sources",
         metavar="KIND,...",
         type=lambda text: tuple(kind.strip().lower() for kind in text.split(",")),
-        help="faults, background, zones, deep, cascadia (default: all)",
+        help=f"{', '.join(SOURCE_KINDS)} (default: all)",
     )
 
 

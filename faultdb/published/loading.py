@@ -1,27 +1,35 @@
-"""Bringing a store up to date: its tables, its roles and the published models."""
+"""Bringing a store up to date: its tables, its roles, the published models and their errata."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import chain, count
+from typing import TypeVar
 
 import shapely
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import Q
 
 from faultdb.errors import Refusal
 from faultdb.faults.authors import create_roles
-from faultdb.faults.models import Deformation, Reference, Region, Section, StudySite, Version
+from faultdb.faults.models import Changeset, Deformation, Reference, Region, Section, StudySite, Version
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
 from faultdb.faults.services.drafts import create_version
 from faultdb.faults.signals import store_prepared
+from faultdb.formats.records import Change, CitedSource, ReferenceRecord, SectionRecord
 from faultdb.local.servers import ensure_servers
 from faultdb.published import bibliography, catalog, region
 from faultdb.published.archives import Archives
+from faultdb.published.errata import ERRATA, Erratum
 from faultdb.published.records import PublishedModel
 
 PREPARATION_LOCK = 0x7072657061
+ERRATUM_AUTHOR = "faultdb"
+
+Cited = TypeVar("Cited", Change, SectionRecord, CitedSource)
 
 
 def say(message: str) -> None:
@@ -31,16 +39,21 @@ def say(message: str) -> None:
 def prepare_store() -> None:
     """Migrate and load whatever is missing. It is quick when nothing is, and safe beside other commands."""
     ensure_servers()
-    if not unmigrated() and not missing_models():
+    if is_prepared():
         return
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
         try:
             migrate()
             load_published(archives := Archives(progress=say))
+            append_errata(archives)
             store_prepared.send(None, archives=archives)
         finally:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [PREPARATION_LOCK])
+
+
+def is_prepared() -> bool:
+    return not (unmigrated() or missing_models() or _unapplied_errata())
 
 
 def migrate() -> None:
@@ -78,6 +91,46 @@ def load_published(archives: Archives) -> None:
         _store(catalog.read(slug, archives))
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
+
+
+def _unapplied_errata() -> list[tuple[Erratum, str]]:
+    stored = list(Changeset.objects.filter(is_erratum=True).values_list("version__slug", "reason"))
+    return [
+        (erratum, slug)
+        for erratum in ERRATA
+        for slug in erratum.versions
+        if not any(version == slug and reason.startswith(erratum.title) for version, reason in stored)
+    ]
+
+
+@transaction.atomic
+def append_errata(archives: Archives) -> None:
+    """Append the errata that the store lacks: all of them, or on any failure none."""
+    lock_history()
+    for erratum, slug in _unapplied_errata():
+        say(f"Correcting {slug}. {erratum.title}")
+        change = erratum.change(archives, catalog.state_before(erratum, slug, archives))
+        append_changeset(find_state(slug).version, _cited_here(change), ERRATUM_AUTHOR, is_erratum=True)
+
+
+def _cited_here(change: Change) -> Change:
+    """The change with its references as this store knows them. A curator may have taken their keys."""
+    records = {record.key: record for record in bibliography.references()}
+
+    def key_of(record: ReferenceRecord) -> str:
+        same = Q(doi__iexact=record.doi) if record.doi else Q(key=record.key, title=record.title)
+        if known := Reference.objects.filter(same).first():
+            return known.canonical.key
+        keys = chain([record.key], (f"{record.key}-{number}" for number in count(2)))
+        free = next(key for key in keys if not Reference.objects.filter(key__iexact=key).exists())
+        return Reference.objects.create(**asdict(record) | {"key": free}).key
+
+    def cited(thing: Cited) -> Cited:
+        citations = (replace(each, reference=key_of(records[each.reference])) for each in thing.citations)
+        return replace(thing, citations=tuple(citations))
+
+    sections, sources = tuple(map(cited, change.sections)), tuple(map(cited, change.sources))
+    return replace(cited(change), sections=sections, sources=sources)
 
 
 def _store(model: PublishedModel) -> None:

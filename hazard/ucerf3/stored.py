@@ -6,6 +6,7 @@ from hazard.errors import HazardError
 from hazard.records import SourceRecord
 
 RUPTURE_SET, GRID = "rupture-set", "mechanism-grid"
+PARAMETERS = ("deformation_model", "subsections", "names")
 MOST_SUBSECTIONS = 32_000  # ranks are 16-bit
 INFINITY = float("inf")
 
@@ -35,8 +36,11 @@ def _array(
 
 
 def _check_parameters(record: SourceRecord) -> None:
-    if unknown := set(record.parameters) - {"deformation_model", "subsections"}:
-        raise HazardError(f"it has no parameter {min(unknown)!r}; it has deformation_model and subsections")
+    if unknown := set(record.parameters) - set(PARAMETERS):
+        raise HazardError(f"it has no parameter {min(unknown)!r}; it may have {', '.join(PARAMETERS)}")
+    names = record.parameters.get("names", {})
+    if not isinstance(names, dict) or not all(isinstance(name, str) for name in names.values()):
+        raise HazardError("names must map the slugs of the faults that are not sections to their names")
     models = [name.removeprefix("slip_ratio_") for name in record.arrays if name.startswith("slip_ratio_")]
     model = record.parameters.get("deformation_model")
     if model is not None and model not in models:
@@ -78,7 +82,7 @@ def _check_rupture_set(record: SourceRecord) -> None:
     for name, (low, high) in {**ranges, "rate": (0, 1000)}.items():
         _array(record, name, leaf.shape, low, high)
 
-    spanned = {span.baseline.slug for span in record.spans}
+    spanned = {span.baseline.slug for span in record.spans} | set(record.parameters.get("names", ()))
     owner = np.repeat(np.arange(len(cuts)), [parts for _, parts, _ in cuts])
     for number in np.unique(owner[np.bincount(broken, None, count) > 0]):
         if cuts[number][0] not in spanned:

@@ -136,7 +136,7 @@ def append_changeset(
         + [({"source": row}, s.citations) for row, s in zip(sources, change.sources, strict=True)],
     )
     seal(changeset.number)
-    if not version.is_loaded or is_erratum:  # a model being loaded is not yet whole
+    if not version.is_loaded:  # a published model's map waits until someone looks at it
         transaction.on_commit(partial(changeset_committed.send_robust, sender=Changeset, changeset=changeset))
     return changeset
 

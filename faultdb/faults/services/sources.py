@@ -141,7 +141,7 @@ def choose_deformation_model(
     pending = PendingChange(draft, author, reason, cite)
     if model is not None and model not in DEFORMATION_MODELS:
         raise Refusal(f"There is no deformation model '{model}'. {nearest(model, DEFORMATION_MODELS)}")
-    stored = source_revisions(pending.state).filter(form="rupture-set").first()
+    stored = source_revisions(pending.state).filter(form="rupture-set", kind="faults").first()
     if stored is None:
         raise Refusal(f"{draft} has no deformation models; drafts of fm3.1 and fm3.2 do.")
     if stored.parameters.get("deformation_model") == model:
