@@ -18,7 +18,7 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange, fork
 from faultdb.runs.areas import california, default_area
-from faultdb.runs.maps import EASTERN_BACKGROUND
+from faultdb.runs.limits import EASTERN_CALIFORNIA
 from faultdb.runs.subjects import Subject
 from hazard.geometry import Trace
 from hazard.records import SourceRecord
@@ -27,10 +27,7 @@ MARGIN = 3.0  # degrees round the map, from which earthquakes are taken
 LEAST_MAGNITUDE, GREATEST_MAGNITUDE = 5.0, 7.0
 METHOD = ("petersen1996", "weichert1980")
 OFFERED_DRAFT = "1996-eastern"
-# Our own outline: it runs along the Sierra Nevada, west of where the published grid falls away.
-EASTERN_CALIFORNIA = shapely.Polygon(
-    [(-122.6, 44), (-122.6, 41), (-120.5, 38), (-118.8, 36.3), (-117, 35.6), (-113, 35), (-113, 44)]
-)
+EASTERN_BACKGROUND = "background-eastern"
 
 
 def _trace(pending: PendingChange, name: str) -> Trace:

@@ -7,38 +7,22 @@ import numpy as np
 
 import hazard
 from faultdb.faults.selectors.sections import revisions
-from faultdb.faults.selectors.sources import source_revisions
 from faultdb.formats.maps import Map
 from faultdb.formats.scales import diverging_scale, sequential_scale
 from faultdb.runs.areas import california
-from faultdb.runs.products import Document
+from faultdb.runs.products import Document, standing_notes
 from faultdb.runs.selectors import Curves
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 
-# What a reader of a recipe's maps must know.
-CAVEATS = {
-    "1996": "The 1996 files lack the eastern background grid, so hazard in eastern California is low. "
-    "`faultdb fill-1996` starts a draft that fills it.",
-    "ucerf3": "The gridded seismicity ends at 32.5° and 42° N, so hazard near those borders is a little low.",
-}
-EASTERN_BACKGROUND = "background-eastern"
 DOMINANT = {
     "magnitude": ("Dominant magnitude", "magnitude", (5.5, 6, 6.5, 7, 7.5, 8)),
     "distance": ("Dominant distance (km)", "distance_km", (5, 10, 20, 30, 50, 75, 100)),
 }
 
 
-def caveats(subject: Subject) -> list[str]:
-    state = subject.states[0]
-    caveat = CAVEATS.get(state.version.recipe)
-    if state.version.recipe == "1996" and source_revisions(state).filter(slug=EASTERN_BACKGROUND).exists():
-        caveat = "The background of eastern California is derived from the UCERF3 catalog; it is not 1996's."
-    return [caveat] if caveat and subject.published() else []
-
-
 def _map(subject: Subject, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float) -> Map:
-    notes, levels = caveats(subject), spec.settings.levels
+    notes, levels = standing_notes(subject, spec.area.points()), spec.settings.levels
     if count := int(np.isnan(values).sum()):
         notes.append(
             f"At {count} of {values.size} points that probability is off the hazard curve "

@@ -9,8 +9,9 @@ import numpy as np
 
 import hazard
 from faultdb.errors import Refusal
+from faultdb.faults.selectors.errata import missing_errata
 from faultdb.formats.notes import gathered
-from faultdb.runs.areas import region_warnings
+from faultdb.runs.limits import site_warnings
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from hazard.products.soil import TABLES as SOIL_TABLES
@@ -34,12 +35,21 @@ def model_notices(subject: Subject) -> list[str]:
     return own[:MOST_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
 
 
+def standing_notes(subject: Subject, points: np.ndarray) -> list[str]:
+    """The errata that the subject lacks, and where among the points it is low. These need no model built."""
+    return [
+        *(note for state in subject.states for note in missing_errata(state)),
+        *site_warnings(subject, points),
+    ]
+
+
 def notes_on(subject: Subject, spec: Spec) -> list[str]:
     """What a reader of the result must know. Raises if a model cannot meet the settings."""
     notes = []
     for one in (subject, *([Subject.from_changesets(list(spec.against))] if spec.against else [])):
         notes += hazard.check_settings(one.model(), spec.settings) + model_notices(one)
-    return list(dict.fromkeys(notes + region_warnings(subject, spec.area.points())))
+        notes += standing_notes(one, spec.area.points())
+    return list(dict.fromkeys(notes))
 
 
 def site_documents(subject: Subject, spec: Spec, points: np.ndarray) -> list[Document]:

@@ -18,7 +18,7 @@ from faultdb.formats.sites import Site
 from faultdb.runs import products
 from faultdb.runs.areas import Area
 from faultdb.runs.computing import compute_here
-from faultdb.runs.maps import caveats
+from faultdb.runs.limits import caveats
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import MIXES, Subject
 from faultdb.runs.throttle import check_rate

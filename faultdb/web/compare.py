@@ -17,7 +17,7 @@ from django.utils.safestring import SafeString
 from faultdb.faults.models import Changeset, Version
 from faultdb.faults.selectors.diff import Diff, SectionChange, diff
 from faultdb.faults.selectors.states import State, find_state, head, is_past
-from faultdb.runs.maps import caveats
+from faultdb.runs.limits import caveats
 from faultdb.runs.subjects import Subject
 from faultdb.web import queries
 from faultdb.web.caching import kept

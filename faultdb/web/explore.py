@@ -13,7 +13,7 @@ from faultdb.faults.selectors.exports import export, formats_for
 from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
 from faultdb.formats.records import RANKS
-from faultdb.runs.maps import caveats
+from faultdb.runs.limits import caveats
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries

@@ -23,7 +23,8 @@ from faultdb.faults.selectors.versions import heads
 from faultdb.formats.maps import Map, write_map
 from faultdb.runs import selectors, services
 from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.runs.maps import caveats, hazard_map
+from faultdb.runs.limits import caveats
+from faultdb.runs.maps import hazard_map
 from faultdb.runs.models import Run
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject

@@ -16,7 +16,7 @@ from faultdb.formats.maps import Map
 from faultdb.runs import selectors
 from faultdb.runs.areas import default_area
 from faultdb.runs.computing import compute_here
-from faultdb.runs.maps import caveats
+from faultdb.runs.limits import caveats
 from faultdb.runs.models import Result as StoredResult
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject

@@ -1,0 +1,39 @@
+"""Which corrections to a published model a state holds, and which it lacks."""
+
+from faultdb.faults.models import Changeset
+from faultdb.faults.selectors.states import State, loaded_ancestor
+
+
+def errata_of(state: State) -> list[Changeset]:
+    """Every erratum of the published model that the state is or descends from, whether it holds it or not."""
+    ancestor = loaded_ancestor(state)
+    return list(ancestor.version.changesets.filter(is_erratum=True)) if ancestor else []
+
+
+def describe(erratum: Changeset) -> str:
+    title = erratum.reason.partition(". ")[0].removeprefix("Erratum: ").rstrip(".")
+    return f"the erratum {erratum.version}@{erratum.number} ({title})"
+
+
+def missing_errata(state: State) -> list[str]:
+    """A sentence for each erratum that the state lacks, with what to do about it."""
+    missing = [erratum for erratum in errata_of(state) if not state.contains(erratum)]
+    if not missing:
+        return []
+    published = missing[0].version
+    if state.version == published:
+        return [f"{state} lacks {describe(each)}. The corrected model is {published}." for each in missing]
+    remedy = (
+        f"It was forked before that. To take it in, fork {published} again and repeat the edits that "
+        f"`faultdb diff {loaded_ancestor(state)} {state.version}` lists."
+    )
+    return [f"{state.version} lacks {describe(each)}. {remedy}" for each in missing]
+
+
+def differing_errata(old: State, new: State) -> list[Changeset]:
+    """The errata of `old`'s published model that one of the two states holds and the other lacks.
+
+    An erratum is repeated on each model that had the error, with the same reason.
+    """
+    held = {erratum.reason: new.contains(erratum) for erratum in errata_of(new)}
+    return [each for each in errata_of(old) if held.get(each.reason) == (not old.contains(each))]
