@@ -83,6 +83,13 @@ def _invalid(detail: Any) -> Failure:
     return Failure(400, " ".join(general + named), fields)
 
 
+def outdated_failure(error: Outdated, field: str) -> Failure:
+    """`field` is where the request named the revision."""
+    changed = {f: [as_json(f, value) for value in pair] for f, pair in error.differences.items()}
+    current = {"revision": error.current.pk, "changed": changed}
+    return Failure(412, str(error), {field: ["It is not the current revision."]}, current=current)
+
+
 def _failure(error: Exception) -> Failure:
     match error:
         case Failure():
@@ -97,11 +104,7 @@ def _failure(error: Exception) -> Failure:
                 fields.setdefault(field, []).append(f"{cause}.")
             return Failure(400, str(error), fields)
         case Outdated():
-            changed = {f: [as_json(f, value) for value in pair] for f, pair in error.differences.items()}
-            current = {"revision": error.current.pk, "changed": changed}
-            return Failure(
-                412, str(error), {"If-Match": ["It is not the current revision."]}, current=current
-            )
+            return outdated_failure(error, "If-Match")
         case Unknown():
             return Failure(404, str(error))
         case Throttled():

@@ -155,6 +155,35 @@ Saved = shape(
     "Saved", version=text(), changeset=IntegerField(), notices=texts("What followed from the change.")
 )
 SavedSection = shape("SavedSection", Saved, section=Section())
+Turnover = shape(
+    "Turnover",
+    Saved,
+    added=shape("AddedSection", slug=text(), name=text(), revision=IntegerField())(many=True),
+    retired=texts("Their slugs."),
+)
+TownChange = shape(
+    "TownChange",
+    name=text(),
+    lon=FloatField(),
+    lat=FloatField(),
+    poe=FloatField(help_text="Percent in 50 years."),
+    before_g=number("PGA on firm rock; null where the probability is off the curve."),
+    after_g=number(),
+    change=number("As a fraction of `before_g`."),
+)
+Joined = shape(
+    "Joined",
+    Turnover,
+    differences=shape(
+        "PartsDifference",
+        field=text(),
+        parts=DictField(child=JSONField(allow_null=True), help_text="Each part's value, by its slug."),
+        joined=JSONField(allow_null=True, help_text="Their mean by length, or null where they have none."),
+    )(many=True),
+    hazard_change=shape("HazardChange", summary=text(), sites=TownChange(many=True), notes=texts())(
+        allow_null=True, help_text="Null for a version without hazard maps."
+    ),
+)
 
 Link = shape("Link", kind=ChoiceField(models.Lineage.Kind.values), **{"from": text()}, to=text(), note=text())
 Moment = shape(

@@ -1,6 +1,17 @@
 from django.urls import path, re_path
 
-from faultdb.api.views import files, index, maps, references, runs, sections, sites, sources, versions
+from faultdb.api.views import (
+    files,
+    index,
+    maps,
+    references,
+    runs,
+    sections,
+    segmentation,
+    sites,
+    sources,
+    versions,
+)
 
 app_name = "api"
 urlpatterns = [
@@ -11,6 +22,10 @@ urlpatterns = [
     path("versions/<str:slug>/review/", versions.Review.as_view()),
     path("versions/<str:slug>/sections/", sections.Sections.as_view(), name="sections"),
     path("versions/<str:slug>/sections/<str:section>/", sections.Section.as_view(), name="section"),
+    path("versions/<str:slug>/add/", segmentation.Add.as_view()),
+    path("versions/<str:slug>/retire/", segmentation.Retire.as_view()),
+    path("versions/<str:slug>/split/", segmentation.Split.as_view()),
+    path("versions/<str:slug>/join/", segmentation.Join.as_view()),
     path("versions/<str:slug>/imports/", files.Imports.as_view()),
     path("versions/<str:slug>/export/", files.Export.as_view()),
     path("versions/<str:slug>/sources/", sources.Sources.as_view(), name="sources"),

@@ -20,6 +20,9 @@ from rich.text import Text
 from shapely.geometry import shape
 
 from faultdb.errors import Refusal
+from faultdb.faults.authors import Author
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.output import inert
 from faultdb.formats.values import as_text
@@ -78,19 +81,24 @@ class StoreCommand(BaseCommand):
     def warn(self, warnings: Iterable[str]) -> None:
         self.say(*(f"Warning: {warning}" for warning in warnings))
 
-    def report(self, outcome: Outcome) -> None:
+    def report(self, outcome: Outcome, document: Row | None = None) -> None:
         """Say what a write did."""
         changeset = outcome.changeset
         self.say(*(f"Note: {notice}" for notice in outcome.notices))
         if self.format == "table":
             self.stdout.write(f"Saved {changeset.version}@{changeset.number}")
         else:
-            row = {
-                "version": changeset.version.slug,
-                "changeset": changeset.number,
-                "notices": outcome.notices,
-            }
-            self.emit([row], document=row)
+            document = document or outcome.document()
+            self.emit([document], document=document)
+
+    def report_turnover(self, outcome: Outcome) -> None:
+        """Say also which sections it added and retired."""
+        self.report(outcome, document := outcome.turnover())
+        if self.format == "table":
+            for slug in document["retired"]:
+                self.stdout.write(f"Retired {slug}")
+            for section in document["added"]:
+                self.stdout.write(f"Added {section['slug']}: {section['name']}")
 
     def emit(self, rows: Sequence[Row], brief: Sequence[str] = (), document: Any = None) -> None:
         """Write rows in the chosen format. A table has only the `brief` columns; JSON may be a `document`."""
@@ -148,6 +156,31 @@ def _cell(value: Any) -> object:
 def add_reason_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--reason", required=True, help="why the change is made")
     parser.add_argument("--cite", action="append", default=[], metavar="KEY", help="a reference's key or DOI")
+
+
+def why(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The author, reason and references that every service takes."""
+    return {"author": Author.command_line(), "reason": options["reason"], "cite": options["cite"]}
+
+
+def add_based_on_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--based-on",
+        type=int,
+        action="append",
+        default=[],
+        metavar="REVISION",
+        help="refuse unless this, from `show`, is still current; once for each section, in their order",
+    )
+
+
+def based_on(state: State, names: Sequence[str], given: Sequence[int]) -> dict[str, int]:
+    """By slug, the revision of each section that the writer saw: the one given, or else the one read now."""
+    if given and len(given) != len(names):
+        raise Refusal("Give --based-on once for each section, in their order, or not at all.")
+    found = [find_revision(state, name) for name in names]
+    seen = given or [revision.pk for revision in found]
+    return {revision.section.slug: pk for revision, pk in zip(found, seen, strict=True)}
 
 
 def read_file(path: Path) -> bytes:

@@ -171,8 +171,8 @@ class BulkForm(ValuesForm):
         return {f: round(present[f] * factor, 10) for f in rates if present[f] is not None} | self.filled()
 
 
-class MergeForm(CitedForm):
-    name = forms.CharField(label="Name of the merged section")
+class JoinForm(CitedForm):
+    name = forms.CharField(label="Name of the joined section")
 
 
 class SplitForm(CitedForm):

@@ -11,20 +11,21 @@ from django.shortcuts import render
 
 import hazard
 from faultdb.curation.pages import refusals_on
-from faultdb.curation.town_hazard import most_changed, near_trace
 from faultdb.errors import Refusal
-from faultdb.faults.models import Revision, Version
+from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import as_record, revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, state_of
 from faultdb.faults.services.changesets import Outcome
+from faultdb.faults.services.segmentation import Joined
 from faultdb.faults.validation import check_section
+from faultdb.formats.notes import gathered
 from faultdb.formats.records import SectionRecord
-from faultdb.runs.products import MOST_NOTICES
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
+from faultdb.runs.town_hazard import COST, most_changed, near_trace, statewide_cost
 
-COST = 4  # in hazard curves
+MAX_NOTICES = 20  # a join has one for each field in which its parts differ
 FIGURES = {
     "magnitude": ("Magnitude", "{:.2f}"),
     "recurrence": ("Recurrence (years)", "{:,.0f}"),
@@ -44,21 +45,24 @@ class Trial:
     sections: list[hazard.Section]
     sources: list[hazard.SourceRecord]
     notices: tuple[str, ...]
-
-
-def statewide_cost(version: Version) -> int:
-    """Of hazard in every town."""
-    return 6 * COST if version.recipe == "ucerf3" else COST
+    is_join: bool
 
 
 def is_preview(request: HttpRequest) -> bool:
     return request.method == "POST" and "preview" in request.GET
 
 
-def preview(request: HttpRequest, form: forms.Form, write: Callable[[], Outcome]) -> HttpResponse:
-    """The panel beside a form. Call it before the form is validated: a preview needs no reason yet."""
+def preview(
+    request: HttpRequest, form: forms.Form, write: Callable[[], Outcome], **stand_ins: str
+) -> HttpResponse:
+    """The panel beside a form. Call it before the form is validated: a preview needs no reason yet.
+
+    `stand_ins` fill other required boxes that are still empty and do not bear on the result.
+    """
     data: Any = request.POST.copy()
     data["reason"] = "A preview."
+    for name, text in stand_ins.items():
+        data[name] = data.get(name, "").strip() or text
     form.data = data
     if form.is_valid():
         with refusals_on(form):
@@ -87,6 +91,7 @@ def _try(write: Callable[[], Outcome]) -> Trial:
         [revision.as_section() for revision in revisions(after)],
         sources,
         outcome.notices,
+        isinstance(outcome, Joined),
     )
     transaction.set_rollback(True)
     return trial
@@ -107,7 +112,8 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
         try:
             before = Subject.of(trial.before).model()
             after = hazard.build_model(version.recipe, trial.sections, trial.sources)
-            towns = near_trace(before, after, trace) if trace else most_changed(before, after)
+            parts = [part.as_section() for part, _ in trial.touched if part and trial.is_join]
+            towns = near_trace(before, after, trace) if trace else most_changed(before, after, parts)
         except hazard.HazardError as error:
             raise Refusal(f"Hazard could not be computed with these values: {error}") from None
         notices += [notice.message for notice in after.notices if notice not in before.notices]
@@ -124,8 +130,14 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
         ],
         "towns": towns,
         "why_no_hazard": version.why_no_map,
-        "notices": list(dict.fromkeys(notices))[:MOST_NOTICES],
+        "notices": _first_few(notices),
     }
+
+
+def _first_few(notices: list[str]) -> list[str]:
+    distinct = gathered(dict.fromkeys(notices))
+    more = len(distinct) - MAX_NOTICES
+    return distinct[:MAX_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
 
 
 def _new_findings(trial: Trial) -> Iterator[str]:
@@ -145,7 +157,7 @@ def _figures(record: SectionRecord | None, model: hazard.SourceModel | None) -> 
     values = {field: getattr(section, field, None) for field in FIGURES}
     if model:
         rate = weighted = 0.0
-        for weight, source in model.chosen(["faults"]):
+        for weight, source in model.chosen(["faults", "neighbours"]):
             magnitudes, rates = source.magnitude_rates(section.slug)
             rate += weight * float(rates.sum())
             weighted += weight * float(rates @ magnitudes)

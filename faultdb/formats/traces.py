@@ -50,6 +50,13 @@ def right_hand_azimuth(trace: Trace) -> float:
     return (mean_strike(trace) + 90) % 360
 
 
+def compass_ends(trace: Trace) -> tuple[str, str]:
+    """The points of the compass at which the trace starts and ends, such as ("west", "east")."""
+    points = ("north", "east", "south", "west")
+    heading = round(azimuth(trace[0], trace[-1]) / 90)
+    return points[(heading + 2) % 4], points[heading % 4]
+
+
 def runs_backwards(trace: Trace, dip_azimuth: float) -> bool:
     """Whether a plane dipping towards the azimuth lies to the left of the trace."""
     return angle_between(right_hand_azimuth(trace), dip_azimuth) > 90

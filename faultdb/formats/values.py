@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any
@@ -94,6 +94,19 @@ def parse_value(field: str, text: str) -> Any:
     if field == "zone":
         return _parse_geometry(field, text, ("Polygon", "MultiPolygon"))
     return text.upper() if field in CHOICES else text
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read a command's `field=value` arguments."""
+    values: dict[str, Any] = {}
+    for assignment in assignments:
+        field, equals, text = assignment.partition("=")
+        if not equals:
+            raise Refusal(f"'{assignment}' is not field=value, like slip_rate=1.5.")
+        if (field := field.strip().lower()) in values:
+            raise Refusal(f"{field} is given twice.")
+        values[field] = parse_value(field, text)
+    return values
 
 
 def within_one_turn(field: str, value: float) -> float:

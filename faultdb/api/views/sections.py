@@ -104,12 +104,7 @@ def _section(state: State, revision: Revision) -> tuple[dict[str, Any], dict[str
     return _feature(section_document(state, revision)), {"ETag": f'"{revision.pk}"'}
 
 
-def _saved(outcome: Outcome) -> dict[str, Any]:
-    changeset = outcome.changeset
-    return {"version": changeset.version.slug, "changeset": changeset.number, "notices": outcome.notices}
-
-
-def _values(body: dict[str, Any]) -> dict[str, Any]:
+def section_values(body: dict[str, Any]) -> dict[str, Any]:
     return {
         field: within_one_turn(field, value) if isinstance(value, float) else value
         for field, value in body.items()
@@ -142,7 +137,7 @@ class Writing(Endpoint):
         feature, headers = _section(state, find_revision(state, slug))
         if status == 201:
             headers["Location"] = self.url("section", state.version.slug, slug)
-        return Response(_saved(outcome) | {"section": feature}, status, headers=headers)
+        return Response(outcome.document() | {"section": feature}, status, headers=headers)
 
 
 @extend_schema(tags=["sections"])
@@ -181,7 +176,7 @@ class Sections(Writing):
         """Add a section to a draft."""
         notes = self.body.get("notes", "")
         return self.answer(
-            add_section(editable(slug), _values(self.body), notes=notes, **self.why(self.body)), 201
+            add_section(editable(slug), section_values(self.body), notes=notes, **self.why(self.body)), 201
         )
 
 
@@ -208,7 +203,7 @@ class Section(Writing):
     def patch(self, slug: str, section: str) -> Response:
         """Change a section of a draft."""
         draft = editable(slug)
-        edit = Edit(section, _values(self.body), self.based_on(), self.body.get("notes"))
+        edit = Edit(section, section_values(self.body), self.based_on(), self.body.get("notes"))
         return self.answer(edit_sections(draft, [edit], **self.why(self.body)), 200)
 
     @operation(
@@ -225,7 +220,7 @@ class Section(Writing):
         Its history stays.
         """
         outcome = retire_sections(editable(slug), {section: self.based_on()}, **self.why(self.query))
-        return Response(_saved(outcome))
+        return Response(outcome.document())
 
 
 @extend_schema(tags=["sections"])

@@ -4,8 +4,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from faultdb.curation.pages import author, page, refusals_on, version_context
-from faultdb.curation.previews import statewide_cost
-from faultdb.curation.town_hazard import most_changed
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.findings import findings
@@ -15,6 +13,7 @@ from faultdb.faults.services import review as steps
 from faultdb.runs.products import model_notices
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
+from faultdb.runs.town_hazard import most_changed, statewide_cost
 from hazard.errors import HazardError
 
 STEPS = {"submit": steps.submit, "comment": steps.comment, "send_back": steps.send_back}

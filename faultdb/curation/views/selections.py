@@ -1,9 +1,11 @@
-"""Acting on chosen sections under one reason: edit, retire, merge and split."""
+"""Acting on chosen sections under one reason: edit, retire, join and split."""
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 
-from faultdb.curation.forms import BulkForm, CitedForm, MergeForm, SplitForm
+from faultdb.curation.forms import BulkForm, CitedForm, JoinForm, SplitForm
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
 from faultdb.curation.previews import is_preview, preview
 from faultdb.errors import Refusal
@@ -14,8 +16,10 @@ from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, edit_sections, retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
+from faultdb.runs.throttle import check_rate
+from faultdb.runs.town_hazard import of_join, statewide_cost
 
-FORMS: dict[str, type[CitedForm]] = {"edit": BulkForm, "retire": CitedForm, "merge": MergeForm}
+FORMS: dict[str, type[CitedForm]] = {"edit": BulkForm, "retire": CitedForm, "join": JoinForm}
 
 
 def selection(request: HttpRequest, version: str) -> HttpResponse:
@@ -35,17 +39,22 @@ def selection(request: HttpRequest, version: str) -> HttpResponse:
         if isinstance(form, BulkForm):
             edits = [Edit(r.section.slug, form.values_for(r.values()), r.pk) for r in chosen]
             return edit_sections(draft, edits, author=author(request), **form.why())
-        if action == "merge":
+        if action == "join":
             return merge_sections(
                 draft, based_on, form.cleaned_data["name"], author=author(request), **form.why()
             )
         return retire_sections(draft, based_on, author=author(request), **form.why())
 
     if is_preview(request):
-        return preview(request, form, write)
+        return preview(request, form, write, **({"name": "The joined section"} if action == "join" else {}))
     if form.is_valid():
         with refusals_on(form):
-            announce(request, write())
+            if action == "join" and draft.has_map:
+                check_rate(request, statewide_cost(draft))
+            announce(request, outcome := write())
+            # A curator may save before the preview has come, so the effect is told here too.
+            if action == "join" and (towns := of_join(outcome.changeset)):
+                messages.info(request, render_to_string("curation/_joined.html", {"towns": towns}))
             return redirect("admin:sections", version)
     title = f"{action.capitalize()} {chosen[0].name if len(chosen) == 1 else f'{len(chosen)} sections'}"
     context = version_context(request, version, "sections")
@@ -56,7 +65,7 @@ def selection(request: HttpRequest, version: str) -> HttpResponse:
         form=form,
         chosen=chosen,
         action=action,
-        at_once=action == "retire",
+        at_once=action != "edit",
         **context,
     )
 

@@ -47,6 +47,23 @@ class Outcome:
     changeset: Changeset
     notices: tuple[str, ...] = ()
 
+    def document(self) -> dict[str, Any]:
+        """What the commands and the API answer a write with."""
+        changeset = self.changeset
+        return {"version": changeset.version.slug, "changeset": changeset.number, "notices": self.notices}
+
+    def turnover(self) -> dict[str, Any]:
+        """The document of a write that adds and retires sections, and edits none."""
+        entries = self.changeset.section_entries.select_related("section", "revision").order_by("pk")
+        return self.document() | {
+            "added": [
+                {"slug": entry.section.slug, "name": entry.revision.name, "revision": entry.revision.pk}
+                for entry in entries
+                if entry.revision
+            ],
+            "retired": [entry.section.slug for entry in entries if not entry.revision],
+        }
+
 
 def lock_history() -> None:
     """Writers take turns until they commit. So numbers have no gaps, and what one has read stays true."""

@@ -1,7 +1,8 @@
 """Starting a draft, and gathering one change to it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from django.db import transaction
@@ -171,6 +172,16 @@ class PendingChange:
         for record in records:
             known = self.sources.get(record.slug)
             self.put_source(replace(known, source=record) if known else CitedSource(record))
+
+    @contextmanager
+    def sources_kept_on_refusal(self) -> Iterator[None]:
+        """For a step that may be skipped if it is refused, and must then leave the sources as they were."""
+        before = dict(self.sources), dict(self._sources)
+        try:
+            yield
+        except Refusal:
+            self._stored_sources, self._sources = before
+            raise
 
     def commit(
         self,

@@ -18,6 +18,7 @@ from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.changesets import check_text, lock_history
 from faultdb.faults.services.drafts import PendingChange, fork
 from faultdb.faults.services.mappings import given, save_options, with_mapping
+from faultdb.faults.services.restoring import restored, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, revised
 from faultdb.faults.validation import check_section
 from faultdb.formats.reading import Incoming, Malformed, Problem, Reading, ReadOptions, Upload, read_faults
@@ -171,7 +172,7 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
     in_use = {record.slug for record in (*present, *(each.record for each in reading.sections))}
     slugs = known_elsewhere(new, _named({each.label for each in new.values()}, in_use))
     reading.notes.extend(_far_from(present, reading.sections))
-    entries, problems = [], list(reading.problems)
+    entries, problems, retired = [], list(reading.problems), retirements(pending.state)
     for index, incoming in enumerate(reading.sections):
         pending.notices = []
         if index in slugs:
@@ -179,6 +180,8 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
         try:
             if index in matches:
                 entries.append(_update(pending, matches[index], incoming))
+            elif incoming.record.slug in retired:
+                entries.append(_bring_back(pending, incoming, retired[incoming.record.slug]))
             else:
                 entries.append(
                     _add(pending, incoming, reading, namesakes.get(plain(incoming.label), [])[:10])
@@ -247,6 +250,16 @@ def _add(pending: PendingChange, incoming: Incoming, reading: Reading, namesakes
     values = {**made.values, **{name: record.values.get(name) for name in OWN_SOURCE_FIELDS}}
     pending.sections[slug] = made = replace(made, values=values, origins=origins)
     return Entry(incoming.place, slug, incoming.label, "added", _notes(pending, incoming, made))
+
+
+def _bring_back(pending: PendingChange, incoming: Incoming, retired_in: Changeset) -> Entry:
+    """The file's values are an edit of the section as it was when the draft retired it."""
+    slug = incoming.record.slug
+    with pending.sources_kept_on_refusal():
+        before = restored(pending, slug, retired_in)
+        _update(pending, before, incoming)
+    record = pending.sections.setdefault(slug, before)
+    return Entry(incoming.place, slug, record.values["name"], "added", _notes(pending, incoming, record))
 
 
 def _is_left_over(before: SectionRecord, name: str, value: float | None) -> bool:

@@ -116,8 +116,11 @@ def _with_sources(
     return replace(after, values={**after.values, **{f: getattr(effect, f) for f in OWN_SOURCE_FIELDS}})
 
 
-def added(pending: PendingChange, record: SectionRecord) -> SectionRecord:
-    """A record that is new to the draft, made whole and given its source by the recipe's class B rule."""
+def added(pending: PendingChange, record: SectionRecord, cited: Sequence[str] | None = None) -> SectionRecord:
+    """A record that is new to the draft, made whole and given its source by the recipe's class B rule.
+
+    The change's references support the `cited` fields, which are by default all that are known.
+    """
     for field in record.values:
         check_field_name(field)
     record = replace(record, values=dict.fromkeys(SECTION_FIELDS) | dict(record.values))
@@ -126,9 +129,9 @@ def added(pending: PendingChange, record: SectionRecord) -> SectionRecord:
     record = _with_sources(pending, None, _right_hand_rule(pending, record), given)
     by_rule = [f for f in OWN_SOURCE_FIELDS if f not in given and record.values[f] is not None]
     origins = dict.fromkeys(by_rule, Origin("follows", "From the recipe's class B rule."))
-    return replace(
-        record, origins={**record.origins, **origins}, citations=record.citations + pending.cite(given)
-    )
+    cited = given if cited is None else cited
+    citations = record.citations + (pending.cite(cited) if cited else ())
+    return replace(record, origins={**record.origins, **origins}, citations=citations)
 
 
 @transaction.atomic
@@ -169,7 +172,8 @@ def retire(pending: PendingChange, slugs: set[str]) -> None:
     pending.retired_sections += sorted(slugs)
     remaining = set(revisions(pending.state).values_list("section__slug", flat=True)) - slugs
     for source in pending.sources_over(*slugs):
-        if any(span.section in remaining for span in source.spans):
+        # A rupture set's `names` are faults that it breaks besides the sections.
+        if any(span.section in remaining for span in source.spans) or source.parameters.get("names"):
             pending.notices.append(f"{source.name}: its ruptures now stop at the retired section.")
         else:
             pending.retired_sources.append(source.slug)

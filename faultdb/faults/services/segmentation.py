@@ -1,6 +1,7 @@
-"""Splitting and merging sections. The parts inherit the sources, so hazard moves only if a value does."""
+"""Splitting and joining sections. The parts inherit the sources, so hazard moves only if a value does."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -16,37 +17,64 @@ from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS
 from faultdb.formats.records import SECTION_FIELDS, LineageRecord, Origin, SectionRecord
-from faultdb.formats.traces import chain, join, without_overlaps
-from faultdb.formats.values import RANGES
-from hazard.geometry import cut_trace, trace_length
+from faultdb.formats.traces import chain, compass_ends, join, without_overlaps
+from faultdb.formats.values import RANGES, UNITS, as_text
+from hazard.geometry import Point, cut_trace, locate, trace_length
 from hazard.recipes.edits import merge_sources, split_sources
 from hazard.records import Trace
 
 SHORTEST_PART_KM = 0.1
+FARTHEST_POINT_KM = 5.0
 WIDEST_GAP_KM = 15.0
 # These describe the section as a whole, and say nothing of a part or of a union.
 OF_THE_WHOLE = ("name", "trace", "stated_length", *OWN_SOURCE_FIELDS)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A field in which joined sections differed: each one's value by slug, and the one now shared."""
+
+    field: str
+    parts: dict[str, Any]
+    joined: Any
+
+
+@dataclass(frozen=True)
+class Joined(Outcome):
+    differences: tuple[Difference, ...] = ()
+
+    def turnover(self) -> dict[str, Any]:
+        return super().turnover() | {"differences": list(map(asdict, self.differences))}
 
 
 @transaction.atomic
 def split_section(
     draft: Version,
     section: str,
-    at_km: float,
-    names: tuple[str, str],
+    at: float | Point,
+    names: Sequence[str] | None = None,
     *,
     based_on: int | None,
     author: Author,
     reason: str,
     cite: Sequence[str] = (),
 ) -> Outcome:
-    """Replace a section by the parts before and after a distance along its trace."""
+    """Replace a section by the parts before and after a place: km along its trace, or a point near it.
+
+    Unless they are named, from the start of the trace, the parts are called by the points of the compass.
+    """
     pending = PendingChange(draft, author, reason, cite)
     whole = as_record(pending.current(section, based_on))
     name, trace = whole.values["name"], _trace(whole)
     length = trace_length(trace)
+    at_km = _along(pending, name, trace, at) if isinstance(at, tuple) else at
     if not SHORTEST_PART_KM <= at_km <= length - SHORTEST_PART_KM:
         raise Refusal(f"{name} is {length:.1f} km long, so it cannot be split {at_km:g} km from its start.")
+    names = names or [
+        f"{name}, {side} part" if name.endswith(")") else f"{name} ({side})" for side in compass_ends(trace)
+    ]
+    if names[0].casefold() == names[1].casefold():
+        raise Refusal(f"Both parts are named '{names[0]}'; each needs a name of its own.")
     fraction = at_km / length
     parts = [
         SectionRecord(
@@ -74,6 +102,23 @@ def split_section(
     return pending.commit()
 
 
+def _along(pending: PendingChange, name: str, trace: Trace, point: Point) -> float:
+    """How far along the trace its nearest place to the point lies."""
+    along, off = locate(trace, point)
+    place = f"{point[0]:g}, {point[1]:g}"
+    runs = "which runs from {:.3f}, {:.3f} to {:.3f}, {:.3f}".format(*trace[0], *trace[-1])
+    if off > FARTHEST_POINT_KM:
+        raise Refusal(
+            f"{place} is {off:,.1f} km from the trace of {name}, {runs}. "
+            f"Give a point within {FARTHEST_POINT_KM:g} km of it."
+        )
+    if not SHORTEST_PART_KM <= along <= trace_length(trace) - SHORTEST_PART_KM:
+        raise Refusal(f"{place} is at or beyond an end of {name}, {runs}. Give a point between its ends.")
+    if off >= SHORTEST_PART_KM:
+        pending.notices.append(f"{place} is {off:.1f} km off the trace, which is cut at its nearest place.")
+    return along
+
+
 @transaction.atomic
 def merge_sections(
     draft: Version,
@@ -83,30 +128,31 @@ def merge_sections(
     author: Author,
     reason: str,
     cite: Sequence[str] = (),
-) -> Outcome:
+) -> Joined:
     """Replace neighbouring sections by one. Where their numbers differ it takes the mean by length."""
     pending = PendingChange(draft, author, reason, cite)
     found = {pending.current(section, revision): None for section, revision in based_on.items()}
     if len(found) < 2:
-        raise Refusal("A merge needs at least two sections.")
+        raise Refusal("A join needs at least two different sections.")
     # A dipping part goes first, since the first keeps its direction.
     records = sorted(map(as_record, found), key=lambda record: record.values["dip"] == 90)
     parts, traces = _end_to_end(records)
 
     values: dict[str, Any] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": _joined(pending, traces)}
     origins = {"trace": Origin("derived", f"Joined from {', '.join(part.values['name'] for part in parts)}.")}
-    agreed = set()
-    for field in set(SECTION_FIELDS) - set(OF_THE_WHOLE):
-        own = [part.values[field] for part in parts]
-        if all(value == own[0] for value in own):
-            values[field] = own[0]
+    agreed, differences = set(), []
+    for field in (field for field in SECTION_FIELDS if field not in OF_THE_WHOLE):
+        own = {part.slug: part.values[field] for part in parts}
+        if all(value == parts[0].values[field] for value in own.values()):
+            values[field] = parts[0].values[field]
             agreed.add(field)
-        elif (combined := _combine(field, own, list(map(trace_length, traces)))) is not None:
-            values[field] = combined
-            how = "union" if field == "zone" else "mean, by length,"
-            origins[field] = Origin("derived", f"The {how} of the merged sections' values.")
-    if differing := [field for field in SECTION_FIELDS if field not in {*agreed, *OF_THE_WHOLE}]:
-        pending.notices.append(f"The parts differ in {', '.join(differing)}; check the values of {name}.")
+            continue
+        values[field], how = _combine(field, parts)
+        if values[field] is not None:
+            origins[field] = Origin("derived", f"Of the joined sections' values, {how}.")
+        if field != "zone":  # which differs wherever the traces do
+            differences.append(Difference(field, own, values[field]))
+            pending.notices.append(_difference_notice(field, parts, values[field], how))
 
     citations = tuple(citation for part in parts for citation in part.support(agreed)) + pending.cite(
         ["trace"]
@@ -118,12 +164,13 @@ def merge_sections(
     pending.sections = {merged.slug: merged}
     pending.retired_sections = [part.slug for part in parts]
     pending.lineage = [LineageRecord("merged", part.slug, merged.slug) for part in parts]
-    return pending.commit()
+    outcome = pending.commit()
+    return Joined(outcome.changeset, outcome.notices, tuple(differences))
 
 
 def _trace(record: SectionRecord) -> Any:
     if record.values["trace"] is None:
-        raise Refusal(f"{record.values['name']} has no trace, so it cannot be split or merged.")
+        raise Refusal(f"{record.values['name']} has no trace, so it cannot be split or joined.")
     return record.values["trace"]
 
 
@@ -139,7 +186,7 @@ def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list
         if (gap := trace_length((before[-1], after[0]))) > WIDEST_GAP_KM:
             raise Refusal(
                 f"{a.values['name']} ends {gap:.0f} km from {b.values['name']}; "
-                f"merged sections must meet within {WIDEST_GAP_KM:g} km."
+                f"joined sections must meet within {WIDEST_GAP_KM:g} km."
             )
     return parts, traces
 
@@ -149,7 +196,7 @@ def _joined(pending: PendingChange, traces: list[Trace]) -> Trace:
     if shapely.linestrings(whole := join(traces)).is_simple:
         return whole
     if not shapely.linestrings(whole := join(without_overlaps(traces))).is_simple:
-        raise Refusal("Joined end to end, these traces would cross. Redraw their ends, then merge them.")
+        raise Refusal("Joined end to end, these traces would cross. Redraw their ends, then join them.")
     lost = sum(map(trace_length, traces)) - trace_length(whole)
     pending.notices.append(
         f"The traces overlap at their ends, and the overlap is left out: the whole is {abs(lost):.1f} km "
@@ -158,14 +205,27 @@ def _joined(pending: PendingChange, traces: list[Trace]) -> Trace:
     return whole
 
 
-def _combine(field: str, values: list[Any], lengths: list[float]) -> Any:
-    known = [(value, length) for value, length in zip(values, lengths, strict=True) if value is not None]
+def _combine(field: str, parts: list[SectionRecord]) -> tuple[Any, str]:
+    """One value for parts that differ, and how it was found. None where they have no mean."""
+    known = [part for part in parts if part.values[field] is not None]
     if field == "zone":
-        return shapely.union_all([shapely.make_valid(zone, method="structure") for zone, _ in known])
-    if field not in RANGES or (field.startswith("slip_rate_m") and len(known) < len(values)):
-        return None
-    numbers, weights = np.array(known).T
+        zones = [shapely.make_valid(part.values[field], method="structure") for part in known]
+        return shapely.union_all(zones), "the union"
+    if field not in RANGES or (field.startswith("slip_rate_m") and len(known) < len(parts)):
+        return None, ""
+    how = "the mean by length" + " of those known" * (len(known) < len(parts))
+    dipping = [part for part in known if part.values["dip"] != 90]
+    if field == "dip_azimuth" and 0 < len(dipping) < len(known):  # a vertical plane may face either way
+        known, how = dipping, "the mean by length of those that dip"
+    numbers, weights = np.array([(part.values[field], trace_length(_trace(part))) for part in known]).T
     if field not in ("rake", "dip_azimuth"):
-        return round(float(np.average(numbers, weights=weights)), 6)
+        return round(float(np.average(numbers, weights=weights)), 6), how
     angle = round(float(np.angle(weights @ np.exp(1j * np.radians(numbers)), deg=True)), 6)
-    return angle % 360 if field == "dip_azimuth" else 180.0 if angle == -180 else angle
+    return angle % 360 if field == "dip_azimuth" else 180.0 if angle == -180 else angle, how
+
+
+def _difference_notice(field: str, parts: list[SectionRecord], joined: Any, how: str) -> str:
+    label = f"{field} ({UNITS[field]})" if UNITS.get(field) else field
+    each = ", ".join(f"{as_text(field, part.values[field])} in {part.values['name']}" for part in parts)
+    taken = "leaves it unknown" if joined is None else f"takes {how}, {as_text(field, joined)}"
+    return f"{label} is {each}. The join {taken}."

@@ -8,12 +8,13 @@ from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
 from faultdb.faults.selectors.boundaries import boundaries, boundary_record
-from faultdb.faults.selectors.diff import REVERSED_LINK, changed_fields
+from faultdb.faults.selectors.diff import REVERSED_LINK, SOURCE_FIELDS, changed_fields
 from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State, state_before
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
+from faultdb.faults.services.restoring import reclaim_sources, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, retire, revised
 from faultdb.formats.records import LineageRecord
 
@@ -47,7 +48,7 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
     is_published = changeset.version.is_loaded
     if is_published and not made:
         raise Refusal(f"{changeset} loaded the sources of {changeset.version}. Edit or retire those instead.")
-    restored, gone = [], set()
+    restored, gone, retired = [], set(), retirements(pending.state)
     for slug, revision in made.items():
         old, current = earlier.get(slug), now.get(slug)
         if old and revision and current and (is_published or current != revision):
@@ -58,7 +59,7 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
             raise _overtaken(pending.state, changeset, str(revision or old))
         elif old is None:
             gone.add(slug)
-        elif is_published and not pending.sources_over(slug):
+        elif is_published and slug not in retired and not pending.sources_over(slug):
             pending.sections[slug] = added(pending, as_record(old))
         else:
             restored.append(old)
@@ -68,7 +69,10 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
         retire(pending, gone)
     else:
         pending.retired_sections += sorted(gone)
-        restored_sources = _revert_sources(pending, changeset, made_sources)
+        restored_sources = _revert_sources(pending, changeset, made_sources, set(made))
+    # Later changes may have retired a source with its other sections, or passed it to another section.
+    for slug in sorted({revision.section.slug for revision in restored} & retired.keys()):
+        reclaim_sources(pending, slug, retired[slug], besides=() if is_published else made_sources)
     if not (
         pending.sections
         or pending.retired_sections
@@ -120,17 +124,27 @@ def _revert_values(
 
 
 def _revert_sources(
-    pending: PendingChange, changeset: Changeset, made: dict[str, int | None]
+    pending: PendingChange, changeset: Changeset, made: dict[str, int | None], sections: set[str]
 ) -> list[SourceRevision]:
+    """`sections` are those that the changeset wrote. A source may have come or gone since with its others."""
     earlier, now = (
         {source.slug: source for source in source_revisions(state).filter(slug__in=made).defer("spans")}
         for state in (state_before(changeset), pending.state)
     )
     for slug, revision in made.items():
-        if (now[slug].pk if slug in now else None) != revision:
+        if revision is None and slug in now and _is_same(now[slug], earlier[slug]):
+            del earlier[slug]
+        elif (now[slug].pk if slug in now else None) != revision:
             raise _overtaken(pending.state, changeset, f"The source {slug}")
-    pending.retired_sources += sorted(made.keys() - earlier.keys())
+        elif slug not in earlier and not (
+            sections and pending.sections_now(set(now[slug].sections) - sections)
+        ):
+            pending.retired_sources.append(slug)
     return list(earlier.values())
+
+
+def _is_same(a: SourceRevision, b: SourceRevision) -> bool:
+    return all(getattr(a, field) == getattr(b, field) for field in (*SOURCE_FIELDS, "spans"))
 
 
 def _revert_boundaries(pending: PendingChange, changeset: Changeset) -> None:

@@ -4,6 +4,8 @@ import pytest
 from django.test import Client
 
 from faultdb.api.tokens import create_token
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import find_state
 from faultdb.runs.areas import Area
 from faultdb.runs.services import finish_run, start_run
 from faultdb.runs.specs import Spec
@@ -37,6 +39,17 @@ class Api:
     def etag(self, path):
         self.get(path)
         return self.response["ETag"]
+
+
+def selection(*sections):
+    """The body that retires or joins these sections of `draft`, as they now are."""
+    based_on = [find_revision(find_state("draft"), section).pk for section in sections]
+    return {"sections": list(sections), "based_on": based_on, "reason": "Why."}
+
+
+def splitting(section):
+    (based_on,) = selection(section)["based_on"]
+    return {"section": section, "based_on": based_on, "at": [-118.1, 34.125], "reason": "Why."}
 
 
 @pytest.fixture

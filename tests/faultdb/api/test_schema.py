@@ -18,6 +18,7 @@ from faultdb.api import openapi
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import head
 from faultdb.wsgi import application
+from tests.faultdb.api.conftest import selection, splitting
 
 EXAMPLES = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 5))  # for each operation
 CHECKS = [
@@ -39,6 +40,7 @@ WORKING = {
     "add_section": {"body": {"name": "New", "reason": "Why."}},
     "update_section": {"body": {"dip": 60, "reason": "Why."}},
     "retire_section": {"query": {"reason": "Why."}},
+    "add_by_slug": {"body": {"slug": "puente-hills", "from": "2002", "reason": "Why."}},
     "import_file": {"body": {"file": [b"name,dip\nRaymond,50\n"]}, "media_type": "multipart/form-data"},
     "diff_versions": {"query": {"from": "2002", "to": "fm3.1"}},
     "compute_curves": {"query": {"site": ["-118,34"]}},
@@ -97,7 +99,12 @@ def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft):
             transaction.set_rollback(True)
         return response.status_code
 
-    assert call(operation.Case(path_parameters=real, **WORKING.get(name, {})), token | current) < 300
+    working = WORKING | {
+        "retire_sections": {"body": selection("raymond")},
+        "split_section": {"body": splitting("raymond")},
+        "join_sections": {"body": selection("raymond", "hollywood") | {"name": "Both"}},
+    }
+    assert call(operation.Case(path_parameters=real, **working.get(name, {})), token | current) < 300
 
     cases = st.one_of([operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode])
 

@@ -7,6 +7,7 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services import review
 from faultdb.runs.models import Run
 from faultdb.runs.services import cancel_run
+from tests.faultdb.api.conftest import selection, splitting
 
 RAYMOND = "versions/draft/sections/raymond/"
 EDIT = {"slip_rate": 1.5, "reason": "A new trench.", "cite": ["cao2003"]}
@@ -118,6 +119,42 @@ def test_from_fork_to_publication(curator, api_as):
     assert taken == [("curators", "submitted"), ("reviewers", "published")]
 
 
+def test_a_section_is_split_joined_retired_and_brought_back(curator, draft):
+    parts = curator("POST", "versions/draft/split/", splitting("raymond") | {"names": ["A", "B"]}, 201)[
+        "added"
+    ]
+    assert [part["name"] for part in parts] == ["A", "B"]
+    joining = selection("a", "b", "hollywood") | {"name": "All"}
+    joined = curator("POST", "versions/draft/join/", joining, 201)
+    (slip,) = (each for each in joined["differences"] if each["field"] == "slip_rate")
+    assert slip["parts"] == {"a": 0.5, "b": 0.5, "hollywood": 1}
+    assert slip["joined"] == curator.get("versions/draft/sections/all/")["properties"]["slip_rate"]
+    changes = {site["name"]: site["change"] for site in joined["hazard_change"]["sites"]}
+    assert changes["Middle of Hollywood"] < -0.01 < 0 < changes["Middle of A"]
+
+    back = {"slug": "raymond", "slip_rate": 2, "reason": "Why."}
+    assert "count twice" in curator("POST", "versions/draft/add/", back, 400)["detail"]
+    assert curator("POST", "versions/draft/retire/", selection("all"))["retired"] == ["all"]
+    curator("POST", "versions/draft/add/", back, 201)
+    assert curator.get(curator.response["Location"])["properties"]["slip_rate"] == 2
+
+
+def test_these_writes_name_the_revisions_that_they_were_based_on(curator, draft, settings):
+    both = selection("hollywood", "raymond")
+    bodies = {"retire": both, "join": both | {"name": "Both"}, "split": splitting("raymond")}
+    curator("PATCH", RAYMOND, EDIT, If_Match=curator.etag(RAYMOND))
+    for verb, body in bodies.items():
+        refused = curator("POST", f"versions/draft/{verb}/", body, 412)
+        assert (list(refused["fields"]), "slip_rate" in refused["current"]["changed"]) == (["based_on"], True)
+        assert (
+            "based_on" in curator("POST", f"versions/draft/{verb}/", body | {"based_on": []}, 400)["fields"]
+        )
+        curator("POST", f"versions/1996/{verb}/", body, 409)
+    settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 1
+    curator("POST", "versions/draft/join/", selection("hollywood", "raymond") | {"name": "Both"}, 429)
+    assert draft.changesets.count() == 2
+
+
 EVERY_ROLE = ("Researchers", "Curators", "Reviewers")
 # What is tried: the operation, the roles that may, and the status that they get.
 WRITES = {
@@ -125,6 +162,10 @@ WRITES = {
     "add": ("add_section", ["Curators"], 201),
     "update": ("update_section", ["Curators"], 200),
     "retire": ("retire_section", ["Curators"], 200),
+    "bring in": ("add_by_slug", ["Curators"], 201),
+    "retire several": ("retire_sections", ["Curators"], 200),
+    "split": ("split_section", ["Curators"], 201),
+    "join": ("join_sections", ["Curators"], 201),
     "import": ("import_file", ["Curators"], 201),
     "submit": ("take_review_step", ["Curators"], 201),
     "comment": ("take_review_step", ["Curators", "Reviewers"], 201),
@@ -171,6 +212,10 @@ def test_every_writing_route_with_every_role(write, role, api, api_as, draft, au
         "import": {"file": SimpleUploadedFile("dips.csv", b"name,dip\nRaymond,50\n")},
         "publish": {"action": "publish", "reviewed": head(draft).changeset},
         "start": {"version": "1996", "sites": [[-118, 34]]},
+        "bring in": {"slug": "puente-hills", "reason": "Why."},
+        "retire several": selection("raymond", "verdugo"),
+        "split": splitting("raymond"),
+        "join": selection("raymond", "hollywood") | {"name": "Both"},
     }.get(write, {"action": write, "text": "Why."} if operation == "take_review_step" else None)
 
     before, client = stored(), api_as(role) if role else api

@@ -145,7 +145,7 @@ def test_sections_are_edited_in_bulk_under_one_reason(curator, draft):
     ]
 
 
-def test_add_split_merge_retire_and_undo(curator):
+def test_add_split_join_retire_and_undo(curator):
     new = {"name": "Test Ridge", "trace": "LINESTRING (-117 35, -117.2 35.3)", "reason": "A test"}
     assert curator.post(f"{DRAFT}sections/add/", new).url == f"{DRAFT}sections/test-ridge/"
     split = {
@@ -157,7 +157,7 @@ def test_add_split_merge_retire_and_undo(curator):
     }
     curator.post(f"{DRAFT}sections/test-ridge/split/", split)
     assert changed().keys() == {"near", "far"}
-    act(curator, "merge", ["near", "far"], name="Whole")
+    act(curator, "join", ["near", "far"], name="Whole")
     assert changed().keys() == {"whole"}
     act(curator, "retire", ["whole"])
     assert changed() == {}

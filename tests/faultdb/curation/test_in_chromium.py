@@ -120,7 +120,7 @@ def test_a_drawn_section_is_previewed_and_ticked_ones_are_retired(page):
     page.get_by_role("link", name="Sections", exact=True).click()
     expect(page.get_by_role("button", name="Retire")).to_be_disabled()
     page.get_by_label("Tick Raymond").check()
-    expect(page.get_by_role("button", name="Merge")).to_be_disabled()
+    expect(page.get_by_role("button", name="Join")).to_be_disabled()
     page.get_by_label("Tick Verdugo").check()
     page.get_by_role("button", name="Retire").click()
     expect(row(page, "^Los Angeles")).to_contain_text("−")

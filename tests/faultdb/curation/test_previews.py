@@ -3,12 +3,12 @@
 import pytest
 
 import hazard
-from faultdb.curation.town_hazard import PROBABILITIES
 from faultdb.faults.models import Changeset, Revision
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.runs.subjects import Subject
+from faultdb.runs.town_hazard import PROBABILITIES
 from tests.faultdb.curation.conftest import opened
 
 DRAFT = "/admin/versions/draft/"
@@ -66,7 +66,7 @@ def test_a_section_of_many_ruptures_is_told_by_them_before_and_after(curator):
     curator.post("/admin/fork/", {"parent": "2002", "slug": "bay"})
     shown = previewed(curator, "/admin/versions/bay/sections/hayward-north/", slip_rate="18")
     now, then = map(float, figures(shown)["Recurrence of any of them (years)"])
-    assert now / 2 < then < now  # its rate is doubled, and that of the sections that it breaks with is not
+    assert then < now / 2  # its neighbours slip no faster, so it spends the rest in small ruptures of its own
 
 
 def test_a_preview_names_what_would_be_refused_or_doubted(curator, draft, author):
@@ -111,6 +111,19 @@ def test_retiring_is_previewed(curator):
     assert find_revision(find_state("draft"), "raymond")
 
 
+def test_a_join_shows_its_averages_and_their_effect_before_and_after_saving(curator):
+    parts = [find_revision(find_state("draft"), slug).pk for slug in ("raymond", "hollywood")]
+    chosen = {"action": "join", "revision": parts}
+    shown = curator.post(f"{DRAFT}selection/?preview", chosen).context
+    assert any("is 0.5 in Raymond, 1 in Hollywood" in notice for notice in shown["notices"])
+    (row,) = (row for row in shown["towns"].rows if row.site.name == "Middle of Hollywood")
+    saved = curator.post(
+        f"{DRAFT}selection/", chosen | {"name": "Both", "reason": "A test", "save": 1}, follow=True
+    )
+    assert_row_is(row, "1996", "draft")
+    assert f"<strong>{row.motions[0].percent}</strong>" in saved.text
+
+
 def test_previews_are_for_curators_and_are_throttled(curator, user_with, settings):
     settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 3
     assert "a minute" in previewed(curator, RAYMOND, dip="60")["problems"][0]
@@ -120,7 +133,7 @@ def test_previews_are_for_curators_and_are_throttled(curator, user_with, setting
 
 
 def test_a_review_has_the_change_of_the_whole_draft(curator, draft, author):
-    assert "PGA changes in none" in curator.get(f"{DRAFT}review/hazard/").text
+    assert "hazard does not change" in curator.get(f"{DRAFT}review/hazard/").text
     for name, rate in (("raymond", 1.5), ("rose-canyon", 0.5)):
         edit_sections(draft, [Edit(name, {"slip_rate": rate})], author=author, reason="A test")
     rows = curator.get(f"{DRAFT}review/hazard/").context["towns"].rows

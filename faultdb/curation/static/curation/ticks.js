@@ -6,7 +6,7 @@ function update() {
   const count = boxes.filter((box) => box.checked).length;
   document.getElementById("ticked").value = count;
   for (const button of document.querySelectorAll("#actions button")) {
-    button.disabled = count < (button.value === "merge" ? 2 : 1);
+    button.disabled = count < (button.value === "join" ? 2 : 1);
   }
 }
 

@@ -1,22 +1,28 @@
 """How PGA differs between two source models, in the towns where a curator will care."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 import shapely
 
 import hazard
+from faultdb.faults.models import Changeset, Version
+from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.states import state_of
 from faultdb.formats.sites import Site
 from faultdb.formats.towns import towns
 from faultdb.runs.products import known
+from faultdb.runs.subjects import Subject
 from hazard.geometry import Trace, distance, locate, points_at
 
 PROBABILITIES = (10, 2)  # percent in 50 years
 ROWS = 7
+COST = 4  # of the sites near one trace, in hazard curves
 APART_KM, NEAR_KM, FARTHEST_KM = 10, 20, 200
 # Shares of the motion: what would print as 0.0%, and what a summary counts.
 LEAST_CHANGE, NOTABLE_CHANGE = 0.0005, 0.01
@@ -28,6 +34,10 @@ class Motion:
 
     before: float | None
     after: float | None
+
+    def __str__(self) -> str:
+        before, after = ("–" if motion is None else f"{motion:.3f}" for motion in (self.before, self.after))
+        return f"{before} → {after} ({self.percent})"
 
     @property
     def change(self) -> float | None:
@@ -55,23 +65,55 @@ class Row:
 
 @dataclass(frozen=True)
 class TownHazard:
-    """`searched` towns were computed to find the rows, and `notable` of them change by 1% or more."""
+    """`searched` towns were computed to find the rows, and `notable` of them change by 1% or more.
+
+    `is_same` if the two models have the very same earthquakes. `notes` qualify the figures.
+    """
 
     rows: list[Row]
     searched: int = 0
     notable: int = 0
+    is_same: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        if self.is_same:
+            return "Every earthquake stays as it was, so hazard does not change."
+        if not self.searched:
+            return ""
+        return f"PGA changes by 1% or more in {self.notable or 'none'} of California’s {self.searched} towns."
+
+    def document(self) -> dict[str, Any]:
+        sites = [
+            {"name": row.site.name, "lon": row.site.lon, "lat": row.site.lat, "poe": poe}
+            | {"before_g": motion.before, "after_g": motion.after, "change": motion.change}
+            for row in self.rows
+            for poe, motion in zip(PROBABILITIES, row.motions, strict=True)
+        ]
+        return {"summary": self.summary, "sites": sites, "notes": self.notes}
+
+
+def statewide_cost(version: Version) -> int:
+    """Of hazard in every town."""
+    return 6 * COST if version.recipe == "ucerf3" else COST
 
 
 def near_trace(before: hazard.SourceModel, after: hazard.SourceModel, trace: Trace) -> TownHazard:
     """On the fault, in the nearest town, and in the largest of those around it."""
     sites = [Site("Middle of the trace", *points_at(trace, [0.5])[0]), *_towns_near(trace)]
-    return TownHazard(_rows(before, after, sites))
+    return TownHazard(_rows(before, after, sites), is_same=before.digest == after.digest)
 
 
-def most_changed(before: hazard.SourceModel, after: hazard.SourceModel) -> TownHazard:
-    """Of all the state's towns, those that rise and fall most, and the largest that changes notably."""
+def most_changed(
+    before: hazard.SourceModel, after: hazard.SourceModel, on: Iterable[hazard.Section] = ()
+) -> TownHazard:
+    """Of all the state's towns, those that rise and fall most, and the largest that changes notably.
+
+    The middles of the sections `on` follow them, since a fault may lie far from any town.
+    """
     if before.digest == after.digest:
-        return TownHazard([], len(towns()))
+        return TownHazard([], len(towns()), is_same=True)
     namesakes = Counter(name for name, *_ in towns())
     sites = [
         Site(name if namesakes[name] == 1 else f"{name} at {lat:.1f}° N", lon, lat)
@@ -85,7 +127,23 @@ def most_changed(before: hazard.SourceModel, after: hazard.SourceModel) -> TownH
     rises, falls = (_spread([row for row in ranked if row.change * sign > 0]) for sign in (1, -1))
     rows = [row for pair in zip_longest(rises, falls) for row in pair if row][:ROWS]
     rows += [row for row in notable[:1] if row not in rows]
-    return TownHazard(sorted(rows, key=lambda row: -row.change), len(by_size), len(notable))
+    rows.sort(key=lambda row: -row.change)
+    middles = [Site(f"Middle of {s.label}", *points_at(s.trace, [0.5])[0]) for s in on if s.trace][:ROWS]
+    return TownHazard(rows + (_rows(before, after, middles) if middles else []), len(by_size), len(notable))
+
+
+def of_join(changeset: Changeset) -> TownHazard | None:
+    """What a stored join did to the hazard; None in a version that has no map."""
+    version = changeset.version
+    if not version.has_map:
+        return None
+    earlier = state_of(version.changesets.filter(number__lt=changeset.number).latest("number"))
+    parts = revisions(earlier).filter(section__in=changeset.lineage.values("predecessor"))
+    try:
+        before, after = (Subject.of(state).model() for state in (earlier, state_of(changeset)))
+        return most_changed(before, after, [part.as_section() for part in parts])
+    except hazard.HazardError as error:  # no refusal, since the join is saved
+        return TownHazard([], notes=[f"The change in hazard could not be computed: {error}"])
 
 
 def _spread(ranked: list[Row]) -> list[Row]:
