@@ -14,6 +14,7 @@ from django.utils.html import format_html
 
 from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.authors import CURATE, Author
+from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.states import find_state, is_past
 from faultdb.faults.services.changesets import Impossible, Outcome
 
@@ -32,7 +33,14 @@ def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]
     state = find_state(name)
     past = is_past(name, state)
     can_edit = state.version.is_draft and not past and request.user.has_perm(CURATE)
-    return {"state": state, "name": name, "tab": tab, "is_past": past, "can_edit": can_edit}
+    return {
+        "state": state,
+        "name": name,
+        "tab": tab,
+        "is_past": past,
+        "can_edit": can_edit,
+        "missing_errata": missing_errata(state),
+    }
 
 
 def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

@@ -23,7 +23,7 @@ from faultdb.formats.notes import gathered
 from faultdb.formats.records import SectionRecord
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
-from faultdb.runs.town_hazard import COST, most_changed, near_trace, statewide_cost
+from faultdb.runs.town_hazard import COST, most_changed, near_trace, statewide_cost, with_caveats
 
 MAX_NOTICES = 20  # a join has one for each field in which its parts differ
 FIGURES = {
@@ -116,6 +116,7 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
             towns = near_trace(before, after, trace) if trace else most_changed(before, after, parts)
         except hazard.HazardError as error:
             raise Refusal(f"Hazard could not be computed with these values: {error}") from None
+        towns = with_caveats(towns, Subject.of(trial.before))
         notices += [notice.message for notice in after.notices if notice not in before.notices]
     # A section with no earthquake of its own, as in UCERF3, is told by all the ruptures that break it.
     by_ruptures = any(record and not record.values["recurrence"] for record in (old, new))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
@@ -16,6 +16,7 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import state_of
 from faultdb.formats.sites import Site
 from faultdb.formats.towns import towns
+from faultdb.runs.limits import site_warnings
 from faultdb.runs.products import known
 from faultdb.runs.subjects import Subject
 from hazard.geometry import Trace, distance, locate, points_at
@@ -132,6 +133,13 @@ def most_changed(
     return TownHazard(rows + (_rows(before, after, middles) if middles else []), len(by_size), len(notable))
 
 
+def with_caveats(found: TownHazard, subject: Subject) -> TownHazard:
+    """With what a reader must know of the figures: where the subject's model is known to be low."""
+    if not found.rows:
+        return found
+    return replace(found, notes=site_warnings(subject, np.array([row.site[1:3] for row in found.rows])))
+
+
 def of_join(changeset: Changeset) -> TownHazard | None:
     """What a stored join did to the hazard; None in a version that has no map."""
     version = changeset.version
@@ -139,9 +147,10 @@ def of_join(changeset: Changeset) -> TownHazard | None:
         return None
     earlier = state_of(version.changesets.filter(number__lt=changeset.number).latest("number"))
     parts = revisions(earlier).filter(section__in=changeset.lineage.values("predecessor"))
+    subject = Subject.of(state_of(changeset))
     try:
-        before, after = (Subject.of(state).model() for state in (earlier, state_of(changeset)))
-        return most_changed(before, after, [part.as_section() for part in parts])
+        before, after = Subject.of(earlier).model(), subject.model()
+        return with_caveats(most_changed(before, after, [part.as_section() for part in parts]), subject)
     except hazard.HazardError as error:  # no refusal, since the join is saved
         return TownHazard([], notes=[f"The change in hazard could not be computed: {error}"])
 

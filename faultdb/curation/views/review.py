@@ -13,7 +13,7 @@ from faultdb.faults.services import review as steps
 from faultdb.runs.products import model_notices
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
-from faultdb.runs.town_hazard import most_changed, statewide_cost
+from faultdb.runs.town_hazard import most_changed, statewide_cost, with_caveats
 from hazard.errors import HazardError
 
 STEPS = {"submit": steps.submit, "comment": steps.comment, "send_back": steps.send_back}
@@ -75,7 +75,7 @@ def hazard_change(request: HttpRequest, version: str) -> HttpResponse:
     check_rate(request, statewide_cost(state.version))
     subject = Subject.of(state)
     try:
-        towns = most_changed(Subject.of(base).model(), subject.model())
+        towns = with_caveats(most_changed(Subject.of(base).model(), subject.model()), subject)
     except HazardError as error:
         raise Refusal(f"Hazard could not be computed: {error}") from None
     return render(request, "curation/_effects.html", {"towns": towns, "notices": model_notices(subject)})

@@ -124,6 +124,24 @@ def test_a_join_shows_its_averages_and_their_effect_before_and_after_saving(cura
     assert f"<strong>{row.motions[0].percent}</strong>" in saved.text
 
 
+def test_towns_where_the_model_is_known_to_be_low_are_warned_of(curator, draft, author):
+    assert previewed(curator, RAYMOND, dip="60")["towns"].notes == []
+    notes = previewed(curator, f"{DRAFT}sections/owens-valley/", slip_rate="3")["towns"].notes
+    assert any("lack the eastern background grid" in note for note in notes)
+    edit_sections(draft, [Edit("owens-valley", {"slip_rate": 3.0})], author=author, reason="A test")
+    assert "lack the eastern background grid" in curator.get(f"{DRAFT}review/hazard/").text
+
+
+def test_a_draft_says_that_it_lacks_an_erratum(curator):
+    erratum = find_state("fm3.1").version.changesets.filter(is_erratum=True).earliest("number")
+    for slug, parent in (("behind", f"fm3.1@{erratum.number - 1}"), ("abreast", "fm3.1")):
+        curator.post("/admin/fork/", {"parent": parent, "slug": slug})
+        for page in ("", "review/"):
+            assert ("lacks the erratum" in curator.get(f"/admin/versions/{slug}/{page}").text) == (
+                slug == "behind"
+            )
+
+
 def test_previews_are_for_curators_and_are_throttled(curator, user_with, settings):
     settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 3
     assert "a minute" in previewed(curator, RAYMOND, dip="60")["problems"][0]
