@@ -1,13 +1,16 @@
 """A source model: all the earthquakes of one version, ready to compute with."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from hazard.errors import HazardError
 from hazard.records import Notice, Section
 from hazard.settings import number
 from hazard.sources.base import Source, digest_of
+
+Edit = Callable[[Section], Section]
+Editor = Callable[[str, Edit], "SourceModel"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,7 @@ class SourceModel:
     weights: tuple[float, ...] = ()
     notices: tuple[Notice, ...] = ()
     sections: Mapping[str, Section] = field(default_factory=dict)
+    _editor: "Editor | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         sources = tuple(self.sources)
@@ -55,9 +59,28 @@ def mix(models: Iterable[tuple[float, SourceModel]]) -> SourceModel:
     total = sum(weight for weight, _ in pairs)
     if abs(total - 1) > 1e-6:
         raise HazardError(f"the models' weights sum to {total:g}; they must sum to 1")
-    return SourceModel(
+    mixed = SourceModel(
         tuple(source for _, model in pairs for source in model.sources),
         tuple(weight * each for weight, model in pairs for each in model.weights),
         tuple(dict.fromkeys(notice for _, model in pairs for notice in model.notices)),
         {slug: section for _, model in reversed(pairs) for slug, section in model.sections.items()},
     )
+    if all(editor_of(model) for _, model in pairs):
+        set_editor(mixed, partial(_edited_mix, pairs))
+    return mixed
+
+
+def _edited_mix(pairs: list[tuple[float, SourceModel]], slug: str, edit: Edit) -> SourceModel:
+    return mix(
+        (weight, editor(slug, edit) if (editor := editor_of(model)) and slug in model.sections else model)
+        for weight, model in pairs
+    )
+
+
+def editor_of(model: SourceModel) -> Editor | None:
+    """Return what gives the model after an edit of one section. A model put together by hand has none."""
+    return model._editor
+
+
+def set_editor(model: SourceModel, editor: Editor) -> None:
+    object.__setattr__(model, "_editor", editor)

@@ -15,6 +15,7 @@ from hazard.motion import Motion
 from hazard.settings import Settings
 from hazard.sites import Sites
 from hazard.sources.base import Ruptures, Source
+from hazard.ucerf3.rupture_set import RuptureSet
 
 # These kinds are stored as several branches of one thing, and are credited whole.
 WHOLE_KINDS = {"background": "Background seismicity", "deep": "Deep earthquakes", "cascadia": "Cascadia"}
@@ -56,11 +57,14 @@ def credited(
     for weight, source in model.chosen(settings.kinds):
         if not source.reaches(site, settings)[0]:
             continue
-        kind = source.kind
+        kind, known = source.kind, model.sections
+        names = source.names if isinstance(source, RuptureSet) else {}
         itself = Credit(kind, WHOLE_KINDS[kind]) if kind in WHOLE_KINDS else Credit(source.slug, source.name)
         for batch in source.ruptures(site.lons[0], site.lats[0], settings):
-            known = model.sections
-            credits = [Credit(slug, known[slug].label if slug in known else slug) for slug in batch.sections]
+            credits = [
+                Credit(slug, known[slug].label if slug in known else names.get(slug, slug))
+                for slug in batch.sections
+            ]
             nearest = np.broadcast_to(batch.nearest, batch.rates.shape)
             yield source, replace(batch, rates=weight * batch.rates, nearest=nearest), credits or [itself]
 

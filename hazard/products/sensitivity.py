@@ -2,14 +2,22 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from hazard.curves import DEFAULTS, ground_motion
-from hazard.model import SourceModel
+from hazard.curves import DEFAULTS, curve_difference, ground_motion
+from hazard.model import SourceModel, editor_of
 from hazard.products.credit import level_on, rates_by_credit, site_curve
+from hazard.records import Section
 from hazard.settings import Settings
+from hazard.sources.fault import FaultSource
+from hazard.ucerf3.draft import greatest_ratio
+from hazard.ucerf3.rupture_set import RuptureSet
 
+FAULT_KINDS = ("faults", "neighbours")
+BOUNDS = ("slip_rate_min", "slip_rate_max")
+SCALED_BELOW = 0.05  # of the variance
 BOUND_SIGMAS = 2  # the 1996 table's ± is two sigmas, and later bounds are read alike
 
 
@@ -18,7 +26,8 @@ class FaultSensitivity:
     """`low_g` and `high_g` are the site's motion with this fault alone at its bounds.
 
     `share` is the fault's share of the hazard, and `variance_share` its share of the spread's variance.
-    With no bounds on record, the last five are None.
+    With no bounds on record, the five fields from `slip_rate_min` are None. `scaled` says that the fault's
+    part of the curve was scaled with its slip rate, and the edits were not computed.
     """
 
     slug: str
@@ -30,6 +39,7 @@ class FaultSensitivity:
     low_g: float | None = None
     high_g: float | None = None
     variance_share: float | None = None
+    scaled: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,7 +68,7 @@ def slip_rate_spread(
 ) -> SlipRateSpread:
     """Return the spread of the motion with `poe` percent chance in `years`, and the faults that cause it.
 
-    A fault's part of the curve scales with its slip rate, and faults vary independently.
+    A fault's bounds give what editing its slip rate to them would, and faults vary independently.
     """
     curve = site_curve(model, lon, lat, settings)
     level = level_on(curve, settings, poe, years)
@@ -70,25 +80,26 @@ def slip_rate_spread(
     levels = tuple(sorted({*settings.levels, level}))
     at_level, on_curve = levels.index(level), np.isin(levels, settings.levels)
     total = float(site_curve(model, lon, lat, replace(settings, levels=(level,)))[0])
-    with_faults = settings.kinds is None or "faults" in settings.kinds
-    only_faults = replace(settings, levels=levels, kinds=("faults",))
-    parts = rates_by_credit(model, lon, lat, only_faults) if with_faults else {}
+    kinds = tuple(kind for kind in FAULT_KINDS if settings.kinds is None or kind in settings.kinds)
+    only_faults = replace(settings, levels=levels, kinds=kinds) if kinds else None
+    parts = _parts(model, lon, lat, only_faults) if only_faults else {}
+    changes, scaled = _changes(model, parts, at_level, lon, lat, only_faults) if only_faults else ({}, set())
 
-    faults, variance = [], np.zeros(len(levels))
-    for credit, part in parts.items():
-        section = model.sections.get(credit.slug)
-        if section is None or not part[at_level]:
-            continue
-        rate, least, most = section.slip_rate, section.slip_rate_min, section.slip_rate_max
-        fault = FaultSensitivity(*credit, float(part[at_level]) / total, rate)
-        if rate and least is not None and most is not None:
-            own = (part * (most - least) / rate / (2 * BOUND_SIGMAS)) ** 2
-            variance += own
-            low, high = (motion(curve + part[on_curve] * (bound / rate - 1)) for bound in (least, most))
-            fault = FaultSensitivity(*credit, fault.share, rate, least, most, low, high, float(own[at_level]))
-        faults.append(fault)
-    whole = float(variance[at_level]) or 1.0
-    faults = [replace(f, variance_share=f.variance_share / whole) if f.variance_share else f for f in faults]
+    variances = {slug: _variance(change) for slug, change in changes.items()}
+    variance = sum(variances.values(), np.zeros(len(levels)))
+    faults = []
+    for slug, part in parts.items():
+        section = model.sections[slug]
+        fault = FaultSensitivity(slug, section.label, float(part[at_level]) / total, section.slip_rate)
+        if slug in changes:
+            low, high = (motion(curve + change[on_curve]) for change in changes[slug])
+            share = float(variances[slug][at_level] / (variance[at_level] or 1.0))
+            bounds = section.slip_rate_min, section.slip_rate_max
+            fault = FaultSensitivity(
+                slug, fault.name, fault.share, fault.slip_rate, *bounds, low, high, share, slug in scaled
+            )
+        if fault.share or fault.variance_share:
+            faults.append(fault)
     spread = BOUND_SIGMAS * np.sqrt(variance[on_curve])
     return SlipRateSpread(
         settings.imts[0],
@@ -98,3 +109,72 @@ def slip_rate_spread(
         math.fsum(fault.share for fault in faults if fault.variance_share is None),
         tuple(sorted(faults, key=lambda fault: (-(fault.variance_share or 0), -fault.share))),
     )
+
+
+def _parts(model: SourceModel, lon: float, lat: float, settings: Settings) -> dict[str, np.ndarray]:
+    """Return each section's part of the curve. It is 0 for the far sections of a fault that has a part."""
+    credits = rates_by_credit(model, lon, lat, settings)
+    parts = {credit.slug: part for credit, part in credits.items() if credit.slug in model.sections}
+    faults = [
+        source.sections for _, source in model.chosen(settings.kinds) if isinstance(source, FaultSource)
+    ]
+    far = {slug for slugs in faults if parts.keys() & slugs for slug in slugs if slug in model.sections}
+    return {slug: np.zeros(len(settings.levels)) for slug in sorted(far)} | parts
+
+
+def _variance(changes: np.ndarray) -> np.ndarray:
+    return ((changes[1] - changes[0]) / (2 * BOUND_SIGMAS)) ** 2
+
+
+def _changes(
+    model: SourceModel,
+    parts: dict[str, np.ndarray],
+    at_level: int,
+    lon: float,
+    lat: float,
+    settings: Settings,
+) -> tuple[dict[str, np.ndarray], set[str]]:
+    """Return the curve's changes at each section's two bounds, and the sections that were only scaled."""
+    sets = [source for _, source in model.chosen(settings.kinds) if isinstance(source, RuptureSet)]
+    editor = editor_of(model)
+
+    def by_editing(slug: str) -> np.ndarray:
+        assert editor
+        drafts = (editor(slug, partial(_at_bound, bound)) for bound in BOUNDS)
+        return np.array(
+            [curve_difference(model, draft, lon, lat, settings, threads=1)[0, 0] for draft in drafts]
+        )
+
+    changes, scaled = {}, set()
+    for slug, part in parts.items():
+        section = model.sections[slug]
+        rate, bounds = section.slip_rate, [getattr(section, bound) for bound in BOUNDS]
+        if not rate or None in bounds:
+            continue
+        holder = next((source for source in sets if slug in source.lies_on), None)
+        if holder or not editor:
+            ratios = np.array(bounds) / rate
+            if holder:
+                own, solution = holder.lies_on[slug], holder.solution
+                most = greatest_ratio(
+                    (np.array(bounds) - rate) * (section.coupling or 1.0), solution.slip_rates[own].mean()
+                )
+                ratios = np.minimum(ratios, np.maximum(most, 1))
+            changes[slug] = np.outer(ratios - 1, part)
+            scaled.add(slug)
+        else:
+            changes[slug] = by_editing(slug)
+    # A fit takes a second or two, so in a rupture set only the faults that matter get one.
+    while editor and scaled:
+        variances = {slug: _variance(change)[at_level] for slug, change in changes.items()}
+        slug = max(sorted(scaled), key=variances.__getitem__)
+        if not variances[slug] or variances[slug] < SCALED_BELOW * sum(variances.values()):
+            break
+        changes[slug] = by_editing(slug)
+        scaled.remove(slug)
+    return changes, scaled
+
+
+def _at_bound(bound: str, section: Section) -> Section:
+    value = getattr(section, bound)
+    return section if value is None else replace(section, slip_rate=value)

@@ -5,14 +5,16 @@ A recipe is a module with `build(sections, records) -> (sources, notices)`.
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 
 from hazard.errors import HazardError, known_name
-from hazard.model import SourceModel
+from hazard.model import Edit, SourceModel, set_editor
 from hazard.recipes import class_b
 from hazard.recipes.checks import check_section
 from hazard.records import Notice, Section, SourceRecord
+from hazard.sources.base import Source
 
 RATES_ONLY = "anderson-1979"  # the recipe that has no ground motion
 RECIPES = {
@@ -51,4 +53,24 @@ def build_model(
     for section in sections:
         if section.slug not in accounted:
             notices.append(Notice(section.slug, f"{section.label} has no source, and adds no hazard."))
-    return SourceModel(tuple(built), notices=tuple(dict.fromkeys(notices)), sections=by_slug)
+    model = SourceModel(tuple(built), notices=tuple(dict.fromkeys(notices)), sections=by_slug)
+    set_editor(model, partial(_edited, recipe, by_slug, tuple(sources), model.sources))
+    return model
+
+
+def _edited(
+    recipe: str,
+    sections: dict[str, Section],
+    records: Sequence[SourceRecord],
+    built: Sequence[Source],
+    slug: str,
+    edit: Edit,
+) -> SourceModel:
+    sections = sections | {slug: edit(sections[slug])}
+    over = [record for record in records if any(span.section == slug for span in record.spans)]
+    if not all(record.form in ("fault", "fault-tree") for record in over):
+        return build_model(recipe, list(sections.values()), records)
+    # These forms read nothing but their own sections, so the other sources stay.
+    slugs = {record.slug for record in over}
+    kept = [source for source in built if source.slug.partition("~")[0] not in slugs]
+    return SourceModel((*kept, *recipe_module(recipe).build(sections, over)[0]), sections=sections)

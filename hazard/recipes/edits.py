@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from hazard.errors import HazardError, known_name
 from hazard.recipes import RATES_ONLY, RECIPES, anderson_1979, class_b, recipe_module, spans, styles
 from hazard.recipes.checks import ADJUSTMENTS, ANDERSON_FORMS, FORMS, check_form, check_section
-from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE, Fault, as_sources
+from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE, Fault
 from hazard.recipes.forms import FAULT_FORMS, faults_of
+from hazard.recipes.notices import REASONS, Trial, edit_notices, left_recurrences
 from hazard.recipes.rules import Rules, moment
 from hazard.recipes.spans import merge_sources, split_sources
+from hazard.recipes.ucerf3 import RULES as UCERF3_RULES
+from hazard.recipes.ucerf3 import may_join
 from hazard.records import Section, SourceRecord, Span
 from hazard.settings import number
 from hazard.ucerf3.stored import FORMS as UCERF3_FORMS
@@ -17,20 +20,6 @@ from hazard.ucerf3.stored import FORMS as UCERF3_FORMS
 __all__ = ["EditEffect", "apply_edit", "check_source", "merge_sources", "sharing_ruptures", "split_sources"]
 
 EARTHQUAKE = ("magnitude", "recurrence")
-MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
-BOUNDS = "it sets only the spread from slip-rate uncertainty"
-# Why an edit of a field may leave the earthquakes as they were.
-REASONS = {
-    **dict.fromkeys(MOMENT, "a source follows only the change between two known values"),
-    "trace": "a source follows only a move of more than a metre between two known traces",
-    "rake": "the recipe tells only strike-slip, reverse and normal apart, and the style stays the same",
-    "style": "the style of faulting follows the rake, where there is one, and stays the same",
-    "dip_azimuth": "the recipe dips each segment to its own right; reverse the trace to change sides",
-    "fault_class": "it decides only if a section's own source has Gutenberg-Richter earthquakes from M 6.5",
-    "slip_rate_min": BOUNDS,
-    "slip_rate_max": BOUNDS,
-}
-RUPTURE_SET_FOLLOWS = (*MOMENT, "rake", "dip_azimuth")
 
 
 @dataclass(frozen=True)
@@ -101,7 +90,8 @@ def _set_directly(rules: Rules, own: SourceRecord, section: Section, given: Coll
     kept = [name for field, name in zip(EARTHQUAKE, ADJUSTMENTS, strict=True) if field not in given]
     adjustments = {name: own.parameters[name] for name in kept if name in own.parameters}
     # Giving back what the record would show anyway undoes an adjustment exactly.
-    magnitude, recurrence = _shown(rules, bare, section)
+    joins = rules is UCERF3_RULES and may_join(bare)
+    magnitude, recurrence = (None, None) if joins else _shown(rules, bare, section)
     if "magnitude" in given and section.magnitude is not None and section.magnitude != magnitude:
         adjustments["magnitude_shift"] = section.magnitude - found[0]
     if "recurrence" in given and section.recurrence and (adjustments or section.recurrence != recurrence):
@@ -138,56 +128,12 @@ def _with_first_values(record: SourceRecord, section: Section) -> SourceRecord:
         if (now := spans.stretch(span, {section.slug: section})) is None:
             return span
         baseline = spans.filled(span.baseline, now, spans.PLANE)
-        if not baseline.slip_rate and now.slip_rate:
+        if baseline.slip_rate is None and now.slip_rate:
             baseline = replace(baseline, slip_rate=now.slip_rate)
         return replace(span, baseline=baseline)
 
     filled = tuple(map(completed, record.spans))
     return record if filled == record.spans else replace(record, spans=filled)
-
-
-def _idle_fields(
-    rules: Rules, records: Sequence[SourceRecord], before: Section, after: Section, given: Collection[str]
-) -> list[str]:
-    """Return a notice for each given field whose edit leaves the earthquakes as they were."""
-
-    def digests(section: Section) -> list[str]:
-        mine = (record for record in records if record.form in FAULT_FORMS)
-        return [s.digest for r in mine for s in as_sources(rules, r, _faults(rules, r, section))]
-
-    in_rupture_set = any(record.form not in FAULT_FORMS for record in records)
-    notices, now = [], digests(after)
-    for field, reason in REASONS.items():
-        old, new = getattr(before, field), getattr(after, field)
-        if field not in given or old == new:
-            continue
-        if in_rupture_set and field in RUPTURE_SET_FOLLOWS:
-            if new is not None and (old is not None or field in ("aseismicity", "coupling")):
-                continue
-            reason = REASONS["dip"]
-        elif digests(replace(after, **{field: old})) != now:
-            continue
-        notices.append(f"The change of {field} does not move hazard: {reason}.")
-    return notices
-
-
-def _left_recurrences(
-    rules: Rules, records: Sequence[SourceRecord], before: Section, after: Section
-) -> list[str]:
-    """Warn when an edit of other values takes a class A source, set by its recurrence, away from it."""
-    notices = []
-    for record in records:
-        if record.form in FAULT_FORMS and record.parameters.get("fault_class") == "A":
-            old, new = (_earthquake(rules, record, section) for section in (before, after))
-            if old and abs((new[1] if new else 0) / old[1] - 1) > 0.005:
-                now = f"every {1 / new[1]:,.0f} years" if new else "no more"
-                # Its other sections are taken at their baselines, whatever has been done to them.
-                alone = f" That counts the change of {after.label} alone." * (len(record.spans) > 1)
-                notices.append(
-                    f"{record.name} was set by a cited recurrence, and this edit leaves it: "
-                    f"the source recurred every {1 / old[1]:,.0f} years and now recurs {now}.{alone}"
-                )
-    return notices
 
 
 def apply_edit(
@@ -201,6 +147,7 @@ def apply_edit(
     """Work out what follows from an edit of a section, or from a new one if `before` is None.
 
     `sources` are the stored records that span the section, and `given` the fields that the curator changed.
+    `others` are those of `sharing_ruptures` that the draft has; without it, they are at their baselines.
     """
     if not recipe:
         return EditEffect(after.magnitude, after.recurrence)
@@ -209,11 +156,10 @@ def apply_edit(
         made = () if sources else (anderson_1979.record_for(after),)
         told = anderson_1979.edit_notices(after, given if before else ())
         return EditEffect(after.magnitude, after.recurrence, made, tuple(told))
-    rules: Rules = recipe_module("1996" if recipe == "1996" else "2002").RULES
+    rules: Rules = recipe_module(recipe).RULES
     check_section(after)
     records = {record.slug: _with_first_values(record, after) for record in sources}
-    moves = any(field in given for field in (*MOMENT, "rake"))
-    if not records and (before is None or (recipe == "ucerf3" and moves)):
+    if not records and before is None:
         records[after.slug] = class_b.record_for(after)
     own = records.get(after.slug)
     own = own if own and own.form in FAULT_FORMS else None
@@ -227,7 +173,10 @@ def apply_edit(
         own, notices = _direct_edit(rules, own, after, direct, list(records.values()))
         records |= {own.slug: own} if own else {}
     shown = (after.magnitude, after.recurrence)
-    if own and (own.form != class_b.FORM or _earthquake(rules, own, after) or not direct):
+    if own and recipe == "ucerf3" and may_join(own) and _earthquake(rules, own, after):
+        # Like the published sections, it has earthquakes of many sizes.
+        shown = (None, None)
+    elif own and (own.form != class_b.FORM or _earthquake(rules, own, after) or not direct):
         magnitude, recurrence = _shown(rules, own, after)
         shown = (
             after.magnitude if "magnitude" in direct and after.magnitude else magnitude,
@@ -243,8 +192,12 @@ def apply_edit(
             "Give it a magnitude and a recurrence to make one."
         )
     elif before and not (by_rule and class_b.completed(after)[0] is None):
-        notices += _idle_fields(rules, current, before, after, given)
-        notices += _left_recurrences(rules, [r for r in current if not (direct and r is own)], before, after)
+        if others is None:
+            others = {span.section: span.baseline for record in current for span in record.spans}
+        trial = Trial(rules, current, {slug: each for slug, each in others.items() if slug != after.slug})
+        notices += edit_notices(trial, before, after, given)
+        cited = [record for record in current if not (direct and record is own)]
+        notices += left_recurrences(replace(trial, records=cited), before, after)
     stored = tuple(record for record in current if not any(record is old for old in sources))
     return EditEffect(*shown, stored, tuple(dict.fromkeys(notices)))
 
@@ -261,7 +214,13 @@ def _direct_edit(
     cleared = [field for field in EARTHQUAKE if field in given and getattr(section, field) is None]
     if own and _earthquake(rules, _unadjusted(own), section):
         notices = [f"With no {field} given, it follows from the source again." for field in cleared]
-        return _set_directly(rules, own, section, given), notices
+        adjusted = _set_directly(rules, own, section, given)
+        if rules is UCERF3_RULES and own.form == class_b.FORM and not may_join(adjusted):
+            notices.append(
+                f"{section.label} has a magnitude or a recurrence, so it ruptures alone by the class B rule. "
+                "Clear both for it to join the rupture set."
+            )
+        return adjusted, notices
     if len(cleared) == len(given):
         return own, [f"{section.label} has no earthquakes of its own, so clearing that does not move hazard."]
     made, notices = _own_source(section) if section.magnitude and section.recurrence else (None, [])

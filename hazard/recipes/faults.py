@@ -51,6 +51,10 @@ class Fault:
         return replace(self, branches=branches)
 
     @property
+    def area(self) -> float:
+        return sum(trace_length(panel.trace) * panel.width for panel in self.panels)
+
+    @property
     def characteristic(self) -> tuple[float, float]:
         """The magnitude, and its rate if it took all the moment, that a section's record shows."""
         branches = [b for b in self.branches if b.shape != tree.GUTENBERG_RICHTER] or list(self.branches)
@@ -180,10 +184,9 @@ def edited(rules: Rules, record: SourceRecord, stretches: Stretches) -> Iterator
     for run, step in slip_steps(ratios).items():
         on_run = pieces[run.start : run.stop]
         if placed := _placed(fault, on_run, is_whole=len(run) == len(pieces)):
-            area = trace_length(fault.panels[0].trace) * fault.panels[0].width
             # Class B has two kinds of branch, which several sections share in different ways.
             branches = rules.of_class(fault.branches, placed.fault_class) if pieces[1:] else fault.branches
-            on_it = [_branch_on(rules, branch, area, on_run, step) for branch in branches]
+            on_it = [_branch_on(rules, branch, fault.area, on_run, step) for branch in branches]
             yield replace(placed, branches=on_it).adjusted(record.parameters)
 
 

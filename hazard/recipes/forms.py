@@ -76,7 +76,12 @@ def _slip_notices(
     if not has_earthquakes and (present or not stretches):
         return [Notice(next(iter(present), None), f"{record.name} has no moment rate, and adds no hazard.")]
     if runs and None in stretches:
-        return [Notice(None, f"{record.name} is cut short by a retired section.")]
+        return [
+            Notice(
+                None,
+                f"{record.name} is cut short by a retired section: the rest breaks in smaller earthquakes.",
+            )
+        ]
     return []
 
 

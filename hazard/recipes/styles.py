@@ -31,3 +31,11 @@ def edited_style(published: float, baseline: Section, now: Section) -> float:
     """Return a source's style over one section: the section's, once an edit has taken that into another."""
     style = style_of(now)
     return published if style is None or style == style_of(baseline) else style
+
+
+def rake_of(section: Section) -> float | None:
+    """Return the rake, or failing that that of the sense of slip. Plain strike-slip is right-lateral."""
+    style = style_of(section)
+    if section.rake is not None or style != STRIKE_SLIP:
+        return style if section.rake is None else section.rake
+    return 0.0 if re.search(r"\b(ll|left|sinistral)\b", (section.style or "").lower()) else 180.0

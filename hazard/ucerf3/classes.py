@@ -22,8 +22,8 @@ NEAR_KM, NEAR_CUTS = 60.0, np.array([2, 24, 2, 4])
 class Classes:
     """Rupture r is evaluated as the column of `typical` numbered `far[r]`, or near a site `near[r]`.
 
-    Each near class lies within a far one. Classes follow the published rates, never edited ones: hazard is
-    then exactly linear in the rates, and a difference between two drafts adds up to the whole.
+    Each near class lies within a far one. A draft keeps the published classes where it can: hazard is
+    exactly linear in the rates of such ruptures, and a difference need compute them only once.
     """
 
     typical: np.ndarray
@@ -35,7 +35,7 @@ class Classes:
         magnitude, rake, dip, width, top = table
         fineness = np.digitize(shares, SHARES)
         # No class straddles a step in a ground-motion model or in the added branches.
-        key = (fineness * 3 + np.digitize(magnitude, MAGNITUDE_STEPS)) * 8 + _mechanism(rake)
+        key = (fineness * 3 + np.digitize(magnitude, MAGNITUDE_STEPS)) * 8 + mechanism(rake)
         within = np.zeros_like(key)
         for values, cell, cuts in zip((magnitude, dip, np.log1p(width), top), CELL, NEAR_CUTS, strict=True):
             place = np.clip(values / cell * 2.0**fineness, 0, 8191)
@@ -75,7 +75,7 @@ def _centres(keys: np.ndarray, table: np.ndarray, shares: np.ndarray) -> tuple[n
     return member_of.astype(np.int32), typical
 
 
-def _mechanism(rake: np.ndarray) -> np.ndarray:
+def mechanism(rake: np.ndarray) -> np.ndarray:
     """Number the ranges of rake that the NGA-West2 models tell apart."""
     size = np.abs(rake)
     dip_slip = (size > 30) & (size < 150)

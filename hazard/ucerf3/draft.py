@@ -1,133 +1,169 @@
-"""Carry edits of subsections through to the ruptures: their extents, sizes and rates."""
+"""Carry the edits of a draft through to a rupture set: its ruptures' extents, sizes and rates."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hazard.records import Notice
+from hazard.records import Notice, Section, SourceRecord
+from hazard.ucerf3 import constraints
+from hazard.ucerf3.additions import Additions, with_own_ruptures
 from hazard.ucerf3.classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 from hazard.ucerf3.edits import SubsectionEdits
-from hazard.ucerf3.solution import EditedSolution, Solution
-from hazard.ucerf3.subsections import Subsections
+from hazard.ucerf3.extension import LIMITS, SLOPE
+from hazard.ucerf3.report import fit_notices, some
+from hazard.ucerf3.rupture_set import RuptureSet
+from hazard.ucerf3.solution import EditedSolution, Solution, published_solution
+from hazard.ucerf3.subsections import Piece, Stretches, Subsections
 
-TOLERANCE = 0.02  # a modelled slip rate farther than this from its target is reported
-MOST_NAMED = 8
-LIMITS = {DIP: (1.0, 90.0), WIDTH: (0.01, np.inf), TOP: (0.0, np.inf)}
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """Magnitude from area in km², and its slope against log10(area)."""
-
-    magnitude: Callable[[float], float]
-    slope: Callable[[float], float]
+MOST_RISE = 1.5  # of a section's modelled slip rate, over the rise of its recorded one
 
 
-def edited_solution(
-    published: Solution, edits: SubsectionEdits, scaling: Scaling
-) -> tuple[Solution, list[Notice]]:
-    deformation = edits.deformation
-    exact = edits.reshaped | (np.abs(edits.slip_ratio - 1) > 1e-9)
-    needs_fitting = (exact | edits.gone).any() or deformation is not None
-    if not (needs_fitting or edits.rake_change.any()):
-        return published, []
-    solution = _reshaped(_cut(published, edits, scaling), edits, scaling)
-    if not needs_fitting:
-        return solution, []
+def rupture_set(
+    record: SourceRecord, sections: Mapping[str, Section], added: Sequence[SourceRecord] = ()
+) -> tuple[RuptureSet, list[Notice]]:
+    """Return a stored rupture set as its sections are today. `added` are the class B records that join it."""
+    edits = SubsectionEdits(record, sections)
+    additions = Additions(added, sections, len(edits.parent), record.weight)
+    source = _unfitted(record, edits, additions)
+    notices = edits.notices + additions.notices
+    if model := record.parameters.get("deformation_model"):
+        from hazard.ucerf3.deformation import deformed
 
-    from hazard.ucerf3.rebalance import modelled_slip_rates, rebalanced_rates
+        source, more = deformed(source, record.arrays[f"slip_ratio_{model}"], edits.rake)
+        notices += more
+    edited = edits.gone | edits.reshaped | (edits.slip_ratio != 1)
+    if edited.any() or additions.ranges:
+        notices += _rise_notices(source.solution, edits, sections)
+        source, jumps = _fitted(source, record, edits, additions)
+        notices = [
+            *fit_notices(source, sections),
+            *notices,
+            *_jump_notices(source, additions, jumps, sections),
+        ]
+    elif edits.rake_change.any():
+        source = replace(source, solution=_reshaped(source.solution, edits, []))
+        notices = fit_notices(source, sections) + notices
+    return source, notices
 
-    targets = modelled_slip_rates(published) * edits.slip_ratio * (1 if deformation is None else deformation)
-    fitted = replace(solution, rates=rebalanced_rates(solution, targets, exact))
-    moved = np.count_nonzero(fitted.rates != solution.rates)
-    notices = [
-        Notice(
-            None,
-            "The rupture rates are rebalanced from the published ones, which is not a new inversion: "
-            f"{moved:,} of {np.count_nonzero(solution.rates):,} moved by 0.1% or more.",
+
+def _unfitted(record: SourceRecord, edits: SubsectionEdits, additions: Additions) -> RuptureSet:
+    """Return the published ruptures, with each subsection credited to the section that has most of it."""
+    shares: dict[str, dict[int, float]] = {}
+    for slug, own in (*edits.shares.items(), *additions.shares.items()):
+        shares[slug] = shares.get(slug, {}) | own
+    credited = np.zeros(len(edits.parent) + len(additions.slip_rate), int)
+    most = np.zeros(len(credited))
+    for number, own in enumerate(shares.values()):
+        for subsection, share in own.items():
+            if share > most[subsection]:
+                most[subsection], credited[subsection] = share, number
+    lies_on = {slug: np.array(list(own)) for slug, own in shares.items()}
+    identity = record.slug, record.name, record.kind, record.weight
+    names = record.parameters.get("names", {})
+    return RuptureSet(*identity, published_solution(record), lies_on, credited, names=names)
+
+
+def _fitted(
+    source: RuptureSet, record: SourceRecord, edits: SubsectionEdits, additions: Additions
+) -> tuple[RuptureSet, list[tuple[int, int]]]:
+    """Return the source with its rates fitted, and the pairs of subsections that joined ruptures jump."""
+    # Their compiled loops and scipy are slow to import, and a published model needs neither.
+    from hazard.ucerf3 import inversion, joins, priors
+
+    before, new = source.solution, np.ones(len(additions.slip_rate))
+    ratios = _slip_ratios(before, edits)
+    targets = np.r_[before.slip_rates * ratios, additions.slip_rate]
+    rakes = np.r_[edits.rake + edits.rake_change, additions.rake]
+    parent = np.r_[edits.parent, np.zeros(len(new), int)]
+    for number, own in enumerate(additions.ranges, edits.parent[-1] + 1):
+        parent[own] = number
+    # A published section is held as one for as long as its parts slip alike, however it is split or joined.
+    alike = np.column_stack([parent, np.r_[ratios, additions.slip_rate]])
+    groups = np.unique(alike, axis=0, return_inverse=True)[1].ravel()
+    edited, ratios = np.r_[edits.reshaped | (ratios != 1), new > 0], np.r_[ratios, new]
+
+    prior = priors.lowered(_reshaped(before, edits, additions.pieces), ratios, rakes)
+    large = constraints.large_ruptures(prior, ratios, groups)
+    jumps: list[tuple[int, int]] = []
+    if additions.ranges:
+        prior = with_own_ruptures(prior, additions.ranges, targets, rakes)
+        junctions = joins.junctions(prior.subsections, parent, additions.ranges)
+        prior, jumps = joins.with_joined_ruptures(prior, junctions, parent, rakes)
+
+    ranges = constraints.subsection_ranges(record.parameters["subsections"])
+    parkfield = ranges.get(constraints.PARKFIELD, range(0))
+    fit = constraints.Fit(before, targets, edited, groups, constraints.sites_on(ranges), parkfield, large)
+    return replace(source, solution=replace(prior, rates=inversion.fitted_rates(prior, fit)), fit=fit), jumps
+
+
+def _rise_notices(
+    before: Solution, edits: SubsectionEdits, sections: Mapping[str, Section]
+) -> Iterator[Notice]:
+    capped = (_slip_ratios(before, edits) < edits.slip_ratio) & ~edits.gone
+    for slug, own in edits.shares.items():
+        if capped[list(own)].any():
+            message = (
+                f"{sections[slug].label} is modelled far above its published record, so its modelled slip "
+                f"rate rises by {MOST_RISE:g} times the recorded rise, and not in proportion."
+            )
+            yield Notice(slug, message)
+
+
+def _jump_notices(
+    source: RuptureSet, additions: Additions, jumps: list[tuple[int, int]], sections: Mapping[str, Section]
+) -> Iterator[Notice]:
+    labels = [source.label(slug, sections) for slug in source.lies_on]
+    for slug, own in additions.shares.items():
+        ends = (far for pair in jumps for near, far in (pair, pair[::-1]) if near in own)
+        names = sorted({labels[source.credited[far]] for far in ends})
+        how = f"ruptures jump between it and {some(names)}" if names else "no rupture jumps to a neighbour"
+        yield Notice(
+            slug, f"{sections[slug].label} joins {source.name} as {len(own)} subsections, and {how}."
         )
-    ]
-    if deformation is not None and (
-        stopped := [s for s, at in edits.lies_on.items() if not deformation[at].all()]
-    ):
-        message = (
-            f"This deformation model has no slip on all or part of {_some(stopped)}; ruptures stop there."
-        )
-        notices.append(Notice(None, message))
-
-    counted = (targets > 0) & ~edits.gone
-    ratios = np.divide(modelled_slip_rates(fitted), targets, out=np.ones_like(targets), where=counted)
-    worst = {slug: ratios[at][np.abs(ratios[at] - 1).argmax()] for slug, at in edits.lies_on.items()}
-    ranked = sorted(worst, key=lambda slug: -abs(worst[slug] - 1))
-    if unmet := [f"{slug} ({worst[slug]:.3g})" for slug in ranked if abs(worst[slug] - 1) > TOLERANCE]:
-        message = (
-            "The ruptures cannot give every subsection its slip rate at once. The worst ratios of modelled "
-            f"to wanted slip rate are on {_some(unmet)}."
-        )
-        notices.append(Notice(None, message))
-    return fitted, notices
 
 
-def _some(sections: list[str]) -> str:
-    more = len(sections) - MOST_NAMED
-    return ", ".join(sections[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+def greatest_ratio(recorded_rise: np.ndarray, modelled: np.ndarray) -> np.ndarray:
+    """Return how far a modelled slip rate may be scaled, since some are 35 times their record."""
+    return 1 + MOST_RISE * recorded_rise / np.maximum(modelled, 1e-12)
 
 
-def _cut(published: Solution, edits: SubsectionEdits, scaling: Scaling) -> EditedSolution:
-    """Replace each rupture that crosses a gap by its runs, at its rate but with their own dimensions."""
-    count, subsections = len(published.rates), published.subsections
-    if not edits.gone.any():
-        return EditedSolution(
-            subsections, published.tree, published.table, published.rates, published, np.arange(count)
-        )
-    tree, origin = published.tree.without(edits.gone)
+def _slip_ratios(before: Solution, edits: SubsectionEdits) -> np.ndarray:
+    """Return each subsection's target over its modelled slip rate."""
+    area = before.subsections.area
+    totals = np.bincount(edits.parent, area * before.slip_rates), np.bincount(edits.parent, area)
+    modelled = (totals[0] / np.maximum(totals[1], 1e-300))[edits.parent]
+    most = greatest_ratio(edits.slip_rise, modelled)
+    capped = (edits.slip_rise > 0) & (most < edits.slip_ratio)
+    return np.where(edits.gone, 0.0, np.where(capped, most.round(12), edits.slip_ratio))
 
-    def total(values: np.ndarray | float) -> np.ndarray:
-        return tree.over_ruptures(np.add, subsections.area * values)[count:]
 
-    runs, area = np.empty((len(published.table), len(origin))), total(1.0)
-    runs[MAGNITUDE] = _each(scaling.magnitude, area)
-    for row, values in ((DIP, subsections.dip), (WIDTH, subsections.width), (TOP, subsections.top)):
-        runs[row] = np.clip(total(values) / area, *LIMITS[row])
-    slip = total(np.nan_to_num(np.exp(1j * np.radians(edits.rake))))
-    runs[RAKE] = np.where(slip == 0, published.table[RAKE, origin], np.angle(slip, deg=True))
-
-    is_cut = published.tree.over_ruptures(np.logical_or, edits.gone)
-    return EditedSolution(
-        subsections,
-        tree,
-        np.hstack([published.table, runs.round(4)]),
-        np.r_[np.where(is_cut, 0.0, published.rates), published.rates[origin]],
-        published,
-        np.r_[np.arange(count), origin],
+def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]) -> EditedSolution:
+    """Give the subsections their new surfaces, and move each rupture by their area-weighted change."""
+    before, table = solution.subsections, solution.table
+    reshaped = edits.reshaped & (before.area > 0)
+    pieces = [piece for subsection in np.flatnonzero(reshaped).tolist() for piece in edits.pieces[subsection]]
+    count = added[-1].subsection + 1 if added else before.count
+    after = before.only(~(reshaped | edits.gone)).joined(
+        Subsections.of(count, Stretches.of([*pieces, *added]))
     )
 
+    changed = reshaped | (edits.rake_change != 0)
+    if changed.any():
+        moved = np.flatnonzero(solution.tree.over_ruptures(np.logical_or, changed) & (solution.slips > 0))
+        tree, table = solution.tree.only(moved), table.copy()
+        area = tree.over_ruptures(np.add, before.area)
 
-def _reshaped(solution: EditedSolution, edits: SubsectionEdits, scaling: Scaling) -> EditedSolution:
-    """Move each rupture by the area-weighted change of its subsections."""
-    before = after = solution.subsections
-    if (edits.reshaped | edits.gone).any():
-        after = Subsections.of(before.count, edits.stretches())
-    changed = edits.reshaped | (edits.rake_change != 0)
-    if not changed.any():
-        return replace(solution, subsections=after)
-    moved = np.flatnonzero(solution.tree.over_ruptures(np.logical_or, changed) & (solution.rates > 0))
-    tree, table = solution.tree.only(moved), solution.table.copy()
-    area = tree.over_ruptures(np.add, before.area)
+        def change(name: str) -> np.ndarray:
+            return (getattr(after, name)[: before.count] - getattr(before, name)) * reshaped
 
-    def mean(change: np.ndarray) -> np.ndarray:
-        return tree.over_ruptures(np.add, before.area * change * changed) / area
-
-    changes = {DIP: after.dip - before.dip, WIDTH: after.width - before.width, TOP: after.top - before.top}
-    for row, change in changes.items():
-        table[row, moved] = np.clip(table[row, moved] + mean(change), *LIMITS[row])
-    rake = (table[RAKE, moved] + mean(edits.rake_change)).round(9)
-    table[RAKE, moved] = rake - 360 * (rake > 180) + 360 * (rake <= -180)
-    growth = tree.over_ruptures(np.add, after.area) / area
-    table[MAGNITUDE, moved] += _each(scaling.slope, area) * np.log10(growth)
-    return replace(solution, subsections=after, table=table)
-
-
-def _each(function: Callable[[float], float], values: np.ndarray) -> np.ndarray:
-    return np.array([function(value) for value in values.tolist()])
+        for row, name in ((DIP, "dip"), (WIDTH, "width"), (TOP, "top")):
+            mean = tree.over_ruptures(np.add, before.area * change(name)) / area
+            table[row, moved] = np.clip(table[row, moved] + mean, *LIMITS[row])
+        rake = (
+            table[RAKE, moved] + tree.over_ruptures(np.add, before.area * edits.rake_change) / area
+        ).round(9)
+        table[RAKE, moved] = rake - 360 * (rake > 180) + 360 * (rake <= -180)
+        table[MAGNITUDE, moved] += SLOPE * np.log10(1 + tree.over_ruptures(np.add, change("area")) / area)
+    published = solution.published if isinstance(solution, EditedSolution) else solution
+    return EditedSolution(after, solution.tree, table, solution.rates, published)

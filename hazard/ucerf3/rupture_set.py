@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hazard.motion import Motion
+from hazard.records import Section
 from hazard.settings import Settings
 from hazard.sites import Sites
 from hazard.sources.base import Ruptures, Source, digest_of
 from hazard.ucerf3.classes import MAGNITUDE
+from hazard.ucerf3.constraints import Fit
 from hazard.ucerf3.motion import MOTION, is_nga, is_smooth, scenario_of
 from hazard.ucerf3.solution import EditedSolution, Solution
 from hazard.ucerf3.subsections import NUMBER_MASK, ordering_keys
@@ -24,7 +26,10 @@ BATCH = 10_000
 
 @dataclass(frozen=True, eq=False)
 class RuptureSet(Source):
-    """`lies_on` gives the subsections of each section, and `credited` each subsection's place among those."""
+    """`lies_on` gives the subsections of each section, and `credited` each subsection's place among those.
+
+    `names` are those of the faults that are not sections, and `fit` is what edited rates were fitted to.
+    """
 
     slug: str
     name: str
@@ -34,6 +39,8 @@ class RuptureSet(Source):
     lies_on: Mapping[str, np.ndarray]
     credited: np.ndarray
     motion: Motion = MOTION
+    names: Mapping[str, str] = field(default_factory=dict)
+    fit: Fit | None = None
     _last_difference: dict[str, list["ClassedRuptures"]] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -43,6 +50,9 @@ class RuptureSet(Source):
     @cached_property
     def rates(self) -> np.ndarray:
         return self.weight * self.solution.rates
+
+    def label(self, slug: str, sections: Mapping[str, Section]) -> str:
+        return sections[slug].label if slug in sections else self.names.get(slug, slug)
 
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
         tree = self.solution.tree

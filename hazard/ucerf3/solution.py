@@ -6,9 +6,9 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from hazard.records import SourceRecord
+from hazard.records import RIGIDITY, SourceRecord
 from hazard.sources.base import digest_of
-from hazard.ucerf3.classes import MAGNITUDE, Classes, local_shares
+from hazard.ucerf3.classes import MAGNITUDE, SHARES, Classes, local_shares
 from hazard.ucerf3.subsections import Stretches, Subsections
 from hazard.ucerf3.tree import RuptureTree
 
@@ -39,22 +39,39 @@ class Solution:
     def classes(self) -> Classes:
         return Classes.of(self.table, self.shares)
 
+    @cached_property
+    def slips(self) -> np.ndarray:
+        """Each rupture's mean slip in mm: M0 / (rigidity × area)."""
+        area = self.tree.over_ruptures(np.add, self.subsections.area)
+        moment = 10 ** (1.5 * self.table[MAGNITUDE] + 9.05)
+        return np.divide(moment * 1e3, RIGIDITY * area * 1e6, out=np.zeros_like(area), where=area > 0)
+
+    @cached_property
+    def slip_rates(self) -> np.ndarray:
+        """The modelled slip rates: what the ruptures give each subsection, in mm/yr."""
+        return self.slip_rates_of(self.rates)
+
+    def slip_rates_of(self, rates: np.ndarray) -> np.ndarray:
+        return self.tree.over_subsections(rates * self.slips, self.subsections.count)
+
 
 @dataclass(frozen=True, eq=False)
 class EditedSolution(Solution):
-    """The `published` ruptures in their places, then the runs left by cuts; `origin` is where each began."""
+    """The `published` ruptures in their places, then those that edits have made."""
 
     published: Solution
-    origin: np.ndarray
 
     @cached_property
     def classes(self) -> Classes:
-        published = self.published
-        moved = np.flatnonzero((self.table != published.table[:, self.origin]).any(axis=0))
-        moved = np.union1d(moved, np.arange(len(published.rates), len(self.rates)))
+        published, count = self.published, len(self.published.rates)
+        shares = self.shares[:count]
+        # A rupture that has come to carry much more of a fault's earthquakes needs a finer class.
+        finer = np.digitize(shares / 1.5, SHARES) > np.digitize(published.shares, SHARES)
+        moved = np.flatnonzero(finer | (self.table[:, :count] != published.table).any(axis=0))
+        moved = np.r_[moved, np.arange(count, len(self.rates))]
         if not len(moved):
             return published.classes
-        new = Classes.of(self.table[:, moved], published.shares[self.origin[moved]])
+        new = Classes.of(self.table[:, moved], self.shares[moved])
         return published.classes.followed_by(new, moved, len(self.rates))
 
 

@@ -1,12 +1,13 @@
 """The surfaces of subsections: a parallelogram, or panel, under each segment of a trace."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hazard.geometry import EARTH_RADIUS, arc_distances, unit_vectors
+from hazard.geometry import EARTH_RADIUS, Trace, arc_distances, unit_vectors
 from hazard.gmm.elementwise import least, most, sqrt, where
 
 # The rows of `Subsections.panels`. The first four are unit vectors: the start of the top edge, the
@@ -15,6 +16,18 @@ ORIGIN, ALONG, RIGHT, POLE, LENGTH, SKEW, SPREAD, TOP, HEIGHT = 0, 3, 6, 9, 12, 
 SHORTEST_KM, CELL_KM = 1e-6, 50.0
 NUMBER_BITS = 16
 NUMBER_MASK = (1 << NUMBER_BITS) - 1
+
+
+class Piece(NamedTuple):
+    """One row of `Stretches`."""
+
+    subsection: int
+    trace: Trace
+    upper_depth: float
+    lower_depth: float
+    dip: float
+    dip_azimuth: float
+    aseismicity: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +45,21 @@ class Stretches:
     dip: np.ndarray
     dip_azimuth: np.ndarray
     aseismicity: np.ndarray
+
+    @classmethod
+    def of(cls, pieces: Sequence[Piece]) -> "Stretches":
+        return cls(
+            np.array([piece.subsection for piece in pieces], int),
+            np.array([point for piece in pieces for point in piece.trace], float).reshape(-1, 2),
+            np.array([len(piece.trace) for piece in pieces], int),
+            *np.array([piece[2:] for piece in pieces], float).reshape(-1, len(Piece._fields) - 2).T,
+        )
+
+    def piece(self, row: int) -> Piece:
+        start = int(self.point_count[:row].sum())
+        trace = tuple(map(tuple, self.points[start : start + self.point_count[row]].tolist()))
+        values = (float(getattr(self, field.name)[row]) for field in fields(self)[3:])
+        return Piece(int(self.subsection[row]), trace, *values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +135,37 @@ class Subsections:
         mine = kept[self.owner]
         return Subsections(self.count, self.owner[mine], np.ascontiguousarray(self.panels[:, mine]))
 
+    def joined(self, other: "Subsections") -> "Subsections":
+        """Return the panels of both, which have no subsection in common."""
+        owner = np.r_[self.owner, other.owner]
+        order = np.argsort(owner, kind="stable")
+        panels = np.ascontiguousarray(np.hstack([self.panels, other.panels])[:, order])
+        return Subsections(max(self.count, other.count), owner[order], panels)
+
+    def points(self, subsection: int, spacing: float) -> np.ndarray:
+        """Return points on a subsection, at most `spacing` apart, in km from the Earth's centre."""
+        found = []
+        for index in range(*np.searchsorted(self.owner, [subsection, subsection + 1])):
+            panel = self.panels[:, index]
+            origin, along, right = (panel[row : row + 3] for row in (ORIGIN, ALONG, RIGHT))
+            sizes = panel[LENGTH], self._widths[index]
+            x, y = (np.linspace(0, 1, int(np.ceil(size / spacing)) + 1) for size in sizes)
+            down = panel[SKEW] * along + panel[SPREAD] * right - panel[HEIGHT] * origin
+            top = (EARTH_RADIUS - panel[TOP]) * origin + np.outer(x, panel[LENGTH] * along)
+            found.append((top[:, None] + np.outer(y, down)).reshape(-1, 3))
+        return np.concatenate(found)
+
+    @cached_property
+    def middle(self) -> np.ndarray:
+        """The unit vector of the middle of each subsection's top edge."""
+        origin, along = self.panels[ORIGIN : ORIGIN + 3], self.panels[ALONG : ALONG + 3]
+        middles = origin + along * self.panels[LENGTH] / (2 * EARTH_RADIUS)
+        return _unit(np.column_stack([self.mean(row) for row in middles]))
+
     def differing(self, other: "Subsections") -> np.ndarray:
         """Mark the subsections whose surfaces are not the same in both."""
-        differs = np.bincount(self.owner, None, self.count) != np.bincount(other.owner, None, self.count)
+        count = max(self.count, other.count)
+        differs = np.bincount(self.owner, None, count) != np.bincount(other.owner, None, count)
         mine, theirs = self.only(~differs), other.only(~differs)
         differs[mine.owner[(mine.panels != theirs.panels).any(axis=0)]] = True
         return differs

@@ -84,28 +84,37 @@ class RuptureTree:
         parent[number], subsection[number] = np.append(number, np.int32(ROOT))[self.parent], self.subsection
         return RuptureTree(parent, subsection, number[self.leaf])
 
-    def without(self, gone: np.ndarray) -> tuple["RuptureTree", np.ndarray]:
-        """Cut the ruptures at the subsections marked `gone`.
+    def followed_by(self, other: "RuptureTree") -> "RuptureTree":
+        """Return the tree of these ruptures and then the other's."""
+        first = np.int32(len(self.parent))
+        parent = np.where(other.parent == ROOT, np.int32(ROOT), other.parent + first)
+        return RuptureTree(
+            np.r_[self.parent, parent],
+            np.r_[self.subsection, other.subsection],
+            np.r_[self.leaf, other.leaf + first],
+        )
 
-        Return a tree whose further ruptures are the remaining runs, and the rupture each run was part of.
-        The ruptures that were cut keep their places, but no longer mean anything.
-        """
-        is_gone, has_parent = gone[self.subsection], self.parent != ROOT
-        after_gap = has_parent & is_gone[self.parent]
-        # Where the run before each node's own run ends, so that a rupture's runs form a chain.
-        earlier_end = np.full(len(self.parent), ROOT, np.int32)
+    def members(self, ends: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """Return in one array, from first to last, the `counts` subsections that lead up to each end node."""
+        members = np.empty(counts.sum(), self.subsection.dtype)
+        places = np.cumsum(counts) - 1
+        while len(ends):
+            members[places] = self.subsection[ends]
+            more = counts > 1
+            ends, places, counts = self.parent[ends[more]], places[more] - 1, counts[more] - 1
+        return members
+
+    def first_two(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return each rupture's first subsection and its second, which is -1 if it has only one."""
+        first, second = self.subsection.copy(), np.full_like(self.subsection, -1)
         for run in self._generations:
-            parent = self.parent[run]
-            opens_gap = is_gone[run] & ~after_gap[run]
-            earlier_end[run] = np.where(opens_gap | ~has_parent[run], parent, earlier_end[parent])
-        whole = np.flatnonzero(self.over_ruptures(np.logical_or, gone))
-        end = self.leaf[whole]
-        end = np.where(is_gone[end], earlier_end[end], end)
-        leaves, origins = [self.leaf], [whole[:0]]
-        while (end != ROOT).any():
-            whole, end = whole[end != ROOT], end[end != ROOT]
-            leaves.append(end)
-            origins.append(whole)
-            end = earlier_end[end]
-        parent = np.where(after_gap, np.int32(ROOT), self.parent)
-        return RuptureTree(parent, self.subsection, np.concatenate(leaves)), np.concatenate(origins)
+            nodes = run.start + np.flatnonzero(self.parent[run] != ROOT)
+            parent = self.parent[nodes]
+            first[nodes] = first[parent]
+            second[nodes] = np.where(second[parent] < 0, self.subsection[nodes], second[parent])
+        return first[self.leaf], second[self.leaf]
+
+    def last_two(self) -> tuple[np.ndarray, np.ndarray]:
+        """As `first_two`, from the other end."""
+        before = self.parent[self.leaf]
+        return self.subsection[self.leaf], np.where(before == ROOT, -1, self.subsection[before])

@@ -8,7 +8,7 @@ import pytest
 
 import hazard
 from hazard.geometry import cut_trace
-from hazard.recipes.edits import apply_edit, merge_sources, split_sources
+from hazard.recipes.edits import apply_edit, merge_sources, sharing_ruptures, split_sources
 from verification import published
 
 
@@ -24,7 +24,11 @@ class Draft:
     @classmethod
     def of(cls, version):
         sections, sources = published.records(version)
-        return cls(version, {s.slug: s for s in sections}, {s.slug: s for s in sources})
+        return cls(
+            version if version.isdigit() else "ucerf3",
+            {s.slug: s for s in sections},
+            {s.slug: s for s in sources},
+        )
 
     @cached_property
     def model(self):
@@ -37,7 +41,10 @@ class Draft:
 
     def _apply(self, before, after, given):
         over = [r for r in self.sources.values() if any(span.section == after.slug for span in r.spans)]
-        effect = apply_edit(self.recipe, before, after, over, given)
+        others = {
+            slug: self.sections[slug] for slug in sharing_ruptures(after.slug, over) & self.sections.keys()
+        }
+        effect = apply_edit(self.recipe, before, after, over, given, others)
         shown = replace(after, magnitude=effect.magnitude, recurrence=effect.recurrence)
         return self._with([shown], effect.sources, notices=effect.notices)
 

@@ -64,7 +64,7 @@ EDITS = {
 def test_an_edit_acts_and_its_reversal_gives_the_published_model(draft, field):
     edited = draft.edit("sierra-madre", **{field: EDITS[field]})
     assert abs(edited.motion(PASADENA) / draft.motion(PASADENA) - 1) > 1e-3
-    assert edited.notices == ()
+    assert len(edited.notices) == said(edited, "from reverse to strike-slip") == (field == "rake")
     undone = edited.edit("sierra-madre", **{field: getattr(draft.sections["sierra-madre"], field)})
     assert undone.model.digest == draft.model.digest != edited.model.digest
     assert undone.sections == draft.sections

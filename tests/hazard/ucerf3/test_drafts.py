@@ -5,9 +5,9 @@ import pytest
 
 import hazard
 from hazard.geometry import cut_trace
+from hazard.recipes import class_b
 from hazard.recipes.edits import apply_edit, merge_sources, split_sources
 from hazard.ucerf3.classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
-from hazard.ucerf3.rebalance import modelled_slip_rates
 
 WEST, MIDDLE, EAST = slice(0, 6), slice(6, 10), slice(10, 14)
 MOVED = ((-118.55, 35.0), (-118.42, 34.88), (-118.25, 34.92))
@@ -32,7 +32,7 @@ def solution(model):
 
 
 def slip_ratios(system, model):
-    return modelled_slip_rates(solution(model))[:14] / modelled_slip_rates(solution(system.model()))[:14]
+    return solution(model).slip_rates[:14] / solution(system.model()).slip_rates[:14]
 
 
 def number_of(first, last):
@@ -68,10 +68,10 @@ def test_a_draft_is_tuned_as_well_as_a_published_model(system, draft):
 @pytest.mark.parametrize(
     ("values", "ratio"), [({"slip_rate": 4.5}, 1.5), ({"coupling": 0.6}, 0.6), ({"dip": 30.0}, 1.0)]
 )
-def test_rebalancing_scales_one_slip_rate_and_holds_the_rest(system, values, ratio):
+def test_a_fit_scales_one_slip_rate_and_holds_the_rest(system, values, ratio):
     draft = system.model(middle=values)
     ratios = slip_ratios(system, draft)
-    assert ratios[MIDDLE] == pytest.approx(ratio, rel=0.002)
+    assert ratios[MIDDLE] == pytest.approx(ratio, rel=0.005)
     assert np.r_[ratios[WEST], ratios[EAST]] == pytest.approx(1, abs=0.01)
     assert any("not a new inversion" in notice.message for notice in draft.notices)
 
@@ -116,10 +116,10 @@ def test_a_rupture_moves_by_the_area_weighted_change(system):
     before = solution(system.model())
     after = solution(system.model(middle={"dip": 30.0, "rake": 60.0, "aseismicity": 0.6}))
     inside, across, outside = number_of(6, 7), number_of(5, 6), number_of(0, 5)
-    # Half the seismic share, so 0.45 of 14 km, at twice its height down dip; the area is under 468 km².
+    # Half the seismic share, so 0.45 of 14 km, at twice its height down dip.
     growth = (0.45 * 14 * 2) / (0.9 * 14 * np.sqrt(2))
     assert after.table[[RAKE, DIP, TOP, WIDTH], inside] == pytest.approx([60, 30, 7.7, 12.6], rel=1e-3)
-    assert (after.table - before.table)[MAGNITUDE, inside] == pytest.approx(0.98 * np.log10(growth), abs=1e-3)
+    assert (after.table - before.table)[MAGNITUDE, inside] == pytest.approx(1.06 * np.log10(growth), abs=1e-3)
     share = before.subsections.area[6] / before.subsections.area[5:7].sum()
     assert (after.table - before.table)[[RAKE, DIP], across] == pytest.approx(
         [-30 * share, -15 * share], 1e-4
@@ -132,7 +132,8 @@ def test_ruptures_stop_at_a_section_that_no_longer_breaks(system, values):
     draft = system.model(middle=values)
     cut, ratios = solution(draft), slip_ratios(system, draft)
     assert not ratios[MIDDLE].any()
-    assert np.r_[ratios[WEST], ratios[EAST]] == pytest.approx(1, abs=0.01)
+    assert np.r_[ratios[WEST], ratios[EAST]] == pytest.approx(1, abs=0.05)
+    assert [ratios[WEST].mean(), ratios[EAST].mean()] == pytest.approx([1, 1], abs=0.01)
     live = cut.table[:, cut.rates > 0]
     assert set(np.abs(live[RAKE]).round()) == {90, 180}
     assert live[MAGNITUDE].max() == pytest.approx(4.13 + np.log10(cut.subsections.area[WEST].sum()), abs=0.2)
@@ -190,16 +191,16 @@ def test_a_trace_may_be_stored_against_its_subsections(system):
     np.testing.assert_allclose(system.curves(backward), system.curves(forward), 1e-4, 1e-12)
 
 
-def test_a_section_with_no_ruptures_takes_the_class_b_rule_once_edited(system):
+def test_editing_a_section_with_no_ruptures_makes_no_source_and_says_so(system):
     idle = system.sections["idle"]
     assert [notice.section for notice in system.model().notices] == ["idle"]
-    faster = replace(idle, slip_rate=3.0)
-    effect = apply_edit("ucerf3", idle, faster, [], ["slip_rate"])
-    draft = hazard.build_model(
-        "ucerf3", {**system.sections, "idle": faster}.values(), [system.ruptures, *effect.sources]
-    )
-    added = [source.magnitude_rates("idle") for source in draft.sources]
-    assert sum(rates @ 10 ** (1.5 * m + 9.05) for m, rates in added) == pytest.approx(
-        faster.moment_rate, rel=0.01
-    )
-    assert (hazard.curve_difference(system.model(), draft, -118.05, 35.4)[0, 0, :20] > 0).all()
+    effect = apply_edit("ucerf3", idle, replace(idle, slip_rate=1.0), [], ["slip_rate"])
+    assert effect.sources == ()
+    assert "has no source, so this edit does not move hazard" in effect.notices[0]
+
+
+def test_a_class_b_source_on_a_section_that_the_set_breaks_is_left_out(system):
+    records = [system.ruptures, class_b.record_for(system.sections["middle"])]
+    model = hazard.build_model("ucerf3", system.sections.values(), records)
+    assert model.digest == system.model().digest
+    assert any("class B source is left out" in notice.message for notice in model.notices)

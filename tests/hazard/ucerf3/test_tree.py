@@ -1,5 +1,3 @@
-from itertools import groupby
-
 import numpy as np
 import pytest
 
@@ -44,17 +42,11 @@ def test_reduces_both_ways(seed):
     assert tree.over_subsections(rates, COUNT) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_cutting_leaves_the_runs_between_gaps(seed):
-    ruptures = random_ruptures(seed)
-    gone = np.isin(np.arange(COUNT), np.random.default_rng(seed).choice(COUNT, 1 + seed % 5))
-    cut, origins = tree_of(ruptures).without(gone)
-    expected = [
-        (number, list(run))
-        for number, rupture in enumerate(ruptures)
-        for is_gap, run in groupby(rupture, gone.__getitem__)
-        if gone[rupture].any() and not is_gap
-    ]
-    assert sorted(zip(origins.tolist(), listed(cut)[len(ruptures) :], strict=True)) == sorted(expected)
-    whole = [number for number, rupture in enumerate(ruptures) if not gone[rupture].any()]
-    assert [listed(cut)[number] for number in whole] == [ruptures[number] for number in whole]
+@pytest.mark.parametrize("seed", range(5))
+def test_gives_back_members_and_ends_after_more_ruptures_are_appended(seed):
+    ruptures = random_ruptures(seed) + random_ruptures(seed + 10)
+    tree = tree_of(ruptures[:60]).followed_by(tree_of(ruptures[60:]))
+    assert listed(tree) == ruptures
+    assert tree.members(tree.leaf, np.array(list(map(len, ruptures)))).tolist() == sum(ruptures, [])  # noqa: RUF017
+    assert np.transpose(tree.first_two()).tolist() == [[*r, -1][:2] for r in ruptures]
+    assert np.transpose(tree.last_two()).tolist() == [[*r[::-1], -1][:2] for r in ruptures]

@@ -1,46 +1,62 @@
-"""Fit rupture rates to new slip rates by iterative proportional fitting."""
+"""Fit rupture rates to a deformation model's slip rates by iterative proportional fitting."""
+
+from dataclasses import replace
 
 import numba
 import numpy as np
 
-from hazard.records import RIGIDITY
-from hazard.ucerf3.classes import MAGNITUDE
+from hazard.records import Notice
 from hazard.ucerf3.kernels import kernel
-from hazard.ucerf3.solution import Solution
+from hazard.ucerf3.priors import lowered
+from hazard.ucerf3.report import MISSED, some
+from hazard.ucerf3.rupture_set import RuptureSet
+from hazard.ucerf3.solution import EditedSolution, Solution
 
-# A held subsection is pulled back to HELD_AT once it strays past that. With SLACK for stopping and
+# A subsection is pulled back to HELD_AT once it strays past that. With SLACK for stopping and
 # SMALLEST_MOVE for the rates that are put back, it ends within 1% of its target.
 HELD_AT, SLACK, SMALLEST_MOVE = 0.0085, 0.0001, 0.001
 # Targets that the ruptures cannot meet would otherwise scale them without end.
 MOST_SWEEPS, MOST_SCALING = 300, 1e6
 
 
-def slip_per_event(solution: Solution) -> np.ndarray:
-    """Return each rupture's mean slip in mm: M0 / (rigidity × area)."""
-    area = solution.tree.over_ruptures(np.add, solution.subsections.area)
-    moment = 10 ** (1.5 * solution.table[MAGNITUDE] + 9.05)
-    return np.divide(moment * 1e3, RIGIDITY * area * 1e6, out=np.zeros_like(area), where=area > 0)
-
-
-def modelled_slip_rates(solution: Solution) -> np.ndarray:
-    """Return the slip rate in mm/yr that the ruptures give each subsection."""
-    return solution.tree.over_subsections(
-        solution.rates * slip_per_event(solution), solution.subsections.count
+def deformed(source: RuptureSet, ratios: np.ndarray, rakes: np.ndarray) -> tuple[RuptureSet, list[Notice]]:
+    """Return the published ruptures under a deformation model, whose slip is `ratios` of the mean one's."""
+    published, slips = source.solution, ratios > 0
+    cut = EditedSolution(
+        published.subsections.only(slips), published.tree, published.table, published.rates, published
     )
+    cut, targets = lowered(cut, slips.astype(float), rakes), published.slip_rates * ratios
+    fitted = replace(cut, rates=_rebalanced_rates(cut, targets))
+    messages = [
+        "The rupture rates are rebalanced from the published ones to the deformation model, which is not a "
+        f"new inversion: {np.count_nonzero(fitted.rates != cut.rates):,} of {np.count_nonzero(cut.rates):,} "
+        "moved by 0.1% or more."
+    ]
+    lies_on = {slug: own for slug, at in source.lies_on.items() if len(own := at[at < len(ratios)])}
+    if stopped := [slug for slug, own in lies_on.items() if not slips[own].all()]:
+        messages.append(
+            f"This deformation model has no slip on all or part of {some(stopped)}; ruptures stop there."
+        )
+    reached = np.divide(fitted.slip_rates, targets, out=np.ones_like(targets), where=targets > 0)
+    worst = {slug: reached[own][np.abs(reached[own] - 1).argmax()] for slug, own in lies_on.items()}
+    ranked = sorted(worst, key=lambda slug: -abs(worst[slug] - 1))
+    if unmet := [f"{slug} ({worst[slug]:.3g})" for slug in ranked if abs(worst[slug] - 1) > MISSED]:
+        messages.append(
+            "The ruptures cannot give every subsection its slip rate at once. The worst ratios of modelled "
+            f"to wanted slip rate are on {some(unmet)}."
+        )
+    return replace(source, solution=fitted), [Notice(None, message) for message in messages]
 
 
-def rebalanced_rates(solution: Solution, targets: np.ndarray, exact: np.ndarray) -> np.ndarray:
-    """Return rates near the solution's that meet the `exact` subsections' targets, and the rest within 1%.
-
-    Where the ruptures cannot meet every target, the edited ones come first.
-    """
+def _rebalanced_rates(solution: Solution, targets: np.ndarray) -> np.ndarray:
+    """Return rates near the solution's that meet the subsections' targets within 1%, where they can."""
     tree = solution.tree
     place, first, last = _depth_first(tree.parent, tree.leaf)
     before = np.empty(len(place))
-    before[place] = solution.rates * slip_per_event(solution)
+    before[place] = solution.rates * solution.slips
     nodes = np.argsort(tree.subsection, kind="stable")
     bounds = np.searchsorted(tree.subsection[nodes], np.arange(len(targets) + 1))
-    after = _fit(before, first[nodes], last[nodes], bounds, targets, np.where(exact, 0.0, HELD_AT))
+    after = _fit(before, first[nodes], last[nodes], bounds, targets)
     factors = np.divide(after, before, out=np.ones_like(before), where=before > 0)[place]
     return solution.rates * np.where(np.abs(factors - 1) < SMALLEST_MOVE, 1.0, factors)
 
@@ -71,26 +87,24 @@ def _fit(
     last: np.ndarray,
     bounds: np.ndarray,
     targets: np.ndarray,
-    bands: np.ndarray,
 ) -> np.ndarray:
     """Subsection s has the terms first[k]:last[k], for each k in bounds[s]:bounds[s + 1]."""
     terms, running = terms.copy(), np.zeros(len(terms) + 1)
     # What each subsection has been scaled by. Undoing it before each new correction (Dykstra's method) lets
     # go of one that is no longer needed, so the result does not depend on the order of the subsections.
     scaled = np.ones(len(targets))
-    exact_last = np.argsort(-bands, kind="mergesort")
     for _ in range(MOST_SWEEPS):
         for i in range(len(terms)):
             running[i + 1] = running[i] + terms[i]
         worst = 0.0
-        for s in exact_last:
+        for s in range(len(targets)):
             ranges = range(bounds[s], bounds[s + 1])
-            low, high = targets[s] * (1 - bands[s]), targets[s] * (1 + bands[s])
-            # A cheap sum from the start of the sweep picks out the held subsections that have strayed.
+            low, high = targets[s] * (1 - HELD_AT), targets[s] * (1 + HELD_AT)
+            # A cheap sum from the start of the sweep picks out the subsections that have strayed.
             total = 0.0
             for k in ranges:
                 total += running[last[k]] - running[first[k]]
-            if bands[s] and scaled[s] == 1 and low <= total <= high:
+            if scaled[s] == 1 and low <= total <= high:
                 continue
             total = 0.0
             for k in ranges:

@@ -1,0 +1,219 @@
+"""What a curator is told about an edit. Each notice comes from building the earthquakes both ways."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hazard.recipes import class_b, spans, styles
+from hazard.recipes.faults import Fault, as_sources
+from hazard.recipes.forms import FAULT_FORMS, faults_of
+from hazard.recipes.rules import RELATIONS, Rules
+from hazard.recipes.ucerf3 import RULES as UCERF3_RULES
+from hazard.recipes.ucerf3 import may_join
+from hazard.records import Section, SourceRecord
+from hazard.ucerf3.additions import Additions
+from hazard.ucerf3.classes import mechanism
+from hazard.ucerf3.edits import SubsectionEdits
+from hazard.ucerf3.stored import RUPTURE_SET
+
+MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
+# The fields that a curator may expect to move hazard, and the recipe's reason where one does not.
+REASONS = {
+    **dict.fromkeys(MOMENT, ""),
+    "trace": "the plane stays within a metre of where it was",
+    "rake": "the recipe tells only strike-slip, reverse and normal apart, and the style stays the same",
+    "style": "the style of faulting follows the rake, where there is one, and stays the same",
+    "dip_azimuth": "the plane dips to the same side of its trace as before, or is vertical",
+    "fault_class": "it decides only if a section's own source has Gutenberg-Richter earthquakes from M 6.5",
+    **dict.fromkeys(("slip_rate_min", "slip_rate_max"), "it sets only the spread from slip-rate uncertainty"),
+    "stated_length": "the recipe measures the trace",
+}
+NOTICEABLE = 0.005
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The sources over a section, to be built with any values of it. `others` are their other sections."""
+
+    rules: Rules
+    records: Sequence[SourceRecord]
+    others: Mapping[str, Section]
+
+    @property
+    def is_ucerf3(self) -> bool:
+        return self.rules is UCERF3_RULES
+
+    def today(self, section: Section) -> dict[str, Section]:
+        return {**self.others, section.slug: section}
+
+    def faults(self, record: SourceRecord, section: Section) -> list[Fault]:
+        if record.form not in FAULT_FORMS:
+            return []
+        return faults_of(self.rules, record, [spans.stretch(s, self.today(section)) for s in record.spans])[0]
+
+    def earthquakes(self, section: Section) -> list[object]:
+        """Return what is equal for two states of the section only if they give the same earthquakes."""
+        found: list[object] = []
+        for record in self.records:
+            found += [
+                source.digest for source in as_sources(self.rules, record, self.faults(record, section))
+            ]
+            if record.form == RUPTURE_SET:
+                published = {span.baseline.slug for span in record.spans if span.section == section.slug}
+                found.append(SubsectionEdits(record, self.today(section), published).key)
+            elif self.is_ucerf3 and may_join(record):
+                found.append(Additions([record], self.today(section), 0).key)
+        return found
+
+
+def edit_notices(trial: Trial, before: Section, after: Section, given: Collection[str]) -> list[str]:
+    changed = [
+        field for field in REASONS if field in given and getattr(before, field) != getattr(after, field)
+    ]
+    if not changed:
+        return []
+    return [
+        *_idle_fields(trial, before, after, changed),
+        *_crossed_classes(trial, before, after),
+        *_moved_neighbours(trial, before, after),
+    ]
+
+
+def _idle_fields(trial: Trial, before: Section, after: Section, changed: list[str]) -> Iterator[str]:
+    """A field is idle if it changes nothing either alone or on top of the rest of the edit."""
+    old, new = trial.earthquakes(before), trial.earthquakes(after)
+    # An azimuth may turn the trace round, so those two can be judged only together.
+    together = [field for field in ("dip_azimuth", "trace") if field in changed]
+    groups = [[field] for field in changed if field not in together] + [together] * bool(together)
+    active: list[str] = []
+    for group in groups:
+        alone, without = (
+            replace(one, **{field: getattr(other, field) for field in group})
+            for one, other in ((before, after), (after, before))
+        )
+        if (
+            _is_possible(alone)
+            and _is_possible(without)
+            and (trial.earthquakes(alone), trial.earthquakes(without)) == (old, new)
+        ):
+            reason = _reason(group[0], before, after)
+            yield f"The change of {' and '.join(group)} does not move hazard{': ' * bool(reason)}{reason}."
+        else:
+            active += group
+    if active and old == new:
+        yield f"The changes of {', '.join(active)} cancel, so together they do not move hazard."
+
+
+def _is_possible(section: Section) -> bool:
+    return section.width is None or section.width > 0
+
+
+def _reason(field: str, before: Section, after: Section) -> str:
+    if all(section.slip_rate == 0 or section.coupling == 0 for section in (before, after)):
+        return "the section has no seismic slip"
+    if field in ("aseismicity", "coupling"):
+        return "the share of the slip that earthquakes release stays the same" * (
+            before.seismic_share == after.seismic_share
+        )
+    if field in MOMENT and None in (getattr(before, field), getattr(after, field)):
+        return "a source follows only the change between two known values"
+    return REASONS[field]
+
+
+def _crossed_classes(trial: Trial, before: Section, after: Section) -> Iterator[str]:
+    """Published relations sort faults into classes, and hazard steps where an edit crosses between two."""
+
+    def crossed(what: str, relation: str) -> str:
+        return f"{after.label}: {what}, where {relation}. Hazard can step here, however small the edit."
+
+    joins = trial.is_ucerf3 and any(may_join(record) for record in trial.records)
+    old, new = (styles.style_of(section) for section in (before, after))
+    rakes = [rake for section in (before, after) if (rake := styles.rake_of(section)) is not None]
+    if trial.is_ucerf3 and len(set(mechanism(np.array(rakes)))) > 1:
+        yield crossed("the rake crosses ±30°, −60°, −120° or ±150°", "the NGA-West2 models change mechanism")
+    in_set = joins or any(record.form == RUPTURE_SET for record in trial.records)
+    if not in_set and old is not None and new is not None and old != new:
+        what = f"the style of faulting goes from {styles.NAMES[old]} to {styles.NAMES[new]}"
+        yield crossed(what, "the ground-motion models take other terms")
+
+    for record in trial.records:
+        if joins and may_join(record):
+            counts = [len(Additions([record], trial.today(s), 0).slip_rate) for s in (before, after)]
+            if all(counts) and counts[0] != counts[1]:
+                yield crossed(
+                    f"it goes from {counts[0]} subsections to {counts[1]}",
+                    "its smallest ruptures change size",
+                )
+            elif not spans.same_plane(before, after) or before.rake != after.rake:
+                yield f"{after.label}: hazard can step if this edit makes or breaks a jump to a neighbour."
+            continue
+        faults = [trial.faults(record, section) for section in (before, after)]
+        if not all(faults):
+            continue
+        dips = [_dip_classes(trial, record, each, after.slug) for each in faults]
+        if all(dips) and dips[0] != dips[1]:
+            yield crossed(
+                "the dip crosses 45° or 70°", "AS97 and CB03 change their thrust and hanging-wall terms"
+            )
+        if record.form == class_b.FORM:
+            for relation in trial.rules.relations:
+                limit = RELATIONS[relation][0]
+                areas = [max(fault.area for fault in each) for each in faults]
+                if (areas[0] >= limit) != (areas[1] >= limit):
+                    yield crossed(
+                        f"the area crosses {limit:g} km²", "magnitude takes another relation to area"
+                    )
+
+
+def _dip_classes(
+    trial: Trial, record: SourceRecord, faults: Sequence[Fault], slug: str
+) -> set[tuple[bool, bool]]:
+    """The models see the mean dip of a whole rupture."""
+    sources = as_sources(trial.rules, record, [fault for fault in faults if slug in fault.sections])
+    dips = [source.surface.dip for source in sources if {"AS97", "CB03"} & set(source.motion.models)]
+    return {(dip < 45, dip <= 70) for dip in dips}
+
+
+def _rate_and_magnitude(trial: Trial, section: Section, slug: str) -> tuple[float, float]:
+    """Return the rate of the earthquakes that break a section, and their mean magnitude."""
+    sources = (s for r in trial.records for s in as_sources(trial.rules, r, trial.faults(r, section)))
+    magnitudes, rates = np.hstack([np.empty((2, 0)), *(source.magnitude_rates(slug) for source in sources)])
+    return (rates.sum(), np.average(magnitudes, weights=rates)) if rates.any() else (0.0, 0.0)
+
+
+def _moved_neighbours(trial: Trial, before: Section, after: Section) -> Iterator[str]:
+    if spans.slip_ratio(before, after) == spans.slip_ratio(after, before) == 1:
+        return
+    moved: dict[bool, list[str]] = {True: [], False: []}
+    for slug, neighbour in sorted(trial.others.items()):
+        (old_rate, old), (new_rate, new) = (
+            _rate_and_magnitude(trial, each, slug) for each in (before, after)
+        )
+        if old_rate and abs(new_rate / old_rate - 1) > NOTICEABLE and (new_rate > old_rate) == (new < old):
+            moved[new < old].append(neighbour.label)
+    for smaller, names in moved.items():
+        if names:
+            how = "smaller and more frequent" if smaller else "larger and less frequent"
+            yield f"The earthquakes on {', '.join(names)} become {how}; the slip there stays the same."
+
+
+def left_recurrences(trial: Trial, before: Section, after: Section) -> Iterator[str]:
+    """Warn when an edit takes a class A source, set by its recurrence, away from it."""
+    for record in trial.records:
+        if record.parameters.get("fault_class") != "A":
+            continue
+        old, new = (
+            sum(
+                fault.characteristic[1]
+                for fault in trial.faults(record, section)
+                if after.slug in fault.sections
+            )
+            for section in (before, after)
+        )
+        if old and abs(new / old - 1) > NOTICEABLE:
+            now = f"every {1 / new:,.0f} years" if new else "no more"
+            yield (
+                f"{record.name} was set by a cited recurrence, and this edit leaves it: it broke "
+                f"{after.label} every {1 / old:,.0f} years, and now does so {now}."
+            )
