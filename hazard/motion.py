@@ -19,6 +19,7 @@ class Motion:
     pga_models: used for PGA in place of `models`.
     sites: the only Vs30 values that the recipe is defined for; empty leaves it to the models.
     branches: added epistemic branches, as (weight, shift of the ln median) for a scenario.
+    interface: whether its sources lie on a subduction interface.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Motion:
     pga_models: tuple[str, ...] = ()
     sites: tuple[float, ...] = ()
     branches: Callable[[Scenario], Iterable[tuple[float, Values]]] | None = None
+    interface: bool = False
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -47,12 +49,17 @@ class Motion:
         return [(1 / len(models), model) for model in models]
 
     def check(self, settings: Settings) -> list[str]:
-        """Refuse settings that the mix cannot meet, and return a note for each model that is dropped."""
+        """Refuse settings that the mix cannot meet, and return a note for each dropped or unfit model."""
         if self.sites and not settings.gmm and settings.vs30 not in self.sites:
             names = {vs30: name for name, vs30 in NAMED_SITES.items()}
             known = " or ".join(f"{vs30:g} m/s ({names[vs30]})" for vs30 in self.sites)
             raise HazardError(f"{self.name} is defined for a Vs30 of {known} only, not {settings.vs30:g}")
         notes = []
+        if settings.gmm and ground_motion_model(settings.gmm).interface_only and not self.interface:
+            notes.append(
+                f"{settings.gmm} is made for earthquakes on a subduction interface. It is applied here to "
+                "other sources too, for which it can be far off."
+            )
         for period in settings.periods:
             listed = self._listed(period, settings)
             kept = [model for model in listed if period in model.periods]

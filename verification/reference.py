@@ -1,4 +1,4 @@
-"""Hazard curves and earthquake rates from programs that share no code with faultdb; see data/README.md."""
+"""Curves, rates and ground motions from programs that share no code with faultdb; see data/README.md."""
 
 import csv
 from collections import defaultdict
@@ -8,11 +8,15 @@ from pathlib import Path
 import numpy as np
 
 import hazard
+from hazard.gmm import Scenario, ground_motion_model
 from verification import published
 from verification.base import MAP_RATES, Comparison, motions_at
 
 FOLDER = Path(__file__).with_name("data")
 COMPARED_G = (0.006, 2.0)
+INTERFACE_MODELS = ("AM09", "BCHydro12", "Zhao06")
+# The USGS rounds BCHydro12's magnitude break to 0.01, which allows 0.45%.
+INTERFACE_LIMIT = 0.005
 
 Group = tuple[str, str, str]  # version, kinds of source, and ground-motion model or "" for the recipe's mix
 
@@ -65,6 +69,23 @@ def compare_rates(version: str) -> Comparison:
                 ours, theirs = rates[magnitudes >= float(magnitude) - 1e-6].max(initial=0.0), float(rate)
                 errors[f"M {magnitude}"] = ours / theirs - 1 if theirs else float(ours > 0)
     return Comparison.of(version, errors, 0.02)
+
+
+def compare_interface(name: str) -> Comparison:
+    """The larger relative error of each row's median and sigma."""
+    errors = {}
+    with (FOLDER / "interface.csv").open(newline="") as file:
+        for gmm, *values in csv.reader(file):
+            if gmm == name:
+                period, magnitude, rrup, vs30, median, sigma = map(float, values)
+                ours = ground_motion_model(name).predict(Scenario(magnitude, rrup=rrup, vs30=vs30), period)
+                place = f"M {magnitude:g}, {rrup:g} km, {vs30:g} m/s, {period:g} s"
+                errors[place] = float(np.abs([np.exp(ours[0]) / median - 1, ours[1] / sigma - 1]).max())
+    return Comparison.of(name, errors, INTERFACE_LIMIT)
+
+
+def interface_comparisons() -> list[Comparison]:
+    return [compare_interface(name) for name in INTERFACE_MODELS]
 
 
 def curve_comparisons() -> list[Comparison]:

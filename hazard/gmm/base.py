@@ -54,6 +54,7 @@ class GroundMotionModel:
     distance: str
     needs: frozenset[str] = frozenset()
     tabulable: bool = False
+    interface_only: bool = False  # made for earthquakes on a subduction interface, and no others
 
     def covers(self, vs30: float) -> bool:
         return any(low <= vs30 <= high for low, high in self.vs30_ranges)

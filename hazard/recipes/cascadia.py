@@ -8,10 +8,10 @@ from hazard.sources import interface
 from hazard.sources.interface import Earthquake, InterfaceSource
 
 REACH = 1000.0
-INTERFACE = Motion("the Cascadia mix", ("Youngs97", "Sadigh97"), REACH)
-GREAT_INTERFACE = Motion("the mix for Cascadia's M 9", ("Youngs97",), REACH)
+INTERFACE = Motion("the Cascadia mix", ("Youngs97", "Sadigh97"), REACH, interface=True)
+GREAT_INTERFACE = Motion("the mix for Cascadia's M 9", ("Youngs97",), REACH, interface=True)
 GREAT_ABOVE = 8.5  # where Sadigh97 ends
-INTERFACE_2018 = Motion("the 2018 Cascadia mix", ("AM09", "BCHydro12", "Zhao06"), REACH)
+INTERFACE_2018 = Motion("the 2018 Cascadia mix", ("AM09", "BCHydro12", "Zhao06"), REACH, interface=True)
 
 
 def _edges(record: SourceRecord) -> tuple[np.ndarray, np.ndarray]:

@@ -58,3 +58,10 @@ def test_what_is_left_out_is_said(v1996, v2002):
     ]
     (note,) = check_settings(v2002.model, Settings(imts=["SA0.2"]))
     assert note.startswith("SEA99 has no SA0.2")
+
+
+def test_an_interface_model_on_other_sources_is_warned_of(v2002):
+    (note,) = check_settings(v2002.model, Settings(gmm="AM09"))
+    assert note.startswith("AM09 is made for earthquakes on a subduction interface")
+    assert check_settings(v2002.model, Settings(gmm="AM09", kinds=["cascadia"])) == []
+    assert check_settings(v2002.model, Settings(gmm="Youngs97")) == []

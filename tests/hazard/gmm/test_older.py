@@ -58,7 +58,7 @@ def test_bjf97_has_the_sigma_of_the_average_component():
     assert [predict("BJF97", t)[1] for t in (0.0, 0.3, 1.0)] == pytest.approx([0.469, 0.443, 0.520], abs=5e-4)
 
 
-def test_sea99_gives_opensha_s_value_and_turns_velocity_into_acceleration():
+def test_sea99_gives_a_worked_example_and_turns_velocity_into_acceleration():
     assert predict("SEA99")[0] == pytest.approx(0.1839, abs=5e-5)
     assert predict("SEA99", 1.0)[0] == pytest.approx(predict("BJF97", 1.0)[0], rel=0.25)
 
