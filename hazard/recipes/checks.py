@@ -1,7 +1,7 @@
 """Refuse sections and stored sources that no earthquake could come from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,11 @@ def _numbers(values: Any, what: str, low: float, high: float = np.inf) -> list[f
 def _choice(value: Any, what: str, choices: Sequence[Any]) -> None:
     if value not in choices:
         raise HazardError(f"{what} is {value!r}; it must be one of {', '.join(map(repr, choices))}")
+
+
+def _index(value: Any, what: str, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise HazardError(f"{what} is {value!r}; it must be a whole number from {low} to {high}")
 
 
 def _keys(values: Any, what: str, known: Sequence[str]) -> None:
@@ -187,15 +192,15 @@ def _edges(p: Mapping[str, Any]) -> np.ndarray:
 def _interface_tree(record: SourceRecord) -> None:
     p = record.parameters
     _keys(p, "the form interface-tree", ("upper_edge", "lower_edge", "ruptures"))
-    points = range(len(_edges(p)))
+    last = len(_edges(p)) - 1
     if not isinstance(p.get("ruptures"), list | tuple) or not p["ruptures"]:
         raise HazardError("ruptures must be a list of at least one rupture")
     for row in p["ruptures"]:
         _keys(row, "a rupture", ("first_point", "last_point", "floats", "magnitude", "rate"))
         _earthquake(row)
         _choice(row.get("floats"), "a rupture's floats", (True, False))
-        _choice(row.get("first_point"), "a rupture's first_point", points[:-1])
-        _choice(row.get("last_point"), "a rupture's last_point", points[row["first_point"] + 1 :])
+        _index(row.get("first_point"), "a rupture's first_point", 0, last - 1)
+        _index(row.get("last_point"), "a rupture's last_point", row["first_point"] + 1, last)
 
 
 def _interface(record: SourceRecord) -> None:

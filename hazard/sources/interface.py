@@ -106,12 +106,8 @@ class InterfaceSource(Source):
 
     @cached_property
     def _strips(self) -> Strips:
-        edges, marks, cuts = (
-            np.stack([self.upper, self.lower]),
-            marks_along(self.upper, self.lower),
-            self.cuts,
-        )
-        edges = np.apply_along_axis(lambda values: np.interp(cuts, marks, values), 1, edges)
+        edges, marks = np.stack([self.upper, self.lower]), marks_along(self.upper, self.lower)
+        edges = np.apply_along_axis(lambda values: np.interp(self.cuts, marks, values), 1, edges)
         points = np.stack([edges[0, :-1], edges[0, 1:], edges[1, 1:], edges[1, :-1]], axis=1)
         vectors = unit_vectors(points[..., 0], points[..., 1])
         frames = frames_along(vectors[:, 0], vectors[:, 1])

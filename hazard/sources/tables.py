@@ -115,7 +115,7 @@ def magnitude_nodes(magnitudes: np.ndarray, rates: np.ndarray) -> tuple[np.ndarr
     return nodes, totals[nodes]
 
 
-def groups_at_nodes(groups: Iterable[Sequence[np.ndarray]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def groups_at_nodes(groups: Iterable[Iterable[np.ndarray]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """From each group's magnitudes and rates, return where its nodes start, all nodes, and their rates."""
     nodes, rates = zip(*(magnitude_nodes(*group) for group in groups), strict=True)
     return np.cumsum([0, *map(len, nodes)]), np.concatenate(nodes), np.concatenate(rates).astype(np.float32)
