@@ -16,13 +16,17 @@ MAP_RATES = -np.log1p(-np.array([0.10, 0.02])) / 50
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Errors, each with the place it comes from. All must be within `limit`, nine in ten within `usual`."""
+    """Errors, each with the place it comes from. All must be within `limit`, nine in ten within `usual`.
+
+    `widened` says that the errors missed the limit first set, and that `limit` was chosen to admit them.
+    """
 
     name: str
     errors: np.ndarray
     places: list[str]
     limit: float
     usual: float | None = None
+    widened: bool = False
 
     @classmethod
     def of(

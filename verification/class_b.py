@@ -5,6 +5,7 @@ the moment constant, the bins and the b-value, not the slip rate.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hazard.recipes import faults
 from hazard.recipes.recipe_2002 import RULES
@@ -57,6 +58,8 @@ def comparisons() -> list[Comparison]:
     return [
         magnitudes("wells-coppersmith", "Wells and Coppersmith", MAGNITUDE_LIMIT),
         magnitudes("ellsworth", "Ellsworth", MAGNITUDE_LIMIT),
-        magnitudes("hanks-bakun", "Hanks and Bakun", MAGNITUDE_LIMIT + HANKS_BAKUN_OFFSET),
+        replace(
+            magnitudes("hanks-bakun", "Hanks and Bakun", MAGNITUDE_LIMIT + HANKS_BAKUN_OFFSET), widened=True
+        ),
         Comparison.of("Class B rates", rates, 0.01),
     ]

@@ -1,0 +1,206 @@
+"""The parts of the verification page, in order, by the names that `python -m verification` takes."""
+
+from collections.abc import Callable
+
+from verification import (
+    class_b,
+    coast_and_borders,
+    design_maps,
+    interface_tables,
+    nga_tables,
+    older_tables,
+    peer,
+    reference,
+    transcription,
+    tuned,
+    usgs_2018,
+)
+from verification.base import Comparison
+from verification.page import Part, Standing, paragraph
+
+
+def _section(
+    comparisons: Callable[[], list[Comparison]], *paragraphs: str
+) -> Callable[[], tuple[str, list[Comparison]]]:
+    return lambda: ("\n\n".join(map(paragraph, paragraphs)), comparisons())
+
+
+def _totals() -> tuple[str, list[Comparison]]:
+    above = """Each cell is the ground motion of `ucerf3` as a share of the USGS's 2018 value, at 475 and
+    2,475 years. Reno's total is published, and the other curves were computed with the USGS's nshmp-haz from
+    its input files. That model counts some background twice, because its western grids also cover UCERF3's
+    cells. The last column is against its total without that overlap, which is not a product of the USGS.
+    [method-neighbours.md](method-neighbours.md#what-is-left-out) lists what faultdb lacks."""
+    below = """These totals are not held to agree with the USGS. At nine of the towns, they are held to the
+    shares that a trial of the same sources reached, so that they cannot drift unnoticed."""
+    text = "\n\n".join([paragraph(above), coast_and_borders.table_of_totals(), paragraph(below)])
+    return text, [coast_and_borders.compare_totals()]
+
+
+PARTS = {
+    "curves": Part(
+        "Hazard curves",
+        Standing.OUTSIDE,
+        _section(
+            reference.curve_comparisons,
+            """Ground motion at 10% and 2% in 50 years against independent programs, wherever theirs is
+            between 0.006 and 2 g. All values must be within 5%, and nine in ten within 1.5%. The 1996 and
+            2002 curves are OpenSHA's. The UCERF3 curves are from a separate program that was written for
+            this project and follows the same rules, so they test the code and not the rules. No row includes
+            Cascadia or the neighbours.""",
+            """The 1996 and 2002 backgrounds are point sources here, as in the reference. The 1996 fault rows
+            leave out sites near the southern Calaveras and Little Lake faults, where faultdb follows the
+            paper and OpenSHA does not. On the published dipping faults of 1996 and 2002, Rseis starts at the
+            first whole kilometre down dip below 3 km, as on the input files' mesh; measured to exactly 3 km,
+            Campbell97 and CB03 are up to 7% higher beside such faults.""",
+        ),
+    ),
+    "rates": Part(
+        "Earthquake rates",
+        Standing.OUTSIDE,
+        _section(
+            reference.rate_comparisons,
+            "The annual rate of fault earthquakes of at least each magnitude, against OpenSHA.",
+        ),
+    ),
+    "class-b": Part(
+        "The class B rule",
+        Standing.OUTSIDE,
+        _section(
+            class_b.comparisons,
+            """The rule applied to the 2002 sections, against the input files: magnitudes in magnitude units,
+            and rates as a fraction. The slip rates were worked back from those files, so the last row tests
+            the rule and not the slip rates.""",
+            """The files round magnitudes to 0.1, which allows an error of 0.05. The Hanks-Bakun magnitudes
+            miss that limit, and it was widened to 0.07 for them: the files seem to use an intercept 0.02
+            above the printed one, which faultdb keeps. [method.md](method.md#the-class-b-rule) lists the
+            exceptions.""",
+        ),
+        relative=False,
+    ),
+    "design-maps": Part(
+        "USGS 2002 national map",
+        Standing.SKIPPED,
+        _section(
+            design_maps.comparisons,
+            """Ground motion from `2002` at 7% in 75 years, against the values that the USGS's design service
+            gives for the AASHTO code of 2009. The USGS interpolates them from a grid, and gives 1 s at only
+            one of these sites. The name of its grid suggests 5% in 50 years, which could not be confirmed
+            and would lower faultdb's values by about 2%. The limit was set with faultdb's values in
+            view.""",
+        ),
+        design_maps.FOLDER,
+    ),
+    "usgs-2018": Part(
+        "USGS 2018 national model",
+        Standing.SKIPPED,
+        _section(
+            usgs_2018.comparisons,
+            """Ground motion from `ucerf3`, the even mix of the two fault models, at 10% and 2% in 50 years
+            for PGA, 0.2 s and 1 s.""",
+        ),
+        usgs_2018.FOLDER,
+    ),
+    "cascadia": Part(
+        "Cascadia as in 2018",
+        Standing.SKIPPED,
+        _section(
+            coast_and_borders.cascadia_comparisons,
+            """Ground motion from the interface alone at 475 and 2,475 years, in six towns of northern
+            California. The expected curves were computed with the USGS's nshmp-haz from its 2018 input
+            files, and both are read at the USGS's levels. The Cascadia of 1996 and 2002 has no outside
+            check.""",
+        ),
+        coast_and_borders.FOLDER,
+    ),
+    "totals": Part(
+        "Totals on the north coast and the borders",
+        Standing.LOW,
+        _totals,
+        coast_and_borders.FOLDER,
+        relative=False,
+    ),
+    "nga": Part(
+        "NGA-West2 ground-motion models",
+        Standing.SKIPPED,
+        _section(
+            nga_tables.comparisons,
+            """The absolute error of the median (g) or of sigma, whichever is larger, at PGA, 0.2, 1 and 3 s,
+            against the tables of the USGS's nshmp-haz (commit 35e140b8eb66). One CB14 row is held to the
+            table's own PGA: the model raises it to PGA, and the table's floor leaves out PGA's nonlinear
+            site term, which puts it 0.08% higher. The ASK14 tables round 4/3 to eight decimals.""",
+        ),
+        nga_tables.TABLES,
+        relative=False,
+    ),
+    "older": Part(
+        "Older ground-motion models",
+        Standing.SKIPPED,
+        _section(
+            older_tables.comparisons,
+            """The same, for the rows at 760 m/s. nshmp-haz departs from the papers in AS97 (the sign of a4,
+            and f3 between M 5.8 and 6.4) and in CB03 (f5 multiplied by f3). faultdb follows the papers, and
+            those departures are applied inside this comparison alone.""",
+            """No table covers Sadigh97 or Campbell97, which the hazard curves above test. The values of
+            BJF93, CB94 and SEA99 have no outside check.""",
+        ),
+        older_tables.TABLES,
+        relative=False,
+    ),
+    "interface": Part(
+        "Interface ground-motion models, against the USGS",
+        Standing.SKIPPED,
+        _section(
+            interface_tables.comparisons,
+            """The same, for every row, with and without a deep basin. nshmp-haz gives AM09's site term the
+            logarithm of PGA in place of PGA, so its soil does not soften. That departure is applied inside
+            this comparison alone. Without it, 84 rows of AM09 and 6 of Zhao06 at 10 s differ, all below
+            760 m/s, and faultdb's AM09 is up to 61% lower.""",
+        ),
+        interface_tables.TABLES,
+        relative=False,
+    ),
+    "openquake": Part(
+        "Interface ground-motion models, against OpenQuake",
+        Standing.OUTSIDE,
+        _section(
+            reference.interface_comparisons,
+            """The relative error of the median or of sigma, whichever is larger, in five scenarios at the
+            tabulated periods. This checks AM09's site term as faultdb uses it. OpenQuake takes g as 980.665
+            cm/s² where the USGS takes 980, and does not round BCHydro12's magnitude break. It is read at
+            AM09's own periods where the USGS renames them
+            ([verification/data](../verification/data/README.md)).""",
+        ),
+    ),
+    "peer": Part(
+        "PEER cases",
+        Standing.SKIPPED,
+        _section(
+            peer.comparisons,
+            """Annual rates above 1e-5 for the cases of PEER Report 2018/03, through the public functions of
+            `hazard`, against the results of nshmp-haz.""",
+        ),
+        peer.FOLDER,
+    ),
+    "copied": Part(
+        "Copied tables",
+        Standing.COPIED,
+        _section(
+            transcription.comparisons,
+            """The engine's tables against the files of OpenSHA that they were copied from, which are read as
+            data and never run. This is a check of transcription. OpenSHA's source for SEA99 holds the
+            coefficients but no expected ground motions, so it cannot check that model's values.""",
+        ),
+        relative=False,
+    ),
+    "tuned": Part(
+        "The tuned path against the plain one",
+        Standing.OWN,
+        _section(
+            tuned.comparisons,
+            f"""Ground motion at 10% and 2% in 50 years from each kind of source, at {tuned.SITES} random
+            sites in the state and {tuned.SITES} beside faults. The last two rows are at towns in the north
+            and on the borders. The plain path evaluates every rupture at every site in numpy.""",
+        ),
+    ),
+}
