@@ -2,6 +2,7 @@ from django.urls import path, re_path
 
 from faultdb.api.views import (
     files,
+    fits,
     index,
     maps,
     references,
@@ -32,6 +33,7 @@ urlpatterns = [
     path("versions/<str:slug>/sources/<str:source>/", sources.Source.as_view()),
     path("versions/<str:slug>/curves/", sites.Curves.as_view()),
     path("versions/<str:slug>/deaggregation/", sites.Deaggregation.as_view()),
+    path("versions/<str:slug>/fit/", fits.Fit.as_view()),
     path("versions/<str:slug>/map/", maps.VersionMap.as_view()),
     path("sections/<str:section>/history/", sections.History.as_view()),
     path("diff/", versions.Difference.as_view()),

@@ -172,7 +172,8 @@ class BulkForm(ValuesForm):
 
 
 class JoinForm(CitedForm):
-    name = forms.CharField(label="Name of the joined section")
+    # Typing it asks for no new preview, which costs the hazard of every town.
+    name = forms.CharField(label="Name of the joined section", widget=forms.TextInput({"data-no-effect": ""}))
 
 
 class SplitForm(CitedForm):

@@ -21,6 +21,7 @@ from faultdb.faults.services.segmentation import Joined
 from faultdb.faults.validation import check_section
 from faultdb.formats.notes import gathered
 from faultdb.formats.records import SectionRecord
+from faultdb.runs.fits import fit_tables
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
 from faultdb.runs.town_hazard import COST, most_changed, near_trace, statewide_cost, with_caveats
@@ -116,8 +117,9 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
             towns = near_trace(before, after, trace) if trace else most_changed(before, after, parts)
         except hazard.HazardError as error:
             raise Refusal(f"Hazard could not be computed with these values: {error}") from None
-        towns = with_caveats(towns, Subject.of(trial.before))
-        notices += [notice.message for notice in after.notices if notice not in before.notices]
+        towns = with_caveats(towns, Subject.of(trial.before), before, after)
+        new_notices = (notice.message for notice in after.notices if notice not in before.notices)
+        notices += [message for message in new_notices if message not in towns.notes]
     # A section with no earthquake of its own, as in UCERF3, is told by all the ruptures that break it.
     by_ruptures = any(record and not record.values["recurrence"] for record in (old, new))
     now, then = (
@@ -130,6 +132,7 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
             if label in now | then
         ],
         "towns": towns,
+        "fits": fit_tables(after) if after else [],
         "why_no_hazard": version.why_no_map,
         "notices": _first_few(notices),
     }

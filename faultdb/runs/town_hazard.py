@@ -20,6 +20,7 @@ from faultdb.runs.limits import site_warnings
 from faultdb.runs.products import known
 from faultdb.runs.subjects import Subject
 from hazard.geometry import Trace, distance, locate, points_at
+from hazard.ucerf3.report import ESTIMATE_ERROR
 
 PROBABILITIES = (10, 2)  # percent in 50 years
 ROWS = 7
@@ -133,11 +134,13 @@ def most_changed(
     return TownHazard(rows + (_rows(before, after, middles) if middles else []), len(by_size), len(notable))
 
 
-def with_caveats(found: TownHazard, subject: Subject) -> TownHazard:
-    """With what a reader must know of the figures: where the subject's model is known to be low."""
-    if not found.rows:
-        return found
-    return replace(found, notes=site_warnings(subject, np.array([row.site[1:3] for row in found.rows])))
+def with_caveats(found: TownHazard, subject: Subject, *compared: hazard.SourceModel) -> TownHazard:
+    """With how far to trust the figures: if either model is an estimate, and where the subject's is low."""
+    if found.is_same:
+        compared = ()
+    is_estimate = any(notice.message == ESTIMATE_ERROR for model in compared for notice in model.notices)
+    low = site_warnings(subject, np.array([row.site[1:3] for row in found.rows])) if found.rows else []
+    return replace(found, notes=[ESTIMATE_ERROR] * is_estimate + low)
 
 
 def of_join(changeset: Changeset) -> TownHazard | None:
@@ -150,7 +153,8 @@ def of_join(changeset: Changeset) -> TownHazard | None:
     subject = Subject.of(state_of(changeset))
     try:
         before, after = Subject.of(earlier).model(), subject.model()
-        return with_caveats(most_changed(before, after, [part.as_section() for part in parts]), subject)
+        found = most_changed(before, after, [part.as_section() for part in parts])
+        return with_caveats(found, subject, before, after)
     except hazard.HazardError as error:  # no refusal, since the join is saved
         return TownHazard([], notes=[f"The change in hazard could not be computed: {error}"])
 

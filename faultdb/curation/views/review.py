@@ -10,6 +10,7 @@ from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, published_ancestor
 from faultdb.faults.services import review as steps
+from faultdb.runs.fits import fit_tables
 from faultdb.runs.products import model_notices
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
@@ -75,7 +76,11 @@ def hazard_change(request: HttpRequest, version: str) -> HttpResponse:
     check_rate(request, statewide_cost(state.version))
     subject = Subject.of(state)
     try:
-        towns = with_caveats(most_changed(Subject.of(base).model(), subject.model()), subject)
+        before, after = Subject.of(base).model(), subject.model()
+        towns = with_caveats(most_changed(before, after), subject, before, after)
     except HazardError as error:
         raise Refusal(f"Hazard could not be computed: {error}") from None
-    return render(request, "curation/_effects.html", {"towns": towns, "notices": model_notices(subject)})
+    notices = [notice for notice in model_notices(subject) if notice not in towns.notes]
+    return render(
+        request, "curation/_effects.html", {"towns": towns, "notices": notices, "fits": fit_tables(after)}
+    )

@@ -228,4 +228,4 @@ def _difference_notice(field: str, parts: list[SectionRecord], joined: Any, how:
     label = f"{field} ({UNITS[field]})" if UNITS.get(field) else field
     each = ", ".join(f"{as_text(field, part.values[field])} in {part.values['name']}" for part in parts)
     taken = "leaves it unknown" if joined is None else f"takes {how}, {as_text(field, joined)}"
-    return f"{label} is {each}. The join {taken}."
+    return f"The parts differ in {label}: {each}. The join {taken}."

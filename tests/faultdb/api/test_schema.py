@@ -16,7 +16,9 @@ from schemathesis.specs.openapi import checks
 
 from faultdb.api import openapi
 from faultdb.faults.selectors.sections import find_revision
-from faultdb.faults.selectors.states import head
+from faultdb.faults.selectors.states import find_state, head
+from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.sections import retire_sections
 from faultdb.wsgi import application
 from tests.faultdb.api.conftest import selection, splitting
 
@@ -78,7 +80,7 @@ def test_the_document_is_valid_and_served(api):
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
-def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft):
+def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft, author):
     path, method = OPERATIONS[name]
     operation, token = schema[path][method], api_as("Curators", "Reviewers").headers
     real = {"slug": "draft", "section": "raymond", "source": "raymond", "key": "cao2003"}
@@ -87,6 +89,10 @@ def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft):
         run.stop = "cancelled" * (name == "retry_run")
         run.save(update_fields=["stop"])
         real["run"] = run.pk
+    if name == "get_fit":
+        fitted = fork(find_state("fm3.1"), "fitted", author=author)
+        retire_sections(fitted, {"compton": None}, author=author, reason="Why.")
+        real["slug"] = "fitted"
     real = {key: value for key, value in real.items() if f"{{{key}}}" in path}
     current = {"If-Match": f'"{find_revision(head(draft), "raymond").pk}"'}
 

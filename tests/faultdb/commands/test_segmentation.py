@@ -6,6 +6,7 @@ from django.core.management import CommandError
 import hazard
 from faultdb.faults.models import Changeset
 from faultdb.runs.subjects import Subject
+from hazard.ucerf3.report import ESTIMATE_ERROR
 
 WHY = ("--reason", "A test")
 ON_RAYMOND = "--at=-118.1,34.125"
@@ -99,7 +100,7 @@ def test_a_join_that_averages_says_which_values_and_what_that_does(faultdb):
     (slip,) = (each for each in joined["differences"] if each["field"] == "slip_rate")
     assert slip["parts"] == {"rose-canyon": 2, "newport-inglewood-offshore": 1}
     assert slip["joined"] == pytest.approx((2 * lengths[0] + lengths[1]) / sum(lengths))
-    assert "slip_rate (mm/yr) is 2 in Rose Canyon, 1 in Newport-Inglewood (Offshore)" in joined["notices"][1]
+    assert "slip_rate (mm/yr): 2 in Rose Canyon, 1 in Newport-Inglewood (Offshore)" in joined["notices"][1]
 
     site = next(site for site in joined["hazard_change"]["sites"] if site["name"] == "San Diego")
     for version, motion in (("fm3.1", site["before_g"]), ("coast", site["after_g"])):
@@ -108,6 +109,7 @@ def test_a_join_that_averages_says_which_values_and_what_that_does(faultdb):
             hazard.ground_motion(hazard.DEFAULT_LEVELS, rates, site["poe"]), rel=2e-3
         )
     assert site["change"] < -0.05
+    assert joined["hazard_change"]["notes"] == [ESTIMATE_ERROR]
 
 
 def test_the_effect_of_a_join_is_a_table_and_a_version_without_hazard_has_none(faultdb, draft):

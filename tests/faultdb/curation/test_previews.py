@@ -9,6 +9,7 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.runs.subjects import Subject
 from faultdb.runs.town_hazard import PROBABILITIES
+from hazard.ucerf3.report import ESTIMATE_ERROR
 from tests.faultdb.curation.conftest import opened
 
 DRAFT = "/admin/versions/draft/"
@@ -53,7 +54,7 @@ def test_a_preview_is_what_saving_gives(curator, parent):
             _, rates = hazard.cumulative_rates(Subject.find(name).model(), ["faults"], "raymond")
             assert years == f"{1 / rates[0]:,.0f}"
         assert all(6.5 < float(mean) < 7.8 for mean in said["Mean magnitude of its ruptures"])
-        assert any("not a new inversion" in notice for notice in shown["notices"])
+        assert shown["towns"].notes == [ESTIMATE_ERROR]
     else:
         assert said["Magnitude"] == (f"{old.magnitude:.2f}", f"{new.magnitude:.2f}")
         assert said["Recurrence (years)"] == (f"{old.recurrence:,.0f}", f"{new.recurrence:,.0f}")
@@ -115,7 +116,7 @@ def test_a_join_shows_its_averages_and_their_effect_before_and_after_saving(cura
     parts = [find_revision(find_state("draft"), slug).pk for slug in ("raymond", "hollywood")]
     chosen = {"action": "join", "revision": parts}
     shown = curator.post(f"{DRAFT}selection/?preview", chosen).context
-    assert any("is 0.5 in Raymond, 1 in Hollywood" in notice for notice in shown["notices"])
+    assert any("0.5 in Raymond, 1 in Hollywood" in notice for notice in shown["notices"])
     (row,) = (row for row in shown["towns"].rows if row.site.name == "Middle of Hollywood")
     saved = curator.post(
         f"{DRAFT}selection/", chosen | {"name": "Both", "reason": "A test", "save": 1}, follow=True

@@ -38,7 +38,7 @@ async function refresh() {
 }
 
 form?.addEventListener("input", ({ target }) => {
-  if (!target.name || WITHOUT_EFFECT.includes(target.name)) return;
+  if (!target.name || WITHOUT_EFFECT.includes(target.name) || "noEffect" in target.dataset) return;
   edits += 1;
   panel.ariaBusy = "true";
   clearTimeout(timer);

@@ -1,0 +1,41 @@
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from typing import Any
+
+from faultdb.commands.base import StoreCommand
+from faultdb.runs.fits import SITE_COLUMNS, SLIP_COLUMNS, fit_document, fit_tables
+from faultdb.runs.subjects import Subject
+
+
+class Command(StoreCommand):
+    help = (
+        "Show how a UCERF3 draft's rupture rates fit its edits. It lists the slip that each edited section "
+        "reached, the neighbours that moved, and each paleoseismic site before and after."
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("model", metavar="VERSION")
+
+    def run(self, **options: Any) -> None:
+        subject = Subject.find(options["model"])
+        document = fit_document(subject)
+        self.say(*(f"Note: {note}" for note in document["notes"]))
+        if self.format != "table":
+            rows = [
+                {"source": fit["source"], "kind": kind} | row
+                for fit in document["fits"]
+                for kind in ("section", "site")
+                for row in fit[f"{kind}s"]
+            ]
+            self.emit(rows, ("source", "kind"), document)
+            return
+        for tables in fit_tables(subject.model()):
+            self.stdout.write(tables.source)
+            self._show("Edited sections", SLIP_COLUMNS, tables.edited)
+            self._show("Neighbours that moved", SLIP_COLUMNS, tables.neighbours)
+            self._show("Paleoseismic sites", SITE_COLUMNS, tables.sites)
+
+    def _show(self, title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        if rows:
+            self.stdout.write(f"\n{title}")
+            self.table([dict(zip(columns, row, strict=True)) for row in rows], columns)

@@ -1,0 +1,74 @@
+"""How an edited UCERF3 model's rupture rates were fitted, as the command, the API and the admin show it."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import hazard
+from faultdb.runs.products import model_notices
+from faultdb.runs.subjects import Subject
+from hazard.ucerf3.report import SiteFit, SlipFit, fit_reports
+
+COST = 4  # in hazard curves
+SLIP_COLUMNS = ("Modelled slip (mm/yr)", "Published", "Target", "Reached", "Worst subsection")
+SITE_COLUMNS = ("Earthquakes in 1,000 years", "Measured (16–84%)", "Published", "Fitted")
+
+
+@dataclass(frozen=True)
+class FitTables:
+    """One rupture set's report in rounded figures. The sites that moved most come first."""
+
+    source: str
+    edited: list[tuple[str, ...]]
+    neighbours: list[tuple[str, ...]]
+    sites: list[tuple[str, ...]]
+    moved_sites: int  # by a tenth of a sigma or more
+
+    slip_columns = SLIP_COLUMNS
+    site_columns = SITE_COLUMNS
+
+
+def fit_document(subject: Subject) -> dict[str, Any]:
+    reports = fit_reports(subject.model())
+    nothing = f"Nothing was fitted in {subject}. Only an edit of a UCERF3 section makes a fit."
+    notes = model_notices(subject) if reports else [nothing]
+    return {"model": str(subject), "notes": notes, "fits": list(map(asdict, reports))}
+
+
+def fit_tables(model: hazard.SourceModel) -> list[FitTables]:
+    return [
+        FitTables(
+            report.source,
+            [_slip_row(section) for section in report.sections if section.edited],
+            [_slip_row(section) for section in report.sections if not section.edited],
+            [_site_row(site) for site in sorted(report.sites, key=_movement, reverse=True)],
+            sum(_movement(site) >= 0.1 for site in report.sites),
+        )
+        for report in fit_reports(model)
+    ]
+
+
+def _signed(value: float, form: str) -> str:
+    return format(value, f"+z{form}").replace("-", "−")
+
+
+def _slip_row(section: SlipFit) -> tuple[str, ...]:
+    published = "–" if section.published is None else f"{section.published:.4g}"
+    worst = _signed(section.worst_subsection, ".1%")
+    return section.name, published, f"{section.target:.4g}", f"{section.reached:.4g}", worst
+
+
+def _movement(site: SiteFit) -> float:
+    return float("inf") if site.sigmas_after is None else abs(site.sigmas_after - site.sigmas_before)
+
+
+def _site_row(site: SiteFit) -> tuple[str, ...]:
+    def modelled(rate: float | None, sigmas: float | None) -> str:
+        return "gone" if rate is None or sigmas is None else f"{1e3 * rate:.2f} ({_signed(sigmas, '.1f')}σ)"
+
+    measured = f"{1e3 * site.measured:.2f} ({1e3 * site.low:.2f}–{1e3 * site.high:.2f})"
+    return (
+        site.name,
+        measured,
+        modelled(site.before, site.sigmas_before),
+        modelled(site.after, site.sigmas_after),
+    )
