@@ -87,13 +87,15 @@ def add_background(
         pending.retired_sources += [
             key for key, cited in pending.sources.items() if cited.source.kind == "background"
         ]
-    else:
-        present = background_by_cell(subject.model(), CELL)
-        had = [
-            present.get((round(x / CELL), round(y / CELL)), 0)
-            for x, y in zip(cells.lons, cells.lats, strict=True)
-        ]
-        shares = shares * np.maximum(1 - had / from_five, 0)
+    # The neighbours' grid stays, whatever is replaced, and must not be counted twice.
+    present = background_by_cell(
+        subject.model(), CELL, ("neighbours",) if replace else ("background", "neighbours")
+    )
+    had = [
+        present.get((round(x / CELL), round(y / CELL)), 0)
+        for x, y in zip(cells.lons, cells.lats, strict=True)
+    ]
+    shares = shares * np.maximum(1 - had / from_five, 0)
     kept = shares > 0.01
     if not kept.any():
         raise Refusal(f"Nothing would change: {draft} has the background of '{stored}' there, or more.")

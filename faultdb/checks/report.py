@@ -12,6 +12,7 @@ from faultdb.checks.cases import Case, find_states
 from faultdb.checks.comparisons import budget, damage, evidence, frequency, transects
 from faultdb.checks.results import Flag, Result, Row, Table
 from faultdb.checks.structure import describe_structure
+from faultdb.faults.selectors import errata
 
 CHECKS: dict[str, tuple[str, Callable[[Case], Result]]] = {
     "frequency": ("Earthquake rates against history", frequency.compare),
@@ -111,6 +112,10 @@ class Report:
     @property
     def structure(self) -> Result:
         return describe_structure(self.case.states[0], self.case.times)
+
+    @property
+    def missing_errata(self) -> list[str]:
+        return [note for state in self.case.states for note in errata.missing_errata(state)]
 
     @property
     def is_loaded(self) -> bool:

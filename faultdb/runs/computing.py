@@ -152,7 +152,13 @@ def compute_here(
     subject: Subject, spec: Spec, report: Callable[[int, int], None] = lambda done, total: None
 ) -> Curves:
     """Every source at every site, in this process, reading and storing no result."""
-    model, points, tiles = subject.model(), spec.area.points(), spec.area.tiles()
+    return compute_model(subject.model(), spec, report)
+
+
+def compute_model(
+    model: hazard.SourceModel, spec: Spec, report: Callable[[int, int], None] = lambda done, total: None
+) -> Curves:
+    points, tiles = spec.area.points(), spec.area.tiles()
     rates = np.empty((len(points), len(spec.settings.imts), len(spec.settings.levels)))
     for done, sites in enumerate(tiles):
         report(done, len(tiles))

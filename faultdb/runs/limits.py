@@ -92,22 +92,22 @@ def _limits(state: State) -> Iterator[Limit]:
         return
     sources = list(source_revisions(state).filter(weight__gt=0).defer("spans", "parameters"))
     kinds, recipe = {source.kind for source in sources}, state.version.recipe
-    name = "faultdb's " + ("UCERF3" if recipe == "ucerf3" else f"{recipe} model")
+    name = "UCERF3" if recipe == "ucerf3" else f"The {recipe} model"
     if recipe == "ucerf3":
         yield from _limits_of_ucerf3(state, sources)
     elif "neighbours" not in kinds:
         yield Limit(
             _near_border(FAULTED_BORDER),
-            f"{name} lacks the faults of the neighbouring states, so its hazard can be low within about "
-            "60 km of Nevada and eastern Oregon.",
+            f"{name} as loaded lacks the faults of the neighbouring states, so its hazard can be low within "
+            "about 60 km of Nevada and eastern Oregon.",
         )
     if recipe == "1996":
         yield from _limits_of_1996(sources)
     if "deep" not in kinds:
         yield Limit(
             ABOVE_THE_SLAB,
-            f"{name} lacks the deep earthquakes of the subducting slab, so its hazard in northwestern "
-            "California is a few percent low.",
+            f"{name} as loaded lacks the deep earthquakes of the subducting slab, so its hazard in "
+            "northwestern California is a few percent low.",
         )
 
 

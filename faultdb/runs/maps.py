@@ -1,6 +1,7 @@
 """From curves to a map with its title, provenance and faults."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from faultdb.formats.scales import diverging_scale, sequential_scale
 from faultdb.runs.areas import california
 from faultdb.runs.products import Document, standing_notes
 from faultdb.runs.selectors import Curves
+from faultdb.runs.soil import Soil
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 
@@ -21,13 +23,18 @@ DOMINANT = {
 }
 
 
-def _map(subject: Subject, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float) -> Map:
-    notes, levels = standing_notes(subject, spec.area.points()), spec.settings.levels
-    if count := int(np.isnan(values).sum()):
-        notes.append(
-            f"At {count} of {values.size} points that probability is off the hazard curve "
-            f"({levels[0]:g} to {levels[-1]:g} g), so they have no value."
-        )
+def _off_the_curve(spec: Spec, values: np.ndarray) -> list[str]:
+    levels, count = spec.settings.levels, int(np.isnan(values).sum())
+    note = (
+        f"At {count} of {values.size} points that probability is off the hazard curve "
+        f"({levels[0]:g} to {levels[-1]:g} g), so they have no value."
+    )
+    return [note] if count else []
+
+
+def _map(
+    subject: Subject, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float, notes: list[str]
+) -> Map:
     return Map(
         spec.area.points(),
         spec.area.spacing,
@@ -39,7 +46,7 @@ def _map(subject: Subject, spec: Spec, values: np.ndarray, imt: str, poe: float,
             "method": hazard.METHOD,
             "settings": json.dumps(asdict(spec.settings)),
         },
-        notes=notes,
+        notes=[*standing_notes(subject, spec.area.points()), *notes],
         traces=[trace for revision in revisions(subject.states[0]) if (trace := revision.trace_points)],
         outline=california(),
     )
@@ -47,22 +54,16 @@ def _map(subject: Subject, spec: Spec, values: np.ndarray, imt: str, poe: float,
 
 def hazard_map(subject: Subject, curves: Curves, poe: float, years: float, imt: int = 0) -> Map:
     values = curves.ground_motion(poe, years, imt)
-    return _map(subject, curves.spec, values, curves.spec.settings.imts[imt], poe, years)
+    spec = curves.spec
+    return _map(subject, spec, values, spec.settings.imts[imt], poe, years, _off_the_curve(spec, values))
 
 
-def on_soil(rock: Map, imt: str, site_class: str | None = None, vs30: np.ndarray | None = None) -> Map:
-    """The map by the NEHRP factors of Cao and others (2003), for one class or each point's Vs30."""
-    soil = hazard.soil_motion(rock.values, imt, site_class=site_class, vs30=vs30)
-    blank = (
-        f"{soil.blank.sum()} of {soil.blank.size} points have no value: the NEHRP table has no factor for "
-        "class E under strong shaking, for class A, or where Vs30 is unknown."
-    )
-    return replace(
-        rock,
-        values=soil.motion,
-        title=f"{rock.title}, on {f'class {site_class.upper()}' if site_class else 'soil'}",
-        notes=[*rock.notes, *[blank] * bool(soil.blank.any())],
-    )
+def soil_map(
+    subject: Subject, spec: Spec, soil: Soil, compute: Callable[[Spec], Curves], poe: float, years: float
+) -> Map:
+    values, notes = soil.motion(subject.model(), spec, compute, poe, years)
+    grid = _map(subject, spec, values, spec.settings.imts[0], poe, years, notes)
+    return replace(grid, title=f"{grid.title}, on {soil}")
 
 
 def compared(old: Map, new: Map, old_name: str, measure: str) -> Map:
@@ -85,9 +86,26 @@ def compared(old: Map, new: Map, old_name: str, measure: str) -> Map:
     )
 
 
+def parts_of_change(old: Map, between: np.ndarray, new: Map, old_name: str, measure: str) -> dict[str, Map]:
+    """The erratum's part of a comparison and the edits'. `between` is the intermediate model's motion."""
+    steps = {
+        "erratum": ("The erratum's part", old, replace(new, values=between)),
+        "edits": ("The edits' part", replace(old, values=between), new),
+    }
+    parts = {}
+    for key, (label, before, after) in steps.items():
+        grid = compared(before, after, old_name, measure)
+        parts[key] = replace(
+            grid, title=f"{grid.title}\n{label}", provenance={**grid.provenance, "part": key}
+        )
+    return parts
+
+
 def dominant_map(subject: Subject, spec: Spec, documents: list[Document], quantity: str) -> Map:
     """The size or distance of the earthquake that adds most (Petersen and others, 1996, Figures 8, 9)."""
     label, column, edges = DOMINANT[quantity]
     values = np.array([document[quantity] for document in documents], dtype=float)
-    grid = _map(subject, spec, values, spec.settings.imts[0], spec.poe, spec.years)
+    grid = _map(
+        subject, spec, values, spec.settings.imts[0], spec.poe, spec.years, _off_the_curve(spec, values)
+    )
     return replace(grid, column=column, label=label, scale=sequential_scale(edges))

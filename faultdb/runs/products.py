@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import hazard
-from faultdb.errors import Refusal
-from faultdb.faults.selectors.errata import missing_errata
 from faultdb.formats.notes import gathered
+from faultdb.runs.errata import intermediate_model
 from faultdb.runs.limits import site_warnings
+from faultdb.runs.models import Run
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
-from hazard.products.soil import TABLES as SOIL_TABLES
-from hazard.products.spectra import spectral_imts
+from hazard.products.change import SiteChange
 
 Document = dict[str, Any]
 MOST_NOTICES = 10
@@ -37,10 +37,7 @@ def model_notices(subject: Subject) -> list[str]:
 
 def standing_notes(subject: Subject, points: np.ndarray) -> list[str]:
     """The errata that the subject lacks, and where among the points it is low. These need no model built."""
-    return [
-        *(note for state in subject.states for note in missing_errata(state)),
-        *site_warnings(subject, points),
-    ]
+    return [*subject.missing_errata(), *site_warnings(subject, points)]
 
 
 def notes_on(subject: Subject, spec: Spec) -> list[str]:
@@ -52,6 +49,14 @@ def notes_on(subject: Subject, spec: Spec) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def run_notes(run: Run) -> list[str]:
+    """Its result's notes, with what is known now: a result may be older than an erratum, or be shared."""
+    spec = Spec.from_json(run.spec)
+    subjects = [Subject.from_changesets(list(each)) for each in (run.changesets, spec.against) if each]
+    standing = (note for subject in subjects for note in standing_notes(subject, spec.area.points()))
+    return list(dict.fromkeys([*(run.result.notes if run.result else []), *standing]))
+
+
 def site_documents(subject: Subject, spec: Spec, points: np.ndarray) -> list[Document]:
     """The spec's product at each point: dominant, deaggregation, change or sensitivity."""
     model, asked = subject.model(), (spec.settings, spec.poe, spec.years)
@@ -59,14 +64,19 @@ def site_documents(subject: Subject, spec: Spec, points: np.ndarray) -> list[Doc
         found = hazard.dominant_earthquakes(model, points[:, 0], points[:, 1], *asked)
         rows = [dict(zip(found._fields, map(known, site), strict=True)) for site in zip(*found, strict=True)]
     else:
-        models = [Subject.from_changesets(list(spec.against)).model(), model] if spec.against else [model]
-        rows = [asdict(AT_ONE_SITE[spec.product](*models, lon, lat, *asked)) for lon, lat in points.tolist()]
+        old = Subject.from_changesets(list(spec.against)) if spec.against else None
+        compute = change_between(old, subject) if old else partial(AT_ONE_SITE[spec.product], model)
+        rows = [asdict(compute(lon, lat, *asked)) for lon, lat in points.tolist()]
     return [{"lon": lon, "lat": lat} | row for (lon, lat), row in zip(points.tolist(), rows, strict=True)]
+
+
+def change_between(old: Subject, new: Subject) -> Callable[..., SiteChange]:
+    """`hazard.change_by_fault` for these two, with the part of any erratum apart."""
+    return partial(hazard.change_by_fault, old.model(), new.model(), corrected=intermediate_model(old, new))
 
 
 AT_ONE_SITE: dict[str, Callable[..., Any]] = {
     "deaggregation": hazard.deaggregate,
-    "change": hazard.change_by_fault,
     "sensitivity": hazard.slip_rate_spread,
 }
 
@@ -76,36 +86,3 @@ def site_document(subject: Subject, spec: Spec) -> Document:
     notes = notes_on(subject, spec)
     (document,) = site_documents(subject, spec, spec.area.points())
     return {"model": str(subject), "poe": spec.poe, "years": spec.years} | document | {"notes": notes}
-
-
-def spectral_settings(subject: Subject, settings: hazard.Settings) -> hazard.Settings:
-    """The settings with every usual period, from PGA to 3 s, that the model has."""
-    return replace(settings, imts=spectral_imts(subject.model(), settings))
-
-
-def spectrum_rows(
-    settings: hazard.Settings, rates: np.ndarray, poe: float, years: float, site_class: str | None = None
-) -> list[Document]:
-    """A uniform hazard spectrum from one site's curves, [imt, level].
-
-    With a NEHRP class each row also has the factor and the motion on soil, where the table has them.
-    """
-    if site_class:
-        check_firm_rock(settings)
-    rows = []
-    motions = hazard.ground_motion(settings.levels, rates, poe, years)
-    for imt, period, motion in zip(settings.imts, settings.periods, motions, strict=True):
-        row = {"imt": imt, "period": period, "value_g": known(motion)}
-        if site_class:
-            soil = hazard.soil_motion(motion, imt, site_class=site_class) if imt in SOIL_TABLES else None
-            row["soil_factor"] = known(float(soil.factor)) if soil else None
-            row["soil_g"] = known(float(soil.motion)) if soil else None
-        rows.append(row)
-    return rows
-
-
-def check_firm_rock(settings: hazard.Settings) -> None:
-    if settings.vs30 != 760:
-        raise Refusal(
-            f"The NEHRP factors act on firm rock (760 m/s), but Vs30 is {settings.vs30:g}. Leave it out."
-        )

@@ -7,6 +7,7 @@ from functools import lru_cache
 import hazard
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.models import Changeset
+from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.sections import find_revision, revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
@@ -46,8 +47,7 @@ class Subject:
     def model(self) -> hazard.SourceModel:
         # A changeset's time tells it from one of the same number that was rolled back.
         times = dict(Changeset.objects.filter(number__in=self.changesets).values_list("number", "time"))
-        models = [_model(state, times[state.changeset]) for state in self.states]
-        return models[0] if len(models) == 1 else hazard.mix([(1 / len(models), model) for model in models])
+        return even_mix([_model(state, times[state.changeset]) for state in self.states])
 
     def find_section(self, name: str) -> str:
         """The slug of a section that any of the states has."""
@@ -56,12 +56,19 @@ class Subject:
                 return find_revision(state, name).section.slug
         return find_revision(self.states[0], name).section.slug
 
+    def missing_errata(self) -> list[str]:
+        return [note for state in self.states for note in missing_errata(state)]
+
     def published(self) -> "Subject | None":
         """The published model that a draft's hazard is a difference from. A parentless draft has none."""
         if len(self.states) > 1:
             return self
         ancestor = loaded_ancestor(self.states[0])
         return Subject.of(ancestor) if ancestor else None
+
+
+def even_mix(models: list[hazard.SourceModel]) -> hazard.SourceModel:
+    return models[0] if len(models) == 1 else hazard.mix([(1 / len(models), model) for model in models])
 
 
 @lru_cache(maxsize=8)

@@ -1,7 +1,8 @@
 """Hazard at a site. The page comes at once, and each computed part follows."""
 
 import csv
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -17,9 +18,9 @@ from faultdb.formats.output import inert
 from faultdb.formats.sites import Site
 from faultdb.runs import products
 from faultdb.runs.areas import Area
-from faultdb.runs.computing import compute_here
-from faultdb.runs.limits import caveats
+from faultdb.runs.soil import check_firm_rock
 from faultdb.runs.specs import Spec
+from faultdb.runs.spectra import SiteSpectra, site_spectra, spectral_settings
 from faultdb.runs.subjects import MIXES, Subject
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
@@ -61,7 +62,7 @@ class Question:
         imt, vs30 = queries.given(request, "imt") or "PGA", queries.number(request, "vs30", 760)
         spec = Spec(Area(sites=((site.lon, site.lat),)), hazard.Settings(imts=(imt,), vs30=vs30))
         if soil := queries.choice(request, "soil", SOIL_CLASSES):
-            products.check_firm_rock(spec.settings)
+            check_firm_rock(spec.settings)
         return cls(site, {name: Subject.find(name) for name in names}, spec, poe, soil)
 
     @property
@@ -114,17 +115,39 @@ def _csv(
     header: Sequence[str],
     rows: Iterable[tuple[str, Sequence[Any]]],
     missing: list[str],
+    notes: Mapping[str, Sequence[str]],
 ) -> HttpResponse:
-    """Each row says what it was computed from. A file has no place to say that a version is missing."""
+    """Each row says what it was computed from, and a version's first row has its notes.
+
+    A file has no place to say that a version is missing.
+    """
     if missing:
         raise Refusal(f"{' '.join(missing)} Choose the other versions alone.")
     response = HttpResponse(content_type="text/csv; charset=utf-8")
     response["Content-Disposition"] = f'attachment; filename="{name}.csv"'
     writer = csv.writer(response)
-    writer.writerow(["model", "lon", "lat", "vs30", *header])
+    writer.writerow(["model", "lon", "lat", "vs30", *header, "notes"])
     site = (question.site.lon, question.site.lat, question.spec.settings.vs30)
-    writer.writerows(map(inert, (str(question.subjects[version]), *site, *row)) for version, row in rows)
+    unsaid = {version: " ".join(own) for version, own in notes.items()}
+    for version, row in rows:
+        writer.writerow(map(inert, (str(question.subjects[version]), *site, *row, unsaid.pop(version, ""))))
     return response
+
+
+def _notes(found: Mapping[str, SiteSpectra]) -> dict[str, list[str]]:
+    return {name: spectra.notes for name, spectra in found.items()}
+
+
+def _warnings(missing: list[str], notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """A note that is not true of every version is said with the names of those that it is true of."""
+    holders = defaultdict(list)
+    for name, own in notes.items():
+        for note in own:
+            holders[note].append(name)
+    return missing + [
+        note if len(names) == len(notes) or note.startswith(tuple(names)) else f"{', '.join(names)}: {note}"
+        for note, names in holders.items()
+    ]
 
 
 def _part(request: HttpRequest, template: str, question: Question, **context: Any) -> HttpResponse:
@@ -136,33 +159,30 @@ def curves(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
     question = Question.of(request)
     spec, levels = question.spec, question.spec.settings.levels
     check_rate(request, len(question.subjects))
-    found, missing = question.of_each(lambda subject: compute_here(subject, spec).rates[0])
-    lines = {name: rates[0].tolist() for name, rates in found.items()}
+    soil = None if as_csv else question.soil
+    found, missing = question.of_each(lambda subject: site_spectra(subject, spec, soil))
+    lines = {name: spectra.rates[0, 0].tolist() for name, spectra in found.items()}
     if as_csv:
         rows = [
             (name, (question.imt, *point))
             for name in lines
             for point in zip(levels, lines[name], strict=True)
         ]
-        return _csv(question, "curves", ("imt", "level_g", "annual_rate"), rows, missing)
+        return _csv(question, "curves", ("imt", "level_g", "annual_rate"), rows, missing, _notes(found))
     poes = list(dict.fromkeys([question.poe, *queries.PROBABILITIES]))
-
-    def motions(rates: np.ndarray) -> list[products.Document]:
-        return [
-            products.spectrum_rows(spec.settings, rates, poe, queries.YEARS, question.soil)[0] for poe in poes
-        ]
-
-    subjects = [question.subjects[name] for name in found]
+    table = [
+        (name, question.subjects[name], [spectra.rows(0, poe, queries.YEARS)[0] for poe in poes])
+        for name, spectra in found.items()
+    ]
     return _part(
         request,
         "_curves",
         question,
         poes=poes,
         computed=list(found),
-        table=[(name, question.subjects[name], motions(rates)) for name, rates in found.items()],
+        table=table,
         plot=plots.hazard_curves(question.imt, levels, lines, poes),
-        warnings=dict.fromkeys(missing + [note for one in subjects for note in products.notes_on(one, spec)]),
-        caveats=dict.fromkeys(caveat for one in subjects for caveat in caveats(one)),
+        warnings=_warnings(missing, _notes(found)),
     )
 
 
@@ -171,20 +191,25 @@ def spectra(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
     question = Question.of(request)
     check_rate(request, COST_OF_A_SPECTRUM * len(question.subjects))
 
-    def spectrum(subject: Subject) -> list[products.Document]:
-        settings = products.spectral_settings(subject, question.spec.settings)
-        rates = compute_here(subject, replace(question.spec, settings=settings)).rates[0]
-        return products.spectrum_rows(settings, rates, question.poe, queries.YEARS, question.soil)
+    def spectrum(subject: Subject) -> SiteSpectra:
+        settings = spectral_settings(subject, question.spec.settings)
+        return site_spectra(subject, replace(question.spec, settings=settings), question.soil)
 
-    found, missing = question.of_each(spectrum)
+    computed, missing = question.of_each(spectrum)
+    found = {name: spectra.rows(0, question.poe, queries.YEARS) for name, spectra in computed.items()}
     if as_csv:
-        columns = ("imt", "period", "value_g", *(("soil_factor", "soil_g") if question.soil else ()))
+        columns = (
+            "imt",
+            "period",
+            "value_g",
+            *(("soil_factor", "soil_g", "soil_vs30") if question.soil else ()),
+        )
         rows = [
             (name, (question.poe, queries.YEARS, *map(row.get, columns)))
             for name in found
             for row in found[name]
         ]
-        return _csv(question, "spectra", ("poe", "years", *columns), rows, missing)
+        return _csv(question, "spectra", ("poe", "years", *columns), rows, missing, _notes(computed))
     traces = []
     for index, name in enumerate(question.subjects):
         periods, rock, soil = (
@@ -208,7 +233,7 @@ def spectra(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
         plot=plot if found else None,
         computed=list(found),
         spectra=found,
-        warnings=missing,
+        warnings=_warnings(missing, _notes(computed)),
     )
 
 
@@ -257,7 +282,7 @@ def deaggregation(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
     spec = replace(question.spec, product="deaggregation", poe=question.poe)
     one = replace(question, subjects={name: subject})
     documents, missing = one.of_each(lambda subject: products.site_document(subject, spec))
-    found = documents.get(name, {"bins": [], "sources": []})
+    found = documents.get(name, {"bins": [], "sources": [], "notes": []})
     if as_csv:
         means, kinds = ("share", "magnitude", "distance", "epsilon"), ("magnitude", "distance", "epsilon")
         level = (question.imt, question.poe, queries.YEARS, found.get("level_g"))
@@ -280,7 +305,7 @@ def deaggregation(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
         ]
         edges = [f"{kind}_{end}" for kind in kinds for end in ("from", "to")]
         header = ("imt", "poe", "years", "level_g", "row", "name", *means, *edges)
-        return _csv(question, "deaggregation", header, rows, missing)
+        return _csv(question, "deaggregation", header, rows, missing, {name: found["notes"]})
     holders = {slug: state for state in subject.states[::-1] for slug in listing(state)}
     return _part(
         request,
@@ -290,5 +315,5 @@ def deaggregation(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
         found=found,
         sources=[(source, holders.get(source["slug"])) for source in found["sources"][:MOST_SOURCES]],
         plot=_bubbles(found["bins"]) if documents else None,
-        warnings=missing,
+        warnings=missing + found["notes"],
     )

@@ -16,6 +16,7 @@ from django.utils.safestring import SafeString
 
 from faultdb.faults.models import Changeset, Version
 from faultdb.faults.selectors.diff import Diff, SectionChange, diff
+from faultdb.faults.selectors.errata import across_errata, describe, differing_errata, missing_errata
 from faultdb.faults.selectors.states import State, find_state, head, is_past
 from faultdb.runs.limits import caveats
 from faultdb.runs.subjects import Subject
@@ -101,6 +102,21 @@ def _differences(old: State, new: State) -> dict[str, Any]:
     }
 
 
+def _erratum(old: State, new: State) -> dict[str, Any] | None:
+    """If errata lie between the two, the comparisons that show their part and the edits' alone."""
+    if not (errata := differing_errata(old, new)):
+        return None
+    across = across_errata(old, errata)
+    pairs = {"the erratum alone": (across_errata(across, errata), across)}
+    if old.version.is_loaded:
+        pairs["the edits alone"] = across, new
+    elif new.version.is_loaded:
+        pairs["the edits alone"] = old, across_errata(new, differing_errata(new, old))
+    is_all = pairs["the erratum alone"] == (old, new)
+    links = {words: urlencode({"a": str(a), "b": str(b)}) for words, (a, b) in pairs.items() if not is_all}
+    return {"names": " and ".join(map(describe, errata)), "links": links}
+
+
 def _with_parent(name: str) -> HttpResponse:
     """Left open, a comparison is of a version and its parent as it was at the fork."""
     version = find_state(name).version if name else Version.objects.exclude(parent=None).earliest("pk")
@@ -126,6 +142,9 @@ def compare(request: HttpRequest) -> HttpResponse:
         "past": [state for name, state in ((a, old), (b, new)) if is_past(name, state)],
         "names": dict.fromkeys([*Version.objects.values_list("slug", flat=True), a, b]),
         "why_no_map": why_no_map,
+        "warnings": missing_errata(new) or missing_errata(old),
+        "erratum": _erratum(old, new),
+        "has_edits": not why_no_map and not all(state.version.is_loaded for state in states),
         "caveats": [] if why_no_map else dict.fromkeys(c for s in states for c in caveats(Subject.of(s))),
     }
     return render(request, "web/compare.html", context | _differences(old, new))

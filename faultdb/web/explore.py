@@ -9,6 +9,7 @@ from django.utils.safestring import SafeString
 from faultdb.errors import Refusal
 from faultdb.faults.downloads import download as attachment
 from faultdb.faults.models import Changeset, Revision, Version
+from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import export, formats_for
 from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
@@ -101,6 +102,7 @@ def explore(request: HttpRequest, version: str) -> HttpResponse:
         "parent": hazard_parent(state),
         "versions": Version.objects.all(),
         "caveats": caveats(Subject.of(state)) if state.version.has_map else [],
+        "warnings": missing_errata(state),
         "formats": formats_for(state),
         "ticks": [(field, title, list(all_), request.GET.getlist(field)) for field, title, all_ in ticks],
         "counties": list(counties()),

@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.models import Revision, SectionEntry, Version
+from faultdb.faults.selectors.errata import lacking_errata
 from faultdb.faults.selectors.sections import find_section, revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.versions import heads
@@ -37,7 +38,8 @@ def home(request: HttpRequest) -> HttpResponse:
         name: [(state.version, count) for state, count in zip(group, _counts(*group), strict=True)]
         for name, group in groups.items()
     }
-    return render(request, "web/home.html", context)
+    behind = [state.version for state in lacking_errata(states)]
+    return render(request, "web/home.html", context | {"behind": behind})
 
 
 @kept(1)

@@ -10,7 +10,7 @@ import hazard
 from faultdb.faults.selectors.states import State, find_state, hazard_parent
 from faultdb.runs.areas import Area
 from faultdb.runs.computing import compute_here
-from faultdb.runs.products import known, notes_on
+from faultdb.runs.products import change_between, known, notes_on
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
@@ -36,7 +36,9 @@ def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
             for name, curves in computed.items()
         },
         "plot": plots.hazard_curves("PGA", spec.settings.levels, rates, queries.PROBABILITIES, height=270),
-        "notes": notes_on(Subject.of(states[0]), spec),
+        "warnings": list(
+            dict.fromkeys(note for state in states for note in notes_on(Subject.of(state), spec))
+        ),
     }
 
 
@@ -52,11 +54,11 @@ def compared(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
     poe = queries.number(request, "poe", 10)
     context = _curves(request, [new, old])
-    site, models = context["site"], (Subject.of(old).model(), Subject.of(new).model())
+    site = context["site"]
     try:
-        change = hazard.change_by_fault(*models, site.lon, site.lat, poe=poe)
+        change = change_between(Subject.of(old), Subject.of(new))(site.lon, site.lat, poe=poe)
     except hazard.HazardError as error:
-        context["notes"].append(sentence(error))
+        context["warnings"].append(sentence(error))
     else:
         parts = [part for part in change.parts[:MOST_PARTS] if abs(part.change_g) >= LEAST_CHANGE_G]
         holders = {slug: state for state in (old, new) for slug in listing(state)}

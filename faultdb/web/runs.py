@@ -23,9 +23,9 @@ from faultdb.faults.selectors.versions import heads
 from faultdb.formats.maps import Map, write_map
 from faultdb.runs import selectors, services
 from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.runs.limits import caveats
 from faultdb.runs.maps import hazard_map
 from faultdb.runs.models import Run
+from faultdb.runs.products import run_notes
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
@@ -196,7 +196,7 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
         ),
         "files": {extension: label for extension, (label, _) in FILES.items()},
         "settings": _settings(spec.settings),
-        "caveats": caveats(context["subject"]),
+        "warnings": run_notes(found) if found.result else [],
     }
     return render(request, "web/run.html", context)
 

@@ -14,6 +14,7 @@ import hazard
 from faultdb.faults.models import Lineage, Revision, Section, StudySite, Version
 from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.documents import sources_of
+from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import formats_for
 from faultdb.faults.selectors.history import Moment, timeline
 from faultdb.faults.selectors.provenance import Value, provenance
@@ -62,6 +63,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "state": state,
         "slug": slug,
         "is_past": is_past(version, state),
+        "warnings": missing_errata(state),
         "revision": revision,
         "other_names": [name for name in history["names"] if name != revision.name],
         "middle": middle and f"{middle.x:.3f},{middle.y:.3f}",

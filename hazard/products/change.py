@@ -1,6 +1,7 @@
 """Why the hazard at a site differs between two models, fault by fault."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +13,9 @@ from hazard.products.credit import level_on, rates_by_credit, site_curve
 from hazard.settings import Settings
 from hazard.sources.base import Source
 
-CRUSTAL_KINDS = ("faults", "background", "zones")
+CRUSTAL_KINDS = ("faults", "background", "zones", "neighbours")
 GROUND_MOTION = ("ground-motion-models", "Ground-motion models")
+ERRATUM = ("erratum", "Erratum to the published model")
 NOISE = 1e-7  # of the site's rate: less than this is rounding, not change
 
 
@@ -41,6 +43,10 @@ def _crustal_motions(model: SourceModel) -> Counter[Motion]:
     return Counter(source.motion for _, source in model.chosen(CRUSTAL_KINDS))
 
 
+def _largest_first(parts: Iterable[ChangePart]) -> tuple[ChangePart, ...]:
+    return tuple(sorted(parts, key=lambda part: -abs(part.change_g)))
+
+
 def change_by_fault(
     base: SourceModel,
     model: SourceModel,
@@ -49,12 +55,24 @@ def change_by_fault(
     settings: Settings = DEFAULTS,
     poe: float = 10,
     years: float = 50,
+    *,
+    corrected: SourceModel | None = None,
 ) -> SiteChange:
     """Split the change at a site from `base` to `model`, at `poe` percent in `years`.
 
     If the recipes' crustal ground-motion models differ, both sets of faults are compared under the later
     one's main mix, and what is left over is the ground-motion models' own part.
+
+    `corrected` is the base with the errata that `model` has. The step to it is one part, and the faults'
+    parts are of the step from it.
     """
+    if corrected is not None:
+        edits = change_by_fault(corrected, model, lon, lat, settings, poe, years)
+        before = level_on(site_curve(base, lon, lat, settings), settings, poe, years)
+        at_level = replace(settings, levels=(before,))
+        was, now = (float(site_curve(each, lon, lat, at_level)[0]) for each in (base, corrected))
+        erratum = ChangePart(*ERRATUM, now - was, edits.before_g - before)
+        return replace(edits, before_g=before, parts=_largest_first([erratum, *edits.parts]))
     target = target_rate(poe, years)
     curves = [site_curve(each, lon, lat, settings) for each in (base, model)]
     before, after = (level_on(curve, settings, poe, years) for curve in curves)
@@ -92,6 +110,4 @@ def change_by_fault(
         for slug, name, change in causes
         if abs(change) > NOISE * target
     ]
-    return SiteChange(
-        settings.imts[0], before, after, tuple(sorted(parts, key=lambda p: -abs(p.rate_change)))
-    )
+    return SiteChange(settings.imts[0], before, after, _largest_first(parts))

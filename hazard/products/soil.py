@@ -1,12 +1,17 @@
-"""Firm-rock motion carried to soil by the NEHRP factors, as Table 1 of Cao and others (2003) prints them."""
+"""Motion on soil: by the NEHRP factors as Table 1 of Cao and others (2003) prints them, or by site terms."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hazard.curves import ground_motion, hazard_curves
 from hazard.errors import HazardError, known_name
+from hazard.gmm import ground_motion_model, sadigh97, youngs97
 from hazard.gmm.base import imt_name, imt_period
+from hazard.model import SourceModel
+from hazard.settings import Settings
 
 # Class E's last column is blank in the table.
 SHORT_PERIOD = {
@@ -30,6 +35,11 @@ TABLES = {
 # The Vs30 in m/s at which classes D, C and B begin, and above which lies A, which the table lacks.
 CLASS_EDGES = (180.0, 360.0, 760.0)
 HARD_ROCK = 1500.0
+# The middle of each class's range. Class E has no lower end, and ASK14 and CY14 do not go below its upper.
+CLASS_VS30 = {"B": 1130.0, "C": 560.0, "D": 270.0, "E": 180.0}
+# Sites with more different Vs30 values than this are interpolated between these.
+VS30_STEPS = (180.0, 205.0, 235.0, 270.0, 310.0, 360.0, 450.0, 560.0, 660.0, 760.0, 930.0, 1130.0, HARD_ROCK)
+ROCK_ABOVE = {"Sadigh97": sadigh97.ROCK_ABOVE, "Youngs97": youngs97.ROCK_ABOVE}
 
 
 class SoilMotion(NamedTuple):
@@ -80,3 +90,40 @@ def soil_motion(
         here, beyond = classes == name, factors[-1] if len(factors) == len(columns) else np.nan
         factor[here] = np.interp(rock[here], columns[: len(factors)], factors, right=beyond)
     return SoilMotion(rock * factor, factor, np.isnan(factor) & ~np.isnan(rock))
+
+
+def _names(model: SourceModel, settings: Settings) -> set[str]:
+    motions = (source.motion for _, source in model.chosen(settings.kinds))
+    return {settings.gmm} if settings.gmm else {n for each in motions for n in each.models + each.pga_models}
+
+
+def has_site_terms(model: SourceModel, settings: Settings) -> bool:
+    """Whether every ground-motion model holds for every class, whatever kinds and periods are asked for."""
+    names = _names(model, replace(settings, kinds=None))
+    return bool(names) and all(ground_motion_model(n).covers(vs30) for n in names for vs30 in VS30_STEPS)
+
+
+def rock_or_soil_models(model: SourceModel, settings: Settings) -> dict[str, float]:
+    """Return the models in use whose site term tells only rock from soil, with the Vs30 that parts them."""
+    return {name: vs30 for name, vs30 in ROCK_ABOVE.items() if name in _names(model, settings)}
+
+
+def motion_at_vs30(
+    model: SourceModel, points: np.ndarray, vs30: np.ndarray, settings: Settings, poe: float, years: float
+) -> np.ndarray:
+    """Return the motion in g of the first intensity measure at each (lon, lat), at that site's own Vs30.
+
+    A Vs30 below 180 m/s counts as 180, as class E does. One above 1,500 m/s, or unknown (NaN), gives NaN.
+    """
+    usable = _classes(vs30) != ""
+    speeds = np.maximum(np.where(usable, vs30, np.nan), VS30_STEPS[0])
+    steps = np.unique(speeds[usable])
+    if len(steps) > len(VS30_STEPS):
+        steps = np.array(VS30_STEPS)
+    ln_motion = np.where(usable, 0.0, np.nan)
+    for step in steps:
+        weights = np.interp(np.log(speeds), np.log(steps), steps == step)
+        if (here := usable & (weights > 0)).any():
+            rates = hazard_curves(model, points[here, 0], points[here, 1], replace(settings, vs30=step))[:, 0]
+            ln_motion[here] += weights[here] * np.log(ground_motion(settings.levels, rates, poe, years))
+    return np.exp(ln_motion)

@@ -21,7 +21,8 @@ from hazard.ucerf3.rupture_set import RuptureSet
 from hazard.ucerf3.subsections import ALONG, LENGTH, ORIGIN
 
 # Cascadia is another plate boundary, and none of its great earthquakes is in any catalog.
-KINDS = ("faults", "background", "zones", "deep")
+# The neighbours count where they lie in the region, as the catalog's earthquakes do.
+KINDS = ("faults", "background", "zones", "deep", "neighbours")
 SURFACE_RUPTURE = 6.5  # the least magnitude that a trench is taken to record
 NEAR = Settings(max_distance=30)
 
@@ -95,17 +96,20 @@ def seismicity(
     )
 
 
-def background_by_cell(model: SourceModel, cell: float) -> dict[tuple[int, int], float]:
-    """The annual rate of background earthquakes from M 5, by the column and row of cells `cell`° wide."""
+def background_by_cell(
+    model: SourceModel, cell: float, kinds: tuple[str, ...] = ("background",)
+) -> dict[tuple[int, int], float]:
+    """The annual rate of gridded earthquakes from M 5, by the column and row of cells `cell`° wide."""
     found: dict[tuple[int, int], float] = defaultdict(float)
-    for weight, source in model.chosen(("background",)):
+    for weight, source in model.chosen(kinds):
         if isinstance(source, MechanismGrid):
             rates = source.rates[:, source.magnitudes >= 5].sum(axis=1) * source.shares.sum(axis=1)
-        else:
-            assert isinstance(source, GridSource)
+        elif isinstance(source, GridSource):
             magnitudes, halves = _binned(source, source.magnitudes, source.rates)
             by_bin = (halves * (magnitudes >= 5)).reshape(-1, len(source.rates)).sum(axis=0)
             rates = source.cell_rates * np.r_[0, by_bin.cumsum()][source.counts]
+        else:
+            continue
         for lon, lat, rate in zip(source.lons.tolist(), source.lats.tolist(), rates.tolist(), strict=True):
             found[round(lon / cell), round(lat / cell)] += weight * rate
     return dict(found)
@@ -132,7 +136,7 @@ def rate_at_site(model: SourceModel, section: str, lon: float, lat: float) -> fl
     """The annual rate of earthquakes from M 6.5 that break a section where it passes a site."""
     found = [
         (away, weight * rate)
-        for weight, source in model.chosen(("faults",))
+        for weight, source in model.chosen(("faults", "neighbours"))
         for away, rate in _passing(source, section, lon, lat)
     ]
     # Sources over one section have traces of their own, a few km apart at most.

@@ -1,7 +1,7 @@
 """Which corrections to a published model a state holds, and which it lacks."""
 
-from faultdb.faults.models import Changeset
-from faultdb.faults.selectors.states import State, loaded_ancestor
+from faultdb.faults.models import Changeset, Version
+from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_before, state_of
 
 
 def errata_of(state: State) -> list[Changeset]:
@@ -24,10 +24,27 @@ def missing_errata(state: State) -> list[str]:
     if state.version == published:
         return [f"{state} lacks {describe(each)}. The corrected model is {published}." for each in missing]
     remedy = (
-        f"It was forked before that. To take it in, fork {published} again and repeat the edits that "
+        f"To take it in, fork {published} again and repeat the edits that "
         f"`faultdb diff {loaded_ancestor(state)} {state.version}` lists."
     )
     return [f"{state.version} lacks {describe(each)}. {remedy}" for each in missing]
+
+
+def lacking_errata(states: list[State]) -> list[State]:
+    """Those of the states that lack an erratum, in two queries however many there are."""
+    errata = list(Changeset.objects.filter(is_erratum=True))
+    loaded = set(Version.objects.filter(is_loaded=True).values_list("pk", flat=True))
+
+    def lacks(state: State) -> bool:
+        ancestor = next((version for version, _ in state.history if version in loaded), None)
+        return any(each.version_id == ancestor and not state.contains(each) for each in errata)
+
+    return list(filter(lacks, states))
+
+
+def across_errata(state: State, errata: list[Changeset]) -> State:
+    """The published model with these errata if the state lacks them, and before them if it holds them."""
+    return find_state(str(state_before(errata[0]))) if state.contains(errata[0]) else state_of(errata[-1])
 
 
 def differing_errata(old: State, new: State) -> list[Changeset]:

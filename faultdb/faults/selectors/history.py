@@ -61,7 +61,9 @@ def timeline(section: Section) -> list[Moment]:
     untouched = Version.objects.filter(status=Version.Status.PUBLISHED).exclude(
         pk__in={entry.changeset.version_id for entry in entries}
     )
-    heads = untouched.annotate(last=Max("changesets__number")).values("last")
+    # An erratum that left the section alone says nothing of when the version took it up.
+    last = Max("changesets__number", filter=Q(changesets__is_erratum=False))
+    heads = untouched.annotate(last=last).values("last")
     for changeset in Changeset.objects.filter(number__in=heads).select_related("version"):
         if revision := revision_as_of(changeset.version, changeset.number):
             moments.append(Moment(changeset.version, changeset, "kept", revision, revision, [], []))

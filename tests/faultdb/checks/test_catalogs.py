@@ -102,7 +102,9 @@ def test_the_offered_draft_fills_the_east_and_leaves_the_coast(faultdb):
     source = find_source(find_state("1996-eastern"), "background-eastern")
     assert source.notes.startswith("Derived, not published")
     assert {citation.reference.key for citation in source.citations.all()} == {"petersen1996", "weichert1980"}
-    assert "is derived from a catalog" in run_check(Case.of(find_states("1996-eastern")), "damage").notes[1]
+    notes = " ".join(run_check(Case.of(find_states("1996-eastern")), "damage").notes)
+    assert "is derived from a catalog" in notes
+    assert "eastern California is low" not in notes
 
 
 def test_a_background_is_replaced_and_never_counted_twice(faultdb):

@@ -83,6 +83,39 @@ def test_a_spectrum_reaches_as_far_as_the_model_and_flags_what_the_soil_table_la
     assert "NEHRP table has no factor" in faultdb.said
 
 
+def test_a_class_on_ucerf3_is_its_models_at_the_classes_vs30(faultdb, column):
+    options = ["fm3.1", "--site", "Los Angeles", "--imt", "SA0.2"]  # a period that the NEHRP table lacks
+    (row,) = faultdb.json("spectrum", *options, "--site-class", "D")
+    assert "Class D is computed at a Vs30 of 270 m/s" in faultdb.said
+    (direct,) = faultdb.json("spectrum", *options, "--vs30", "270")
+    assert (row["soil_g"], row["soil_vs30"]) == (direct["value_g"], 270)
+    assert row["soil_g"] == pytest.approx(row["value_g"] * row["soil_factor"])
+    assert column(*options, "--site-class", "D")[1] == pytest.approx([row["soil_g"]], rel=1e-6)
+
+
+def test_a_gmm_with_site_terms_uses_them_and_the_old_recipes_do_not(faultdb):
+    options = ["1996", PASADENA, "--imt", "SA1.0", "--site-class", "C"]
+    assert faultdb.json("spectrum", *options)[0]["soil_vs30"] is None
+    assert "times the NEHRP factors" in faultdb.said
+    assert faultdb.json("spectrum", *options, "--gmm", "Sadigh97")[0]["soil_vs30"] == 560
+    assert "Only rock is told from soil in Sadigh97 (above 750 m/s)" in faultdb.said
+
+
+def test_a_raster_goes_into_site_terms_at_each_points_own_vs30(faultdb, column, tmp_path):
+    speeds = [150, 2000, 0, *np.geomspace(190, 1400, 14).round()]
+    layout = {"width": len(speeds), "height": 1, "count": 1, "dtype": "int16", "crs": "EPSG:4326"}
+    where = rasterio.Affine(0.05, 0, -118.525, 0, -0.1, 34.2)
+    with rasterio.open(tmp_path / "vs30.tif", "w", transform=where, **layout) as file:
+        file.write(np.array([[speeds]], "int16"))
+    options = ["1996", "--box=-118.5,34.15,-117.7,34.15", "--gmm", "BJF97", "--sources", "faults", "--full"]
+    soil = column(*options, "--vs30-raster", tmp_path / "vs30.tif")[1]
+    assert "2 of 17 points have no value" in faultdb.said
+    assert "below 180 m/s, and is taken as 180" in faultdb.said
+    assert np.isnan(soil[1:3]).all()
+    for point, vs30 in ((0, 180), (6, speeds[6]), (16, 1400)):
+        assert soil[point] == pytest.approx(column(*options, "--vs30", vs30)[1][point], rel=0.005)
+
+
 def test_the_six_cities_on_alluvium_rank_as_the_1996_paper_says(faultdb):
     cities = ["San Bernardino", "Eureka", "San Francisco", "Los Angeles", "San Diego", "Sacramento"]
     rows = faultdb.csv("curve", "1996", "--vs30", "alluvium", "--levels", "0.4", "--site", *cities)

@@ -6,10 +6,13 @@ from django.db import connection
 
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset, Deformation, StudySite, Version
-from faultdb.faults.selectors.sections import as_record, revisions, with_citations
+from faultdb.faults.selectors.history import timeline
+from faultdb.faults.selectors.sections import as_record, find_section, revisions, with_citations
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import find_state
-from faultdb.formats.records import SECTION_FIELDS
+from faultdb.faults.services.changesets import append_changeset
+from faultdb.faults.services.review import publish
+from faultdb.formats.records import SECTION_FIELDS, Change
 from faultdb.published import catalog, loading
 
 
@@ -40,7 +43,16 @@ def test_ucerf3_has_its_sites_and_deformation_models(db):
 def test_loading_again_changes_nothing(db, archives):
     before = Changeset.objects.count()
     loading.load_published(archives)
+    loading.append_errata(archives)
     assert Changeset.objects.count() == before
+
+
+def test_history_dates_a_kept_section_by_the_last_changeset_that_is_no_erratum(draft, author):
+    publish(draft, author=author)
+    published = find_state("draft")
+    append_changeset(published.version, Change("Erratum: a test."), "faultdb", is_erratum=True)
+    (kept,) = [moment for moment in timeline(find_section("raymond")) if moment.version == draft]
+    assert (kept.action, kept.state) == ("kept", published)
 
 
 def test_a_failure_part_way_leaves_nothing(db, archives, monkeypatch):

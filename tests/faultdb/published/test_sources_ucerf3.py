@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from faultdb.published import catalog
+from faultdb.published.errata import ERRATA
 from faultdb.published.sources_ucerf3 import DEFORMATION_WEIGHTS, expand_runs
 from hazard.geometry import distance
 from hazard.ucerf3.tree import RuptureTree
@@ -59,6 +60,37 @@ def test_deformation_ratios_have_a_weighted_mean_of_one(archives):
     mean = sum(weight * arrays[f"slip_ratio_{model}"] for model, weight in DEFORMATION_WEIGHTS.items())
     assert mean == pytest.approx(1, abs=1e-4)
     assert arrays["slip_ratio_abm"].std() > 0.1
+
+
+def test_the_neighbours_are_the_2023_sources_that_ucerf3_lacks(archives):
+    ruptures, grid = (source(archives, "3.1", f"neighbours-{part}") for part in ("ruptures", "grid"))
+    assert len(ruptures.arrays["rate"]) == 68_557
+    assert ruptures.arrays["rate"].sum(dtype=float) == pytest.approx(0.0574, abs=5e-5)
+    assert len(grid.arrays["lon"]) == 18_938
+    assert grid.arrays["rate"].sum(dtype=float) == pytest.approx(4.594, abs=5e-4)
+
+    def cells(record):
+        return {
+            (round(10 * x), round(10 * y))
+            for x, y in zip(record.arrays["lon"], record.arrays["lat"], strict=True)
+        }
+
+    assert not cells(grid) & cells(source(archives, "3.1", "ucerf3-grid"))
+    spanned = {span.section for span in ruptures.spans}
+    assert spanned == {"genoa", "south-klamath-lake-east"}
+    assert not spanned & {span.section for span in source(archives, "3.1", "ucerf3-ruptures").spans}
+
+
+@pytest.mark.parametrize("model", ["fm3.1", "fm3.2"])
+def test_the_erratum_replaces_cascadia_and_leaves_the_sections(archives, model):
+    before, after = catalog.state_before(ERRATA[0], model, archives), catalog.state(model, archives)
+    forms = [{(s.source.kind, s.source.form) for s in state.sources.values()} for state in (before, after)]
+    assert forms[0] - forms[1] == {("cascadia", "interface")}
+    assert {kind for kind, _ in forms[1] - forms[0]} == {"cascadia", "neighbours"}
+    assert before.sections == after.sections
+    interface = [s.source for s in after.sources.values() if s.source.kind == "cascadia"]
+    rate = sum(s.weight * row["rate"] for s in interface for row in s.parameters["ruptures"])
+    assert rate == pytest.approx(0.0033068, rel=1e-4)  # the sum over the USGS's input files
 
 
 def test_holds_the_grid(archives):

@@ -3,8 +3,10 @@ from collections import defaultdict
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
+from faultdb.faults.models import SourceEntry
 from faultdb.faults.selectors.diff import Diff, diff
 from faultdb.faults.selectors.documents import diff_document
+from faultdb.faults.selectors.errata import describe, differing_errata, missing_errata
 from faultdb.faults.selectors.states import find_state
 from faultdb.formats.values import as_text
 
@@ -23,6 +25,10 @@ class Command(StoreCommand):
             f"{len(getattr(difference, part))} {part}" for part in ("added", "removed", "changed")
         )
         self.say(f"{difference.old} → {difference.new}: {counts}.")
+        for erratum in differing_errata(difference.old, difference.new):
+            slugs = SourceEntry.objects.filter(changeset=erratum).values_list("slug", flat=True)
+            self.say(f"These sources differ by {describe(erratum)}: {', '.join(sorted(slugs))}.")
+        self.warn(missing_errata(difference.new))
 
 
 def _rows(difference: Diff) -> list[dict[str, str]]:

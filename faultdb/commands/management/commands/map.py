@@ -1,6 +1,10 @@
 from argparse import ArgumentParser
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import hazard
 from faultdb.commands import options as shared
@@ -11,10 +15,12 @@ from faultdb.formats.maps import Map, check_map_destination, write_map
 from faultdb.formats.vs30 import sample_vs30
 from faultdb.runs import maps, selectors
 from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.runs.computing import compute_here
+from faultdb.runs.computing import compute_here, compute_model
+from faultdb.runs.errata import intermediate_model
 from faultdb.runs.models import Result
-from faultdb.runs.products import check_firm_rock, notes_on, site_documents
+from faultdb.runs.products import model_notices, notes_on, site_documents
 from faultdb.runs.services import finish_run, start_run
+from faultdb.runs.soil import Soil
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 
@@ -34,12 +40,8 @@ class Command(StoreCommand):
         shared.add_site_arguments(parser)
         parser.add_argument("--full", action="store_true", help="compute every source; ignore stored results")
         soil = parser.add_mutually_exclusive_group()
-        soil.add_argument(
-            "--site-class", type=str.upper, choices=list("BCDE"), help="apply its NEHRP factors"
-        )
-        soil.add_argument(
-            "--vs30-raster", type=Path, metavar="FILE.tif", help="apply each cell's NEHRP factors"
-        )
+        soil.add_argument("--site-class", type=str.upper, choices=list("BCDE"), help="on that NEHRP class")
+        soil.add_argument("--vs30-raster", type=Path, metavar="FILE.tif", help="on each cell's Vs30")
         other = parser.add_mutually_exclusive_group()
         other.add_argument("--ratio-to", metavar="VERSION", help="divide by that version's map")
         other.add_argument("--difference-from", metavar="VERSION", help="subtract that version's map")
@@ -54,16 +56,35 @@ class Command(StoreCommand):
         spec = Spec(self.area(subject), settings, product, options["poe"], options["years"])
         other_name = options["ratio_to"] or options["difference_from"]
         other = Subject.find(other_name) if other_name else None
-        self.warn(dict.fromkeys(note for one in (subject, other) if one for note in notes_on(one, spec)))
-        self.soil = self.checked_soil(spec)
+        subjects = [subject, other] if other else [subject]
+        self.soil = self.checked_soil(spec, subjects)
+        notes = dict.fromkeys(note for one in subjects for note in notes_on(one, spec))
+        self.warn(notes)
 
         grid = self.map_of(subject, spec)
-        if other:
-            measure = "ratio" if options["ratio_to"] else "difference"
-            grid = maps.compared(self.map_of(other, spec), grid, str(other), measure)
-        write_map(grid, options["out"])
-        self.warn(grid.notes)
-        self.say(f"Wrote {options['out']}: {grid.title}, {len(grid.points):,} points.")
+        files = self.comparison(other, subject, spec, grid) if other else {options["out"]: grid}
+        self.warn(note for note in files[options["out"]].notes if note not in notes)
+        for path, each in files.items():
+            write_map(each, path)
+            title = each.title.replace("\n", ". ")
+            self.say(f"Wrote {path}: {title}, {len(each.points):,} points.")
+
+    def comparison(self, old: Subject, new: Subject, spec: Spec, after: Map) -> dict[Path, Map]:
+        """The whole change. If an erratum lies between the two, its part and the edits' go beside it."""
+        out, measure = self.options["out"], "ratio" if self.options["ratio_to"] else "difference"
+        notices = [notice for one in (new, old) for notice in model_notices(one)[:1]]
+        before, after = self.map_of(old, spec), replace(after, notes=[*notices, *after.notes])
+        whole, files = maps.compared(before, after, str(old), measure), {}
+        if between := intermediate_model(old, new):
+            if between.digest == new.model().digest:
+                note = "All of this change is an erratum's."
+            else:
+                parts = maps.parts_of_change(before, self.motion_of(between, spec), after, str(old), measure)
+                files = {out.with_suffix(f".{key}{out.suffix}"): part for key, part in parts.items()}
+                names = " and ".join(path.name for path in files)
+                note = f"This change is partly an erratum's. Its part and the edits' are in {names}."
+            whole = replace(whole, notes=[note, *whole.notes])
+        return {out: whole} | files
 
     def area(self, subject: Subject) -> Area:
         box, spacing = self.options["box"], self.options["spacing"]
@@ -76,34 +97,42 @@ class Command(StoreCommand):
             return Area(DEFAULT_SPACING if spacing is None else spacing, (west, south, east, north))
         return default_area(subject, spacing)
 
-    def checked_soil(self, spec: Spec) -> dict[str, Any]:
-        """The arguments of maps.on_soil, tried before the long work."""
+    def checked_soil(self, spec: Spec, subjects: list[Subject]) -> Soil | None:
         site_class, raster = self.options["site_class"], self.options["vs30_raster"]
         if not (site_class or raster):
-            return {}
+            return None
         if spec.product != "curves":
-            raise Refusal("The NEHRP factors act on ground motion. For --dominant on soil, use --vs30.")
-        check_firm_rock(spec.settings)
-        soil = {"site_class": site_class, "vs30": sample_vs30(raster, spec.area.points()) if raster else None}
-        hazard.soil_motion(0.1, spec.settings.imts[0], **soil)
+            raise Refusal("Site classes act on ground motion. For --dominant on soil, use --vs30.")
+        soil = Soil(site_class, sample_vs30(raster, spec.area.points()) if raster else None)
+        for subject in subjects:
+            soil.check(subject.model(), spec.settings)
         return soil
 
     def map_of(self, subject: Subject, spec: Spec) -> Map:
+        is_full, asked = self.options["full"], (self.options["poe"], self.options["years"])
         with self.progress(f"Tiles of {subject}") as report:
 
-            def stored() -> Result:
+            def stored(spec: Spec) -> Result:
                 return finish_run(start_run(subject, spec, author=Author.command_line()), report)
 
+            def curves(spec: Spec) -> selectors.Curves:
+                return compute_here(subject, spec, report) if is_full else selectors.curves(stored(spec))
+
             if spec.product == "dominant":
-                full = self.options["full"]
+                points = spec.area.points()
                 found = (
-                    site_documents(subject, spec, spec.area.points())
-                    if full
-                    else selectors.documents(stored())
+                    site_documents(subject, spec, points) if is_full else selectors.documents(stored(spec))
                 )
                 return maps.dominant_map(subject, spec, found, self.options["dominant"])
-            curves = (
-                compute_here(subject, spec, report) if self.options["full"] else selectors.curves(stored())
-            )
-        grid = maps.hazard_map(subject, curves, self.options["poe"], self.options["years"])
-        return maps.on_soil(grid, spec.settings.imts[0], **self.soil) if self.soil else grid
+            if self.soil:
+                return maps.soil_map(subject, spec, self.soil, curves, *asked)
+            return maps.hazard_map(subject, curves(spec), *asked)
+
+    def motion_of(self, model: hazard.SourceModel, spec: Spec) -> np.ndarray:
+        """For a model that is no state of the store, and so has no stored result."""
+        asked = self.options["poe"], self.options["years"]
+        with self.progress("Tiles of the erratum's part") as report:
+            curves = partial(compute_model, model, report=report)
+            if self.soil:
+                return self.soil.motion(model, spec, curves, *asked)[0]
+            return curves(spec).ground_motion(*asked)

@@ -5,6 +5,12 @@ import hazard
 from faultdb.commands.base import StoreCommand
 from faultdb.commands.options import add_kinds_argument
 from faultdb.runs.subjects import Subject
+from hazard.rates import NEIGHBOURS
+
+INCLUDED = "These rates include the neighbours, which lie mostly outside California."
+LEFT_OUT = (
+    "These rates leave out the neighbours, the sources beyond California. `--sources neighbours` lists those."
+)
 
 
 class Command(StoreCommand):
@@ -20,6 +26,9 @@ class Command(StoreCommand):
         subject = Subject.find(options["model"])
         section = None if options["section"] is None else subject.find_section(options["section"])
         magnitudes, rates = hazard.cumulative_rates(subject.model(), options["sources"], section)
+        self.warn(subject.missing_errata())
+        if section is None and subject.model().chosen((NEIGHBOURS,)):
+            self.say(INCLUDED if NEIGHBOURS in (options["sources"] or ()) else LEFT_OUT)
         self.emit(
             [
                 {"magnitude": round(float(magnitude), 2), "cumulative_annual_rate": float(rate)}

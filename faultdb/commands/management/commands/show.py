@@ -3,6 +3,7 @@ from typing import Any
 
 from faultdb.commands.base import StoreCommand
 from faultdb.faults.selectors.documents import section_document
+from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.provenance import provenance
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
@@ -19,6 +20,7 @@ class Command(StoreCommand):
         state = find_state(options["model"])
         revision = find_revision(state, options["section"])
         document = section_document(state, revision)
+        self.warn(missing_errata(state))
         if self.format != "table":
             self.emit([document], document=document)
             return

@@ -3,9 +3,8 @@ from typing import Any
 
 from faultdb.commands import options as shared
 from faultdb.commands.base import StoreCommand
-from faultdb.runs.computing import compute_here
-from faultdb.runs.products import notes_on, spectral_settings, spectrum_rows
 from faultdb.runs.specs import Spec
+from faultdb.runs.spectra import site_spectra, spectral_settings
 from faultdb.runs.subjects import Subject
 
 
@@ -18,7 +17,7 @@ class Command(StoreCommand):
         shared.add_site_arguments(parser)
         shared.add_probability_arguments(parser)
         parser.add_argument(
-            "--site-class", type=str.upper, choices=list("BCDE"), help="add NEHRP soil values"
+            "--site-class", type=str.upper, choices=list("BCDE"), help="add the values on that NEHRP class"
         )
         shared.add_settings_arguments(parser)
 
@@ -27,16 +26,18 @@ class Command(StoreCommand):
         settings = settings if options["imt"] else spectral_settings(subject, settings)
         sites, asked = shared.read_site_options(options), (options["poe"], options["years"])
         spec = Spec(shared.area_of(sites), settings, "curves", *asked)
-        self.warn(notes_on(subject, spec))
         with self.progress("Tiles") as report:
-            rates = compute_here(subject, spec, report).rates
+            spectra = site_spectra(subject, spec, options["site_class"], report)
+        self.warn(spectra.notes)
         rows = [
             {"site": site.name, "lon": site.lon, "lat": site.lat} | row
-            for site, curves in zip(sites, rates, strict=True)
-            for row in spectrum_rows(settings, curves, *asked, options["site_class"])
+            for index, site in enumerate(sites)
+            for row in spectra.rows(index, *asked)
         ]
         if any(row["value_g"] is None for row in rows):
             self.warn(["Where value_g is empty, that probability is off the hazard curve."])
         if options["site_class"] and any(row["soil_g"] is None for row in rows):
-            self.warn(["Where soil_g is empty, the NEHRP table has no factor for that period or motion."])
+            why = "the NEHRP table has no factor for that period or motion"
+            why = why if spectra.on_soil is None else "that probability is off the hazard curve"
+            self.warn([f"Where soil_g is empty, {why}."])
         self.emit(rows)

@@ -1,11 +1,15 @@
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
-from faultdb.faults.selectors.versions import version_summaries
+from faultdb.faults.selectors.errata import lacking_errata, missing_errata
+from faultdb.faults.selectors.versions import heads, version_summaries
 
 
 class Command(StoreCommand):
     help = "List the fault models and drafts."
 
     def run(self, **options: Any) -> None:
-        self.emit(version_summaries(), brief=["slug", "status", "sections", "parent", "changeset", "name"])
+        states = heads()
+        brief = ["slug", "status", "sections", "parent", "changeset", "name"]
+        self.emit(version_summaries(states), brief)
+        self.warn(note for state in lacking_errata(states) for note in missing_errata(state))

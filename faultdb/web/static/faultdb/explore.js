@@ -96,6 +96,7 @@ function showMap() {
       page.state = status.state;
       byId("last-change").textContent = `Last change, by ${status.author}: ${status.reason}`;
       htmx.trigger(filters, "refresh");
+      if (byId("notices")) htmx.trigger("#notices", "refresh");
       askPoint?.();
     }
     state = status.state;
@@ -110,7 +111,8 @@ function showMap() {
     await grid.show(source, isChange ? "Change in PGA (%)" : "PGA (g)", isChange ? "%" : " g");
     const unfinished = [own, parent].find((run) => run && !run.is_current);
     grid.dim(Boolean(unfinished));
-    if (unfinished) sayUnfinished(unfinished, wanted ? `Stale: this is the map of ${wanted}. ` : "");
+    const engine = wanted === own.state && !own.is_current ? " by an earlier engine" : "";
+    if (unfinished) sayUnfinished(unfinished, wanted ? `Stale: this is the map of ${wanted}${engine}. ` : "");
     else say("current", `Current: computed from ${own.state}.`);
     return !unfinished || unfinished.status === "failed";
   }

@@ -1,0 +1,185 @@
+"""A store as the first release left it, with drafts and maps and no erratum, opened by this one."""
+
+import csv
+import html
+
+import pytest
+from django.core.management import call_command
+from django.db import connection, transaction
+
+import hazard
+from faultdb.faults.authors import Author
+from faultdb.faults.models import Changeset, Reference, Version
+from faultdb.faults.selectors.errata import missing_errata
+from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.sources import source_revisions
+from faultdb.faults.selectors.states import find_state
+from faultdb.faults.services.changesets import append_changeset
+from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.review import publish
+from faultdb.faults.services.sections import Edit, edit_sections
+from faultdb.formats.records import Change, CitedSource
+from faultdb.operations import tables
+from faultdb.operations.integrity import damage
+from faultdb.published import loading
+from faultdb.runs import selectors, services
+from faultdb.runs.areas import Area
+from faultdb.runs.errata import intermediate_model
+from faultdb.runs.models import Run
+from faultdb.runs.specs import Spec
+from faultdb.runs.subjects import Subject
+from hazard.records import SourceRecord, Span
+from tests.conftest import Commands
+
+AUTHOR = Author("tester")
+WHY = {"author": AUTHOR, "reason": "A test"}
+GENOA = (-119.85, 38.9)
+SITE, LACKS = "--site={},{}".format(*GENOA), "lacks the erratum fm3.1@"
+
+
+def take_back_the_errata():
+    first = Changeset.objects.filter(is_erratum=True).first().number
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        for table in ("seal", "citation", "sourceentry", "sourcerevision"):
+            cursor.execute(f"DELETE FROM faults_{table} WHERE changeset_id >= %s", [first])
+        cursor.execute("DELETE FROM faults_changeset WHERE number >= %s", [first])
+        cursor.execute("DELETE FROM faults_reference WHERE key IN ('petersen2020', 'field2024')")
+    call_command("migrate", "faults", "0005", verbosity=0)
+
+
+def edit_genoa_as_the_release_did():
+    """No rupture lay on Genoa, so the edit gave it a class B source."""
+    draft = fork(find_state("fm3.1"), "old", author=AUTHOR)
+    edit_sections(draft, [Edit("genoa", {"slip_rate": 1.0})], **WHY)
+    section = find_revision(find_state("old"), "genoa").as_section()
+    source = SourceRecord("genoa", section.name, "faults", "class-b", spans=(Span("genoa", section),))
+    with transaction.atomic():
+        append_changeset(draft, Change("A test", sources=(CitedSource(source),)), AUTHOR.name)
+
+
+def map_by_the_earlier_engine(name):
+    subject, spec = Subject.find(name), Spec(Area(0.1, (-119.9, 38.9, -119.8, 38.9)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(hazard, "METHOD", "earlier")
+        run = services.start_run(subject, spec, author=AUTHOR)
+        services.finish_run(run)
+    Run.objects.filter(version=subject.states[0].version).exclude(pk=run.pk).delete()
+    Run.objects.filter(pk=run.pk).update(requested_by="")
+
+
+@pytest.fixture(scope="module")
+def upgraded(copy_of_store, django_db_blocker, archives):
+    """Yields fm3.1 as it was. The tests share the store, so each adds only versions of its own."""
+    name = copy_of_store()
+    with django_db_blocker.unblock(), pytest.MonkeyPatch.context() as patch:
+        connection.close()
+        patch.setitem(connection.settings_dict, "NAME", name)
+        patch.setattr(loading, "Archives", lambda **_: archives)
+        take_back_the_errata()
+        released = find_state("fm3.1")
+        edit_genoa_as_the_release_did()
+        publish(fork(find_state("old"), "ours", author=AUTHOR), author=AUTHOR)
+        mojave = fork(find_state("2002"), "mojave", author=AUTHOR)
+        edit_sections(mojave, [Edit("san-andreas-mojave", {"slip_rate": 0.0})], **WHY)
+        map_by_the_earlier_engine("old")
+        Reference.objects.create(key="field2024", authors="Field, A.", year=2024, title="A curator's own")
+        assert not loading.is_prepared()
+        loading.prepare_store()
+        yield released
+        connection.close()
+
+
+@pytest.fixture
+def faultdb(upgraded):
+    return Commands()
+
+
+def test_the_erratum_is_appended_and_history_stays_whole(upgraded):
+    assert loading.is_prepared()
+    with tables.snapshot():
+        assert damage() == []
+    errata = list(Changeset.objects.filter(is_erratum=True))
+    assert [erratum.version.slug for erratum in errata] == ["fm3.1", "fm3.2"]
+    assert {c.reference.key for c in errata[0].citations.all()} == {"petersen2020", "field2024-2"}
+    assert find_state(f"fm3.1@{errata[0].number - 1}") == upgraded
+    kinds = [{s.kind for s in source_revisions(state)} for state in (upgraded, find_state("fm3.1"))]
+    assert kinds[1] - kinds[0] == {"neighbours"}
+
+
+def test_whatever_lacks_the_erratum_says_so_and_a_new_fork_has_it(upgraded, faultdb, client):
+    fork(find_state("fm3.1"), "fresh", author=AUTHOR)
+    behind = {v.slug for v in Version.objects.all() if missing_errata(find_state(v.slug))}
+    assert behind == {"old", "ours"}
+    assert "The corrected model is fm3.1" in missing_errata(upgraded)[0]
+    assert f"faultdb diff {upgraded} old" in missing_errata(find_state("old"))[0]
+    for command in (["versions"], ["show", "old", "genoa"], ["diff", "fm3.1", "old"], ["curve", "old", SITE]):
+        faultdb(*command)
+        assert f"old {LACKS}" in faultdb.said, command
+    for page in ("/versions/old/", "/versions/old/sections/genoa/", "/compare/?a=fm3.1&b=old"):
+        assert f"old {LACKS}" in client.get(page).text, page
+    assert client.get("/").text.count("lacks an erratum") == 2
+    assert LACKS not in client.get("/versions/fresh/").text
+
+
+def test_an_old_map_is_stale_and_is_computed_again_from_the_state_it_descends_from(upgraded, client):
+    state = find_state("old")
+    earlier = selectors.latest_finished_map(state)
+    assert not selectors.is_current(earlier)
+    page = client.get(f"/runs/{earlier.pk}/").text
+    assert "by an earlier engine" in page
+    assert f"old {LACKS}" in page
+    status = client.get("/versions/old/status.json").json()["map"]
+    assert (status["is_current"], status["shown"], status["status"]) == (False, str(state), "queued")
+
+    again = services.start_run(Subject.of(state), Spec.from_json(earlier.spec), author=AUTHOR)
+    result = services.finish_run(again)
+    assert result != earlier.result
+    assert result.base.changesets == [upgraded.changeset]
+    assert selectors.is_current(again)
+
+
+def test_an_old_edit_of_genoa_is_never_counted_twice(upgraded):
+    def rate(model):
+        return hazard.cumulative_rates(model, section="genoa")[1][0]
+
+    old, published = Subject.find("old"), Subject.find("fm3.1")
+    assert rate(old.model()) > rate(Subject.of(upgraded).model()) == 0
+    edit_sections(
+        fork(find_state("fm3.1"), "again", author=AUTHOR), [Edit("genoa", {"slip_rate": 1.0})], **WHY
+    )
+    with_neighbours = rate(intermediate_model(old, published))
+    assert with_neighbours == pytest.approx(rate(Subject.find("again").model()))
+    assert with_neighbours < rate(published.model())
+
+
+def test_a_change_shows_the_erratums_part_apart(upgraded, faultdb, client, tmp_path):
+    def parts(old, new):
+        change = faultdb.json("change", old, new, SITE)
+        found = {part["slug"]: part["change_g"] for part in change["parts"]}
+        assert sum(found.values()) == pytest.approx(change["after_g"] - change["before_g"])
+        return found
+
+    (erratum,), (edit,) = parts(upgraded, "fm3.1").values(), parts(upgraded, "old").values()
+    assert erratum > 0.05
+    assert parts("fm3.1", "old") == pytest.approx({"erratum": -erratum, "genoa": edit})
+
+    faultdb("map", "old", SITE, "--difference-from", "fm3.1", "--out", tmp_path / "map.csv")
+    files = [(tmp_path / f"map{part}.csv").read_text().splitlines() for part in ("", ".erratum", ".edits")]
+    values = [float(next(csv.DictReader(lines))["difference_g"]) for lines in files]
+    assert values == pytest.approx([edit - erratum, -erratum, edit], abs=1e-5)
+
+    page = html.unescape(client.get("/compare/?a=fm3.1&b=old").text)
+    assert f'?a=fm3.1%40{upgraded.changeset}&b=old%40{find_state("old").changeset}">the edits alone' in page
+    assert "Erratum to the published model" in client.get(f"/compare/point/?a=fm3.1&b=old&{SITE[2:]}").text
+
+
+def test_an_old_draft_takes_a_site_class_and_says_what_its_cascadia_does(faultdb):
+    (row,) = faultdb.json("spectrum", "old", "--site", "Eureka", "--imt", "SA1.0", "--site-class", "D")
+    assert row["soil_factor"] > 1.3
+    assert "Youngs97 (above 520 m/s)" in faultdb.said
+
+
+def test_an_old_edit_of_a_segment_follows_the_present_rules(faultdb):
+    rates = faultdb.json("rates", "mojave", "--section", "san-andreas-mojave")
+    assert rates == [{"magnitude": 5.0, "cumulative_annual_rate": 0.0}]
