@@ -6,6 +6,7 @@ from verification import (
     class_b,
     coast_and_borders,
     design_maps,
+    edits,
     interface_tables,
     nga_tables,
     older_tables,
@@ -37,6 +38,18 @@ def _totals() -> tuple[str, list[Comparison]]:
     return text, [coast_and_borders.compare_totals()]
 
 
+def _edits() -> tuple[str, list[Comparison]]:
+    above = """UCERF3's two fault models were inverted apart, so each is an outside check on an edit of the
+    other. Every section that differs is edited, added or retired, and PGA at 2% in 50 years is compared with
+    the published model's at the middles of those sections and in the largest towns beside them. The weights
+    of [the fit](method-ucerf3.md#the-fit) were chosen with `fm3.1` into `fm3.2` and the last row in view.
+    No weight was chosen on the other direction, but it is not wholly held out: the trial that the method
+    comes from had seen both, and a miss there showed that new sections lacked UCERF3's aseismic tenth."""
+    below = """The limits are on the mean errors at the sections. They were set from that trial, so they
+    guard against a step back, and do not show that the estimates are good enough for any one use."""
+    return "\n\n".join([paragraph(above), edits.table(), paragraph(below)]), edits.comparisons()
+
+
 PARTS = {
     "curves": Part(
         "Hazard curves",
@@ -55,6 +68,7 @@ PARTS = {
             Campbell97 and CB03 are up to 7% higher beside such faults.""",
         ),
     ),
+    "edits": Part("Hazard after edits of UCERF3", Standing.OUTSIDE, _edits),
     "rates": Part(
         "Earthquake rates",
         Standing.OUTSIDE,

@@ -18,6 +18,7 @@ from hazard.ucerf3.solution import EditedSolution
 from hazard.ucerf3.subsections import Piece
 
 MODELLED_SHARE = 0.85  # of a recorded slip rate, which is about what the published ruptures give
+SEISMIC_SHARE = 0.9  # of a recorded area, as for nine in ten of the published sections with no creep
 WHOLE_SHARE = 0.25  # of the moment, for the rupture of the whole section
 MOST_SUBSECTIONS = 100  # of one section; the ruptures' memberships grow with its cube
 
@@ -63,7 +64,10 @@ class Additions:
             azimuth = section.dip_azimuth
             if azimuth is None:
                 azimuth = (strike + (90 if panel.dip <= 90 else -90)) % 360
-            dip, aseismicity = min(panel.dip, 180 - panel.dip), section.aseismicity or 0.0
+            dip, aseismicity = (
+                min(panel.dip, 180 - panel.dip),
+                1 - SEISMIC_SHARE * (1 - (section.aseismicity or 0.0)),
+            )
             depths = panel.top, panel.top + panel.width * math.sin(math.radians(dip))
             trace = cut_trace(panel.trace, *of_section)
             self.pieces.append(Piece(first + place, trace, *depths, dip, azimuth, aseismicity))

@@ -106,7 +106,15 @@ class SubsectionEdits:
         # What is left of rounding must not set a split section's parts apart.
         self.slip_ratio[subsection] = float(f"{self.slip_ratio[subsection]:.12g}")
         if len(kept) < len(parts) or not all(_same_surface(part.baseline, now) for part, now in kept):
-            self.pieces[subsection] = [self._piece(subsection, part, now) for part, now in kept]
+            pieces, published = (
+                [self._piece(subsection, *each) for each in kept],
+                self._published.piece(subsection),
+            )
+            is_as_published = pieces[0].trace == published.trace and np.allclose(
+                pieces[0][2:], published[2:], 0, 1e-9
+            )
+            if not is_as_published:
+                self.pieces[subsection] = pieces
 
     def _tell(self, part: Part, message: str) -> None:
         name = part.now.name if part.now and part.now.name else part.section

@@ -11,7 +11,7 @@ from hazard.ucerf3.constraints import Fit, site_rates
 from hazard.ucerf3.rupture_set import RuptureSet
 
 # In percent, over both directions of the test in verification/edits.py, which holds these figures.
-TESTED_ERROR, WORST_TESTED_ERROR, ERROR_OF_NO_EDIT = 6, 40, 9
+TESTED_ERROR, WORST_TESTED_ERROR, ERROR_OF_NO_EDIT = 6, 41, 9
 ESTIMATE_ERROR = (
     "This hazard is an estimate from a fit to UCERF3's published rates, not a new inversion. In a test that "
     f"edited each UCERF3 fault model into the other, such estimates of PGA on the edited faults were off by "

@@ -1,5 +1,6 @@
 import json
 import math
+import pickle
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -115,6 +116,26 @@ def test_a_fault_s_bounds_give_what_an_edit_to_them_gives(v1996):
     )
     assert spread.low_g < fault.low_g < spread.level_g < fault.high_g < spread.high_g
     json.dumps(asdict(spread), allow_nan=False)
+
+
+def test_the_bounds_of_a_long_fault_s_sections_give_what_their_edits_give(v2002):
+    palmdale = (-118.12, 34.58)
+    faults = {fault.slug: fault for fault in hazard.slip_rate_spread(v2002.model, *palmdale).faults}
+    # No rupture is credited to Cholame, and yet its slip moves the hazard.
+    assert faults["san-andreas-cholame"].share == 0 < faults["san-andreas-cholame"].variance_share
+    for fault in (faults["san-andreas-mojave"], faults["san-andreas-cholame"]):
+        drafts = [
+            v2002.edit(fault.slug, slip_rate=rate) for rate in (fault.slip_rate_min, fault.slip_rate_max)
+        ]
+        assert (fault.low_g, fault.high_g) == pytest.approx(
+            [motion(d.model, palmdale) for d in drafts], rel=1e-6
+        )
+
+
+def test_a_model_with_its_editor_survives_pickling(thrust):
+    model = pickle.loads(pickle.dumps(hazard.mix([(1, hazard.build_model("1996", [thrust]))])))
+    assert not hazard.slip_rate_spread(model, -118.3, 34.1).faults[0].scaled
+    assert hazard.slip_rate_spread(replace(model), -118.3, 34.1).faults[0].scaled
 
 
 def test_one_fault_s_bounds_are_two_sigmas_and_unbounded_faults_are_counted_apart(thrust, wrench):

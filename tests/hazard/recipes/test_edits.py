@@ -138,6 +138,15 @@ def test_a_long_rupture_follows_one_of_its_sections(v1996):
     assert reverse.moment_rate() == pytest.approx(v1996.moment_rate())
 
 
+def test_a_segment_s_own_slip_sets_its_hazard_and_its_neighbours_are_told_of(v2002):
+    mojave = v2002.sections["san-andreas-mojave"]
+    none, half = (v2002.edit(mojave.slug, slip_rate=share * mojave.slip_rate) for share in (0, 0.5))
+    assert none.motion(PALMDALE) < 0.35 * v2002.motion(PALMDALE)
+    assert_allclose(half.curve(PALMDALE), (none.curve(PALMDALE) + v2002.curve(PALMDALE)) / 2, 0.01, 1e-9)
+    assert any("Carrizo" in notice and "smaller and more frequent" in notice for notice in half.notices)
+    assert not said(v2002.edit(mojave.slug, slip_rate=2 * mojave.slip_rate), "frequent")
+
+
 def test_magnitude_alone_keeps_moment_and_recurrence_sets_the_rate(draft):
     larger = draft.edit("raymond", magnitude=6.7)
     assert larger.moment_rate("raymond") == pytest.approx(draft.moment_rate("raymond"))

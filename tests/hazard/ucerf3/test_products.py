@@ -35,3 +35,23 @@ def test_a_change_is_put_down_to_the_edited_fault(system):
     )
     assert change.parts[0].slug == "middle"
     assert change.after_g > 1.1 * change.before_g
+
+
+def test_the_faults_that_matter_are_edited_to_their_bounds_and_the_rest_are_scaled(system):
+    bounds = {
+        slug: {"slip_rate_min": s.slip_rate / 2, "slip_rate_max": s.slip_rate * 2}
+        for slug, s in system.sections.items()
+    }
+    site = (-118.42, 34.88)
+    faults = hazard.slip_rate_spread(system.model(**bounds), *site, poe=2).faults
+    assert [fault.scaled for fault in faults] == [fault.variance_share < 0.05 for fault in faults]
+    assert faults[-1].scaled
+    first = faults[0]
+    drafts = [
+        system.model(**{first.slug: {"slip_rate": rate}})
+        for rate in (first.slip_rate_min, first.slip_rate_max)
+    ]
+    curves = [hazard.hazard_curves(draft, *site)[0, 0] for draft in drafts]
+    assert (first.low_g, first.high_g) == pytest.approx(
+        hazard.ground_motion(hazard.DEFAULT_LEVELS, curves, 2)
+    )
