@@ -10,7 +10,7 @@ from tests.faultdb.curation.conftest import opened
 WHY = ("--reason", "A test")
 
 
-def test_every_face_shows_the_same_fit(faultdb, client, user_with):
+def test_every_face_shows_the_same_fit(faultdb, client, user_with, large_towns_only):
     faultdb("fork", "fm3.1", "faster")
     faultdb("edit", "faster", "rose-canyon", "slip_rate=4", *WHY)  # from 2 mm/yr
     document = faultdb.json("fit", "faster")

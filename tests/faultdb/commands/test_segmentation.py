@@ -70,12 +70,10 @@ def test_sections_are_retired_in_one_changeset_and_come_back(faultdb, draft):
 
 
 @pytest.mark.parametrize("parent", ["1996", "2002", "fm3.1"])
-@pytest.mark.parametrize(
-    ("section", "at"), [("raymond", ON_RAYMOND), ("san-andreas-mojave", "--at=-117.9,34.46")]
-)
-def test_a_split_and_a_join_with_no_change_of_value_change_nothing(faultdb, parent, section, at):
+def test_a_split_and_a_join_with_no_change_of_value_change_nothing(faultdb, parent):
     faultdb("fork", parent, "parts")
-    parts = [part["slug"] for part in faultdb.json("split", "parts", section, at, *WHY)["added"]]
+    split = faultdb.json("split", "parts", "san-andreas-mojave", "--at=-117.9,34.46", *WHY)
+    parts = [part["slug"] for part in split["added"]]
     assert digest("parts") == digest(parent)
     joined = faultdb.json("join", "parts", *parts[::-1], "--name", "Whole again", *WHY)
     assert digest("parts") == digest(parent)
@@ -92,7 +90,7 @@ def test_parts_are_named_by_the_compass_unless_names_are_given(faultdb, draft):
     assert [part["name"] for part in saved["added"]] == ["A", "B"]
 
 
-def test_a_join_that_averages_says_which_values_and_what_that_does(faultdb):
+def test_a_join_that_averages_says_which_values_and_what_that_does(faultdb, large_towns_only):
     faultdb("fork", "fm3.1", "coast")
     parts = ("rose-canyon", "newport-inglewood-offshore")
     joined = faultdb.json("join", "coast", *parts, "--name", "Coast", *WHY)

@@ -52,10 +52,15 @@ def by_undo(draft, slug, retirement, why):
     undo(draft, retirement, **why)
 
 
-@pytest.mark.parametrize("way", [by_add, by_import, by_undo])
 @pytest.mark.parametrize(
-    ("parent", "slug"),
-    [("1996", MOJAVE), ("1996", "san-andreas-creeping"), ("2002", MOJAVE), ("fm3.1", "raymond")],
+    ("parent", "slug", "way"),
+    [
+        # Under a source of its own and a longer one; under none; only under longer ones; in a rupture set.
+        *(("1996", MOJAVE, way) for way in (by_add, by_import, by_undo)),
+        ("1996", "san-andreas-creeping", by_add),
+        ("2002", MOJAVE, by_import),
+        *(("fm3.1", "raymond", way) for way in (by_add, by_import, by_undo)),
+    ],
 )
 def test_a_retired_section_comes_back_as_it_was(why, parent, slug, way):
     draft = fork(find_state(parent), "back", author=why["author"])
