@@ -16,6 +16,7 @@ from faultdb.runs.models import Run
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from hazard.products.change import SiteChange
+from hazard.ucerf3.report import ESTIMATE_ERROR
 
 Document = dict[str, Any]
 MOST_NOTICES = 10
@@ -27,10 +28,11 @@ def known(value: float) -> float | None:
 
 
 def model_notices(subject: Subject) -> list[str]:
-    """What a draft's edits have made the recipe assume: defaults, rebalancing, sections with no hazard."""
+    """What a draft's edits have made the recipe assume: defaults, the fit, sections with no hazard."""
     published = subject.published()
     usual = set(published.model().notices) if published else set()
     own = gathered(notice.message for notice in subject.model().notices if notice not in usual)
+    own.sort(key=lambda message: message != ESTIMATE_ERROR)  # pages and pictures may show only the first
     more = len(own) - MOST_NOTICES
     return own[:MOST_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
 

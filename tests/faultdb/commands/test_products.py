@@ -14,6 +14,7 @@ from faultdb.runs.areas import Area
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
+from hazard.ucerf3.report import ESTIMATE_ERROR
 
 PASADENA = "--site=-118.15,34.15"
 ROW = "--box=-118.3,34.15,-118.1,34.15"
@@ -159,7 +160,17 @@ def test_ucerf3_is_the_even_mix_and_a_draft_of_it_is_labelled(faultdb):
     faultdb("fork", "fm3.1", "doubled")
     faultdb("edit", "doubled", "raymond", "slip_rate=4", "--reason", "A test")
     assert rate("fm3.1") < rate("doubled")
-    assert "rebalanced" in faultdb.said
+    assert ESTIMATE_ERROR in faultdb.said
+
+
+def test_the_tested_error_of_a_fit_stands_beside_its_change_in_hazard(faultdb, tmp_path):
+    faultdb("fork", "fm3.1", "doubled")
+    faultdb("edit", "doubled", "raymond", "slip_rate=4", "--reason", "A test")
+    assert ESTIMATE_ERROR in faultdb.json("change", "fm3.1", "doubled", PASADENA)["notes"]
+    faultdb("map", "doubled", ROW, "--ratio-to", "fm3.1", "--out", tmp_path / "map.tif")
+    assert faultdb.said.count(ESTIMATE_ERROR) == 1
+    with rasterio.open(tmp_path / "map.tif") as file:
+        assert ESTIMATE_ERROR in file.tags()["notes"]
 
 
 def test_a_ucerf3_drafts_incremental_map_equals_the_full_one(faultdb, column):

@@ -18,8 +18,7 @@ from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
 from faultdb.formats.bibtex import read_bibtex
-from faultdb.runs.products import model_notices
-from faultdb.runs.subjects import Subject
+from hazard.ucerf3.report import ESTIMATE_ERROR
 
 VERSIONS = ("1996", "2002", "fm2.1", "fm3.1", "fm3.2", "anderson-1979")
 PASADENA = "site=-118.15,34.15"
@@ -320,8 +319,7 @@ def test_an_empty_draft_has_its_pages(client, db, author):
 def test_a_drafts_notices_stand_beside_its_hazard(db, client, author):
     draft = fork(find_state("fm3.1"), "fitted", author=author)
     edit_sections(draft, [Edit("raymond", {"slip_rate": 4.0})], author=author, reason="Trenching")
-    first = model_notices(Subject.find("fitted"))[0]
     for page in ("/versions/fitted/", "/compare/?a=fm3.1&b=fitted"):
         address = re.search(r'id="notices" hx-get="([^"]+)"', client.get(page).text)[1]
-        assert first in words(client.get(html.unescape(address)))
+        assert words(client.get(html.unescape(address))).startswith(ESTIMATE_ERROR)
     assert 'id="notices"' not in client.get("/versions/fm3.1/").text
