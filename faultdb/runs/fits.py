@@ -30,7 +30,7 @@ class FitTables:
 def fit_document(subject: Subject) -> dict[str, Any]:
     reports = fit_reports(subject.model())
     nothing = f"Nothing was fitted in {subject}. Only an edit of a UCERF3 section makes a fit."
-    notes = model_notices(subject) if reports else [nothing]
+    notes = (model_notices(subject) if reports else [nothing]) + subject.missing_errata()
     return {"model": str(subject), "notes": notes, "fits": list(map(asdict, reports))}
 
 

@@ -20,6 +20,7 @@ from faultdb.faults.authors import RUN
 from faultdb.faults.selectors.states import find_version
 from faultdb.runs import models, selectors
 from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.runs.products import run_notes
 from faultdb.runs.services import cancel_run, retry_run, start_run
 from faultdb.runs.specs import PRODUCTS, Spec
 from faultdb.runs.subjects import Subject
@@ -119,7 +120,16 @@ def finished_result(run: models.Run) -> models.Result:
     return run.result
 
 
-def run_document(view: Endpoint, run: models.Run) -> dict[str, Any]:
+def _notes(run: models.Run, is_listed: bool) -> list[str]:
+    """A result may be older than an erratum. A list leaves out what takes a pass over every run's sites."""
+    if run.result is None:
+        return []
+    if not is_listed:
+        return run_notes(run)
+    return list(dict.fromkeys([*run.result.notes, *Subject.from_changesets(run.changesets).missing_errata()]))
+
+
+def run_document(view: Endpoint, run: models.Run, is_listed: bool = False) -> dict[str, Any]:
     spec, (done, total) = Spec.from_json(run.spec), selectors.progress(run)
     area, settings, is_curves = spec.area, asdict(spec.settings), spec.product == "curves"
     return {
@@ -146,7 +156,7 @@ def run_document(view: Endpoint, run: models.Run) -> dict[str, Any]:
         "settings": {
             option: settings[SETTING_OF.get(option, option)] for option in calculations.Settings().fields
         },
-        "notes": run.result.notes if run.result else [],
+        "notes": _notes(run, is_listed),
     }
 
 
@@ -180,7 +190,7 @@ class Runs(Endpoint):
         if name := self.query.get("version"):
             with blaming("version"):
                 runs = runs.filter(version=find_version(name))
-        return Response(page(self, runs, lambda run: run_document(self, run)))
+        return Response(page(self, runs, lambda run: run_document(self, run, is_listed=True)))
 
     @operation(
         "start_run",

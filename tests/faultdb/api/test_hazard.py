@@ -3,6 +3,7 @@ import csv
 import pytest
 import rasterio
 
+from faultdb.faults.models import Changeset
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.runs.models import Run
 from faultdb.runs.services import finish_run
@@ -54,6 +55,14 @@ def test_computation_is_throttled_by_its_cost_and_reading_is_not(api, settings):
     assert api.response["Retry-After"] == "60"
     api.get(f"versions/1996/deaggregation/?{SITE}", 429)
     api.get("versions/1996/")
+
+
+def test_a_run_stored_before_an_erratum_says_that_it_lacks_it(api, done_run):
+    erratum = Changeset.objects.filter(is_erratum=True).earliest("number")
+    last_before = erratum.version.changesets.filter(is_erratum=False).latest("number")
+    Run.objects.filter(pk=done_run.pk).update(changesets=[last_before.number])
+    for run in (api.get(f"runs/{done_run.pk}/"), *api.get("runs/")["results"]):
+        assert any("lacks the erratum" in note for note in run["notes"])
 
 
 def test_a_run_from_start_to_stale(api_as, draft, author, faultdb, tmp_path):
