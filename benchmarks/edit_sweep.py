@@ -1,9 +1,11 @@
 """Halve and double the slip of every section: `python -m benchmarks.edit_sweep [VERSION ...]`.
 
-It lists each case in which PGA at the section's middle does not move the same way as the slip rate.
+It lists each case in which PGA at the section's middle does not move the same way as the slip rate, with the
+section's own part of that change and the fault that most outweighs it.
 """
 
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +13,10 @@ import numpy as np
 
 import hazard
 from benchmarks.common import cpu_seconds, machine
+from hazard.curves import target_rate
 from hazard.geometry import points_at
 from hazard.model import editor_of
+from hazard.products.change import ChangePart
 from hazard.records import Section
 from hazard.ucerf3.report import fit_reports
 from verification import published
@@ -25,7 +29,7 @@ OWN_LIMIT, OTHERS_LIMIT = 0.025, 0.06
 
 
 class Case(NamedTuple):
-    """`changes` are of PGA at each of POES. The rest are None unless rates were fitted."""
+    """`changes` are of PGA at each of POES. The misses and powers are None unless rates were fitted."""
 
     slug: str
     factor: float
@@ -34,6 +38,7 @@ class Case(NamedTuple):
     own_miss: float | None = None
     others_miss: float | None = None
     powers: np.ndarray | None = None
+    cause: str = ""
 
 
 def _rates_above(model: hazard.SourceModel, slug: str) -> np.ndarray:
@@ -41,6 +46,15 @@ def _rates_above(model: hazard.SourceModel, slug: str) -> np.ndarray:
         [source.magnitude_rates(slug) for source in model.sources if source.kind in ("faults", "neighbours")]
     )
     return np.array([rates[magnitudes >= least].sum() for least in MAGNITUDES])
+
+
+def _cause(parts: Sequence[ChangePart], slug: str, poe: float) -> str:
+    if not parts:
+        return "no earthquake changes"
+    own = sum(part.rate_change for part in parts if part.slug == slug)
+    other = max(parts, key=lambda part: -own * part.rate_change)
+    rate = target_rate(poe, 50)
+    return f"rate at {poe}%: itself {own / rate:+.1%}, {other.slug} {other.rate_change / rate:+.1%}"
 
 
 def cases_of(base: hazard.SourceModel, section: Section) -> list[Case]:
@@ -57,6 +71,10 @@ def cases_of(base: hazard.SourceModel, section: Section) -> list[Case]:
             [hazard.ground_motion(hazard.DEFAULT_LEVELS, curves, poe) for poe in POES]
         )
         case = Case(slug, factor, seconds, after / before - 1)
+        for poe, change in zip(POES, case.changes, strict=True):
+            if change * (factor - 1) <= 0:
+                parts = hazard.change_by_fault(base, draft, *site, poe=poe).parts
+                case = case._replace(cause=_cause(parts, slug, poe))
         for report in fit_reports(draft):
             own, *others = (
                 abs(each.reached / each.target - 1) if each.target else 0.0 for each in report.sections
@@ -76,11 +94,11 @@ def sweep(version: str) -> bool:
     base = published.model(version)
     sections = [section for section in base.sections.values() if section.slip_rate and section.trace]
     cases = [case for section in sections for case in cases_of(base, section)]
-    against = [case for case in cases if not (case.changes * (case.factor - 1) > 0).all()]
+    against = [case for case in cases if case.cause]
     print(f"{version}: PGA follows the slip rate in {len(cases) - len(against)} of {len(cases)} cases")
     for case in against:
         moves = ", ".join(f"{change:+.3%} at {poe}%" for change, poe in zip(case.changes, POES, strict=True))
-        print(f"  {case.slug} × {case.factor:g}: {moves}")
+        print(f"  {case.slug} × {case.factor:g}: {moves}; {case.cause}")
     if not (fitted := [case for case in cases if case.powers is not None]):
         return True
     kept = True

@@ -12,12 +12,14 @@ from hazard.ucerf3.classes import MAGNITUDE
 from hazard.ucerf3.constraints import Fit, detection_chances, shares_above, site_rates
 from hazard.ucerf3.kernels import kernel
 from hazard.ucerf3.solution import Solution
+from hazard.ucerf3.tree import RuptureTree
 
 # The rows' sigmas, as shares of their targets. A paleoseismic site has its own.
 SUBSECTION_SIGMA, SECTION_SIGMA, MAGNITUDE_SIGMA, PARKFIELD_SIGMA = 0.03, 0.004, 0.1, 0.1
 MAGNITUDE_BINS = np.arange(5.95, 8.1, 0.1)  # their centres; the first and last are open
 PARKFIELD_SUBSECTIONS = 6  # the fewest that its M 6 earthquakes break
-FREEING_SHARE, SMALLEST_MOVE = 0.2, 0.01
+FREEING_SHARE, FREEING_MISS = 0.2, 0.005  # of a subsection's target
+SMALLEST_MOVE = 0.01
 NEGLIGIBLE = 0.3  # of the mean slip that a subsection's ruptures carry
 CLOSE_ENOUGH = 0.01  # of a row's sigma
 MOST_STEPS = 100
@@ -25,28 +27,32 @@ MOST_STEPS = 100
 
 def fitted_rates(prior: Solution, fit: Fit) -> np.ndarray:
     """Return the prior's rates, fitted near the edited subsections and exactly as they were elsewhere."""
-    tree, before = prior.tree, fit.before
-    direct = tree.over_ruptures(np.logical_or, fit.edited)
-    direct[len(before.rates) :] = True
-    # What they carried before counts too, so that the neighbours of a section that is gone are freed.
-    carried = np.zeros(len(fit.targets))
-    carried[: before.subsections.count] = before.slip_rates_of(before.rates * direct[: len(before.rates)])
-    carried = np.maximum(carried, prior.slip_rates_of(prior.rates * direct))
-    freed = (carried > 0) & (carried >= FREEING_SHARE * fit.targets)
-    # Ruptures that carry far less slip than is usual on any of their subsections could not help.
-    usual = fit.targets / np.maximum(tree.over_subsections(prior.rates > 0, len(freed)), 1)
-    helps = prior.rates * prior.slips >= NEGLIGIBLE * tree.over_ruptures(
-        np.minimum, np.where(freed, usual, np.inf)
-    )
-    free = np.flatnonzero((direct | helps) & (prior.rates > 0))
-    rates = prior.rates.copy()
+    direct = prior.tree.over_ruptures(np.logical_or, fit.edited)
+    direct[len(fit.before.rates) :] = True
+    free, rates = _free_ruptures(prior, fit, direct), prior.rates.copy()
     if len(free):
         rates[free] = _solve(_Rows(prior, fit, free), prior.rates[free])
-    published = np.resize(before.rates, len(rates))
+    published = np.resize(fit.before.rates, len(rates))
     return np.where(~direct & (np.abs(rates - published) < SMALLEST_MOVE * published), published, rates)
 
 
-def _other_rows(solution: Solution, fit: Fit) -> sparse.csr_array:
+def _free_ruptures(prior: Solution, fit: Fit, direct: np.ndarray) -> np.ndarray:
+    """Return the `direct` ruptures, and those on subsections that depend on them or have lost slip."""
+    tree, before, targets = prior.tree, fit.before, fit.targets
+    # What they carried before counts too, since those that crossed a retired section now carry nothing.
+    carried = np.zeros(len(targets))
+    carried[: before.subsections.count] = before.slip_rates_of(before.rates * direct[: len(before.rates)])
+    carried = np.maximum(carried, prior.slip_rates_of(prior.rates * direct))
+    freed = (carried >= FREEING_SHARE * targets) | (
+        np.abs(prior.slip_rates - targets) > FREEING_MISS * targets
+    )
+    # A rupture that carries far less slip than is usual on each of its subsections could not help.
+    usual = targets / np.maximum(tree.over_subsections(prior.rates > 0, len(targets)), 1)
+    least = NEGLIGIBLE * tree.over_ruptures(np.minimum, np.where(freed, usual, np.inf))
+    return np.flatnonzero((direct | (prior.rates * prior.slips >= least)) & (prior.rates > 0))
+
+
+def _size_rows(solution: Solution, fit: Fit) -> sparse.csr_array:
     """Return the rows of the magnitude bins and of Parkfield, over all of a solution's ruptures."""
     count, bins = len(solution.rates), len(MAGNITUDE_BINS)
     # A rupture is shared between the two nearest bins, so that a small change of magnitude moves no row far.
@@ -59,6 +65,35 @@ def _other_rows(solution: Solution, fit: Fit) -> sparse.csr_array:
     values = np.column_stack([1 - (place - low), place - low, at_parkfield])
     rows = np.column_stack([low, low + 1, np.full(count, bins)])
     return sparse.csc_array((values.ravel(), rows.ravel(), np.arange(count + 1) * 3), (bins + 1, count))
+
+
+def _other_rows(
+    prior: Solution, fit: Fit, free: np.ndarray, tree: RuptureTree
+) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+    """Return the rows that are not of slip, the prior's misfits and their sigmas, all over their targets.
+
+    `tree` is that of the `free` ruptures, which are the rows' columns.
+    """
+    magnitudes, subsections = prior.table[MAGNITUDE, free], np.arange(len(fit.targets))
+
+    def row(values: np.ndarray, marked: np.ndarray) -> sparse.csr_array:
+        return sparse.csr_array((values * tree.over_ruptures(np.logical_or, marked))[None])
+
+    sizes, held = _size_rows(prior, fit), _size_rows(fit.before, fit) @ fit.before.rates
+    shares = np.r_[np.full(len(MAGNITUDE_BINS), MAGNITUDE_SIGMA), PARKFIELD_SIGMA]
+    touched = np.bincount(tree.subsection, None, len(subsections)) > 0
+    sites = [site for site in fit.sites if touched[site.subsection]]
+    at_sites = [row(detection_chances(magnitudes), subsections == site.subsection) for site in sites]
+    large = [row(shares_above(magnitudes, each.least), each.subsections) for each in fit.large]
+
+    now = np.r_[sizes @ prior.rates, site_rates(prior, sites), [(r @ prior.rates[free])[0] for r in large]]
+    targets = np.r_[held, site_rates(fit.before, sites), [each.rate for each in fit.large]]
+    sigmas = np.r_[shares * held, [site.sigma for site in sites], [each.sigma for each in fit.large]]
+    kept = np.flatnonzero(targets > 0)
+    stacked = sparse.vstack([sizes[:, free], *at_sites, *large], format="csr")[kept]
+    rows = sparse.csr_array(sparse.diags_array(1 / targets[kept]) @ stacked)
+    rows.eliminate_zeros()
+    return rows, now[kept] / targets[kept] - 1, sigmas[kept] / targets[kept]
 
 
 class _Rows:
@@ -74,32 +109,11 @@ class _Rows:
         self._per_target = np.divide(1, fit.targets, out=np.zeros(count), where=touched)
         self.weights = self._slips * self._tree.over_ruptures(np.add, self._per_target)
 
-        sites = [site for site in fit.sites if touched[site.subsection]]
-        magnitudes = prior.table[MAGNITUDE, free]
-
-        def row(values: np.ndarray, subsections: np.ndarray) -> sparse.csr_array:
-            return sparse.csr_array((values * self._tree.over_ruptures(np.logical_or, subsections))[None])
-
-        at_sites = [row(detection_chances(magnitudes), np.arange(count) == site.subsection) for site in sites]
-        of_large = [row(shares_above(magnitudes, each.least), each.subsections) for each in fit.large]
-        others = _other_rows(prior, fit)
-        now = np.r_[
-            others @ prior.rates,
-            site_rates(prior, sites),
-            [(each @ prior.rates[free])[0] for each in of_large],
-        ]
-        targets = _other_rows(fit.before, fit) @ fit.before.rates
-        shares = np.r_[np.full(len(MAGNITUDE_BINS), MAGNITUDE_SIGMA), PARKFIELD_SIGMA]
-        sigmas = np.r_[shares * targets, [site.sigma for site in sites], [each.sigma for each in fit.large]]
-        targets = np.r_[targets, site_rates(fit.before, sites), [each.rate for each in fit.large]]
-        kept = np.flatnonzero(targets > 0)
-        stacked = sparse.vstack([others[:, free], *at_sites, *of_large], format="csr")[kept]
-        self._others = sparse.csr_array(sparse.diags_array(1 / targets[kept]) @ stacked)
-        self._others.eliminate_zeros()
-        self.sigmas = np.r_[np.full(count, SUBSECTION_SIGMA), sigmas[kept] / targets[kept]]
-
-        missing = np.r_[touched - prior.slip_rates * self._per_target, 1 - now[kept] / targets[kept]]
-        self.wanted = missing + self.times(prior.rates[free])
+        self._others, misfits, sigmas = _other_rows(prior, fit, free, self._tree)
+        self.sigmas = np.r_[np.full(count, SUBSECTION_SIGMA), sigmas]
+        self.wanted = (
+            self.times(prior.rates[free]) - np.r_[prior.slip_rates * self._per_target - touched, misfits]
+        )
 
         # A section's mean is a sum of its subsections' rows, so it needs no multiplier: it only ties their
         # misfits together, and the Sherman-Morrison formula gives their covariance.

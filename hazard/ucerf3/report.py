@@ -21,6 +21,7 @@ ESTIMATE_ERROR = (
 MISSED = 0.02  # of a section's target
 FAR_SIGMAS = 2.0
 NOTICEABLE = 0.001  # of a neighbour's slip rate
+BUSIER = 0.05  # of a neighbour's rate of earthquakes
 MOST_NAMED = 8
 
 
@@ -130,6 +131,19 @@ def _site_fits(source: RuptureSet, fit: Fit) -> tuple[SiteFit, ...]:
     return tuple(found)
 
 
+def _busier_neighbours(source: RuptureSet, fit: Fit, sections: Mapping[str, Section]) -> list[str]:
+    """Name the unedited sections whose subsections break more often than before, most changed first."""
+    before, after = (
+        each.tree.over_subsections(each.rates, len(fit.targets)) for each in (fit.before, source.solution)
+    )
+    ratios = {
+        source.label(slug, sections): after[own].sum() / before[own].sum()
+        for slug, own in source.lies_on.items()
+        if not fit.edited[own].any() and before[own].any()
+    }
+    return sorted((name for name in ratios if ratios[name] > 1 + BUSIER), key=lambda name: -ratios[name])
+
+
 def some(names: Sequence[str]) -> str:
     more = len(names) - MOST_NAMED
     return ", ".join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
@@ -151,6 +165,11 @@ def fit_notices(source: RuptureSet, sections: Mapping[str, Section]) -> list[Not
             listed = some([f"{each.name} ({_miss(each):+.1%})" for each in missed])
             messages.append(
                 f"The ruptures cannot give every section its slip rate at once. They miss on {listed}."
+            )
+        if busier := _busier_neighbours(source, source.fit, sections):
+            messages.append(
+                f"The earthquakes on {some(busier)} become smaller and more frequent, at the same slip rate. "
+                "That can raise the chance of moderate shaking nearby."
             )
         far = [
             f"{site.name} (every {1 / site.before:,.0f} years, now {1 / site.after:,.0f})"

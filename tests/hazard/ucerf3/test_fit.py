@@ -108,6 +108,21 @@ def test_large_ruptures_follow_the_slip():
         assert 0.6 < np.log(ratio) / np.log(factor) < 1.3
 
 
+def test_the_curator_is_told_whose_earthquakes_become_more_frequent():
+    neighbour = "san-andreas-mojave-north"
+    assert rate_above(scaled(MOJAVE, 0), 5, neighbour) > 1.05 * rate_above(
+        published.model("fm3.1"), 5, neighbour
+    )
+    assert any("(Mojave N)" in n.message and "more frequent" in n.message for n in scaled(MOJAVE, 0).notices)
+    assert not said(scaled("raymond", 0.99), "more frequent")
+
+
+@pytest.mark.parametrize("slug", ["compton", "los-medanos-roe-island"])
+def test_a_neighbour_that_shared_little_with_a_retired_section_gets_its_slip_back(slug):
+    _, *others = report.fit_reports(scaled(slug, 0))[0].sections
+    assert [each.reached for each in others] == pytest.approx([each.published for each in others], rel=0.01)
+
+
 def test_doubling_raymond_is_local():
     (fit,) = report.fit_reports(scaled("raymond", 2))
     assert 0 < fit.moved / fit.ruptures < 0.03
