@@ -60,7 +60,7 @@ def main() -> int:
     print(machine())
     print(f"faultdb: {len(lons):,} sites in {map_seconds:.1f} CPU s, {1000 * site_seconds:.2f} ms a site")
     print(f"ucla-plha: {peer_seconds:.2f} CPU s a site, the mean of {PEER_SITES} sites")
-    print(f"doubling Raymond's slip rate: {edit_seconds:.1f} CPU s, rebalancing included")
+    print(f"doubling Raymond's slip rate: {edit_seconds:.1f} CPU s, the fit included")
     low, median, high = np.nanpercentile(ratios, [0, 50, 100])
     print(f"PGA at 10% in 50 years over ucla-plha's: {low:.2f} to {high:.2f}, median {median:.2f}")
     for name, value, least, most in targets:

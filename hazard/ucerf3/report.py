@@ -154,10 +154,14 @@ def fit_notices(source: RuptureSet, sections: Mapping[str, Section]) -> list[Not
     messages = [ESTIMATE_ERROR]
     if source.fit:
         report = _report(source, source.fit, sections)
-        messages.append(
-            f"{source.name}: {report.moved:,} of the {report.ruptures:,} rates were fitted again"
-            + (f", and {report.added:,} ruptures were added." if report.added else ".")
+        counts = (
+            f"{report.moved:,} of the {report.ruptures:,} rates were fitted again",
+            f"{report.added:,} ruptures were added",
         )
+        if done := [
+            words for words, count in zip(counts, (report.moved, report.added), strict=True) if count
+        ]:
+            messages.append(f"{source.name}: {', and '.join(done)}.")
         missed = sorted(
             (each for each in report.sections if abs(_miss(each)) > MISSED), key=lambda s: -abs(_miss(s))
         )
