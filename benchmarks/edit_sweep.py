@@ -13,12 +13,12 @@ import numpy as np
 
 import hazard
 from benchmarks.common import cpu_seconds, machine
-from hazard.curves import target_rate
-from hazard.geometry import points_at
+from hazard.calc.curves import target_rate
+from hazard.geo.traces import points_at
 from hazard.model import editor_of
 from hazard.products.change import ChangePart
+from hazard.recipes.ucerf3.report import fit_reports
 from hazard.records import Section
-from hazard.ucerf3.report import fit_reports
 from verification import published
 
 VERSIONS = ("1996", "2002", "fm3.1", "fm3.2")

@@ -15,7 +15,7 @@ from hazard.sources.fault import FaultSource
 from verification import published
 
 SETTINGS = hazard.Settings(levels=LEVELS, kinds=("faults",))
-LEAST_RATIO, MOST_MEGABYTES = 100, 1000
+MIN_RATIO, MAX_MEGABYTES = 100, 1000
 # The engine's own requirements, less GDAL and its web server's, which hazardlib does not import.
 OPENQUAKE = ["--no-deps", "openquake.engine==3.26.2"]
 REQUIREMENTS = [
@@ -65,7 +65,7 @@ def main() -> int:
     gaps = np.abs(ours / hazard.ground_motion(LEVELS, peer["sadigh"]) - 1)
 
     ratio = peer["seconds"] / seconds
-    met = ratio >= LEAST_RATIO and megabytes < MOST_MEGABYTES
+    met = ratio >= MIN_RATIO and megabytes < MAX_MEGABYTES
     print(machine())
     print(f"faultdb: {len(lons):,} sites in {seconds:.2f} CPU s and {megabytes:.0f} MB")
     print(f"OpenQuake: {peer['seconds']:.0f} CPU s and {peer['megabytes']:.0f} MB")
@@ -74,7 +74,7 @@ def main() -> int:
         f"Sadigh97 PGA at 10% in 50 years differs by {median:.1%} at the median site, {most:.1%} at 99 in 100"
     )
     print(f"OpenQuake's time over faultdb's: {ratio:.0f}")
-    print(f"at least {LEAST_RATIO} times, in under {MOST_MEGABYTES} MB: {'met' if met else 'MISSED'}")
+    print(f"at least {MIN_RATIO} times, in under {MAX_MEGABYTES} MB: {'met' if met else 'MISSED'}")
     return 0 if met else 1
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.common import machine
 from verification.base import SHARED
 
-COPIES, GREATEST_RATIO, REPEATS = 10, 12, 3
+COPIES, MAX_RATIO, REPEATS = 10, 12, 3
 
 
 def repeated(path: Path, copies: int) -> bytes:
@@ -67,8 +67,8 @@ def main() -> int:
     print(
         f"{COPIES} times the file takes {ratio:.1f} times as long, and {large[2] / small[2]:.1f} times again"
     )
-    print(f"at most {GREATEST_RATIO} times: {'met' if ratio <= GREATEST_RATIO else 'MISSED'}")
-    return 0 if ratio <= GREATEST_RATIO else 1
+    print(f"at most {MAX_RATIO} times: {'met' if ratio <= MAX_RATIO else 'MISSED'}")
+    return 0 if ratio <= MAX_RATIO else 1
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from benchmarks.fault_map_1996 import run_openquake
 from benchmarks.served import Curator, new_installation
 from tests.installation import Site
 
-LEAST_RATIO = 50
+MIN_RATIO = 50
 # A short fault, and the long one whose ruptures reach the most sites.
 CASES = {
     "1996": ("raymond", "san-andreas-carrizo"),
@@ -51,8 +51,8 @@ def main() -> int:
     peer = run_openquake()["seconds"]
     ratio = peer / slowest["1996"]
     print(f"OpenQuake's 1996 fault map: {peer:.0f} CPU s, {ratio:.0f} times the slowest 1996 edit")
-    print(f"at least {LEAST_RATIO} times: {'met' if ratio >= LEAST_RATIO else 'MISSED'}")
-    return 0 if ratio >= LEAST_RATIO else 1
+    print(f"at least {MIN_RATIO} times: {'met' if ratio >= MIN_RATIO else 'MISSED'}")
+    return 0 if ratio >= MIN_RATIO else 1
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ import django
 from benchmarks.common import machine
 
 REPEATS = 15
-LEAST_ALLOWANCE_MS = 200
+MIN_ALLOWANCE_MS = 200
 EMPTY = "/empty/"
 # They import the code and compile the templates, and share no data with the pages that are timed.
 WARM_UP = (
@@ -106,11 +106,11 @@ def revise_every_section(slug: str) -> int:
     """Returns how many revisions the store then holds."""
     from django.db import transaction
 
+    from faultdb.domain.records import Change
     from faultdb.faults.models import Revision
     from faultdb.faults.selectors.sections import as_record, revisions, with_citations
     from faultdb.faults.selectors.states import find_state
     from faultdb.faults.services.changesets import append_changeset
-    from faultdb.formats.records import Change
 
     state = find_state(slug)
     records = map(as_record, with_citations(revisions(state)))
@@ -123,7 +123,7 @@ def revise_every_section(slug: str) -> int:
 
 
 def report(before: dict[str, tuple[float, float]], after: dict[str, tuple[float, float]]) -> bool:
-    allowed = max(LEAST_ALLOWANCE_MS, 10 * before[EMPTY][1])
+    allowed = max(MIN_ALLOWANCE_MS, 10 * before[EMPTY][1])
     print("| page | median ms | ×10 revisions | ratio | first visit ms | ×10 revisions |")
     print("|---|--:|--:|--:|--:|--:|")
     is_met = True

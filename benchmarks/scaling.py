@@ -20,8 +20,8 @@ from verification import published
 
 SETTINGS = hazard.Settings(levels=LEVELS)
 SPACING = 0.05
-LEAST_ROUNDS, LEAST_SECONDS = 3, 30
-LEAST_EFFICIENCY = 0.85
+MIN_ROUNDS, MIN_SECONDS = 3, 30
+MIN_EFFICIENCY = 0.85
 
 _records, _grid, _maps = cache(published.records), cache(state_grid), count(1)
 
@@ -57,8 +57,8 @@ def _curve_seconds(version: str, threads: int) -> float:
 def efficiencies(version: str, one: Executor, other: Executor) -> list[float]:
     """Return, for each round, the pace of two threads over that of two processes."""
     found: list[float] = []
-    until = time.monotonic() + LEAST_SECONDS
-    while len(found) < LEAST_ROUNDS or time.monotonic() < until:
+    until = time.monotonic() + MIN_SECONDS
+    while len(found) < MIN_ROUNDS or time.monotonic() < until:
         both = [process.submit(_curve_seconds, version, 1) for process in (one, other)]
         two_maps = mean(future.result() for future in both)
         found.append(two_maps / 2 / one.submit(_curve_seconds, version, 2).result())
@@ -90,10 +90,8 @@ def main() -> int:
             f"({min(rounds):.0%} to {max(rounds):.0%} in {len(rounds)} rounds)",
             flush=True,
         )
-        met &= median(rounds) >= LEAST_EFFICIENCY and growth <= large.sites / small.sites
-    print(
-        f"threads at {LEAST_EFFICIENCY:.0%} or more, time no worse than linear: {'met' if met else 'MISSED'}"
-    )
+        met &= median(rounds) >= MIN_EFFICIENCY and growth <= large.sites / small.sites
+    print(f"threads at {MIN_EFFICIENCY:.0%} or more, time no worse than linear: {'met' if met else 'MISSED'}")
     return 0 if met else 1
 
 

@@ -3,16 +3,16 @@
 The names in `__all__` are offered to other programs. Everything else is internal.
 """
 
-from hazard.curves import changed_sites, check_settings, curve_difference, ground_motion, hazard_curves
+from hazard.calc.curves import changed_sites, check_settings, curve_difference, ground_motion, hazard_curves
 from hazard.errors import HazardError
 from hazard.method import METHOD
 from hazard.model import SourceModel, mix
 from hazard.products.change import change_by_fault
 from hazard.products.deaggregation import deaggregate, dominant_earthquakes
+from hazard.products.rates import cumulative_rates
 from hazard.products.sensitivity import slip_rate_spread
 from hazard.products.soil import soil_motion
 from hazard.products.spectra import uniform_hazard_spectra
-from hazard.rates import cumulative_rates
 from hazard.recipes import build_model
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.settings import DEFAULT_LEVELS, Settings

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazard.geometry import Trace, trace_length
+from hazard.geo.traces import Trace, trace_length
 
 RIGIDITY = 3e10  # Pa
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import hazard
 from faultdb.formats.towns import towns
-from hazard.geometry import distance, points_at
+from hazard.geo.traces import distance, points_at
 from hazard.recipes import class_b
 from hazard.records import Section
 from verification import published

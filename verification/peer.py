@@ -23,7 +23,7 @@ CASES = (
 )
 MODELS = {"SADIGH_97": "Sadigh97", "ASK_14": "ASK14", "BSSA_14": "BSSA14", "CB_14": "CB14", "CY_14": "CY14"}
 LIMIT = 0.05
-LEAST_RATE = 1e-5
+MIN_RATE = 1e-5
 
 
 def _points(text: str) -> tuple[tuple[float, float], ...]:
@@ -88,7 +88,7 @@ def compare(case: str) -> Comparison:
     sites, settings, ours, theirs = curves(case)
     errors = {
         f"{sites[site]}, {settings.levels[level]:g} g": ours[site, level] / theirs[site, level] - 1
-        for site, level in np.argwhere(np.maximum(ours, theirs) > LEAST_RATE)
+        for site, level in np.argwhere(np.maximum(ours, theirs) > MIN_RATE)
     }
     return Comparison.of(f"PEER {case.replace('Set', 'Set ').replace('-Case', ', case ')}", errors, LIMIT)
 

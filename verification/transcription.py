@@ -30,7 +30,7 @@ def _differences(name: str, ours: Mapping[str, float], theirs: Mapping[str, floa
 
 
 def _table(name: str) -> list[dict[str, str]]:
-    lines = (ROOT / "hazard" / "ucerf3" / name).read_text(encoding="utf-8").splitlines()
+    lines = (ROOT / "hazard" / "recipes" / "ucerf3" / name).read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 

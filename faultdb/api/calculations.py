@@ -18,7 +18,7 @@ from faultdb.runs.selectors import Curves
 from faultdb.runs.subjects import Subject
 from hazard.records import SOURCE_KINDS
 
-MOST_IMTS, MOST_LEVELS = 12, 100
+MAX_IMTS, MAX_LEVELS = 12, 100
 # The engine's names, where they are not the options' own.
 SETTING_OF = {"imt": "imts", "sources": "kinds"}
 
@@ -54,14 +54,14 @@ class Settings(inputs.Input):
     imt = serializers.ListField(
         child=inputs.name(""),
         min_length=1,
-        max_length=MOST_IMTS,
+        max_length=MAX_IMTS,
         required=False,
         help_text="Intensity measures: PGA (the default), SA0.2, SA1.0 and so on.",
     )
     levels = inputs.Numbers(
         child=inputs.Number(min_value=1e-9, max_value=1000),
         min_length=1,
-        max_length=MOST_LEVELS,
+        max_length=MAX_LEVELS,
         required=False,
         help_text="Ground motions in g.",
     )

@@ -10,10 +10,10 @@ from django.db import OperationalError
 from rest_framework import exceptions
 from rest_framework.response import Response
 
+from faultdb.domain.values import as_json
 from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.services.changesets import Impossible
 from faultdb.faults.services.drafts import Outdated
-from faultdb.formats.values import as_json
 from hazard.errors import HazardError
 
 logger = logging.getLogger(__name__)

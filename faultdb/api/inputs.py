@@ -10,12 +10,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
+from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal, nearest
-from faultdb.formats.values import parse_value
 
 LONGEST_NAME = 200
 LONGEST_PROSE = 10_000
-MOST_CITATIONS = 50
+MAX_CITATIONS = 50
 
 
 class Input(serializers.Serializer):
@@ -114,5 +114,5 @@ class Zone(_Geometry):
 class Why(Input):
     reason = prose("Why the change is made.")
     cite = serializers.ListField(
-        child=name(""), max_length=MOST_CITATIONS, default=list, help_text="References, by key or DOI."
+        child=name(""), max_length=MAX_CITATIONS, default=list, help_text="References, by key or DOI."
     )

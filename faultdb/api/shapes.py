@@ -15,9 +15,9 @@ from rest_framework.serializers import (
 )
 
 from faultdb.api.inputs import Trace, Zone
+from faultdb.domain.records import SECTION_FIELDS
+from faultdb.domain.values import CHOICES, DERIVED_FIELDS, UNITS
 from faultdb.faults import models
-from faultdb.formats.records import SECTION_FIELDS
-from faultdb.formats.values import CHOICES, DERIVED_FIELDS, UNITS
 from hazard.records import SOURCE_KINDS
 
 

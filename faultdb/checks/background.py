@@ -7,8 +7,6 @@ import shapely
 from django.db import transaction
 
 from faultdb.checks.catalogs import UCERF3, completeness_of, earthquakes_of, find_catalog
-from faultdb.checks.science.model_rates import background_by_cell
-from faultdb.checks.science.smoothing import B_VALUE, CELL, CORRELATION, build_background
 from faultdb.checks.services import add_source
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
@@ -20,11 +18,13 @@ from faultdb.faults.services.drafts import PendingChange, fork
 from faultdb.runs.areas import california, default_area
 from faultdb.runs.limits import EASTERN_CALIFORNIA
 from faultdb.runs.subjects import Subject
-from hazard.geometry import Trace
+from hazard.geo.traces import Trace
 from hazard.records import SourceRecord
+from hazard.seismicity.model_rates import background_by_cell
+from hazard.seismicity.smoothing import B_VALUE, CELL, CORRELATION, build_background
 
 MARGIN = 3.0  # degrees round the map, from which earthquakes are taken
-LEAST_MAGNITUDE, GREATEST_MAGNITUDE = 5.0, 7.0
+MIN_MAGNITUDE, MAX_MAGNITUDE = 5.0, 7.0
 METHOD = ("petersen1996", "weichert1980")
 OFFERED_DRAFT = "1996-eastern"
 EASTERN_BACKGROUND = "background-eastern"
@@ -80,9 +80,7 @@ def add_background(
         if region is None
         else shapely.intersects_xy(region, cells.lons, cells.lats)
     )
-    from_five = (
-        cells.values * 10**fit.a * (10 ** (-fit.b * LEAST_MAGNITUDE) - 10 ** (-fit.b * GREATEST_MAGNITUDE))
-    )
+    from_five = cells.values * 10**fit.a * (10 ** (-fit.b * MIN_MAGNITUDE) - 10 ** (-fit.b * MAX_MAGNITUDE))
     if replace:
         pending.retired_sources += [
             key for key, cited in pending.sources.items() if cited.source.kind == "background"
@@ -101,7 +99,7 @@ def add_background(
         raise Refusal(f"Nothing would change: {draft} has the background of '{stored}' there, or more.")
     # 1996 centres its bins on M 5.0 to 7.0; the later recipes keep theirs inside.
     width, centres = (0.2, "edges") if draft.recipe == "1996" else (0.1, "inside")
-    limits = {"min_magnitude": LEAST_MAGNITUDE, "max_magnitude": GREATEST_MAGNITUDE}
+    limits = {"min_magnitude": MIN_MAGNITUDE, "max_magnitude": MAX_MAGNITUDE}
     record = SourceRecord(
         slug or pending.new_slug(f"background {stored}"),
         f"Background derived from the catalog {stored}",

@@ -8,17 +8,17 @@ import shapely
 
 from faultdb.checks.catalogs import UCERF3, earthquakes_of, find_catalog
 from faultdb.checks.models import Catalog
-from faultdb.checks.science.earthquakes import Earthquakes
-from faultdb.checks.science.model_rates import KINDS, Seismicity, seismicity
-from faultdb.checks.science.planes import share_inside
-from faultdb.checks.science.plates import Transect
 from faultdb.faults.models import Changeset, Revision
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, published_ancestor
 from faultdb.runs.areas import california, default_area
 from faultdb.runs.subjects import MIXES, Subject
+from hazard.geo.planes import share_inside
 from hazard.recipes import RATES_ONLY
 from hazard.records import Section
+from hazard.seismicity.earthquakes import Earthquakes
+from hazard.seismicity.model_rates import KINDS, Seismicity, seismicity
+from hazard.seismicity.plates import Transect
 
 # That of Anderson's (1979) Table 4 and Figure 3: the only region in which he gives the faults' lengths.
 ANDERSON_REGION = shapely.box(-121, 33, -117.5, 35.5)

@@ -8,18 +8,18 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from faultdb.checks.science.earthquakes import Completeness
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import is_unknown
 from faultdb.formats.reading.limits import LARGEST_FILE, check_limit
 from faultdb.formats.text import decode
 from faultdb.published.archives import Archives
+from hazard.seismicity.earthquakes import Completeness
 
 FOLDER = "data/erf/ucerf3/EarthquakeCatalog"
 UNKNOWN = 99
 COMCAT_COLUMNS = ("time", "latitude", "longitude", "mag")
 SYNONYMS = {"lat": "latitude", "lon": "longitude", "magnitude": "mag", "depth/km": "depth", "eventid": "id"}
-MOST_TITLE_LINES, MOST_EARTHQUAKES = 50, 200_000
+MAX_TITLE_LINES, MAX_EARTHQUAKES = 50, 200_000
 
 
 class EventRecord(NamedTuple):
@@ -113,7 +113,7 @@ def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
     """The index of the line of headings, and its separator."""
     trials = [
         (set(COMCAT_COLUMNS) - set(_headings(line.replace('"', "").split(mark))), index, mark)
-        for index, line in enumerate(lines[:MOST_TITLE_LINES])
+        for index, line in enumerate(lines[:MAX_TITLE_LINES])
         for mark in ",;\t|"
     ]
     missing, index, mark = min(trials, key=lambda trial: len(trial[0]))
@@ -154,7 +154,7 @@ def read_comcat(data: bytes, name: str) -> CatalogRecord:
                 left_out["repeated"] += 1
             else:
                 events[key] = event
-                check_limit(name, len(events), MOST_EARTHQUAKES, "earthquakes")
+                check_limit(name, len(events), MAX_EARTHQUAKES, "earthquakes")
     except (ValueError, csv.Error) as error:
         raise Refusal(f"{name}, line {line}: {error}.") from None
     notices = [f"Rows left out ({why}): {count:,}." for why, count in left_out.items()]

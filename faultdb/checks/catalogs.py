@@ -12,19 +12,19 @@ from django.db.models import Count, Q
 
 from faultdb.checks.catalog_files import CatalogRecord, read_ucerf3
 from faultdb.checks.models import Catalog
-from faultdb.checks.science.earthquakes import (
-    COMPLETENESS_1996,
-    LEAST_COUNTED,
-    Completeness,
-    Earthquakes,
-    decimal_year,
-    find_mainshocks,
-)
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models.versions import VERSION_SLUG
 from faultdb.faults.services.changesets import check_text
 from faultdb.published.archives import Archives
+from hazard.seismicity.earthquakes import (
+    COMPLETENESS_1996,
+    MIN_COUNTED,
+    Completeness,
+    Earthquakes,
+    decimal_year,
+    find_mainshocks,
+)
 
 UCERF3 = "ucerf3"
 UCERF3_SOURCE = "The UCERF3 catalog (Felzer, 2013, USGS Open-File Report 2013-1165)"
@@ -122,7 +122,7 @@ def completeness_of(catalog: Catalog) -> Completeness:
     return next(iter(completeness_tables(catalog).values()))
 
 
-def earthquakes_of(catalog: Catalog, least: float = LEAST_COUNTED) -> Earthquakes:
+def earthquakes_of(catalog: Catalog, least: float = MIN_COUNTED) -> Earthquakes:
     return _earthquakes(catalog.pk, least, catalog.loaded)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from faultdb.faults.models import Deformation, Lineage, StudySite
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor
-from hazard.geometry import Point, locate, points_at, segment_lengths, trace_length
+from hazard.geo.traces import Point, locate, points_at, segment_lengths, trace_length
 from hazard.records import Section
 
 FARTHEST, OWN_SECTION_LEAD = 15.0, 5.0  # km

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import shapely
 
+from faultdb.domain.records import BOUNDARY_KINDS, BoundaryRecord
+from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
 from faultdb.formats.reading import ReadOptions, Upload
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.detect import read_table
 from faultdb.formats.reading.geometry import as_trace, from_text, projection
-from faultdb.formats.reading.limits import MOST_POINTS, check_limit
-from faultdb.formats.records import BOUNDARY_KINDS, BoundaryRecord
-from faultdb.formats.values import impossible_values
-from hazard.geometry import Trace
+from faultdb.formats.reading.limits import MAX_POINTS, check_limit
+from hazard.geo.traces import Trace
 
-MOST_BOUNDARIES = 2000
+MAX_BOUNDARIES = 2000
 GEOMETRY_COLUMNS = ("trace", "wkt", "geometry")
 KIND_COLUMNS = ("kind", "type", "category")
 
@@ -28,7 +28,7 @@ def _lines(
     check_limit(
         upload.name,
         shapely.get_num_coordinates([r.geometry for r in table.rows]).sum(),
-        MOST_POINTS,
+        MAX_POINTS,
         "vertices",
     )
     project = projection(crs, upload.name)[0] if (crs := options.crs or table.crs) else None
@@ -78,7 +78,7 @@ def read_boundaries(upload: Upload, options: ReadOptions) -> list[tuple[str, Bou
         listed = cells.get("sections", "")
         names = re.findall(r"""["']([^"']+)["']""", listed) if listed.startswith("[") else listed.split(";")
         found[name] = place, BoundaryRecord(name, kind, trace, tuple(filter(None, map(str.strip, names))))
-        check_limit(upload.name, len(found), MOST_BOUNDARIES, "boundaries")
+        check_limit(upload.name, len(found), MAX_BOUNDARIES, "boundaries")
     if not found:
         raise Refusal(f"{upload.name} holds no line.")
     return list(found.values())

@@ -5,12 +5,12 @@ import re
 
 import shapely
 
-from faultdb.checks.science.plates import Transect
+from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal
-from faultdb.formats.values import parse_value
 from faultdb.runs.areas import check_site
+from hazard.seismicity.plates import Transect
 
-MOST_CORNERS, WIDEST, MOST_TRANSECTS = 500, 30.0, 10
+MAX_CORNERS, WIDEST, MAX_TRANSECTS = 500, 30.0, 10
 REGION_FORMS = "WEST,SOUTH,EAST,NORTH, three or more LON,LAT corners, or a polygon in WKT or GeoJSON"
 
 
@@ -41,8 +41,8 @@ def parse_region(text: str, what: str = "region") -> shapely.Polygon:
         raise Refusal(f"The {what} is '{text[:80]}'; it must be {REGION_FORMS}.")
     else:
         region = shapely.box(*points[0], *points[1]) if len(points) == 2 else shapely.Polygon(points)
-    if (corners := shapely.get_num_coordinates(region) - 1) > MOST_CORNERS:
-        raise Refusal(f"The {what} has {corners:,} corners; it may have {MOST_CORNERS}.")
+    if (corners := shapely.get_num_coordinates(region) - 1) > MAX_CORNERS:
+        raise Refusal(f"The {what} has {corners:,} corners; it may have {MAX_CORNERS}.")
     if not (region.is_valid and region.area > 1e-6):
         raise Refusal(f"The {what} encloses no area, or its border crosses itself.")
     west, south, east, north = region.bounds
@@ -53,8 +53,8 @@ def parse_region(text: str, what: str = "region") -> shapely.Polygon:
 
 def parse_transects(texts: list[str]) -> tuple[Transect, ...]:
     texts = [text for text in texts if text.strip()]
-    if len(texts) > MOST_TRANSECTS:
-        raise Refusal(f"{len(texts)} transects were given; there may be {MOST_TRANSECTS}.")
+    if len(texts) > MAX_TRANSECTS:
+        raise Refusal(f"{len(texts)} transects were given; there may be {MAX_TRANSECTS}.")
     transects = []
     for letter, text in zip("ABCDEFGHIJ", texts, strict=False):
         if len(ends := _points(text)) != 2:

@@ -7,7 +7,7 @@ from typing import Any
 
 from faultdb.checks.plots import as_image
 
-MOST_ROWS = 2000
+MAX_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Table:
 
     @property
     def shown(self) -> Sequence[Row]:
-        return self.rows[:MOST_ROWS]
+        return self.rows[:MAX_ROWS]
 
     @property
     def is_long(self) -> bool:

@@ -7,9 +7,9 @@ from typing import Any
 import shapely
 from django.db import transaction
 
-from faultdb.checks.science.planes import Plane
-from faultdb.checks.science.zones import DEFAULT_BUFFER
 from faultdb.checks.structure import blocks, fault_zones
+from faultdb.domain.records import BoundaryRecord, CitedSource, Origin, SectionRecord
+from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version
@@ -19,14 +19,14 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import revised
-from faultdb.formats.records import BoundaryRecord, CitedSource, Origin, SectionRecord
-from faultdb.formats.values import impossible_values
-from hazard import anderson
 from hazard.errors import HazardError
-from hazard.geometry import Trace
+from hazard.geo.planes import Plane
+from hazard.geo.traces import Trace
 from hazard.recipes import strain_zone
 from hazard.recipes.checks import check_form
 from hazard.records import SourceRecord
+from hazard.seismicity import anderson
+from hazard.seismicity.zones import DEFAULT_BUFFER
 
 ZONE_DEFAULTS = {"b": anderson.B_VALUE, "depth": anderson.SEISMIC_DEPTH, "min_magnitude": 5.0}
 # A boundary follows the sections that have this share of their length within these km of it.

@@ -12,17 +12,17 @@ from django.db.models import Q
 from faultdb.checks import plots
 from faultdb.checks.models import Catalog, Earthquake
 from faultdb.checks.results import Result, Row, Table
-from faultdb.checks.science import zones
-from faultdb.checks.science.planes import Plane
+from faultdb.domain.records import BoundaryRecord
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors.boundaries import boundaries
 from faultdb.faults.selectors.sections import find_revision, revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import as_geos
-from faultdb.formats.records import BoundaryRecord
-from hazard.geometry import Trace
+from hazard.geo.planes import Plane
+from hazard.geo.traces import Trace
 from hazard.records import Section
+from hazard.seismicity import zones
 
 NEAR = 1.0  # degrees: mapped traces farther than this from a section cannot matter to it
 NO_BLOCKS = "It has no block boundaries. UCERF3's are not published as data; a draft can import its own."

@@ -19,13 +19,13 @@ from rich.table import Table
 from rich.text import Text
 from shapely.geometry import shape
 
+from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.output import inert
-from faultdb.formats.values import as_text
 from faultdb.published.loading import prepare_store
 from hazard.errors import HazardError
 

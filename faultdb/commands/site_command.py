@@ -15,7 +15,7 @@ from faultdb.runs.products import Document, site_document
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 
-MOST_TABLE_ROWS = 15
+MAX_TABLE_ROWS = 15
 
 
 class SiteCommand(StoreCommand):
@@ -42,7 +42,7 @@ class SiteCommand(StoreCommand):
         if self.format == "table":
             intro = "{model} at {lon},{lat}; {imt}, {poe}% in {years} years: "
             self.stdout.write((intro + self.headline).format(**_readable(document)) + "\n\n")
-            rows = [_readable(row) for row in rows[:MOST_TABLE_ROWS]]
+            rows = [_readable(row) for row in rows[:MAX_TABLE_ROWS]]
         self.emit(rows, self.brief, document)
 
 

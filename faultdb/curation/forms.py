@@ -8,11 +8,11 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelectMultiple, RelatedFieldWidgetWrapper
 
+from faultdb.domain.records import SECTION_FIELDS
+from faultdb.domain.values import CHOICES, UNITS, parse_value
 from faultdb.errors import Refusal
 from faultdb.faults.models import Citation, Reference
 from faultdb.faults.services.sources import DEFORMATION_MODELS
-from faultdb.formats.records import SECTION_FIELDS
-from faultdb.formats.values import CHOICES, UNITS, parse_value
 
 GROUPS = {
     "Identity": ("name", "fault_class", "style"),

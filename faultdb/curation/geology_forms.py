@@ -11,8 +11,6 @@ from faultdb.checks.catalogs import add_catalog, catalog_names
 from faultdb.checks.line_files import read_boundaries, read_mapped_traces
 from faultdb.checks.models import Catalog
 from faultdb.checks.places import parse_region
-from faultdb.checks.science.smoothing import B_VALUE, CORRELATION
-from faultdb.checks.science.zones import DEFAULT_BUFFER
 from faultdb.curation.forms import CitedForm
 from faultdb.curation.import_form import FilesField, FilesInput
 from faultdb.faults.authors import Author
@@ -21,6 +19,8 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.reading import LARGEST_FILE, ReadOptions, Upload
+from hazard.seismicity.smoothing import B_VALUE, CORRELATION
+from hazard.seismicity.zones import DEFAULT_BUFFER
 
 REGION_HELP = "West, south, east, north; or its corners, longitude first; or WKT or GeoJSON."
 FILE_HELP = "In any format that faults are imported from. Of a shapefile, choose every part or a zip."

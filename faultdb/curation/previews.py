@@ -11,6 +11,7 @@ from django.shortcuts import render
 
 import hazard
 from faultdb.curation.pages import refusals_on
+from faultdb.domain.records import SectionRecord
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import as_record, revisions
@@ -20,7 +21,6 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.segmentation import Joined
 from faultdb.faults.validation import check_section
 from faultdb.formats.notes import gathered
-from faultdb.formats.records import SectionRecord
 from faultdb.runs.fits import fit_tables
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from faultdb.domain.records import SectionRecord
+from faultdb.domain.traces import KM_PER_DEGREE
 from faultdb.formats.reading import Incoming
-from faultdb.formats.records import SectionRecord
-from faultdb.formats.traces import KM_PER_DEGREE
 from hazard.records import Trace
 
 NEAR_KM = 10.0

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import shapely
 
+from faultdb.domain.records import SECTION_FIELDS, CitedSource, SectionRecord
+from faultdb.domain.senses import COMPASS, stated_rakes
+from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
+from faultdb.domain.values import impossible_values
 from faultdb.formats.reading import Reading
-from faultdb.formats.records import SECTION_FIELDS, CitedSource, SectionRecord
-from faultdb.formats.senses import COMPASS, stated_rakes
-from faultdb.formats.traces import angle_between, right_hand_azimuth, runs_backwards
-from faultdb.formats.values import impossible_values
-from hazard.geometry import trace_length
+from hazard.geo.traces import trace_length
 from hazard.recipes.class_b import completed
 
 # Petersen and others (1996) give lengths ±10%, to the kilometre.

@@ -11,8 +11,8 @@ from bibtexparser import model
 from bibtexparser.middlewares.names import split_multiple_persons_names
 from pylatexenc.latex2text import LatexNodes2Text
 
+from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
-from faultdb.formats.records import ReferenceRecord
 from faultdb.formats.text import decode
 
 # What the parser would log about a broken entry is told in the refusal instead.

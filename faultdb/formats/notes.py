@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-MOST_NAMES = 3
+MAX_NAMES = 3
 ON_ONE_SECTION = re.compile(r"(.+?)( has .+|: .+)")
 
 
@@ -15,11 +15,11 @@ def gathered(notes: Iterable[str]) -> list[str]:
         alike.setdefault(words, []).append((name, note))
     result = []
     for words, group in alike.items():
-        if len(group) <= MOST_NAMES:
+        if len(group) <= MAX_NAMES:
             result += [note for _, note in group]
         else:
-            names = ", ".join(name for name, _ in group[:MOST_NAMES])
+            names = ", ".join(name for name, _ in group[:MAX_NAMES])
             result.append(
-                f"Each of {len(group):,} sections ({names} and {len(group) - MOST_NAMES:,} more){words}"
+                f"Each of {len(group):,} sections ({names} and {len(group) - MAX_NAMES:,} more){words}"
             )
     return result

@@ -6,8 +6,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from faultdb.formats.traces import right_hand_azimuth
-from hazard.geometry import EARTH_RADIUS
+from faultdb.domain.traces import right_hand_azimuth
+from hazard.geo.traces import EARTH_RADIUS
 from hazard.records import Section, Trace
 
 SPHERE = pyproj.Geod(a=EARTH_RADIUS * 1000, f=0)

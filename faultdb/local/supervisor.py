@@ -20,7 +20,7 @@ from faultdb.local.servers import ensure_servers
 
 PR_SET_PDEATHSIG = 1
 SHORTEST_HEALTHY_LIFE = 10.0
-MOST_EARLY_DEATHS = 3
+MAX_EARLY_DEATHS = 3
 PAUSE_AFTER_FAILURE = 3.0
 LARGEST_LOG = 20 << 20
 CELERY = ["celery", "--quiet", "-A", "faultdb.celery"]
@@ -155,7 +155,7 @@ def _restart(service: Service, say: Callable[[str], None]) -> None:
     service.kill()
     died_early = time.monotonic() - service.started < SHORTEST_HEALTHY_LIFE
     service.early_deaths = service.early_deaths + 1 if died_early else 0
-    if service.early_deaths >= MOST_EARLY_DEATHS:
+    if service.early_deaths >= MAX_EARLY_DEATHS:
         raise Refusal(
             f"The {service.name} keeps stopping. The end of {service.log}:\n{log_tail(service.log)}"
         )

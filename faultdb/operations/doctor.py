@@ -15,7 +15,7 @@ from faultdb.local.servers import ensure_servers
 from faultdb.published import archives, loading
 from faultdb.runs import dispatch, health
 
-LEAST_FREE_GB = 1.0
+MIN_FREE_GB = 1.0
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Diagnosis:
 def _disk() -> str:
     settings.FAULTDB_HOME.create()
     free = shutil.disk_usage(settings.FAULTDB_HOME.path).free / 1e9
-    if free < LEAST_FREE_GB:
+    if free < MIN_FREE_GB:
         raise Refusal(
-            f"{settings.FAULTDB_HOME.path} has {free:.2f} GB free. Free {LEAST_FREE_GB:g} GB or more."
+            f"{settings.FAULTDB_HOME.path} has {free:.2f} GB free. Free {MIN_FREE_GB:g} GB or more."
         )
     return f"{settings.FAULTDB_HOME.path}, with {free:.0f} GB free"
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from faultdb.formats.records import CitationRecord, Origin
+from faultdb.domain.records import CitationRecord, Origin
 from faultdb.published.bibliography import parse_citations
 from faultdb.published.tables import read_table
 

@@ -1,6 +1,6 @@
 """The reference lists of the four papers that define the models, as one bibliography."""
 
-from faultdb.formats.records import CitationRecord, ReferenceRecord
+from faultdb.domain.records import CitationRecord, ReferenceRecord
 from faultdb.published.tables import read_table
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from faultdb.formats.records import Change, CitationRecord, CitedSource, LineageRecord, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, CitedSource, LineageRecord, SectionRecord
 from faultdb.published.bibliography import parse_citations
 from faultdb.published.succession import State, changed_fields, combined, known_fields, restricted
 from faultdb.published.tables import read_table

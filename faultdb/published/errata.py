@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from faultdb.formats.records import Change, CitationRecord, CitedSource
+from faultdb.domain.records import Change, CitationRecord, CitedSource
 from faultdb.published import cascadia, neighbours
 from faultdb.published.archives import Archives
 from faultdb.published.succession import State

@@ -6,7 +6,7 @@ from functools import cache, partial
 from faultdb.published.archives import Archives
 from faultdb.published.nshm_files import Fault2002, Plane, faults_2002
 from faultdb.published.tables import read_table
-from hazard.geometry import distance, locate
+from hazard.geo.traces import distance, locate
 
 # Records of one trace differ in the fourth decimal, and a long rupture may skip a vertex of its parts.
 ON_TRACE_KM = 1.0

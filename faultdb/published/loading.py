@@ -11,6 +11,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Q
 
+from faultdb.domain.records import Change, CitedSource, ReferenceRecord, SectionRecord
 from faultdb.errors import Refusal
 from faultdb.faults.authors import create_roles
 from faultdb.faults.models import Changeset, Deformation, Reference, Region, Section, StudySite, Version
@@ -19,7 +20,6 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
 from faultdb.faults.services.drafts import create_version
 from faultdb.faults.signals import store_prepared
-from faultdb.formats.records import Change, CitedSource, ReferenceRecord, SectionRecord
 from faultdb.local.servers import ensure_servers
 from faultdb.published import bibliography, catalog, region
 from faultdb.published.archives import Archives

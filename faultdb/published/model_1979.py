@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from faultdb.formats.records import Change, CitationRecord, CitedSource, LineageRecord, Origin, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, CitedSource, LineageRecord, Origin, SectionRecord
 from faultdb.published.records import PublishedModel
 from faultdb.published.tables import read_table
-from hazard.anderson import SEISMIC_DEPTH
 from hazard.recipes import RATES_ONLY, anderson_1979
+from hazard.seismicity.anderson import SEISMIC_DEPTH
 
 SLUG = "anderson-1979"
 PAPER = "anderson1979"

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from faultdb.formats.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import appendix_1996, cascadia, slip_rates
 from faultdb.published.appendix_1996 import PAPER, Row
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Fault1996, Grid, Plane, background_1996, faults_1996, grid_2002
 from faultdb.published.records import PublishedModel
-from hazard.geometry import distance, locate
+from hazard.geo.traces import distance, locate
 from hazard.records import SourceRecord, Span, Trace
 
 INPUT_FILES = CitationRecord("frankel1996", note="The USGS input files")

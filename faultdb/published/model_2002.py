@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from faultdb.formats.records import Change, CitationRecord, Origin, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, Origin, SectionRecord
 from faultdb.published import changes, slip_rates, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex

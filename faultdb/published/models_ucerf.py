@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from faultdb.formats.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.records import DeformationRecord, PublishedModel
 from faultdb.published.sources_ucerf3 import ucerf3_sources
 from faultdb.published.succession import State
 from faultdb.published.ucerf_files import FileSection, Segment
-from hazard.geometry import distance, segment_lengths
+from hazard.geo.traces import distance, segment_lengths
 
 WILLS = CitationRecord("wills2008")
 DAWSON = CitationRecord("dawson2013")

@@ -12,7 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from faultdb.published.archives import Archives
-from hazard.geometry import mean_strike
+from hazard.geo.traces import mean_strike
 from hazard.records import Trace
 
 FOLDER_1996 = "data/erf/frankel_1996"

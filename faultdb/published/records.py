@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from faultdb.formats.records import Change
+from faultdb.domain.records import Change
 
 
 @dataclass(frozen=True)

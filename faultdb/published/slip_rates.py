@@ -2,7 +2,7 @@
 
 from faultdb.published.files_2002 import FileSection
 from faultdb.published.nshm_files import Characteristic, GutenbergRichter
-from hazard.geometry import trace_length
+from hazard.geo.traces import trace_length
 
 RIGIDITY_PA = 3e10
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from faultdb.formats.records import CitationRecord, CitedSource
+from faultdb.domain.records import CitationRecord, CitedSource
 from faultdb.published import cascadia as surfaces
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import SectionIndex

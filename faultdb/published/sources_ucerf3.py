@@ -10,9 +10,9 @@ import numpy as np
 
 from faultdb.published.archives import Archives
 from faultdb.published.records import DeformationRecord
-from hazard.geometry import distance, segment_lengths
+from hazard.geo.traces import distance, segment_lengths
 from hazard.records import Section, SourceRecord, Span
-from hazard.ucerf3.tree import RuptureTree
+from hazard.sources.rupture_tree import RuptureTree
 
 DEFORMATION_WEIGHTS = {"geologic": 0.3, "abm": 0.1, "neokinema": 0.3, "zeng": 0.3}
 # Below this share of the mean a model has no slip: ABM writes its zeros as round-off, such as 6e-18 mm/yr.

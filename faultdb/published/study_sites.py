@@ -5,11 +5,11 @@ from typing import Any
 
 import xlrd
 
-from faultdb.formats.records import SectionRecord
+from faultdb.domain.records import SectionRecord
 from faultdb.published import changes, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.records import SiteRecord
-from hazard.geometry import locate
+from hazard.geo.traces import locate
 
 SLIP_RATE_FILE = "DeformationModels/geologic_slip_rate_sites_2012_07_11.xls"
 PALEOSEISMIC_FILE = "paleoRateData/UCERF3_PaleoRateData_BIASI_v02_withMappings.xls"

@@ -14,7 +14,7 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.runs.subjects import Subject
 
 DEFAULT_SPACING = 0.05
-MOST_SITES = 500_000
+MAX_SITES = 500_000
 SITES_PER_TILE = 900
 # Tiles are cut between squares of this many degrees, within which the engine shares work.
 SQUARE = 0.3
@@ -58,9 +58,9 @@ class Area:
             check_site(east, north)
             if west > east or south > north:
                 raise Refusal("A box is WEST,SOUTH,EAST,NORTH, with west before east and south before north.")
-        if (size := self.estimated_size()) > MOST_SITES:
+        if (size := self.estimated_size()) > MAX_SITES:
             raise Refusal(
-                f"That is about {size:,} sites, and a run may have {MOST_SITES:,}. "
+                f"That is about {size:,} sites, and a run may have {MAX_SITES:,}. "
                 "Choose a wider spacing or a smaller box."
             )
 

@@ -21,8 +21,8 @@ from faultdb.runs.selectors import Curves
 from faultdb.runs.specs import Spec, digest
 from faultdb.runs.subjects import Subject
 
-MOST_ATTEMPTS = 3
-KEEPS_DYING = f"The worker stopped {MOST_ATTEMPTS} times on this step. Memory or disk may be short."
+MAX_ATTEMPTS = 3
+KEEPS_DYING = f"The worker stopped {MAX_ATTEMPTS} times on this step. Memory or disk may be short."
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def plan(run_id: int, *, wait: bool = False) -> Result | None:
         if not held or (run := waiting.first()) is None:
             return None
         try:
-            if run.attempts >= MOST_ATTEMPTS:
+            if run.attempts >= MAX_ATTEMPTS:
                 raise Refusal(KEEPS_DYING)
             if run.method != hazard.METHOD:
                 raise Refusal("This worker's engine is not the one that the run was made for. Upgrade both.")
@@ -108,7 +108,7 @@ def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -
                 result.base.refresh_from_db()
                 if result.base.error:
                     raise Refusal(result.base.error)
-            if tile.attempts >= MOST_ATTEMPTS:
+            if tile.attempts >= MAX_ATTEMPTS:
                 raise Refusal(KEEPS_DYING)
             unfinished.update(attempts=F("attempts") + 1)
             started = time.process_time()

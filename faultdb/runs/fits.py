@@ -6,7 +6,7 @@ from typing import Any
 import hazard
 from faultdb.runs.products import model_notices
 from faultdb.runs.subjects import Subject
-from hazard.ucerf3.report import SiteFit, SlipFit, fit_reports
+from hazard.recipes.ucerf3.report import SiteFit, SlipFit, fit_reports
 
 COST = 4  # in hazard curves
 SLIP_COLUMNS = ("Modelled slip (mm/yr)", "Published", "Target", "Reached", "Worst subsection")

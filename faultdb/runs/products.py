@@ -16,10 +16,10 @@ from faultdb.runs.models import Run
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from hazard.products.change import SiteChange
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 Document = dict[str, Any]
-MOST_NOTICES = 10
+MAX_NOTICES = 10
 
 
 def known(value: float) -> float | None:
@@ -33,8 +33,8 @@ def model_notices(subject: Subject) -> list[str]:
     usual = set(published.model().notices) if published else set()
     own = gathered(notice.message for notice in subject.model().notices if notice not in usual)
     own.sort(key=lambda message: message != ESTIMATE_ERROR)  # pages and pictures may show only the first
-    more = len(own) - MOST_NOTICES
-    return own[:MOST_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
+    more = len(own) - MAX_NOTICES
+    return own[:MAX_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
 
 
 def standing_notes(subject: Subject, points: np.ndarray) -> list[str]:

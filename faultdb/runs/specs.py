@@ -7,19 +7,19 @@ from typing import Any
 
 import hazard
 from faultdb.errors import Refusal, nearest
-from faultdb.runs.areas import MOST_SITES, Area
-from hazard.curves import target_rate
+from faultdb.runs.areas import MAX_SITES, Area
+from hazard.calc.curves import target_rate
 
 # Each product, with the most sites that a run of it may have. Maps and spectra are read from `curves`.
 PRODUCTS = {
-    "curves": MOST_SITES,
+    "curves": MAX_SITES,
     "dominant": 100_000,
     "deaggregation": 100,
     "change": 100,
     "sensitivity": 100,
 }
 # Sites × intensity measures × levels: 160 MB of rates.
-MOST_RATES = 20_000_000
+MAX_RATES = 20_000_000
 
 
 def _tuples(value: Any) -> Any:
@@ -48,10 +48,10 @@ class Spec:
         sites, imts = self.area.estimated_size(), len(self.settings.imts)
         if sites > (most := PRODUCTS[self.product]):
             raise Refusal(f"That is about {sites:,} sites, and a run of {self.product} may have {most:,}.")
-        if (rates := sites * imts * len(self.settings.levels)) > MOST_RATES:
+        if (rates := sites * imts * len(self.settings.levels)) > MAX_RATES:
             raise Refusal(
                 f"That is about {rates:,} rates (sites × intensity measures × levels), and a run may have "
-                f"{MOST_RATES:,}. Ask for fewer of any."
+                f"{MAX_RATES:,}. Ask for fewer of any."
             )
         if self.product != "curves" and imts > 1:
             raise Refusal(f"A run of {self.product} takes one intensity measure.")

@@ -19,15 +19,15 @@ from faultdb.formats.towns import towns
 from faultdb.runs.limits import site_warnings
 from faultdb.runs.products import known
 from faultdb.runs.subjects import Subject
-from hazard.geometry import Trace, distance, locate, points_at
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.geo.traces import Trace, distance, locate, points_at
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 PROBABILITIES = (10, 2)  # percent in 50 years
 ROWS = 7
 COST = 4  # of the sites near one trace, in hazard curves
 APART_KM, NEAR_KM, FARTHEST_KM = 10, 20, 200
 # Shares of the motion: what would print as 0.0%, and what a summary counts.
-LEAST_CHANGE, NOTABLE_CHANGE = 0.0005, 0.01
+MIN_CHANGE, NOTABLE_CHANGE = 0.0005, 0.01
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Motion:
     def percent(self) -> str:
         if self.change is None:
             return "–"
-        return f"{self.change:+.1%}".replace("-", "−") if abs(self.change) >= LEAST_CHANGE else "0.0%"
+        return f"{self.change:+.1%}".replace("-", "−") if abs(self.change) >= MIN_CHANGE else "0.0%"
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def most_changed(
     by_size = _rows(before, after, sites)
     notable = [row for row in by_size if abs(row.change) >= NOTABLE_CHANGE]
     ranked = sorted(
-        (row for row in by_size if abs(row.change) >= LEAST_CHANGE), key=lambda row: -abs(row.change)
+        (row for row in by_size if abs(row.change) >= MIN_CHANGE), key=lambda row: -abs(row.change)
     )
     rises, falls = (_spread([row for row in ranked if row.change * sign > 0]) for sign in (1, -1))
     rows = [row for pair in zip_longest(rises, falls) for row in pair if row][:ROWS]

@@ -26,11 +26,11 @@ from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
 from faultdb.web.listing import listing
 from faultdb.web.refusals import public, sentence
-from hazard.curves import target_rate
+from hazard.calc.curves import target_rate
 
 Found = TypeVar("Found")
-MOST_VERSIONS = 6
-MOST_SOURCES = 10
+MAX_VERSIONS = 6
+MAX_SOURCES = 10
 USUAL_VERSIONS = ("1996", "2002", "ucerf3")
 SOIL_CLASSES = {"": "None", "B": "B, rock", "C": "C, soft rock", "D": "D, stiff soil", "E": "E, soft soil"}
 # A spectrum is some ten curves.
@@ -55,8 +55,8 @@ class Question:
     @classmethod
     def of(cls, request: HttpRequest) -> "Question":
         names = _versions(request)
-        if len(names) > MOST_VERSIONS:
-            raise Refusal(f"{len(names)} versions were chosen; the most is {MOST_VERSIONS}.")
+        if len(names) > MAX_VERSIONS:
+            raise Refusal(f"{len(names)} versions were chosen; the most is {MAX_VERSIONS}.")
         site, poe = queries.place(request, "site"), queries.number(request, "poe", 10)
         target_rate(poe, queries.YEARS)
         imt, vs30 = queries.given(request, "imt") or "PGA", queries.number(request, "vs30", 760)
@@ -313,7 +313,7 @@ def deaggregation(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
         question,
         name=name,
         found=found,
-        sources=[(source, holders.get(source["slug"])) for source in found["sources"][:MOST_SOURCES]],
+        sources=[(source, holders.get(source["slug"])) for source in found["sources"][:MAX_SOURCES]],
         plot=_bubbles(found["bins"]) if documents else None,
         warnings=missing + found["notes"],
     )

@@ -10,7 +10,9 @@ from faultdb.faults.selectors.states import State
 Made = TypeVar("Made")
 
 
-def kept(count: int, *, cites: bool = False) -> Callable[[Callable[..., Made]], Callable[..., Made]]:
+def cache_by_state(
+    count: int, *, cites: bool = False
+) -> Callable[[Callable[..., Made]], Callable[..., Made]]:
     """Keep the last results of a function of states and other fixed values.
 
     References may be corrected, so a function that `cites` them is called again after any correction.

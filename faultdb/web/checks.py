@@ -8,10 +8,10 @@ from faultdb.checks.cases import Case, find_states
 from faultdb.checks.catalogs import UCERF3, catalog_names
 from faultdb.checks.places import parse_region, parse_transects
 from faultdb.checks.report import Report, cost
-from faultdb.checks.science.plates import preset_transects
 from faultdb.runs.throttle import check_rate
 from faultdb.web.queries import given
 from faultdb.web.refusals import public
+from hazard.seismicity.plates import preset_transects
 
 
 @public

@@ -21,12 +21,12 @@ from faultdb.faults.selectors.states import State, find_state, head, is_past
 from faultdb.runs.limits import caveats
 from faultdb.runs.subjects import Subject
 from faultdb.web import queries
-from faultdb.web.caching import kept
+from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values
 from faultdb.web.layers import collection
 from faultdb.web.refusals import public
 
-MOST_REASONS = 3
+MAX_REASONS = 3
 
 
 def _kinds(found: Diff) -> list[tuple[str, SectionChange]]:
@@ -64,8 +64,8 @@ def _rows(found: Diff) -> Iterator[SafeString]:
 
     for kind, change in _kinds(found):
         address = f"{pages[found.new if change.new else found.old]}sections/{change.slug}/"
-        reasons = [reason(changeset) for changeset in change.changesets[::-1][:MOST_REASONS]]
-        if (more := len(change.changesets) - MOST_REASONS) > 0:
+        reasons = [reason(changeset) for changeset in change.changesets[::-1][:MAX_REASONS]]
+        if (more := len(change.changesets) - MAX_REASONS) > 0:
             reasons.append(format_html('<a href="{}?history#timeline">{} more</a>', address, more))
         yield format_html(
             '<tr data-slug="{slug}" data-kind="{kind}" data-names="{names}"><th scope="row">'
@@ -83,15 +83,15 @@ def _rows(found: Diff) -> Iterator[SafeString]:
         )
 
 
-_diff = kept(4, cites=True)(diff)
+_diff = cache_by_state(4, cites=True)(diff)
 
 
-@kept(12)
+@cache_by_state(12)
 def _traces_document(old: State, new: State) -> str:
     return collection(_traces(_diff(old, new)))
 
 
-@kept(12, cites=True)
+@cache_by_state(12, cites=True)
 def _differences(old: State, new: State) -> dict[str, Any]:
     found = _diff(old, new)
     rows = SafeString("".join(_rows(found)))

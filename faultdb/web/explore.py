@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import SafeString
 
+from faultdb.domain.records import RANKS
 from faultdb.errors import Refusal
 from faultdb.faults.downloads import download as attachment
 from faultdb.faults.models import Changeset, Revision, Version
@@ -13,7 +14,6 @@ from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import export, formats_for
 from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
-from faultdb.formats.records import RANKS
 from faultdb.runs.limits import caveats
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
@@ -22,7 +22,7 @@ from faultdb.web.basemap import counties, find_county
 from faultdb.web.listing import Listed, listing
 from faultdb.web.refusals import public, sentence
 
-MOST_ROWS = 1000
+MAX_ROWS = 1000
 COST_OF_A_DOWNLOAD = 4
 # Title, unit and classes.
 COLUMNS = {
@@ -70,11 +70,11 @@ def _table(request: HttpRequest, state: State) -> dict[str, Any]:
     known.sort(key=lambda one: one.columns[column], reverse=is_descending)
     shown = known + [one for one in shown if one.columns[column] is None]
     return {
-        "rows": SafeString("".join(one.row for one in shown[:MOST_ROWS])),
+        "rows": SafeString("".join(one.row for one in shown[:MAX_ROWS])),
         "slugs": " ".join(one.section.slug for one in shown),
         "count": len(shown),
         "total": len(listing(state)),
-        "most_rows": MOST_ROWS,
+        "most_rows": MAX_ROWS,
         "headings": [
             {
                 "title": title,

@@ -14,7 +14,7 @@ from faultdb.faults.selectors.sections import find_section, revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.versions import heads
 from faultdb.web import queries
-from faultdb.web.caching import kept
+from faultdb.web.caching import cache_by_state
 from faultdb.web.refusals import public
 
 PAGE_SIZE = 50
@@ -24,7 +24,7 @@ def _is_published(state: State) -> bool:
     return state.version.status == Version.Status.PUBLISHED
 
 
-@kept(2)
+@cache_by_state(2)
 def _counts(*states: State) -> list[int]:
     return [revisions(state).count() for state in states]
 
@@ -42,7 +42,7 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "web/home.html", context | {"behind": behind})
 
 
-@kept(1)
+@cache_by_state(1)
 def _names(*_heads: State) -> dict[str, list[str]]:
     """Every name that each section has had, the latest first."""
     names: dict[str, list[str]] = defaultdict(list)
@@ -52,7 +52,7 @@ def _names(*_heads: State) -> dict[str, list[str]]:
     return dict(names)
 
 
-@kept(1)
+@cache_by_state(1)
 def _holders(*states: State) -> dict[str, list[str]]:
     holders = defaultdict(list)
     for state in states:

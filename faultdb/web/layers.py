@@ -12,7 +12,7 @@ from shapely.geometry import mapping
 from faultdb.faults.models import StudySite
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state
-from faultdb.web.caching import kept
+from faultdb.web.caching import cache_by_state
 from faultdb.web.listing import listing, lower_edge
 from faultdb.web.refusals import public
 
@@ -63,7 +63,7 @@ def _sites(state: State) -> Features:
 LAYERS = {"faults": _faults, "planes": _planes, "zones": _zones, "sites": _sites}
 
 
-@kept(32)
+@cache_by_state(32)
 def _document(state: State, name: str) -> str:
     return collection(LAYERS[name](state))
 

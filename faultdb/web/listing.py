@@ -9,12 +9,12 @@ import shapely
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from faultdb.domain.records import RANKS
+from faultdb.domain.senses import mechanism
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
 from faultdb.formats.planes import plane_of
-from faultdb.formats.records import RANKS
-from faultdb.formats.senses import mechanism
-from faultdb.web.caching import kept
+from faultdb.web.caching import cache_by_state
 from hazard.records import Section
 
 
@@ -60,7 +60,7 @@ class Listed:
         )
 
 
-@kept(16)
+@cache_by_state(16)
 def listing(state: State) -> dict[str, Listed]:
     own = set() if state.version.is_loaded else set(state.version.changesets.values_list("pk", flat=True))
     return {

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hazard.curves import target_rate
+from hazard.calc.curves import target_rate
 
 # Okabe and Ito's colours, which colour-blind readers tell apart. Lines differ in their dashes too.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#1c2733", "#56b4e9")

@@ -18,8 +18,8 @@ from faultdb.web import plots, queries
 from faultdb.web.listing import listing
 from faultdb.web.refusals import public, sentence
 
-MOST_PARTS = 8
-LEAST_CHANGE_G = 0.00005
+MAX_PARTS = 8
+MIN_CHANGE_G = 0.00005
 
 
 def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def compared(request: HttpRequest) -> HttpResponse:
     except hazard.HazardError as error:
         context["warnings"].append(sentence(error))
     else:
-        parts = [part for part in change.parts[:MOST_PARTS] if abs(part.change_g) >= LEAST_CHANGE_G]
+        parts = [part for part in change.parts[:MAX_PARTS] if abs(part.change_g) >= MIN_CHANGE_G]
         holders = {slug: state for state in (old, new) for slug in listing(state)}
         rest = change.after_g - change.before_g - sum(part.change_g for part in parts)
         context |= {
@@ -70,6 +70,6 @@ def compared(request: HttpRequest) -> HttpResponse:
             "parts": [
                 (part, holders.get(part.slug), abs(part.change_g / parts[0].change_g)) for part in parts
             ],
-            "rest": rest if abs(rest) >= LEAST_CHANGE_G else None,
+            "rest": rest if abs(rest) >= MIN_CHANGE_G else None,
         }
     return render(request, "web/_point.html", context)

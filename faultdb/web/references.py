@@ -8,12 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset, Reference, ReviewEvent, Revision, SourceRevision, Version
 from faultdb.faults.selectors.references import bibliography, find_reference, supported_by
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
 from faultdb.formats.bibtex import write_bibtex
-from faultdb.formats.records import ReferenceRecord
 from faultdb.web import queries
 from faultdb.web.refusals import public
 

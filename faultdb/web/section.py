@@ -11,21 +11,21 @@ from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
 import hazard
+from faultdb.domain.traces import trace_change
+from faultdb.domain.values import as_text
 from faultdb.faults.models import Lineage, Revision, Section, StudySite, Version
 from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.documents import sources_of
 from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import formats_for
-from faultdb.faults.selectors.history import Moment, timeline
+from faultdb.faults.selectors.history import HistoryEntry, timeline
 from faultdb.faults.selectors.provenance import Value, provenance
 from faultdb.faults.selectors.sections import find_revision, with_citations
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
-from faultdb.formats.traces import trace_change
-from faultdb.formats.values import as_text
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, section_plots
-from faultdb.web.caching import kept
+from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values
 from faultdb.web.listing import listing
 from faultdb.web.refusals import public
@@ -91,7 +91,7 @@ def _has_row(value: Value, slip_rate: Value) -> bool:
     return value.is_known and value.field != "name"
 
 
-@kept(64)
+@cache_by_state(64)
 def _in_state(state: State, slug: str) -> dict[str, Any]:
     revision = Revision.objects.select_related("section").get(pk=listing(state)[slug].revision)
     return {
@@ -112,7 +112,7 @@ def _links(section: Section) -> list[tuple[str, dict[str, str] | None, Lineage]]
     return said
 
 
-@kept(64, cites=True)
+@cache_by_state(64, cites=True)
 def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[str, Any]:
     """`_stamp` changes with whatever adds a moment. Of a long history, each version's last moment stays."""
     moments = timeline(Section.objects.get(slug=slug))
@@ -140,14 +140,14 @@ def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[st
     }
 
 
-def _changes(moment: Moment) -> str:
+def _changes(moment: HistoryEntry) -> str:
     if not (moment.previous and moment.revision and moment.fields):
         return ""
     fields = changed_fields(moment.previous.values(), moment.revision.values())
     return changed_values(fields, trace_change(*fields["trace"]) if "trace" in fields else None)
 
 
-def _traces(standing: list[Moment], own: Moment) -> list[dict[str, Any]]:
+def _traces(standing: list[HistoryEntry], own: HistoryEntry) -> list[dict[str, Any]]:
     """Each different trace, with the versions that have it. A trace and its reverse are one."""
     having = defaultdict(list)
     for moment in standing if own.revision in [moment.revision for moment in standing] else [*standing, own]:

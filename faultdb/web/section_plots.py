@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import shapely
 
+from faultdb.domain.traces import KM_PER_DEGREE
 from faultdb.faults.models import Deformation, StudySite
-from faultdb.faults.selectors.history import Moment
+from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.states import State, loaded_ancestor
 from faultdb.faults.services.sources import DEFORMATION_MODELS
-from faultdb.formats.traces import KM_PER_DEGREE
 from faultdb.web.listing import Listed, listing, lower_edge
 from faultdb.web.plots import COLOURS, Trace, axis, figure, line, plain, rate_axis
-from hazard.geometry import locate, segment_lengths
+from hazard.geo.traces import locate, segment_lengths
 from hazard.records import Section
 
 Figure = dict[str, Any]
 NEIGHBOURHOOD_KM = 15
-MOST_NEIGHBOURS = 12
+MAX_NEIGHBOURS = 12
 TRENDS = {
     "slip_rate": "Slip rate (mm/yr)",
     "length": "Length (km)",
@@ -42,7 +42,7 @@ def _is_number(value: object) -> bool:
     return isinstance(value, int | float)
 
 
-def trends(moments: Sequence[Moment]) -> list[Figure]:
+def trends(moments: Sequence[HistoryEntry]) -> list[Figure]:
     """Points, not lines: versions branch, so neighbours on the axis need not follow one another."""
     sections = [moment.revision.as_section() for moment in moments if moment.revision]
     names = [moment.version.slug for moment in moments if moment.revision]
@@ -111,7 +111,7 @@ def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
     near = sorted(
         (one for one in planar if gaps[one.slug] <= NEIGHBOURHOOD_KM), key=lambda one: gaps[one.slug]
     )
-    near = [own, *[one for one in near if one is not own][:MOST_NEIGHBOURS]]
+    near = [own, *[one for one in near if one is not own][:MAX_NEIGHBOURS]]
     traces = [_mesh(one, local(one.trace), local(lower_edge(one)), one is own) for one in near]
     for mesh in traces[:]:
         top = {name: mesh[name][: len(mesh[name]) // 2] for name in "xyz"}

@@ -1,6 +1,6 @@
 """The only functions that the NGA-West2 equations call.
 
-Here they are numpy's. `hazard.ucerf3.compiled` gives each a scalar form, so that one text of each
+Here they are numpy's. `hazard.calc.compiled` gives each a scalar form, so that one text of each
 equation serves both the plain path and the compiled loop.
 """
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazard.curves import DEFAULTS, level_at_rate, target_rate
+from hazard.calc.curves import DEFAULTS, level_at_rate, target_rate
+from hazard.gmm.mix import GmmSet
 from hazard.model import SourceModel
-from hazard.motion import Motion
 from hazard.products.credit import level_on, rates_by_credit, site_curve
 from hazard.settings import Settings
 from hazard.sources.base import Source
@@ -39,7 +39,7 @@ class SiteChange:
     parts: tuple[ChangePart, ...]
 
 
-def _crustal_motions(model: SourceModel) -> Counter[Motion]:
+def _crustal_motions(model: SourceModel) -> Counter[GmmSet]:
     return Counter(source.motion for _, source in model.chosen(CRUSTAL_KINDS))
 
 
@@ -85,7 +85,7 @@ def change_by_fault(
     if other_motion:
         common = later.most_common(1)[0][0]
 
-        def motion_of(source: Source) -> Motion:
+        def motion_of(source: Source) -> GmmSet:
             return common if source.kind in CRUSTAL_KINDS else source.motion
 
         old = rates_by_credit(base, lon, lat, at_level, motion_of)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.curves import ground_motion, hazard_curves
+from hazard.calc.curves import ground_motion, hazard_curves
 from hazard.errors import HazardError
+from hazard.geo.sites import Sites
+from hazard.gmm.mix import GmmSet
 from hazard.model import SourceModel
-from hazard.motion import Motion
 from hazard.settings import Settings
-from hazard.sites import Sites
 from hazard.sources.base import Ruptures, Source
-from hazard.ucerf3.rupture_set import RuptureSet
+from hazard.sources.rupture_set import RuptureSet
 
 # These kinds are stored as several branches of one thing, and are credited whole.
 WHOLE_KINDS = {"background": "Background seismicity", "deep": "Deep earthquakes", "cascadia": "Cascadia"}
@@ -74,7 +74,7 @@ def rates_by_credit(
     lon: float,
     lat: float,
     settings: Settings,
-    motion_of: Callable[[Source], Motion] = lambda source: source.motion,
+    motion_of: Callable[[Source], GmmSet] = lambda source: source.motion,
 ) -> dict[Credit, np.ndarray]:
     """Return each fault's part of the site's hazard curve."""
     period = one_measure(settings)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazard.curves import DEFAULTS, ground_motion, hazard_curves, target_rate
+from hazard.calc.curves import DEFAULTS, ground_motion, hazard_curves, target_rate
 from hazard.errors import HazardError
+from hazard.geo.sites import Sites
+from hazard.gmm.mix import survival
 from hazard.model import SourceModel
-from hazard.motion import survival
 from hazard.products.credit import Credit, credited, level_on, one_measure, site_curve
 from hazard.settings import Settings
-from hazard.sites import Sites
 from hazard.sources.base import Ruptures
 
 # Bins hold their lower edge. Distance is Rrup; the last bin of each kind is open, as is the first epsilon.

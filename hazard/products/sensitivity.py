@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from hazard.curves import DEFAULTS, curve_difference, ground_motion
+from hazard.calc.curves import DEFAULTS, curve_difference, ground_motion
 from hazard.model import SourceModel, editor_of
 from hazard.products.credit import level_on, rates_by_credit, site_curve
+from hazard.recipes.ucerf3.draft import greatest_ratio
 from hazard.records import Section
 from hazard.settings import Settings
 from hazard.sources.fault import FaultSource
-from hazard.ucerf3.draft import greatest_ratio
-from hazard.ucerf3.rupture_set import RuptureSet
+from hazard.sources.rupture_set import RuptureSet
 
 FAULT_KINDS = ("faults", "neighbours")
 BOUNDS = ("slip_rate_min", "slip_rate_max")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazard.curves import ground_motion, hazard_curves
+from hazard.calc.curves import ground_motion, hazard_curves
 from hazard.errors import HazardError, known_name
 from hazard.gmm import ground_motion_model, sadigh97, youngs97
 from hazard.gmm.base import imt_name, imt_period

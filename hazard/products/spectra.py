@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazard.curves import DEFAULTS, check_settings, ground_motion, hazard_curves, target_rate
+from hazard.calc.curves import DEFAULTS, check_settings, ground_motion, hazard_curves, target_rate
 from hazard.errors import HazardError
 from hazard.gmm.base import PGA, imt_name
 from hazard.model import SourceModel

@@ -20,7 +20,7 @@ RATES_ONLY = "anderson-1979"  # the recipe that has no ground motion
 RECIPES = {
     "1996": "hazard.recipes.recipe_1996",
     "2002": "hazard.recipes.recipe_2002",
-    "ucerf3": "hazard.recipes.ucerf3",
+    "ucerf3": "hazard.recipes.ucerf3.recipe",
     RATES_ONLY: "hazard.recipes.anderson_1979",
 }
 

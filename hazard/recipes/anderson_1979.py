@@ -6,19 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from hazard import anderson
 from hazard.errors import HazardError
-from hazard.motion import Motion
-from hazard.rates import LEAST
+from hazard.geo.sites import Sites
+from hazard.gmm.mix import GmmSet
+from hazard.products.rates import LEAST
 from hazard.recipes import strain_zone
 from hazard.recipes.checks import ANDERSON_FORMS, check_form
 from hazard.records import Notice, Section, SourceRecord, Span
+from hazard.seismicity import anderson
 from hazard.settings import Settings
-from hazard.sites import Sites
 from hazard.sources.base import Ruptures, Source, digest_of
 
 FORM = "exponential"
-GREATEST_MAGNITUDE = 8.0  # he allows none larger than the 1857 earthquake
+MAX_MAGNITUDE = 8.0  # he allows none larger than the 1857 earthquake
 NO_HAZARD = (
     "Anderson (1979) gives lengths of faults and no traces, so this model has rates of earthquakes "
     "but no hazard curve or map"
@@ -26,7 +26,7 @@ NO_HAZARD = (
 USED = ("stated_length", "slip_rate", "upper_depth", "lower_depth", "aseismicity", "coupling", "magnitude")
 
 
-class NoMotion(Motion):
+class NoMotion(GmmSet):
     def check(self, settings: Settings) -> list[str]:
         raise HazardError(NO_HAZARD)
 
@@ -42,7 +42,7 @@ class RateSource(Source):
     moment_rate: float
     magnitudes: np.ndarray
     rates: np.ndarray
-    motion: Motion = NoMotion("no ground motion", (), 0.0)  # noqa: RUF009
+    motion: GmmSet = NoMotion("no ground motion", (), 0.0)  # noqa: RUF009
 
     @cached_property
     def digest(self) -> str:
@@ -80,7 +80,7 @@ def max_magnitude(section: Section) -> float:
     if section.magnitude is not None:
         return section.magnitude
     by_length = anderson.max_magnitude_from_length(section.stated_length or section.length or 0.0)
-    return min(round(2 * by_length) / 2, GREATEST_MAGNITUDE)
+    return min(round(2 * by_length) / 2, MAX_MAGNITUDE)
 
 
 def _no_earthquakes(section: Section) -> str:

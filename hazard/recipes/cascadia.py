@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.records import SourceRecord
 from hazard.sources import interface
 from hazard.sources.interface import Earthquake, InterfaceSource
 
 REACH = 1000.0
-INTERFACE = Motion("the Cascadia mix", ("Youngs97", "Sadigh97"), REACH, interface=True)
-GREAT_INTERFACE = Motion("the mix for Cascadia's M 9", ("Youngs97",), REACH, interface=True)
+INTERFACE = GmmSet("the Cascadia mix", ("Youngs97", "Sadigh97"), REACH, interface=True)
+GREAT_INTERFACE = GmmSet("the mix for Cascadia's M 9", ("Youngs97",), REACH, interface=True)
 GREAT_ABOVE = 8.5  # where Sadigh97 ends
-INTERFACE_2018 = Motion("the 2018 Cascadia mix", ("AM09", "BCHydro12", "Zhao06"), REACH, interface=True)
+INTERFACE_2018 = GmmSet("the 2018 Cascadia mix", ("AM09", "BCHydro12", "Zhao06"), REACH, interface=True)
 
 
 def _edges(record: SourceRecord) -> tuple[np.ndarray, np.ndarray]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hazard.errors import HazardError
-from hazard.geometry import polygon_area, segment_lengths, trace_length
-from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE
+from hazard.geo.traces import polygon_area, segment_lengths, trace_length
+from hazard.recipes.faults import MAX_MAGNITUDE, MIN_MAGNITUDE
 from hazard.recipes.rules import GUTENBERG_RICHTER, RELATIONS, SHAPES
 from hazard.records import SOURCE_KINDS, Section, SourceRecord
 from hazard.settings import number
@@ -109,7 +109,7 @@ def _plane(record: SourceRecord, *others: str) -> None:
 
 
 def _earthquake(p: Mapping[str, Any]) -> None:
-    _number(p.get("magnitude"), "magnitude", LEAST_MAGNITUDE, GREATEST_MAGNITUDE)
+    _number(p.get("magnitude"), "magnitude", MIN_MAGNITUDE, MAX_MAGNITUDE)
     _number(p.get("rate"), "rate", 0)
 
 
@@ -137,7 +137,7 @@ def _fault_tree(record: SourceRecord) -> None:
         _choice(branch.get("relation"), "a branch's relation", (None, *RELATIONS))
         _number(branch.get("weight"), "a branch's weight", 0, 1)
         if branch["shape"] == GUTENBERG_RICHTER:
-            _number(branch.get("magnitude"), "a Gutenberg-Richter magnitude", 6.6, GREATEST_MAGNITUDE)
+            _number(branch.get("magnitude"), "a Gutenberg-Richter magnitude", 6.6, MAX_MAGNITUDE)
             _number(branch.get("a"), "a", -20, 20)
             _number(branch.get("b"), "b", 0, 3)
         else:
@@ -156,9 +156,9 @@ def _grid(record: SourceRecord) -> None:
     known = ("b", "min_magnitude", "max_magnitude", "bin_width", "strike", "centres", "extensional")
     _keys(p, "the form grid", known)
     _number(p.get("b"), "b", 0, 3)
-    least = _number(p.get("min_magnitude"), "min_magnitude", LEAST_MAGNITUDE, GREATEST_MAGNITUDE)
+    least = _number(p.get("min_magnitude"), "min_magnitude", MIN_MAGNITUDE, MAX_MAGNITUDE)
     width = _number(p.get("bin_width"), "bin_width", 0.01, 1)
-    _number(p.get("max_magnitude"), "max_magnitude", round(least + width, 6), GREATEST_MAGNITUDE)
+    _number(p.get("max_magnitude"), "max_magnitude", round(least + width, 6), MAX_MAGNITUDE)
     _choice(p.get("centres"), "centres", ("edges", "inside"))
     _choice(p.get("extensional", False), "extensional", (True, False))
     if p.get("strike") is not None:
@@ -167,7 +167,7 @@ def _grid(record: SourceRecord) -> None:
         "lon": (-180, 180),
         "lat": (-90, 90),
         "rate": (0, 1e30),
-        "max_magnitude": (0, GREATEST_MAGNITUDE),
+        "max_magnitude": (0, MAX_MAGNITUDE),
     }
     _keys(record.arrays, "a grid's arrays", tuple(limits))
     for name in dict.fromkeys(("lon", "lat", "rate", *record.arrays)):
@@ -229,8 +229,8 @@ def _strain_zone(record: SourceRecord) -> None:
     _number(p.get("strain_rate"), "strain_rate, per year,", 1e-12, 1e-4)
     _number(p.get("depth"), "depth", 0, 100, above=True)
     _b_value(record)
-    least = _number(p.get("min_magnitude"), "min_magnitude", LEAST_MAGNITUDE, GREATEST_MAGNITUDE)
-    _number(p.get("max_magnitude"), "max_magnitude", round(least + 0.1, 6), GREATEST_MAGNITUDE)
+    least = _number(p.get("min_magnitude"), "min_magnitude", MIN_MAGNITUDE, MAX_MAGNITUDE)
+    _number(p.get("max_magnitude"), "max_magnitude", round(least + 0.1, 6), MAX_MAGNITUDE)
 
 
 def _exponential(record: SourceRecord) -> None:

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from hazard.errors import HazardError, known_name
 from hazard.recipes import RATES_ONLY, RECIPES, anderson_1979, class_b, recipe_module, spans, styles
 from hazard.recipes.checks import ADJUSTMENTS, ANDERSON_FORMS, FORMS, check_form, check_section
-from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE, Fault
+from hazard.recipes.faults import MAX_MAGNITUDE, MIN_MAGNITUDE, Fault
 from hazard.recipes.forms import FAULT_FORMS, faults_of
 from hazard.recipes.notices import REASONS, Trial, edit_notices, left_recurrences
 from hazard.recipes.rules import Rules, moment
 from hazard.recipes.spans import merge_sources, split_sources
-from hazard.recipes.ucerf3 import RULES as UCERF3_RULES
-from hazard.recipes.ucerf3 import may_join
+from hazard.recipes.ucerf3.recipe import RULES as UCERF3_RULES
+from hazard.recipes.ucerf3.recipe import may_join
+from hazard.recipes.ucerf3.stored import FORMS as UCERF3_FORMS
 from hazard.records import Section, SourceRecord, Span
 from hazard.settings import number
-from hazard.ucerf3.stored import FORMS as UCERF3_FORMS
 
 __all__ = ["EditEffect", "apply_edit", "check_source", "merge_sources", "sharing_ruptures", "split_sources"]
 
@@ -207,7 +207,7 @@ def _direct_edit(
 ) -> tuple[SourceRecord | None, list[str]]:
     """Return the section's own source once its magnitude or recurrence is set, and what to say about it."""
     if section.magnitude is not None:
-        limits = LEAST_MAGNITUDE, GREATEST_MAGNITUDE
+        limits = MIN_MAGNITUDE, MAX_MAGNITUDE
         number(section.magnitude, f"{section.label}: magnitude", *limits, from_low=True)
     if section.recurrence is not None:
         number(section.recurrence, f"{section.label}: recurrence", 0)

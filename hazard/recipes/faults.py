@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from hazard.geometry import Trace, cut_trace, locate, trace_length
+from hazard.geo.surface import SEISMOGENIC_DEPTH, Panel, Surface
+from hazard.geo.traces import Trace, cut_trace, locate, trace_length
 from hazard.recipes import rules as tree
 from hazard.recipes import spans
 from hazard.recipes.budget import slip_steps
@@ -15,10 +16,9 @@ from hazard.recipes.rules import Branch, Rules, Spread, moment
 from hazard.recipes.styles import edited_style, style_of_rake
 from hazard.records import Section, SourceRecord
 from hazard.sources.fault import FaultSource
-from hazard.sources.surface import SEISMOGENIC_DEPTH, Panel, Surface
 
 # The magnitudes that a fault may have, leaving room for the spread about them.
-LEAST_MAGNITUDE, GREATEST_MAGNITUDE = 1.0, 9.5
+MIN_MAGNITUDE, MAX_MAGNITUDE = 1.0, 9.5
 FLATTEST = 1.0
 
 Stretches = Sequence[Section | None]
@@ -43,7 +43,7 @@ class Fault:
         shift, factor = parameters.get("magnitude_shift", 0.0), parameters.get("moment_factor", 1.0)
         branches = [
             branch._replace(
-                magnitude=min(max(branch.magnitude + shift, LEAST_MAGNITUDE), GREATEST_MAGNITUDE),
+                magnitude=min(max(branch.magnitude + shift, MIN_MAGNITUDE), MAX_MAGNITUDE),
                 moment_rate=branch.moment_rate * factor,
             )
             for branch in self.branches
@@ -71,8 +71,8 @@ class Fault:
 def _branch(stored: Mapping[str, Any]) -> Branch:
     magnitude = stored["magnitude"]
     if stored["shape"] == tree.GUTENBERG_RICHTER:
-        bins = round((magnitude - tree.LEAST_EXPONENTIAL) * 10)
-        centres = [tree.LEAST_EXPONENTIAL + 0.05 + step / 10 for step in range(bins)]
+        bins = round((magnitude - tree.MIN_EXPONENTIAL) * 10)
+        centres = [tree.MIN_EXPONENTIAL + 0.05 + step / 10 for step in range(bins)]
         moment_rate = sum(10 ** (stored["a"] - stored["b"] * m) * moment(m) for m in centres)
     else:
         moment_rate = stored["rate"] * moment(magnitude)

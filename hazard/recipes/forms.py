@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazard.geometry import arc_distances, unit_vectors
-from hazard.motion import Motion
+from hazard.geo.traces import arc_distances, unit_vectors
+from hazard.gmm.mix import GmmSet
 from hazard.recipes import cascadia, class_b, faults, strain_zone
 from hazard.recipes.checks import check_form
 from hazard.recipes.rules import Rules
@@ -17,7 +17,7 @@ from hazard.sources.grid import GridSource
 
 FAULT_FORMS = ("fault", "fault-tree", class_b.FORM)
 
-DEEP = Motion("the mix for deep earthquakes", ("Youngs97", "AB03"), reach=200.0)
+DEEP = GmmSet("the mix for deep earthquakes", ("Youngs97", "AB03"), reach=200.0)
 DEEP_DEPTH = 50.0
 
 

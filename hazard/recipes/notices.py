@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hazard.calc.rupture_classes import mechanism
 from hazard.recipes import class_b, spans, styles
 from hazard.recipes.faults import Fault, as_sources
 from hazard.recipes.forms import FAULT_FORMS, faults_of
 from hazard.recipes.rules import RELATIONS, Rules
-from hazard.recipes.ucerf3 import RULES as UCERF3_RULES
-from hazard.recipes.ucerf3 import may_join
+from hazard.recipes.ucerf3.additions import Additions
+from hazard.recipes.ucerf3.edits import SubsectionEdits
+from hazard.recipes.ucerf3.recipe import RULES as UCERF3_RULES
+from hazard.recipes.ucerf3.recipe import may_join
+from hazard.recipes.ucerf3.stored import RUPTURE_SET
 from hazard.records import Section, SourceRecord
-from hazard.ucerf3.additions import Additions
-from hazard.ucerf3.classes import mechanism
-from hazard.ucerf3.edits import SubsectionEdits
-from hazard.ucerf3.stored import RUPTURE_SET
 
 MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
 # The fields that a curator may expect to move hazard, and the recipe's reason where one does not.

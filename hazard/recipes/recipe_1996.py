@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.recipes.forms import build_sources
-from hazard.recipes.rules import LEAST_EXPONENTIAL, Rules, Shares, Spread, exponential
+from hazard.recipes.rules import MIN_EXPONENTIAL, Rules, Shares, Spread, exponential
 from hazard.settings import ALLUVIUM, FIRM_ROCK
 
 B_VALUE = 0.9
 # Wells and Coppersmith (1994), by rake: log10 of the surface rupture length is a + b M.
 LENGTHS = {0.0: (-3.55, 0.74), 90.0: (-2.86, 0.63), -90.0: (-2.01, 0.50)}
 
-CRUSTAL = Motion(
+CRUSTAL = GmmSet(
     "the 1996 crustal mix",
     models=("BJF97", "Sadigh97"),
     pga_models=("BJF93", "Sadigh97", "CB94"),
@@ -21,7 +21,7 @@ CRUSTAL = Motion(
 
 
 def gutenberg_richter(bins: int, spread: Spread, total: float) -> Shares:
-    return exponential([LEAST_EXPONENTIAL + step / 10 for step in range(bins + 1)], B_VALUE, total)
+    return exponential([MIN_EXPONENTIAL + step / 10 for step in range(bins + 1)], B_VALUE, total)
 
 
 def floating_length(magnitude: float, rake: float) -> float:

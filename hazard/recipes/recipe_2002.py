@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.recipes.forms import build_sources
-from hazard.recipes.rules import LEAST_EXPONENTIAL, Rules, Shares, Spread, exponential
+from hazard.recipes.rules import MIN_EXPONENTIAL, Rules, Shares, Spread, exponential
 from hazard.settings import FIRM_ROCK
 from hazard.sources.grid import rupture_length
 
@@ -14,7 +14,7 @@ MODELS = ("BJF97", "Sadigh97", "AS97", "CB03")
 
 def gutenberg_richter(bins: int, spread: Spread, total: float) -> Shares:
     """One bin is spread as a single magnitude is, two are left alone, and more move their upper end."""
-    centres = [LEAST_EXPONENTIAL + 0.05 + step / 10 for step in range(bins + 10)]
+    centres = [MIN_EXPONENTIAL + 0.05 + step / 10 for step in range(bins + 10)]
     if bins == 1:
         yield from spread.about(centres[0], total)
     elif bins == 2:
@@ -25,8 +25,8 @@ def gutenberg_richter(bins: int, spread: Spread, total: float) -> Shares:
 
 
 RULES = Rules(
-    crustal=Motion("the 2002 crustal mix", MODELS, reach=200.0, sites=(FIRM_ROCK,)),
-    extensional=Motion("the 2002 extensional mix", (*MODELS, "SEA99"), reach=200.0, sites=(FIRM_ROCK,)),
+    crustal=GmmSet("the 2002 crustal mix", MODELS, reach=200.0, sites=(FIRM_ROCK,)),
+    extensional=GmmSet("the 2002 extensional mix", (*MODELS, "SEA99"), reach=200.0, sites=(FIRM_ROCK,)),
     relations=("ellsworth", "hanks-bakun"),
     spread=Spread((-0.2, 0.0, 0.2), (0.2, 0.6, 0.2), 0.12),
     exponential_share=1 / 3,

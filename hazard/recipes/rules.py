@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.sources.fault import Earthquake
 
 CHARACTERISTIC, FLOATING, GUTENBERG_RICHTER = SHAPES = ("characteristic", "floating", "gutenberg-richter")
-LEAST_EXPONENTIAL = 6.5  # a fault's Gutenberg-Richter earthquakes start here; up to it, it has none
-LEAST_UNCERTAIN = 5.8  # Cao and others (2003), Table 2
+MIN_EXPONENTIAL = 6.5  # a fault's Gutenberg-Richter earthquakes start here; up to it, it has none
+MIN_UNCERTAIN = 5.8  # Cao and others (2003), Table 2
 ALEATORY_STEPS = (-0.15, -0.10, -0.05, 0.0, 0.05, 0.10, 0.15)
 
 # Magnitude = intercept + slope × log10 area, as (the area in km² from which it holds, intercept, slope).
@@ -63,7 +63,7 @@ class Spread:
 
         def kept(least: float) -> float:
             # What is dropped below M 5.8 fades over one step, so that a small edit makes a small change.
-            return min(max(round((least - LEAST_UNCERTAIN) / 0.05, 6) + 1, 0.0), 1.0)
+            return min(max(round((least - MIN_UNCERTAIN) / 0.05, 6) + 1, 0.0), 1.0)
 
         epistemic = kept(magnitude)
         aleatory = kept(magnitude + min(self.shifts) + ALEATORY_STEPS[0]) if self.sigma else 0.0
@@ -92,8 +92,8 @@ class Branch(NamedTuple):
 class Rules:
     """`gutenberg_richter(bins, spread, total)` shares a moment rate out from M 6.5 to 6.5 + bins / 10."""
 
-    crustal: Motion
-    extensional: Motion
+    crustal: GmmSet
+    extensional: GmmSet
     relations: tuple[str, ...]
     spread: Spread
     exponential_share: float
@@ -140,7 +140,7 @@ class Rules:
                 add(shape == FLOATING, spread.about(magnitude, total))
                 continue
             # The rules are stated for whole tenths of magnitude; between two, the moment is shared.
-            place = max(round((magnitude - LEAST_EXPONENTIAL) * 10, 6), 0.0)
+            place = max(round((magnitude - MIN_EXPONENTIAL) * 10, 6), 0.0)
             for bins, part in ((int(place), 1 - place % 1), (int(place) + 1, place % 1)):
                 if part and bins:
                     add(True, self.gutenberg_richter(bins, spread, total * part))

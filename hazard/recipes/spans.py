@@ -7,7 +7,16 @@ from itertools import accumulate
 import numpy as np
 
 from hazard.errors import HazardError
-from hazard.geometry import Line, Trace, cut_trace, distance, locate, points_at, segment_lengths, trace_length
+from hazard.geo.traces import (
+    Line,
+    Trace,
+    cut_trace,
+    distance,
+    locate,
+    points_at,
+    segment_lengths,
+    trace_length,
+)
 from hazard.records import Section, SourceRecord, Span
 
 SAME_PLACE = 0.001  # km

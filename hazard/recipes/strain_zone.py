@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazard import anderson
-from hazard.geometry import polygon_area
-from hazard.motion import Motion
+from hazard.geo.traces import polygon_area
+from hazard.gmm.mix import GmmSet
 from hazard.records import SourceRecord
+from hazard.seismicity import anderson
 from hazard.sources.custom import area_source
 from hazard.sources.grid import GridSource
 
@@ -27,7 +27,7 @@ def magnitude_rates(record: SourceRecord) -> tuple[np.ndarray, np.ndarray]:
     return anderson.binned_rates(spent, p["b"], p["min_magnitude"], p["max_magnitude"])
 
 
-def as_source(record: SourceRecord, motion: Motion) -> GridSource:
+def as_source(record: SourceRecord, motion: GmmSet) -> GridSource:
     """Spread the earthquakes evenly over cells that rupture as the recipe's background does."""
     border, spacing = record.parameters["border"], WIDEST_SPACING
     while polygon_area(border) < FEWEST_CELLS * (100 * spacing) ** 2:

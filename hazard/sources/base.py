@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazard.geometry import EARTH_RADIUS
+from hazard.geo.sites import Sites
+from hazard.geo.traces import EARTH_RADIUS
 from hazard.gmm import Scenario
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
-from hazard.sites import Sites
 
 BATCH = 100_000
 
@@ -41,7 +41,7 @@ class Source(ABC):
     slug: str
     name: str
     kind: str
-    motion: Motion
+    motion: GmmSet
 
     @property
     @abstractmethod

@@ -8,32 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazard.errors import HazardError, known_name
-from hazard.geometry import Line
+from hazard.geo.surface import Panel, Surface
+from hazard.geo.traces import Line
 from hazard.gmm import NAMES
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.recipes.checks import check_line, check_section
-from hazard.recipes.faults import GREATEST_MAGNITUDE, LEAST_MAGNITUDE
+from hazard.recipes.faults import MAX_MAGNITUDE, MIN_MAGNITUDE
 from hazard.records import Section
 from hazard.settings import number
 from hazard.sources.base import Source
 from hazard.sources.fault import Earthquake, FaultSource
 from hazard.sources.grid import GridSource
-from hazard.sources.surface import Panel, Surface
 
 REACH = 300.0
 AREA_SIGMAS = np.linspace(-2, 2, 21)  # as the USGS samples them for the PEER cases
 MAX_CELLS = 4_000_000
 
 
-def _motion(gmm: str | Sequence[str]) -> Motion:
+def _motion(gmm: str | Sequence[str]) -> GmmSet:
     names = tuple(known_name(name, NAMES, "ground-motion model") for name in np.atleast_1d(gmm).tolist())
     if not names:
         raise HazardError("give at least one ground-motion model")
-    return Motion(f"the mix of {', '.join(names)}", names, REACH)
+    return GmmSet(f"the mix of {', '.join(names)}", names, REACH)
 
 
 def _distribution(magnitudes: ArrayLike, rates: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    limits = LEAST_MAGNITUDE, GREATEST_MAGNITUDE
+    limits = MIN_MAGNITUDE, MAX_MAGNITUDE
     sizes = [number(each, "a magnitude", *limits, from_low=True) for each in np.atleast_1d(magnitudes)]
     annual = [number(each, "a rate", 0, from_low=True) for each in np.atleast_1d(rates)]
     if not sizes or len(sizes) != len(annual):

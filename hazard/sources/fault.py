@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.geometry import unit_vectors
+from hazard.calc import tables
+from hazard.calc.tables import DistanceHistogram
+from hazard.geo.sites import Sites
+from hazard.geo.surface import Surface
+from hazard.geo.traces import unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
-from hazard.sites import Sites
-from hazard.sources import tables
 from hazard.sources.base import BATCH, Ruptures, Source, digest_of, within
-from hazard.sources.surface import Surface
-from hazard.sources.tables import Sightings
 
 SIGHTINGS = 16_384  # rows measured at a time; they stay in the processor's cache
 
@@ -50,7 +50,7 @@ class FaultSource(Source):
 
     slug: str
     name: str
-    motion: Motion
+    motion: GmmSet
     surface: Surface
     rake: float
     earthquakes: Sequence[Earthquake]
@@ -148,8 +148,8 @@ class FaultSource(Source):
         zhyp = surface.top + surface.width * math.sin(math.radians(surface.dip)) / 2
         return tables.Style(self.rake, surface.dip, zhyp, surface.top if surface.upright else None)
 
-    def _sightings(self, sites: Sites, near: np.ndarray, settings: Settings) -> Iterator[Sightings]:
-        from hazard.sources import kernels
+    def _sightings(self, sites: Sites, near: np.ndarray, settings: Settings) -> Iterator[DistanceHistogram]:
+        from hazard.calc import kernels
 
         lengths, counts = self._groups[:2]
         room = SIGHTINGS + int(counts.sum())
@@ -161,7 +161,7 @@ class FaultSource(Source):
                 sites.vectors, near, *surface, lengths, counts, reach, rows, groups, stops
             )
             if count := stops[done - 1]:
-                yield Sightings(near[:done], stops[:done], rows[:count], groups[:count])
+                yield DistanceHistogram(near[:done], stops[:done], rows[:count], groups[:count])
             near = near[done:]
 
     def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:

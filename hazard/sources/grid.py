@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.geometry import EARTH_RADIUS, arc_distances, unit_vectors
+from hazard.calc import tables
+from hazard.geo.sites import Sites
+from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten
+from hazard.geo.traces import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
-from hazard.sites import Sites
-from hazard.sources import tables
 from hazard.sources.base import Ruptures, Source, digest_of, within
-from hazard.sources.surface import SEISMOGENIC_DEPTH, flatten
 
 FINITE_FROM = 6.0
 CRUST_DEPTH = 14.0  # only the NGA-West2 models ask for a width; this is the limit that UCERF3's grid has
@@ -72,7 +72,7 @@ class GridSource(Source):
     slug: str
     name: str
     kind: str
-    motion: Motion
+    motion: GmmSet
     lons: np.ndarray
     lats: np.ndarray
     cell_rates: np.ndarray
@@ -209,7 +209,7 @@ class GridSource(Source):
         if settings.truncation == 0:  # a table would smear the steps of a median
             self.add_plain(out, sites, settings, weight)
             return
-        from hazard.sources import kernels
+        from hazard.calc import kernels
 
         lengths, reach = self._lengths(settings), float(self.motion.max_distance(settings))
         oriented = self.strike is not None and bool(lengths.any())

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.geometry import EARTH_RADIUS, arc_distances, unit_vectors
+from hazard.calc import tables
+from hazard.geo.sites import Sites
+from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten, frames_along
+from hazard.geo.traces import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.motion import Motion
+from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
-from hazard.sites import Sites
-from hazard.sources import tables
 from hazard.sources.base import Ruptures, Source, digest_of, within
-from hazard.sources.surface import SEISMOGENIC_DEPTH, flatten, frames_along
 
 FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
 FLOATING_STEP = 10.0
@@ -93,7 +93,7 @@ class InterfaceSource(Source):
     slug: str
     name: str
     kind: str
-    motion: Motion
+    motion: GmmSet
     upper: np.ndarray
     lower: np.ndarray
     cuts: np.ndarray
@@ -174,8 +174,8 @@ class InterfaceSource(Source):
         magnitudes, rates = np.hstack(list(self._groups.values()))
         return magnitudes, rates
 
-    def _sightings(self, sites: Sites, settings: Settings) -> Iterator[tables.Sightings]:
-        from hazard.sources.interface_kernel import measure
+    def _sightings(self, sites: Sites, settings: Settings) -> Iterator[tables.DistanceHistogram]:
+        from hazard.calc.interface_kernel import measure
 
         near, places = self.reaches(sites, settings).nonzero()[0], np.array(list(self._groups))
         reach = float(self.motion.max_distance(settings))
@@ -183,7 +183,7 @@ class InterfaceSource(Source):
             some = near[start : start + SITES_AT_ONCE]
             stops, rows, groups = measure(sites.vectors[some], *self._strips, places, reach, EARTH_RADIUS)
             if len(rows):
-                yield tables.Sightings(some, stops, rows, groups)
+                yield tables.DistanceHistogram(some, stops, rows, groups)
 
     def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
         firsts = np.cumsum([0, *(len(sizes[0]) for sizes in self._groups.values())])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hazard
-from hazard.geometry import cut_trace
+from hazard.geo.traces import cut_trace
 from hazard.recipes.edits import apply_edit, merge_sources, sharing_ruptures, split_sources
 from verification import published
 

@@ -6,9 +6,9 @@ import pytest
 import hazard
 from faultdb.published import model_1979
 from faultdb.published.tables import read_table
-from hazard import anderson
-from hazard.geometry import polygon_area
+from hazard.geo.traces import polygon_area
 from hazard.recipes import anderson_1979
+from hazard.seismicity import anderson
 
 DYNE_CM = 1e7  # in one N·m
 YEAR = 365.25 * 86400

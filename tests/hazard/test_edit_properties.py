@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hazard
-from hazard.geometry import mean_strike, points_at
-from hazard.ucerf3.report import fit_reports
+from hazard.geo.traces import mean_strike, points_at
+from hazard.recipes.ucerf3.report import fit_reports
 from tests.hazard.conftest import Draft
 from tests.hazard.ucerf3.conftest import System
 

@@ -4,7 +4,7 @@ import pytest
 from pyproj import Geod
 
 from hazard import HazardError, Section
-from hazard.geometry import cut_trace, distance, locate, mean_strike, points_at, trace_length
+from hazard.geo.traces import cut_trace, distance, locate, mean_strike, points_at, trace_length
 
 SPHERE = Geod(a=6371007.2, b=6371007.2)
 TRACE = ((-118.0, 34.0), (-118.3, 34.2), (-118.3, 34.2), (-118.9, 34.3))

@@ -21,7 +21,7 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.imports import MovedOn, import_file, is_new_draft
 from faultdb.formats.reading import LARGEST_FILE, OPTIONS, Malformed, Option, ReadOptions, Upload
 
-MOST_PARTS, MOST_OPTIONS, MOST_SECTIONS = 20, 100, 100
+MAX_PARTS, MAX_OPTIONS, MAX_SECTIONS = 20, 100, 100
 EXPORT_COST = 4
 
 
@@ -33,7 +33,7 @@ class File(serializers.FileField):
 def _option_field(option: Option) -> serializers.Field:
     how: dict[str, Any] = {"required": False, "help_text": f"{option.help[0].upper()}{option.help[1:]}."}
     if option.kind is list:
-        return serializers.ListField(child=inputs.name(option.form), max_length=MOST_OPTIONS, **how)
+        return serializers.ListField(child=inputs.name(option.form), max_length=MAX_OPTIONS, **how)
     if option.choices:
         return serializers.ChoiceField(option.choices, **how)
     return serializers.BooleanField(**how) if option.kind is bool else inputs.name(**how)
@@ -45,7 +45,7 @@ NewImport = shapes.shape(
     file=serializers.ListField(
         child=File(allow_empty_file=True),
         min_length=1,
-        max_length=MOST_PARTS,
+        max_length=MAX_PARTS,
         help_text="The file, or each part of a shapefile.",
     ),
     reason=inputs.prose("Why the change is made. The file's name if left out.", default=""),
@@ -118,7 +118,7 @@ class Imports(Writing):
 class ExportQuery(inputs.Input):
     format = serializers.ChoiceField(list(exports.FORMATS), default="geojson")
     section = serializers.ListField(
-        child=inputs.name(""), max_length=MOST_SECTIONS, required=False, help_text="Only these."
+        child=inputs.name(""), max_length=MAX_SECTIONS, required=False, help_text="Only these."
     )
 
 

@@ -25,7 +25,7 @@ from faultdb.runs.services import cancel_run, retry_run, start_run
 from faultdb.runs.specs import PRODUCTS, Spec
 from faultdb.runs.subjects import Subject
 
-MOST_LISTED_SITES = 10_000
+MAX_LISTED_SITES = 10_000
 RUN_COST = 4  # in curves: its model is built and checked before it is queued
 ROWS_PER_COST = 10_000
 STATUSES = ("queued", "running", "done", *models.Run.Stop.values)
@@ -41,7 +41,7 @@ class NewRun(calculations.Settings, calculations.Probability):
     )
     against = inputs.name("For a change: the version that it is measured from.", required=False)
     sites = serializers.ListField(
-        child=calculations.Site(), min_length=1, max_length=MOST_LISTED_SITES, required=False
+        child=calculations.Site(), min_length=1, max_length=MAX_LISTED_SITES, required=False
     )
     bbox = inputs.box("West, south, east, north.")
     spacing = inputs.Number(

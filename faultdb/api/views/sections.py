@@ -12,6 +12,8 @@ from faultdb.api import inputs, shapes
 from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import Failure, as_conflict, blaming
 from faultdb.api.paging import Paged, page
+from faultdb.domain.records import RANKS, SECTION_FIELDS
+from faultdb.domain.values import CHOICES, DERIVED_FIELDS, RANGES, check_field_name, within_one_turn
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision, Version
@@ -23,8 +25,6 @@ from faultdb.faults.selectors.sections import as_fields, find_revision, find_sec
 from faultdb.faults.selectors.states import State, find_editable, find_state, state_of
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
-from faultdb.formats.records import RANKS, SECTION_FIELDS
-from faultdb.formats.values import CHOICES, DERIVED_FIELDS, RANGES, check_field_name, within_one_turn
 
 IF_MATCH = OpenApiParameter(
     "If-Match", str, "header", required=True, description='The ETag that you read, such as "123".'

@@ -14,13 +14,13 @@ from faultdb.runs.computing import compute_here
 from faultdb.runs.products import notes_on, site_document
 from faultdb.runs.specs import Spec
 
-MOST_CURVES = 24  # sites × intensity measures
+MAX_CURVES = 24  # sites × intensity measures
 DEAGGREGATION_COST = 4  # in curves
 
 
 class CurveQuery(calculations.Settings):
     site = serializers.ListField(
-        child=SiteText(), min_length=1, max_length=MOST_CURVES, help_text="LON,LAT, such as -118.15,34.15."
+        child=SiteText(), min_length=1, max_length=MAX_CURVES, help_text="LON,LAT, such as -118.15,34.15."
     )
 
 
@@ -38,8 +38,8 @@ class Curves(Endpoint):
         Sites × intensity measures may be 24; for more, start a run. The version may also be `ucerf3`.
         """
         count = len(self.query["site"]) * len(self.query.get("imt", ["PGA"]))
-        if count > MOST_CURVES:
-            cause = f"That is {count} curves, and a request may have {MOST_CURVES}. Start a run for more."
+        if count > MAX_CURVES:
+            cause = f"That is {count} curves, and a request may have {MAX_CURVES}. Start a run for more."
             raise ValidationError({"site": [cause]})
         subject = find_subject(slug)
         self.spend(count)

@@ -9,12 +9,12 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_of
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
-from faultdb.checks.science.plates import boundary_length, plate_velocity
-from faultdb.checks.science.recurrence import complete_since
 from faultdb.runs.areas import california
-from hazard import anderson
 from hazard.recipes import RATES_ONLY
 from hazard.recipes.rules import moment
+from hazard.seismicity import anderson
+from hazard.seismicity.plates import boundary_length, plate_velocity
+from hazard.seismicity.recurrence import complete_since
 
 OVER_PLATE = 1.25
 FROM_HISTORY = 2.0  # a century or two holds so few great earthquakes that less means nothing

@@ -11,7 +11,6 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import large_ruptures
 from faultdb.checks.results import Flag, Result, Row, Table
-from faultdb.checks.science.shaking import DAMAGING, FIRST_YEAR, LEAST_MAGNITUDE, greatest_intensity
 from faultdb.formats.maps import Map
 from faultdb.runs import selectors
 from faultdb.runs.areas import default_area
@@ -20,9 +19,10 @@ from faultdb.runs.limits import caveats
 from faultdb.runs.models import Result as StoredResult
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
+from hazard.seismicity.shaking import DAMAGING, FIRST_YEAR, MIN_MAGNITUDE, greatest_intensity
 
 COARSER = 4  # than the version's own map
-LEAST_SKILL = 0.7
+MIN_SKILL = 0.7
 FEWEST_POINTS = 5
 BANDS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.6, np.inf)  # g
 MODELLED = (
@@ -59,7 +59,7 @@ def compare(case: Case) -> Result:
             f"Too few points of the {grid.spacing:g}° map lie in {case.region_name}: {inside.sum()}."
         )
     grid = Map(grid.points[inside], grid.spacing, grid.values[inside])
-    past = large_ruptures(case.catalog, LEAST_MAGNITUDE, FIRST_YEAR)
+    past = large_ruptures(case.catalog, MIN_MAGNITUDE, FIRST_YEAR)
     is_shaken = greatest_intensity(grid.points, past) >= DAMAGING
     shaken, spared = grid.values[is_shaken], grid.values[~is_shaken]
     if min(len(shaken), len(spared)) < FEWEST_POINTS:
@@ -83,14 +83,14 @@ def compare(case: Case) -> Result:
     ranking = f"A shaken place has more hazard than an unshaken one {skill:.0%} of the time; chance is 50%."
     method = (
         f"It is where BJF97's median PGA on alluvium, for any of {len(past)} earthquakes from "
-        f"M {LEAST_MAGNITUDE} since {FIRST_YEAR}, gives an intensity that rounds to VII or more by Wald and "
+        f"M {MIN_MAGNITUDE} since {FIRST_YEAR}, gives an intensity that rounds to VII or more by Wald and "
         "others (1999). An earthquake whose rupture the catalog lacks is a point."
     )
     return Result(
         f"Modelled MMI VII covers {is_shaken.mean():.0%} of {case.region_name}. The median hazard is "
         f"{np.median(shaken):.2f} g there and {np.median(spared):.2f} g elsewhere. {ranking}",
         partial(_draw, case, grid, is_shaken),
-        [Flag("ranking", LEAST_SKILL / max(skill, 0.01), ranking)] if skill < LEAST_SKILL else [],
+        [Flag("ranking", MIN_SKILL / max(skill, 0.01), ranking)] if skill < MIN_SKILL else [],
         [
             Table(
                 "By hazard", ("PGA at 10% in 50 years (g)", f"Points {grid.spacing:g}° apart", "Shaken"), rows

@@ -13,10 +13,10 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.field_data import deformation_rates, net_slip_range, sites_on
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
-from faultdb.checks.science.model_rates import SURFACE_RUPTURE, rate_at_site
-from hazard.geometry import points_at
+from hazard.geo.traces import points_at
 from hazard.recipes import RATES_ONLY
 from hazard.records import Section
+from hazard.seismicity.model_rates import SURFACE_RUPTURE, rate_at_site
 
 FAR = 3.0  # the factor from which a slip rate is flagged
 SAME_TRACE = 0.01  # degrees

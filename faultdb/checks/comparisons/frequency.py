@@ -10,8 +10,8 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_tables
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
-from faultdb.checks.science.recurrence import Tally
 from hazard.recipes import RATES_ONLY
+from hazard.seismicity.recurrence import Tally
 
 BANDS = {
     "M 5 to 6": (5.0, 6.0),

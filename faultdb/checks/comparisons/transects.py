@@ -10,8 +10,8 @@ import shapely
 from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between
-from faultdb.checks.science.plates import Crossing, cross, preset_transects
 from faultdb.runs.areas import california
+from hazard.seismicity.plates import Crossing, cross, preset_transects
 
 TOLERANCE = 0.25
 ON_THE_BOUNDARY = 3.0  # degrees from California

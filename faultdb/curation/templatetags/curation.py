@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 register = template.Library()
-MOST_LISTED = 6
+MAX_LISTED = 6
 
 
 @register.filter
@@ -23,6 +23,6 @@ def parameter(value: Any) -> str:
         case [list() | dict(), *_]:
             return f"{len(value)} entries"
         case list():
-            more = f" and {len(value) - MOST_LISTED} more" if len(value) > MOST_LISTED else ""
-            return ", ".join(map(parameter, value[:MOST_LISTED])) + more
+            more = f" and {len(value) - MAX_LISTED} more" if len(value) > MAX_LISTED else ""
+            return ", ".join(map(parameter, value[:MAX_LISTED])) + more
     return str(value)

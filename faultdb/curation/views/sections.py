@@ -10,6 +10,8 @@ from django.shortcuts import redirect
 from faultdb.curation.forms import SectionForm, as_typed
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
 from faultdb.curation.previews import is_preview, preview
+from faultdb.domain.records import FAULT_CLASSES, RANKS
+from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision
@@ -22,8 +24,6 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import Edit, add_section, edit_sections
 from faultdb.faults.validation import check_section
-from faultdb.formats.records import FAULT_CLASSES, RANKS
-from faultdb.formats.values import as_text
 
 PAGE_SIZE = 400
 COLUMNS = dict(

@@ -2,9 +2,9 @@ from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.db.models import Q
 
+from faultdb.domain.records import BOUNDARY_KINDS
 from faultdb.faults.models.triggers import part_of_changeset
 from faultdb.faults.models.versions import Changeset
-from faultdb.formats.records import BOUNDARY_KINDS
 
 
 class Boundary(models.Model):

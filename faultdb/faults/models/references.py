@@ -8,11 +8,11 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
 
+from faultdb.domain.records import ReferenceRecord
 from faultdb.faults.models.sections import Revision
 from faultdb.faults.models.sources import SourceRevision
 from faultdb.faults.models.triggers import part_of_changeset, refuse, refuse_added
 from faultdb.faults.models.versions import Changeset
-from faultdb.formats.records import ReferenceRecord
 
 REFERENCE_KEY = r"^[^\s,{}\"#%\\]+$"
 

@@ -6,10 +6,10 @@ from django.contrib.postgres.fields import ArrayField
 from django.db.models import F, Q
 from django.db.models.expressions import RawSQL
 
+from faultdb.domain.records import FAULT_CLASSES, RANKS, SECTION_FIELDS, SectionRecord
+from faultdb.domain.values import RANGES
 from faultdb.faults.models.triggers import immutable, part_of_changeset, refuse_added
 from faultdb.faults.models.versions import Changeset
-from faultdb.formats.records import FAULT_CLASSES, RANKS, SECTION_FIELDS, SectionRecord
-from faultdb.formats.values import RANGES
 from hazard.records import Section as PlainSection
 from hazard.records import Trace
 

@@ -1,8 +1,8 @@
 """The block boundaries of a state."""
 
+from faultdb.domain.records import BoundaryRecord
 from faultdb.faults.models import Boundary
 from faultdb.faults.selectors.states import State
-from faultdb.formats.records import BoundaryRecord
 
 
 def boundary_record(row: Boundary) -> BoundaryRecord:

@@ -7,13 +7,13 @@ from typing import Any
 
 from django.db.models import Prefetch
 
+from faultdb.domain.records import SECTION_FIELDS
+from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
 from faultdb.faults.selectors.boundaries import boundary_changes
 from faultdb.faults.selectors.sections import by_slug, revisions
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
-from faultdb.formats.records import SECTION_FIELDS
-from faultdb.formats.traces import TraceChange, trace_change
 
 REVERSED_LINK = {"split": "merged", "merged": "split"}
 SOURCE_FIELDS = ("name", "kind", "form", "weight", "parameters", "arrays", "sections")

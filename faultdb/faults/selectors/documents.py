@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from faultdb.domain.records import SECTION_FIELDS
+from faultdb.domain.values import DERIVED_FIELDS, as_json
 from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
 from faultdb.faults.selectors.diff import Diff, SectionChange
-from faultdb.faults.selectors.history import Moment
+from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.sections import as_fields, with_citations
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
-from faultdb.formats.records import SECTION_FIELDS
-from faultdb.formats.values import DERIVED_FIELDS, as_json
 
 Document = dict[str, Any]
 
@@ -63,7 +63,7 @@ def changeset_document(changeset: Changeset) -> Document:
     }
 
 
-def moment_document(slug: str, moment: Moment) -> Document:
+def moment_document(slug: str, moment: HistoryEntry) -> Document:
     """`references` are the changeset's own, then those of the section's values."""
     document = changeset_document(moment.changeset) | {"action": moment.action, "changed": moment.fields}
     citations: list[Citation] = []

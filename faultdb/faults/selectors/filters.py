@@ -10,9 +10,9 @@ from django.contrib.gis.geos import GEOSGeometry, Point
 from django.db.models import BooleanField, Exists, F, Func, OuterRef, Q, QuerySet, TextField, Value
 from django.db.models.functions import Cast
 
+from faultdb.domain.records import RANKS
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
-from faultdb.formats.records import RANKS
 
 _DIP_SLIP = {"reverse": Q(rake__range=(45, 135)), "normal": Q(rake__range=(-135, -45))}
 MECHANISMS = {

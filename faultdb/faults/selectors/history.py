@@ -10,7 +10,7 @@ from faultdb.faults.selectors.states import State
 
 
 @dataclass(frozen=True)
-class Moment:
+class HistoryEntry:
     """A section as one version took it up or changed it. A retired section has no revision."""
 
     version: Version
@@ -26,7 +26,7 @@ class Moment:
         return State(self.version, self.changeset.number)
 
 
-def timeline(section: Section) -> list[Moment]:
+def timeline(section: Section) -> list[HistoryEntry]:
     """Oldest first. Every published version that holds the section has a moment, changed or not."""
     cited = Citation.objects.select_related("reference__merged_into")
     entries = list(
@@ -56,7 +56,9 @@ def timeline(section: Section) -> list[Moment]:
             "retired" if not revision else "added" if not previous else "changed" if fields else "annotated"
         )
         lineage = [link for link in links if link.changeset_id == changeset.number]
-        moments.append(Moment(changeset.version, changeset, action, revision, previous, fields, lineage))
+        moments.append(
+            HistoryEntry(changeset.version, changeset, action, revision, previous, fields, lineage)
+        )
 
     untouched = Version.objects.filter(status=Version.Status.PUBLISHED).exclude(
         pk__in={entry.changeset.version_id for entry in entries}
@@ -66,5 +68,5 @@ def timeline(section: Section) -> list[Moment]:
     heads = untouched.annotate(last=last).values("last")
     for changeset in Changeset.objects.filter(number__in=heads).select_related("version"):
         if revision := revision_as_of(changeset.version, changeset.number):
-            moments.append(Moment(changeset.version, changeset, "kept", revision, revision, [], []))
+            moments.append(HistoryEntry(changeset.version, changeset, "kept", revision, revision, [], []))
     return sorted(moments, key=lambda moment: moment.changeset.number)

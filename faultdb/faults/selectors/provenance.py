@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from faultdb.domain.records import SECTION_FIELDS, Origin
+from faultdb.domain.values import DERIVED_FIELDS, UNITS, as_text
 from faultdb.faults.models import Reference, Revision
 from faultdb.faults.selectors.sections import as_record
-from faultdb.formats.records import SECTION_FIELDS, Origin
-from faultdb.formats.values import DERIVED_FIELDS, UNITS, as_text
 
 
 @dataclass(frozen=True)

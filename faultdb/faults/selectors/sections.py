@@ -5,11 +5,11 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
+from faultdb.domain.records import CitationRecord, Origin, SectionRecord
+from faultdb.domain.values import DERIVED_FIELDS, as_json
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.faults.models import Citation, Revision, Section, SectionEntry
 from faultdb.faults.selectors.states import State
-from faultdb.formats.records import CitationRecord, Origin, SectionRecord
-from faultdb.formats.values import DERIVED_FIELDS, as_json
 from hazard.recipes import RATES_ONLY
 
 

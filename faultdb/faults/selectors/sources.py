@@ -4,12 +4,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from faultdb.domain.records import CitedSource
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.arrays import StoredArrays
 from faultdb.faults.models import SourceEntry, SourceRevision
 from faultdb.faults.selectors.sections import citation_records, with_citations
 from faultdb.faults.selectors.states import State
-from faultdb.formats.records import CitedSource
 from hazard.records import Section, SourceRecord, Span
 
 

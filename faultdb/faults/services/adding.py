@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q
 
+from faultdb.domain.records import SECTION_FIELDS, SectionRecord
 from faultdb.errors import Refusal, nearest
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Lineage, Section, SectionEntry, Version
@@ -17,7 +18,6 @@ from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.restoring import restored, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, revised
 from faultdb.formats.reading.rows import SLUG
-from faultdb.formats.records import SECTION_FIELDS, SectionRecord
 
 
 @transaction.atomic

@@ -10,6 +10,8 @@ from django.contrib.gis.geos import GEOSGeometry
 from django.db import connection, transaction
 from django.db.models import Max
 
+from faultdb.domain.records import Change, CitationRecord, CitedSource, SectionRecord
+from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import store_arrays
 from faultdb.faults.models import (
@@ -28,8 +30,6 @@ from faultdb.faults.models import (
 from faultdb.faults.seals import seal
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.signals import changeset_committed
-from faultdb.formats.records import Change, CitationRecord, CitedSource, SectionRecord
-from faultdb.formats.values import impossible_values
 
 HISTORY_LOCK = 0x6661756C74
 

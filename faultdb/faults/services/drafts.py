@@ -8,6 +8,15 @@ from dataclasses import replace
 from django.db import transaction
 from django.utils.text import slugify
 
+from faultdb.domain.records import (
+    BoundaryRecord,
+    Change,
+    CitationRecord,
+    CitedSource,
+    LineageRecord,
+    SectionRecord,
+)
+from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import Changeset, Revision, Section, SourceRevision, Version
@@ -18,15 +27,6 @@ from faultdb.faults.selectors.sections import find_revision, revisions, with_cit
 from faultdb.faults.selectors.sources import cited_source, source_revisions
 from faultdb.faults.selectors.states import State, check_editable, head
 from faultdb.faults.services.changesets import Outcome, append_changeset, check_text, lock_history
-from faultdb.formats.records import (
-    BoundaryRecord,
-    Change,
-    CitationRecord,
-    CitedSource,
-    LineageRecord,
-    SectionRecord,
-)
-from faultdb.formats.values import as_text
 from hazard.records import Section as PlainSection
 from hazard.records import SourceRecord
 

@@ -8,6 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from django.db import transaction
 
+from faultdb.domain.records import SectionRecord
+from faultdb.domain.traces import angle_between, runs_backwards
+from faultdb.domain.values import as_json, as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.matching import is_same, known_elsewhere, match, plain
@@ -23,9 +26,6 @@ from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, revised
 from faultdb.faults.validation import check_section
 from faultdb.formats.reading import Incoming, Malformed, Problem, Reading, ReadOptions, Upload, read_faults
 from faultdb.formats.reading.orientation import FROM_STYLE
-from faultdb.formats.records import SectionRecord
-from faultdb.formats.traces import angle_between, runs_backwards
-from faultdb.formats.values import as_json, as_text
 
 ACTIONS = ("added", "changed", "unchanged")
 NEAR = 5.0  # degrees

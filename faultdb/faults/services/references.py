@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import Reference
 from faultdb.faults.selectors.references import fingerprint
 from faultdb.faults.services.changesets import lock_history
-from faultdb.formats.records import ReferenceRecord
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from faultdb.domain.records import CitedSource, SectionRecord
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset, SectionEntry, SourceEntry
 from faultdb.faults.selectors.sections import as_record, find_revision
 from faultdb.faults.selectors.sources import cited_source, source_record, source_revisions
 from faultdb.faults.selectors.states import State, state_before
 from faultdb.faults.services.drafts import PendingChange
-from faultdb.formats.records import CitedSource, SectionRecord
 from hazard.records import Span
 
 

@@ -6,6 +6,9 @@ from typing import Any
 
 from django.db import transaction
 
+from faultdb.domain.records import SECTION_FIELDS, CitationRecord, LineageRecord, Origin, SectionRecord
+from faultdb.domain.traces import right_hand_azimuth, runs_backwards
+from faultdb.domain.values import check_field_name
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version
@@ -13,9 +16,6 @@ from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.sections import as_record, revisions
 from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
-from faultdb.formats.records import SECTION_FIELDS, CitationRecord, LineageRecord, Origin, SectionRecord
-from faultdb.formats.traces import right_hand_azimuth, runs_backwards
-from faultdb.formats.values import check_field_name
 from hazard.errors import HazardError
 from hazard.recipes.edits import apply_edit, sharing_ruptures
 

@@ -9,6 +9,9 @@ import numpy as np
 import shapely
 from django.db import transaction
 
+from faultdb.domain.records import SECTION_FIELDS, LineageRecord, Origin, SectionRecord
+from faultdb.domain.traces import chain, compass_ends, join, without_overlaps
+from faultdb.domain.values import RANGES, UNITS, as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version
@@ -16,10 +19,7 @@ from faultdb.faults.selectors.sections import as_record
 from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS
-from faultdb.formats.records import SECTION_FIELDS, LineageRecord, Origin, SectionRecord
-from faultdb.formats.traces import chain, compass_ends, join, without_overlaps
-from faultdb.formats.values import RANGES, UNITS, as_text
-from hazard.geometry import Point, cut_trace, locate, trace_length
+from hazard.geo.traces import Point, cut_trace, locate, trace_length
 from hazard.recipes.edits import merge_sources, split_sources
 from hazard.records import Trace
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from django.db import transaction
 
+from faultdb.domain.records import LineageRecord
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
@@ -16,7 +17,6 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.restoring import reclaim_sources, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, retire, revised
-from faultdb.formats.records import LineageRecord
 
 
 def find_changeset(number: int) -> Changeset:

@@ -2,9 +2,9 @@ from typing import Any
 
 from django import template
 
+from faultdb.domain.values import as_text
 from faultdb.faults.models import Revision
-from faultdb.formats.values import as_text
-from hazard.geometry import trace_length
+from hazard.geo.traces import trace_length
 
 register = template.Library()
 

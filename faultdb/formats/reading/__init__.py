@@ -3,7 +3,7 @@
 from faultdb.formats.reading.cells import is_unknown
 from faultdb.formats.reading.detect import read_table
 from faultdb.formats.reading.fields import as_kept
-from faultdb.formats.reading.limits import LARGEST_FILE, MOST_COLUMNS
+from faultdb.formats.reading.limits import LARGEST_FILE, MAX_COLUMNS
 from faultdb.formats.reading.options import OPTIONS, Option, ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem
 from faultdb.formats.reading.sections import Malformed, Reading, interpret
@@ -27,7 +27,7 @@ __all__ = [
 def examples(upload: Upload, options: ReadOptions) -> dict[str, list[str]]:
     """A file's headings, each with its first few different values, for a user to map them by."""
     table = read_table(upload, options)
-    found: dict[str, dict[str, None]] = {heading: {} for heading in table.headings[:MOST_COLUMNS]}
+    found: dict[str, dict[str, None]] = {heading: {} for heading in table.headings[:MAX_COLUMNS]}
     for row in table.rows[:1000]:
         for heading, cell in row.cells.items():
             if heading in found and len(found[heading]) < 3 and not is_unknown(cell):

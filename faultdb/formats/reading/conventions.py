@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from faultdb.domain.senses import stated_rakes
+from faultdb.domain.traces import angle_between
 from faultdb.errors import Refusal
 from faultdb.formats.reading.columns import squashed
-from faultdb.formats.senses import stated_rakes
-from faultdb.formats.traces import angle_between
 
 CLEAR_MAJORITY = 3  # to one
 

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import shapely
 
+from faultdb.domain.values import RANGES
 from faultdb.formats.reading.cells import BadCell, tidy
 from faultdb.formats.reading.table import Row
-from faultdb.formats.values import RANGES
-from hazard.geometry import trace_length
+from hazard.geo.traces import trace_length
 from hazard.recipes.rules import moment
 from hazard.records import RIGIDITY
 
 Earthquakes = Sequence[tuple[float, float]]  # magnitude, annual rate
-MOST_BINS = 2000
+MAX_BINS = 2000
 
 
 def bin_count(low: float, high: float, step: float) -> int:
-    if not (0 < low <= high <= 10 and step > 0 and (high - low) / step < MOST_BINS):
+    if not (0 < low <= high <= 10 and step > 0 and (high - low) / step < MAX_BINS):
         raise BadCell(f"magnitudes from {low:g} to {high:g} by {step:g} are impossible")
     return round((high - low) / step)
 

@@ -7,13 +7,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from faultdb.domain.records import Origin
 from faultdb.formats.reading.cells import BadCell, Estimate, estimate, is_unknown, tidy, without_noise
 from faultdb.formats.reading.columns import END_POINTS, UNITS, Column
 from faultdb.formats.reading.conventions import OWN, Convention
 from faultdb.formats.reading.geometry import Projection
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.table import Row
-from faultdb.formats.records import Origin
 
 NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 INVISIBLE = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060]")  # which come with pasted text

@@ -9,7 +9,7 @@ import numpy as np
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.geometry import from_geojson
-from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_RECORDS, check_limit
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_RECORDS, check_limit
 from faultdb.formats.reading.table import Row, Table
 from faultdb.formats.reading.usgs import take_rate
 
@@ -66,5 +66,5 @@ def read_geojson(text: str, name: str) -> Table:
     features = is_object and ([document] if document.get("type") == "Feature" else document.get("features"))
     if not isinstance(features, list):
         raise Refusal(f"{name} is JSON, but not a GeoJSON Feature or FeatureCollection.")
-    check_limit(name, len(features), MOST_RECORDS, "records")
+    check_limit(name, len(features), MAX_RECORDS, "records")
     return Table("GeoJSON", [_row(*each) for each in enumerate(features, 1)], _crs(document))

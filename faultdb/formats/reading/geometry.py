@@ -15,7 +15,7 @@ from shapely.geometry import shape
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
-from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_PARTS
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_PARTS
 from faultdb.formats.reading.parts import joined
 from hazard.records import Trace
 
@@ -140,8 +140,8 @@ def as_trace(
     geometry: shapely.Geometry, project: Projection | None, latitude_first: bool, notes: list[str]
 ) -> Trace:
     lines = _lines(geometry)
-    if not 0 < len(lines) <= MOST_PARTS:
-        raise BadCell(f"has {len(lines)} lines; it may have from 1 to {MOST_PARTS}")
+    if not 0 < len(lines) <= MAX_PARTS:
+        raise BadCell(f"has {len(lines)} lines; it may have from 1 to {MAX_PARTS}")
     if len(lines) > 1 and all(line.has_z for line in lines):
         lines = _top_edge(lines, notes)
     parts, repeats = [], 0

@@ -18,7 +18,7 @@ import shapely
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.geometry import NAMES_A_FILE
-from faultdb.formats.reading.limits import MOST_RECORDS, check_limit
+from faultdb.formats.reading.limits import MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.table import Row, Table, Upload, choose_layer
 from faultdb.formats.text import decode
@@ -46,11 +46,11 @@ def _rows(path: Path, name: str, **how: Any) -> tuple[list[Row], str | None]:
     from pyogrio import raw
 
     meta, _, shapes, columns = raw.read(
-        path, max_features=MOST_RECORDS + 1, force_2d=True, datetime_as_string=True, **how
+        path, max_features=MAX_RECORDS + 1, force_2d=True, datetime_as_string=True, **how
     )
     if shapes is None:
         raise Refusal(f"{name} has no geometry.")
-    check_limit(name, len(shapes), MOST_RECORDS, "records")
+    check_limit(name, len(shapes), MAX_RECORDS, "records")
     cells = dict(zip(meta["fields"].tolist(), (column.tolist() for column in columns), strict=True))
     with np.errstate(invalid="ignore"):
         geometries = shapely.from_wkb(shapes, on_invalid="ignore")

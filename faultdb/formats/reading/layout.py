@@ -4,6 +4,8 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
+from faultdb.domain.senses import stated_rakes
+from faultdb.domain.values import CHOICES
 from faultdb.errors import Refusal
 from faultdb.formats.reading import conventions, geometry
 from faultdb.formats.reading.cells import BadCell, decimal_mark, estimate, is_unknown
@@ -19,12 +21,10 @@ from faultdb.formats.reading.columns import (
     unit_factor,
 )
 from faultdb.formats.reading.fields import Fields, Layout, as_kept
-from faultdb.formats.reading.limits import MOST_COLUMNS, check_limit
+from faultdb.formats.reading.limits import MAX_COLUMNS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.orientation import style_of
 from faultdb.formats.reading.table import Table
-from faultdb.formats.senses import stated_rakes
-from faultdb.formats.values import CHOICES
 
 LONGEST_FAULT = 2000  # km; a column of lengths with more is in metres
 
@@ -147,7 +147,7 @@ def _with_senses(table: Table, layout: Layout, name: str) -> Layout:
 
 
 def layout_of(table: Table, options: ReadOptions, name: str, notes: list[str]) -> Layout:
-    check_limit(name, len(table.headings), MOST_COLUMNS, "columns")
+    check_limit(name, len(table.headings), MAX_COLUMNS, "columns")
     _merge_spellings(table)
     convention = conventions.detect(headings := table.headings)
     ignored = {squashed(heading[:cut]) for heading in convention.ignored for cut in (None, 10)}

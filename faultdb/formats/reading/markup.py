@@ -8,9 +8,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
-from faultdb.formats.reading.limits import DEEPEST_NESTING, MOST_POINTS, check_limit
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_POINTS, check_limit
 
-GREATEST_NUMBER = 1e25
+MAX_NUMBER = 1e25
 
 
 def parse(text: str, name: str) -> Element:
@@ -25,7 +25,7 @@ def parse(text: str, name: str) -> Element:
                 count += 1
                 element.tag = element.tag.rpartition("}")[2]
                 check_limit(name, depth, DEEPEST_NESTING, "levels of nesting")
-                check_limit(name, count, MOST_POINTS, "elements")
+                check_limit(name, count, MAX_POINTS, "elements")
     except DefusedXmlException:
         raise Refusal(f"{name} declares XML entities, which are not read. Remove its DOCTYPE.") from None
     except (ParseError, ValueError) as error:
@@ -35,7 +35,7 @@ def parse(text: str, name: str) -> Element:
 
 def number(text: str | None, what: str) -> float:
     try:
-        if abs(value := float(text or "")) < GREATEST_NUMBER:
+        if abs(value := float(text or "")) < MAX_NUMBER:
             return value
     except ValueError:
         pass

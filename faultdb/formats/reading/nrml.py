@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from xml.etree.ElementTree import Element
 
+from faultdb.domain.traces import right_hand_azimuth
 from faultdb.formats.planes import moved
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.earthquakes import Earthquakes, bin_count, gutenberg_richter, take_earthquakes
@@ -11,7 +12,6 @@ from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.markup import number
 from faultdb.formats.reading.surfaces import Edge, fit_plane
 from faultdb.formats.reading.table import Row, Table
-from faultdb.formats.traces import right_hand_azimuth
 
 # A `section` is part of a geometry model, whose ruptures are in another file.
 FAULT_SOURCES = (

@@ -2,12 +2,12 @@
 
 import re
 
+from faultdb.domain.records import Origin
+from faultdb.domain.senses import compass_azimuth, in_words, rake_of, stated_rakes
+from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
+from faultdb.domain.values import within_one_turn
 from faultdb.formats.reading.cells import Estimate, is_unknown, tidy
 from faultdb.formats.reading.fields import Fields
-from faultdb.formats.records import Origin
-from faultdb.formats.senses import compass_azimuth, in_words, rake_of, stated_rakes
-from faultdb.formats.traces import angle_between, right_hand_azimuth, runs_backwards
-from faultdb.formats.values import within_one_turn
 
 NEAR_STRIKE = 15  # degrees; a compass word is good to 22.5
 VERTICAL = ("vertical", "vert", "v")

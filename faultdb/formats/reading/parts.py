@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from faultdb.formats.traces import chain, join
-from hazard.geometry import distance, trace_length
+from faultdb.domain.traces import chain, join
+from hazard.geo.traces import distance, trace_length
 from hazard.records import Trace
 
 TOUCHING = 0.001  # degrees: about 100 m

@@ -8,14 +8,14 @@ from typing import Any
 
 import shapely
 
+from faultdb.domain.records import SectionRecord
+from faultdb.domain.values import CHOICES, RANGES, impossible_values
 from faultdb.formats.reading import geometry, orientation
 from faultdb.formats.reading.cells import BadCell, is_unknown
 from faultdb.formats.reading.columns import AIDS, END_POINTS
 from faultdb.formats.reading.fields import Fields, Layout, as_kept
 from faultdb.formats.reading.slip import take_slip_rate
 from faultdb.formats.reading.table import Row
-from faultdb.formats.records import SectionRecord
-from faultdb.formats.values import CHOICES, RANGES, impossible_values
 
 PLAIN_NUMBERS = tuple(name for name in RANGES if not name.startswith(("slip_rate", "dip", "rake")))
 SLUG = re.compile(r"[a-z0-9][a-z0-9_-]{0,79}")

@@ -12,7 +12,7 @@ from faultdb.formats.reading import conventions
 from faultdb.formats.reading.columns import COMPONENTS, recognised
 from faultdb.formats.reading.fields import Layout, as_kept
 from faultdb.formats.reading.layout import layout_of
-from faultdb.formats.reading.limits import MOST_POINTS, MOST_RECORDS, check_limit
+from faultdb.formats.reading.limits import MAX_POINTS, MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem, read_row
 from faultdb.formats.reading.table import Table
@@ -79,9 +79,9 @@ def _doubts(layout: Layout, sections: Sequence[Incoming]) -> Iterator[str]:
 def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
     if not table.rows:
         raise Refusal(" ".join([f"{name} has no fault records.", *table.notes]))
-    check_limit(name, len(table.rows), MOST_RECORDS, "records")
+    check_limit(name, len(table.rows), MAX_RECORDS, "records")
     points = shapely.get_num_coordinates([row.geometry for row in table.rows]).sum()
-    check_limit(name, points, MOST_POINTS, "vertices")
+    check_limit(name, points, MAX_POINTS, "vertices")
     notes = list(table.notes)
     layout = layout_of(table, options, name, notes)
     sections, problems, points = [], [], 0
@@ -95,7 +95,7 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
         else:
             sections.append(found)
             points += len(found.record.values.get("trace", ()))
-            check_limit(name, points, MOST_POINTS, "vertices")
+            check_limit(name, points, MAX_POINTS, "vertices")
     return Reading(
         table.format,
         layout.convention.name,

@@ -10,14 +10,14 @@ from typing import Any
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.columns import is_unit, recognised, squashed
-from faultdb.formats.reading.limits import LARGEST_FILE, MOST_COLUMNS, MOST_RECORDS, check_limit
+from faultdb.formats.reading.limits import LARGEST_FILE, MAX_COLUMNS, MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.table import Row, Table, choose_layer
 from faultdb.formats.reading.zips import Archive
 
 SEPARATORS = ",;\t|"
 TOTALS = ("total", "totals", "grandtotal", "sum")
-MOST_TITLE_LINES = 50
+MAX_TITLE_LINES = 50
 LAST_SHEET_ROW = 1_048_576
 # A formula that a script wrote would be read as an empty cell. One that gives "" is marked t="str".
 NEVER_COMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<>]*+>[^<>]*+</f>(?:<v ?/>|<v></v>)?</c>')
@@ -38,7 +38,7 @@ def _clean(cell: Any) -> Any:
 def _score(cells: Sequence[Any], options: ReadOptions) -> tuple[int, int]:
     """How many fields the cells would name, if they were the headings. Failing that, how many are words."""
     chosen = {squashed(heading): field for field, heading in options.columns.items() if heading}
-    texts = [cell.strip() for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and len(cell) < 200]
+    texts = [cell.strip() for cell in cells[:MAX_COLUMNS] if isinstance(cell, str) and len(cell) < 200]
     named = len({chosen.get(squashed(text)) or recognised(text) for text in texts} - {None})
     # One stray word such as `Fault` in a title or a row does not outweigh a full line of unknown headings.
     return named if named > 1 else 0, sum(text[:1].isalpha() for text in texts) + named
@@ -70,7 +70,7 @@ def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -
             cells.pop()
         filled = [cell for cell in cells if cell is not None]
         if not top:
-            check_limit(name, len(cells), MOST_COLUMNS, "columns")
+            check_limit(name, len(cells), MAX_COLUMNS, "columns")
             top, headings = cells, _headings(cells, name)
         elif not table.rows and len(filled) > 1 and all(isinstance(c, str) and is_unit(c) for c in filled):
             units = zip_longest(headings, cells[: len(headings)])
@@ -83,7 +83,7 @@ def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -
                 cause = f"it has {len(cells)} values under {len(top)} headings; quotes look lost"
                 row.problems.append(("", cause))
             table.rows.append(row)
-        check_limit(name, len(table.rows) + len(table.notes), MOST_RECORDS, "records")
+        check_limit(name, len(table.rows) + len(table.notes), MAX_RECORDS, "records")
     for row in table.rows:  # a column with no heading and no values is only a margin
         row.cells = {
             h: cell for h, cell in row.cells.items() if cell is not None or not h.startswith("column ")
@@ -92,14 +92,14 @@ def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -
 
 
 def read_csv(text: str, name: str, options: ReadOptions) -> Table:
-    lines = text.split("\n", MOST_TITLE_LINES)
+    lines = text.split("\n", MAX_TITLE_LINES)
     trials = [
         (
             _score(next(csv.reader([line[:50_000]], delimiter=mark, skipinitialspace=True), []), options),
             -start,
             mark,
         )
-        for start, line in enumerate(lines[:MOST_TITLE_LINES])
+        for start, line in enumerate(lines[:MAX_TITLE_LINES])
         for mark in SEPARATORS
     ]
     score, before, separator = max(trials, key=lambda trial: trial[:2])
@@ -137,10 +137,10 @@ def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[Any]]]]:
         for number, cells in enumerate(islice(sheet.iter_rows(values_only=True), LAST_SHEET_ROW), 1):
             if any(cell is not None for cell in cells):
                 check_limit(
-                    name, max(i for i, c in enumerate(cells, 1) if c is not None), MOST_COLUMNS, "columns"
+                    name, max(i for i, c in enumerate(cells, 1) if c is not None), MAX_COLUMNS, "columns"
                 )
-                rows.append((f"row {number}", cells[:MOST_COLUMNS]))
-                check_limit(name, len(rows) - MOST_TITLE_LINES, MOST_RECORDS, "records")
+                rows.append((f"row {number}", cells[:MAX_COLUMNS]))
+                check_limit(name, len(rows) - MAX_TITLE_LINES, MAX_RECORDS, "records")
         sheets[sheet.title] = rows
     return sheets
 
@@ -157,7 +157,7 @@ def read_xlsx(archive: Archive, options: ReadOptions) -> Table:
     except Exception as error:  # openpyxl lets every kind through from a damaged workbook
         raise Refusal(f"{name} is a damaged workbook ({str(error)[:120]}).") from None
     scores = {
-        t: [_score(cells, options) for _, cells in rows[:MOST_TITLE_LINES]] for t, rows in sheets.items()
+        t: [_score(cells, options) for _, cells in rows[:MAX_TITLE_LINES]] for t, rows in sheets.items()
     }
     best = {title: max(each, default=(0, 0)) for title, each in scores.items()}
     worded = [title for title in sheets if best[title] > (0, 1)]

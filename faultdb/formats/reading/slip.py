@@ -4,17 +4,17 @@ import math
 import re
 from collections.abc import Mapping
 
+from faultdb.domain.records import Origin
 from faultdb.formats.reading.cells import Estimate, tidy
 from faultdb.formats.reading.columns import COMPONENTS
 from faultdb.formats.reading.fields import Fields
 from faultdb.formats.reading.orientation import FROM_STYLE
-from faultdb.formats.records import Origin
 
 LOW, HIGH = BOUNDS = ("slip_rate_min", "slip_rate_max")
 STRIKE, DIP, VERTICAL, SHORTENING = COMPONENTS
 NAMES = {STRIKE: "strike slip", DIP: "dip slip", VERTICAL: "vertical slip", SHORTENING: "shortening"}
 # Below this share of the slip, a component says little of the whole: a rake 15° from lacking it.
-LEAST_SHARE = 0.25
+MIN_SHARE = 0.25
 
 
 def take_slip_rate(fields: Fields) -> None:
@@ -106,7 +106,7 @@ def net_rate(
     has_strike, has_dip = STRIKE in scales, bool(scales.keys() - {STRIKE})
     if rake is not None and has_strike != has_dip:
         share = abs((math.cos if has_strike else math.sin)(math.radians(rake)))
-        if share < LEAST_SHARE:
+        if share < MIN_SHARE:
             return (
                 None,
                 f"The slip rate stays empty: {how} is little or none of the slip at a rake of {rake:g}°.",

@@ -3,11 +3,11 @@
 import math
 from statistics import fmean
 
+from faultdb.domain.traces import join, right_hand_azimuth
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row
-from faultdb.formats.traces import join, right_hand_azimuth
-from hazard.geometry import azimuth, distance
+from hazard.geo.traces import azimuth, distance
 
 Edge = list[tuple[float, ...]]  # longitude, latitude and depth in km
 

@@ -12,7 +12,7 @@ from faultdb.formats.reading.table import Row, Table
 
 GEOLOGIC = ("GEO", "GEOLOGIC")
 RATE_TYPES = {"VERTICAL_SLIP": "vertical_slip_rate", "SLIP": "slip_rate", "DIP_SLIP": "slip_rate"}
-MOST_BRANCHES = 1000
+MAX_BRANCHES = 1000
 
 
 def take_rate(row: Row) -> None:
@@ -74,8 +74,8 @@ def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster:
         take_rate(row)
     if mfds := [mfd.attrib for mfd in source.iter("IncrementalMfd")]:
         row.cells["mfds"] = mfds
-        if len(mfds) * max(len(defaults), 1) > MOST_BRANCHES:
-            raise BadCell(f"it has more than {MOST_BRANCHES} MFDs")
+        if len(mfds) * max(len(defaults), 1) > MAX_BRANCHES:
+            raise BadCell(f"it has more than {MAX_BRANCHES} MFDs")
     if mfds and is_cluster:
         row.notes.append("Its earthquakes come in clusters, which are kept but not read.")
     elif mfds and not models:

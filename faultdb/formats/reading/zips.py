@@ -7,7 +7,7 @@ import zlib
 from pathlib import PurePosixPath
 
 from faultdb.errors import Refusal
-from faultdb.formats.reading.limits import LARGEST_UNPACKED, MOST_MEMBERS, check_limit
+from faultdb.formats.reading.limits import LARGEST_UNPACKED, MAX_MEMBERS, check_limit
 from faultdb.formats.reading.table import SHAPEFILE_PARTS, Upload, choose_layer, suffix_of
 
 # The first kind that a zip holds is its data: a shapefile often comes with metadata as XML or CSV.
@@ -23,7 +23,7 @@ class Archive:
         except DAMAGE as error:
             raise Refusal(f"{upload.name} is a damaged zip file ({error}).") from None
         members = self._zip.infolist()
-        check_limit(upload.name, len(members), MOST_MEMBERS, "files")
+        check_limit(upload.name, len(members), MAX_MEMBERS, "files")
         check_limit(upload.name, sum(m.file_size for m in members), LARGEST_UNPACKED, "bytes unpacked")
         # Only deflate lets zipfile bound what one step unpacks.
         if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):

@@ -3,7 +3,7 @@
 from html import escape
 from urllib.parse import quote
 
-from faultdb.formats.records import ReferenceRecord, SectionRecord
+from faultdb.domain.records import ReferenceRecord, SectionRecord
 from faultdb.formats.writing.dataset import UNITS, Dataset
 
 HEADINGS = {

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
 from faultdb.formats.planes import plane_of
-from faultdb.formats.values import as_json
 from faultdb.formats.writing.dataset import COLUMNS, NUMBERS, UNITS, Dataset, line_of, zipped
 
 # A shapefile's headings have ten letters, and its cells 254 bytes.

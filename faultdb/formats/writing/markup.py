@@ -4,8 +4,8 @@ import html
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from faultdb.domain.records import SectionRecord
 from faultdb.errors import Refusal
-from faultdb.formats.records import SectionRecord
 from faultdb.formats.writing.dataset import COLUMNS, NUMBERS, UNITS, Dataset, xml_text
 
 OPENSHA_NAMES = {

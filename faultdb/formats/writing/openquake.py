@@ -8,13 +8,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from faultdb.domain.traces import join, right_hand_azimuth
 from faultdb.errors import Refusal
 from faultdb.formats.planes import moved
-from faultdb.formats.traces import join, right_hand_azimuth
 from faultdb.formats.writing.dataset import UNITS, Dataset, zipped
 from faultdb.formats.writing.markup import as_bytes, child
+from hazard.geo.surface import Panel, Surface
 from hazard.sources.fault import Earthquake, FaultSource
-from hazard.sources.surface import Panel, Surface
 
 REGION = "Active Shallow Crust"
 # The two models that the 1996 and 2002 recipes share.

@@ -10,11 +10,11 @@ from faultdb.checks.catalog_files import read_comcat
 from faultdb.checks.catalogs import find_catalog
 from faultdb.checks.models import Catalog
 from faultdb.checks.report import run_check
-from faultdb.checks.science.model_rates import background_by_cell
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.sources import find_source
 from faultdb.faults.selectors.states import find_state
 from faultdb.runs.subjects import Subject
+from hazard.seismicity.model_rates import background_by_cell
 
 SAMPLE = Path(__file__).with_name("comcat.csv")
 TEXT = SAMPLE.read_text()

@@ -3,9 +3,9 @@ import pytest
 import shapely
 
 from faultdb.checks.places import parse_region, parse_transects
-from faultdb.checks.science.plates import Transect, cross, plate_velocity, preset_transects
 from faultdb.errors import Refusal
 from hazard.records import Section
+from hazard.seismicity.plates import Transect, cross, plate_velocity, preset_transects
 
 WEST_EAST = Transect("A", (-121, 36), (-119, 36))
 NORTHWARD = ((-120, 35), (-120, 37))

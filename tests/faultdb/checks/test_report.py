@@ -12,12 +12,12 @@ from faultdb.checks.cases import Case, find_states
 from faultdb.checks.field_data import Site, net_slip_range
 from faultdb.checks.places import parse_transects
 from faultdb.checks.report import Report, check_of, run_check
-from faultdb.checks.science.model_rates import rate_at_site, seismicity
 from faultdb.faults.selectors.states import head
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.sections import add_section
 from faultdb.faults.services.segmentation import split_section
 from faultdb.runs.subjects import Subject
+from hazard.seismicity.model_rates import rate_at_site, seismicity
 
 
 @pytest.fixture

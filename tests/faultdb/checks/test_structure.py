@@ -9,12 +9,12 @@ import shapely
 from django.core.management import CommandError
 from django.db import connection
 
-from faultdb.checks.science.smoothing import KM_PER_DEGREE
-from faultdb.checks.science.zones import build_zone, end_gaps, hypocentre, owners
 from faultdb.faults.seals import broken_seals
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from hazard.records import Section
+from hazard.seismicity.smoothing import KM_PER_DEGREE
+from hazard.seismicity.zones import build_zone, end_gaps, hypocentre, owners
 
 WHY = ("--reason", "A test")
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 from django.utils.html import escape
 
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 from tests.faultdb.curation.conftest import opened
 
 WHY = ("--reason", "A test")

@@ -14,7 +14,7 @@ from faultdb.runs.areas import Area
 from faultdb.runs.specs import Spec
 from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 PASADENA = "--site=-118.15,34.15"
 ROW = "--box=-118.3,34.15,-118.1,34.15"

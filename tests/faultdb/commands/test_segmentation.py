@@ -6,7 +6,7 @@ from django.core.management import CommandError
 import hazard
 from faultdb.faults.models import Changeset
 from faultdb.runs.subjects import Subject
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 WHY = ("--reason", "A test")
 ON_RAYMOND = "--at=-118.1,34.125"

@@ -9,7 +9,7 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.runs.subjects import Subject
 from faultdb.runs.town_hazard import PROBABILITIES
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 from tests.faultdb.curation.conftest import opened
 
 DRAFT = "/admin/versions/draft/"

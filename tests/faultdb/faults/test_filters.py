@@ -2,10 +2,10 @@ import pytest
 import shapely
 from pyproj import Transformer
 
+from faultdb.domain.senses import mechanism
 from faultdb.faults.selectors.filters import BadFilter, SectionFilter
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import find_state
-from faultdb.formats.senses import mechanism
 
 pytestmark = pytest.mark.django_db
 

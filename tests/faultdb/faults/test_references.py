@@ -3,11 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from faultdb.domain.records import ReferenceRecord
 from faultdb.faults.models import Reference
 from faultdb.faults.selectors.references import bibliography, find_reference, fingerprint, supported_by
 from faultdb.faults.services.references import add_references, merge_references
 from faultdb.faults.services.sections import Edit, edit_sections
-from faultdb.formats.records import ReferenceRecord
 
 SAMPLE = Path(__file__).resolve().parents[4] / "shared/samples/eq_cycle_slip_rates.bib"
 

@@ -9,6 +9,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from faultdb.domain.records import SECTION_FIELDS, SectionRecord
+from faultdb.domain.traces import runs_backwards
+from faultdb.domain.values import CHOICES, RANGES
 from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.diff import diff
@@ -18,9 +21,6 @@ from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.imports import import_file
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.formats.reading import Upload, read_faults
-from faultdb.formats.records import SECTION_FIELDS, SectionRecord
-from faultdb.formats.traces import runs_backwards
-from faultdb.formats.values import CHOICES, RANGES
 from faultdb.formats.writing.dataset import Dataset
 from faultdb.published.ucerf_files import FOLDER, fault_model
 

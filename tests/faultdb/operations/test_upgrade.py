@@ -8,6 +8,7 @@ from django.core.management import call_command
 from django.db import connection, transaction
 
 import hazard
+from faultdb.domain.records import Change, CitedSource
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Reference, Version
 from faultdb.faults.selectors.errata import missing_errata
@@ -18,7 +19,6 @@ from faultdb.faults.services.changesets import append_changeset
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, edit_sections
-from faultdb.formats.records import Change, CitedSource
 from faultdb.operations import tables
 from faultdb.operations.integrity import damage
 from faultdb.published import loading

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import pytest
 
+from faultdb.domain.records import FAULT_CLASSES, RANKS, SECTION_FIELDS
 from faultdb.errors import Refusal
-from faultdb.formats.records import FAULT_CLASSES, RANKS, SECTION_FIELDS
 from faultdb.published import catalog, changes
 from faultdb.published.bibliography import references
 from faultdb.published.succession import State, changed_fields
 from faultdb.published.tables import read_table
-from hazard.geometry import locate
+from hazard.geo.traces import locate
 
 LATER = catalog.SUCCESSION[1:]
 

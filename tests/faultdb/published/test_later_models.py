@@ -15,7 +15,7 @@ from faultdb.published import catalog
 from faultdb.published.files_2002 import SectionIndex
 from faultdb.published.nshm_files import faults_2002
 from faultdb.published.tables import read_table
-from hazard.geometry import distance, locate
+from hazard.geo.traces import distance, locate
 
 UCERF = "data/erf/ucerf3"
 ATTRIBUTES = {

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from django.db import connection
 
+from faultdb.domain.records import SECTION_FIELDS, Change
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset, Deformation, StudySite, Version
 from faultdb.faults.selectors.history import timeline
@@ -12,7 +13,6 @@ from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset
 from faultdb.faults.services.review import publish
-from faultdb.formats.records import SECTION_FIELDS, Change
 from faultdb.published import catalog, loading
 
 

@@ -3,7 +3,7 @@ from django.core.management import CommandError
 
 from faultdb.faults.models import Section, Version
 from faultdb.runs.services import keep_map_current, sweep
-from hazard import anderson
+from hazard.seismicity import anderson
 
 
 def garlock(faultdb, version="anderson-1979"):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from faultdb.published.tables import read_table
-from hazard.geometry import distance, mean_strike, trace_length
+from hazard.geo.traces import distance, mean_strike, trace_length
 
 NUMBER_COLUMNS = (
     "length length_error slip_rate slip_rate_error rank magnitude rate recurrence width width_error "

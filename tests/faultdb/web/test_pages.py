@@ -18,7 +18,7 @@ from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
 from faultdb.formats.bibtex import read_bibtex
-from hazard.ucerf3.report import ESTIMATE_ERROR
+from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 VERSIONS = ("1996", "2002", "fm2.1", "fm3.1", "fm3.2", "anderson-1979")
 PASADENA = "site=-118.15,34.15"

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import hazard
 from hazard import HazardError
-from hazard.geometry import locate, trace_length
+from hazard.geo.traces import locate, trace_length
 
 PASADENA, EUREKA, PALMDALE = (-118.15, 34.15), (-124.16, 40.8), (-118.12, 34.58)
 TRACE = ((-119.0, 36.0), (-119.2, 36.4))

@@ -5,9 +5,9 @@ import pytest
 from pyproj import Geod
 
 from hazard import Settings
-from hazard.geometry import unit_vectors
+from hazard.geo.surface import Panel, Surface
+from hazard.geo.traces import unit_vectors
 from hazard.sources.grid import mean_rjb
-from hazard.sources.surface import Panel, Surface
 
 SPHERE = Geod(a=6371.0072, b=6371.0072)
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import hazard
-from hazard.geometry import cut_trace, mean_strike
+from hazard.geo.traces import cut_trace, mean_strike
 from hazard.records import Section, SourceRecord, Span
-from hazard.ucerf3.tree import RuptureTree
+from hazard.sources.rupture_tree import RuptureTree
 
 
 def section(slug, trace, dip, rake, slip_rate, aseismicity=0.0):

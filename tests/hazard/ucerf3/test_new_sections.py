@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hazard
-from hazard.ucerf3.report import fit_reports
+from hazard.recipes.ucerf3.report import fit_reports
 from tests.hazard.conftest import Draft
 
 VALUES = {"dip": 90.0, "rake": 180.0, "upper_depth": 0.0, "lower_depth": 14.0, "slip_rate": 2.0}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from hazard.geometry import EARTH_RADIUS, unit_vectors
-from hazard.ucerf3.subsections import Stretches, Subsections
+from hazard.geo.subsections import Stretches, Subsections
+from hazard.geo.traces import EARTH_RADIUS, unit_vectors
 
 DEGREE = np.radians(EARTH_RADIUS)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hazard.ucerf3.tree import RuptureTree
+from hazard.sources.rupture_tree import RuptureTree
 
 COUNT = 12
 

@@ -5,7 +5,7 @@ import pytest
 
 import hazard
 from hazard.errors import HazardError
-from hazard.ucerf3.grid import cell_scenario
+from hazard.sources.mechanism_grid import cell_scenario
 from verification.base import motions_at
 
 RATES = np.array([1e-3, 1e-4, 2e-5])

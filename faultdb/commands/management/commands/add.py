@@ -2,9 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from faultdb.commands.base import StoreCommand, add_reason_arguments, why
+from faultdb.domain.values import parse_assignments
 from faultdb.faults.selectors.states import find_editable, find_state
 from faultdb.faults.services.adding import add_by_slug
-from faultdb.formats.values import parse_assignments
 
 
 class Command(StoreCommand):

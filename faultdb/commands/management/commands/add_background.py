@@ -4,10 +4,10 @@ from typing import Any
 from faultdb.checks.background import add_background
 from faultdb.checks.catalogs import UCERF3
 from faultdb.checks.places import REGION_FORMS, parse_region
-from faultdb.checks.science.smoothing import B_VALUE, CORRELATION
 from faultdb.commands.base import StoreCommand, add_reason_arguments
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_editable
+from hazard.seismicity.smoothing import B_VALUE, CORRELATION
 
 
 class Command(StoreCommand):

@@ -3,9 +3,9 @@ from typing import Any
 
 from faultdb.checks.structure import NO_BLOCKS, blocks
 from faultdb.commands.base import StoreCommand
+from faultdb.domain.values import as_json
 from faultdb.faults.selectors.boundaries import boundaries
 from faultdb.faults.selectors.states import find_state
-from faultdb.formats.values import as_json
 
 
 class Command(StoreCommand):

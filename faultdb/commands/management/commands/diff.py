@@ -3,12 +3,12 @@ from collections import defaultdict
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
+from faultdb.domain.values import as_text
 from faultdb.faults.models import SourceEntry
 from faultdb.faults.selectors.diff import Diff, diff
 from faultdb.faults.selectors.documents import diff_document
 from faultdb.faults.selectors.errata import describe, differing_errata, missing_errata
 from faultdb.faults.selectors.states import find_state
-from faultdb.formats.values import as_text
 
 
 class Command(StoreCommand):

@@ -2,9 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
+from faultdb.domain.values import parse_assignments
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.sections import Edit, edit_sections
-from faultdb.formats.values import parse_assignments
 
 
 class Command(StoreCommand):

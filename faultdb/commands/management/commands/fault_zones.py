@@ -3,17 +3,17 @@ from pathlib import Path
 from typing import Any
 
 from faultdb.checks.line_files import read_mapped_traces
-from faultdb.checks.science.zones import DEFAULT_BUFFER
 from faultdb.checks.services import save_fault_zones
 from faultdb.checks.structure import fault_zones, traced_revisions
 from faultdb.commands.base import StoreCommand
 from faultdb.commands.files import read_upload
+from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_editable, find_state
 from faultdb.formats.reading import ReadOptions
-from faultdb.formats.values import as_json
+from hazard.seismicity.zones import DEFAULT_BUFFER
 
 COLUMNS = ["slug", "mapped_traces", "mapped_traces_km2", "surface_projection_km2", "buffer_km2", "zone_km2"]
 

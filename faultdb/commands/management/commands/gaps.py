@@ -1,11 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from faultdb.checks.science.zones import end_gaps
 from faultdb.checks.structure import traced_revisions
 from faultdb.commands.base import StoreCommand
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
+from hazard.seismicity.zones import end_gaps
 
 COLUMNS = ["section", "end", "lon", "lat", "neighbour", "gap_km", "can_rupture_through"]
 

@@ -5,7 +5,7 @@ import hazard
 from faultdb.commands.base import StoreCommand
 from faultdb.commands.options import add_kinds_argument
 from faultdb.runs.subjects import Subject
-from hazard.rates import NEIGHBOURS
+from hazard.products.rates import NEIGHBOURS
 
 INCLUDED = "These rates include the neighbours, which lie mostly outside California."
 LEFT_OUT = (

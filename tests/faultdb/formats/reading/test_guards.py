@@ -15,9 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Normalized/laundered")
 
 
 def wide_csv():
-    return Upload(
-        "a.csv", b"name,dip," + b",".join(b"c%d" % n for n in range(limits.MOST_COLUMNS)) + b"\nA,1"
-    )
+    return Upload("a.csv", b"name,dip," + b",".join(b"c%d" % n for n in range(limits.MAX_COLUMNS)) + b"\nA,1")
 
 
 def zip_that_claims(size):
@@ -30,7 +28,7 @@ def zip_that_claims(size):
 PAST_A_LIMIT = {
     "100,000,000 bytes": lambda: Upload("a.csv", bytes(limits.LARGEST_FILE + 1)),
     "250,000,000 bytes unpacked": lambda: zip_that_claims(limits.LARGEST_UNPACKED + 1),
-    "2,000 files": lambda: zipped({f"{n}.txt": "" for n in range(limits.MOST_MEMBERS + 1)}),
+    "2,000 files": lambda: zipped({f"{n}.txt": "" for n in range(limits.MAX_MEMBERS + 1)}),
     "500 columns": wide_csv,
     "100,000 records": lambda: Upload("a.json", json.dumps({"features": [{}] * 100_001}).encode()),
     "50 levels": lambda: Upload("a.json", b'{"features":' + b"[" * 100_000),
@@ -45,7 +43,7 @@ def test_a_file_past_a_limit_is_refused_with_the_limit(limit):
 
 
 def test_too_many_vertices_in_a_file(monkeypatch):
-    monkeypatch.setattr("faultdb.formats.reading.sections.MOST_POINTS", 6)
+    monkeypatch.setattr("faultdb.formats.reading.sections.MAX_POINTS", 6)
     for upload in (given("clean.csv"), given("traces.geojson")):
         with pytest.raises(Refusal, match="more than 6 vertices"):
             read(upload)

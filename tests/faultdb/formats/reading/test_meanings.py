@@ -2,9 +2,9 @@
 
 import pytest
 
+from faultdb.domain.senses import rake_of
 from faultdb.errors import Refusal
 from faultdb.formats.reading import Upload
-from faultdb.formats.senses import rake_of
 from tests.fault_files import NORTHWARD, SOUTHWARD, geojson, pick, read, sections
 
 RATES = "slip_rate slip_rate_min slip_rate_max"

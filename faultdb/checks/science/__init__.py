@@ -1,1 +1,0 @@
-"""The methods behind the checks, on plain values and with no database."""

@@ -1,0 +1,1 @@
+"""What a section, a source and a citation are. No Django, and no files."""

@@ -1,0 +1,230 @@
+"""A section's values: how they are read from text, and which of them are impossible."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import mapping, shape
+
+from faultdb.domain.records import FAULT_CLASSES, RANKS, SECTION_FIELDS
+from faultdb.errors import Refusal, nearest
+from hazard.geo.traces import trace_length
+from hazard.records import Trace
+
+DERIVED_FIELDS = ("length", "width", "area", "moment_rate")
+LONGEST_TEXT = 200
+MAX_VERTICES = 10_000
+LONGEST_SEGMENT_KM = 1500.0
+LONGEST_TRACE_KM = 5000.0
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    unit: str = ""
+    includes_low: bool = True
+    includes_high: bool = True
+
+    def __contains__(self, value: float) -> bool:
+        above = value >= self.low if self.includes_low else value > self.low
+        return above and (value <= self.high if self.includes_high else value < self.high)
+
+    def __str__(self) -> str:
+        low, high = "at least" if self.includes_low else "above", "at most" if self.includes_high else "below"
+        return f"{low} {self.low:g} and {high} {self.high:g} {self.unit}".strip()
+
+
+# The database's constraints are made from this table too.
+RANGES = {
+    "dip": Range(0, 90, "degrees", includes_low=False),
+    "dip_azimuth": Range(0, 360, "degrees", includes_high=False),
+    "rake": Range(-180, 180, "degrees", includes_low=False),
+    "upper_depth": Range(0, 700, "km"),
+    "lower_depth": Range(0, 700, "km", includes_low=False),
+    "slip_rate": Range(0, 500, "mm/yr"),
+    "slip_rate_min": Range(0, 500, "mm/yr"),
+    "slip_rate_max": Range(0, 500, "mm/yr"),
+    "aseismicity": Range(0, 1),
+    "coupling": Range(0, 1),
+    "stated_length": Range(0, 20_000, "km", includes_low=False),
+    "magnitude": Range(0, 10, includes_low=False),
+    "recurrence": Range(0, 1e12, "years", includes_low=False),
+}
+CHOICES = {"slip_rate_rank": RANKS, "fault_class": FAULT_CLASSES}
+UNITS = {field: bounds.unit for field, bounds in RANGES.items()} | {
+    "length": "km",
+    "width": "km",
+    "area": "km²",
+    "moment_rate": "N·m/yr",
+}
+
+
+def check_field_name(field: str) -> None:
+    if field in DERIVED_FIELDS:
+        raise Refusal(f"{field} is derived from the trace, dip, depths and slip rate; edit those instead.")
+    if field == "slug":
+        raise Refusal("A section's slug never changes; edit its name instead.")
+    if field not in SECTION_FIELDS:
+        raise Refusal(f"There is no field '{field}'. {nearest(field, SECTION_FIELDS)}")
+
+
+def parse_value(field: str, text: str) -> Any:
+    """Read what a person typed. Empty text, `null` and `none` mean unknown."""
+    check_field_name(field)
+    text = text.strip()
+    if not text or (field != "name" and text.lower() in {"null", "none"}):
+        return None
+    if field in RANGES:
+        try:
+            if "_" in text:  # which Python would read as a digit separator
+                raise ValueError
+            return within_one_turn(field, float(text.replace("−", "-")))
+        except ValueError:
+            unit = f" in {UNITS[field]}" if UNITS[field] else ""
+            raise Refusal(f"{field} is '{text}'; it must be a number{unit}, such as 1.5.") from None
+    if field == "trace":
+        return _parse_trace(text)
+    if field == "zone":
+        return _parse_geometry(field, text, ("Polygon", "MultiPolygon"))
+    return text.upper() if field in CHOICES else text
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read a command's `field=value` arguments."""
+    values: dict[str, Any] = {}
+    for assignment in assignments:
+        field, equals, text = assignment.partition("=")
+        if not equals:
+            raise Refusal(f"'{assignment}' is not field=value, like slip_rate=1.5.")
+        if (field := field.strip().lower()) in values:
+            raise Refusal(f"{field} is given twice.")
+        values[field] = parse_value(field, text)
+    return values
+
+
+def within_one_turn(field: str, value: float) -> float:
+    """Other conventions write a rake of −90 as 270, and north as 360."""
+    if field == "rake" and (180 < value <= 360 or value == -180):
+        return value - math.copysign(360, value)
+    return 0.0 if field == "dip_azimuth" and value == 360 else value
+
+
+def _parse_trace(text: str) -> Trace:
+    line = _parse_geometry("trace", text, ("LineString",))
+    return tuple(point for point, _ in groupby(map(tuple, shapely.get_coordinates(line).tolist())))
+
+
+def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Geometry:
+    try:
+        if text.startswith("{"):
+            document = json.loads(text)
+            geometry = shape(document.get("geometry", document))
+        elif text.startswith("["):
+            geometry = shape({"type": kinds[0], "coordinates": json.loads(text)})
+        else:
+            with np.errstate(invalid="ignore"):  # a NaN is refused later, with its place
+                geometry = shapely.from_wkt(text)
+    except (
+        ShapelyError,
+        ValueError,
+        TypeError,
+        KeyError,
+        AttributeError,
+        IndexError,
+        OverflowError,
+        RecursionError,
+    ) as error:
+        if "0 or >1 elements" in str(error):
+            raise Refusal(f"{field} has one point; it needs at least two different points.") from None
+        cause = str(error).strip()
+        raise Refusal(f"{field} is not a {kinds[0]} in WKT or GeoJSON, longitude first ({cause}).") from None
+    if geometry.geom_type == "Point" and field == "trace":
+        raise Refusal("trace has one point; it needs at least two different points.")
+    if geometry.geom_type not in kinds:
+        raise Refusal(f"{field} is a {geometry.geom_type}; it must be a {' or '.join(kinds)}.")
+    return shapely.force_2d(geometry)
+
+
+def impossible_values(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each field whose value no fault can have, with the cause."""
+    if not (values.get("name") or "").strip():
+        yield "name", "name is empty; a section needs one"
+    for field in ("name", "style"):
+        text = values.get(field) or ""
+        if len(text) > LONGEST_TEXT:
+            yield field, f"{field} has {len(text)} characters; it may have {LONGEST_TEXT}"
+        elif not text.replace("\xa0", " ").isprintable():
+            yield field, f"{field} holds a line break or another unprintable character"
+    for field, bounds in RANGES.items():
+        if (value := values.get(field)) is not None and value not in bounds:
+            yield field, f"{field} is {value:g}; it must be {bounds}"
+    for field, choices in CHOICES.items():
+        if (value := values.get(field)) is not None and value not in choices:
+            yield field, f"{field} is '{value}'; it must be one of {', '.join(choices)}"
+    top, bottom = values.get("upper_depth"), values.get("lower_depth")
+    if top is not None and bottom is not None and bottom <= top:
+        yield "lower_depth", f"lower_depth is {bottom:g} km; it must be deeper than upper_depth, {top:g} km"
+    low, high = values.get("slip_rate_min"), values.get("slip_rate_max")
+    if low is not None and high is not None and low > high:
+        yield "slip_rate_min", f"slip_rate_min is {low:g}; it must not exceed slip_rate_max, {high:g}"
+    if (trace := values.get("trace")) is not None and (cause := _impossible_trace(trace)):
+        yield "trace", f"trace {cause}"
+    if (zone := values.get("zone")) is not None:
+        cause = "is empty" if zone.is_empty else _off_the_globe(shapely.get_coordinates(zone).tolist())
+        if cause:
+            yield "zone", f"zone {cause}"
+
+
+def _off_the_globe(points: Any) -> str:
+    for number, (lon, lat) in enumerate(points, 1):
+        if not (-180 <= lon <= 180 and -90 <= lat <= 90):
+            hint = "; latitude and longitude look swapped" if abs(lon) <= 90 < abs(lat) <= 180 else ""
+            return f"point {number} ({lon:g}, {lat:g}) is not a longitude and a latitude{hint}"
+    return ""
+
+
+def _impossible_trace(trace: Trace) -> str:
+    if len(set(trace)) < 2:
+        return f"has {'one point' if trace else 'no points'}; it needs at least two different points"
+    if len(trace) > MAX_VERTICES:
+        return f"has {len(trace)} points; it may have {MAX_VERTICES}"
+    if cause := _off_the_globe(trace):
+        return cause
+    if (length := trace_length(trace)) < LONGEST_SEGMENT_KM:
+        return ""
+    for number, (a, b) in enumerate(pairwise(trace), 1):
+        if (step := trace_length((a, b))) > LONGEST_SEGMENT_KM:
+            hint = f"; the minus sign of longitude {max(a[0], b[0]):g} looks lost" if a[0] * b[0] < 0 else ""
+            return f"jumps {step:.0f} km from point {number} to point {number + 1}{hint}"
+    return f"is {length:.0f} km long; it may be {LONGEST_TRACE_KM:g}" if length > LONGEST_TRACE_KM else ""
+
+
+def as_json(field: str, value: Any) -> Any:
+    """Geometries become GeoJSON; every other value is JSON already."""
+    if value is None or field not in ("trace", "zone"):
+        return value
+    if field == "trace":
+        return {"type": "LineString", "coordinates": [list(point) for point in value]}
+    return json.loads(json.dumps(mapping(value)))
+
+
+def as_text(field: str, value: Any) -> str:
+    """A value for people to read, without its unit."""
+    if value is None:
+        return "unknown"
+    if field == "trace":
+        return f"{trace_length(value):.1f} km in {len(value)} points"
+    if field == "zone":
+        return f"a polygon of {shapely.get_num_coordinates(value)} points"
+    return (
+        f"{value:.{3 if field in DERIVED_FIELDS and not 1e3 <= value < 1e6 else 6}g}"
+        if isinstance(value, float)
+        else str(value)
+    )

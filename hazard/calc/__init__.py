@@ -1,0 +1,1 @@
+"""The plain calculator, and the tuned one."""

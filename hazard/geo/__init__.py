@@ -1,0 +1,1 @@
+"""Traces, surfaces and distances on a spherical Earth."""

@@ -1,0 +1,113 @@
+"""A recipe's weighted mix of ground-motion models, and the chance that it exceeds a level."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hazard.errors import HazardError
+from hazard.gmm import GroundMotionModel, Scenario, ground_motion_model
+from hazard.gmm.base import PGA, Values, imt_name
+from hazard.settings import NAMED_SITES, Settings
+
+
+@dataclass(frozen=True)
+class GmmSet:
+    """How a family of sources shakes the ground. Its models weigh equally.
+
+    reach: km, horizontally, beyond which a rupture does not count.
+    pga_models: used for PGA in place of `models`.
+    sites: the only Vs30 values that the recipe is defined for; empty leaves it to the models.
+    branches: added epistemic branches, as (weight, shift of the ln median) for a scenario.
+    interface: whether its sources lie on a subduction interface.
+    """
+
+    name: str
+    models: tuple[str, ...]
+    reach: float
+    pga_models: tuple[str, ...] = ()
+    sites: tuple[float, ...] = ()
+    branches: Callable[[Scenario], Iterable[tuple[float, Values]]] | None = None
+    interface: bool = False
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What identifies the mix in a digest."""
+        return (self.models, self.reach, self.pga_models, self.branches and self.branches.__name__)
+
+    def max_distance(self, settings: Settings) -> float:
+        return self.reach if settings.max_distance is None else settings.max_distance
+
+    def _listed(self, period: float, settings: Settings) -> list[GroundMotionModel]:
+        names = (settings.gmm,) if settings.gmm else (period == PGA and self.pga_models) or self.models
+        return [ground_motion_model(name) for name in names]
+
+    def mix(self, period: float, settings: Settings) -> list[tuple[float, GroundMotionModel]]:
+        """Return the weighted models for a period; those that lack it are dropped."""
+        listed = self._listed(period, settings)
+        models = [model for model in listed if period in model.periods]
+        return [(1 / len(models), model) for model in models]
+
+    def check(self, settings: Settings) -> list[str]:
+        """Refuse settings that the mix cannot meet, and return a note for each dropped or unfit model."""
+        if self.sites and not settings.gmm and settings.vs30 not in self.sites:
+            names = {vs30: name for name, vs30 in NAMED_SITES.items()}
+            known = " or ".join(f"{vs30:g} m/s ({names[vs30]})" for vs30 in self.sites)
+            raise HazardError(f"{self.name} is defined for a Vs30 of {known} only, not {settings.vs30:g}")
+        notes = []
+        if settings.gmm and ground_motion_model(settings.gmm).interface_only and not self.interface:
+            notes.append(
+                f"{settings.gmm} is made for earthquakes on a subduction interface. It is applied here to "
+                "other sources too, for which it can be far off."
+            )
+        for period in settings.periods:
+            listed = self._listed(period, settings)
+            kept = [model for model in listed if period in model.periods]
+            if not kept and not settings.gmm:
+                periods = sorted({each for model in listed for each in model.periods})
+                known = ", ".join(imt_name(each) for each in periods)
+                raise HazardError(f"{self.name} has no {imt_name(period)}; it has {known}")
+            for model in kept or listed:
+                model.check(period, settings.vs30)
+            notes += [
+                f"{model.name} has no {imt_name(period)}, so {self.name} rests there on "
+                f"{', '.join(each.name for each in kept)}."
+                for model in listed
+                if model not in kept
+            ]
+        return notes
+
+    def predictions(
+        self, scenario: Scenario, period: float, settings: Settings
+    ) -> Iterator[tuple[float, np.ndarray, np.ndarray]]:
+        """Yield (weight, ln median, sigma) for every model and branch, at the settings' site."""
+        scenario = at_site(scenario, settings)
+        branches = list(self.branches(scenario)) if self.branches and not settings.gmm else [(1.0, 0.0)]
+        for weight, model in self.mix(period, settings):
+            ln_median, sigma = model.predict(scenario, period)
+            for share, shift in branches:
+                yield weight * share, ln_median + shift, sigma
+
+    def exceedance(self, scenario: Scenario, period: float, settings: Settings) -> np.ndarray:
+        """Return the chance of exceeding each level of the settings, on a new last axis."""
+        ln_levels = np.log(settings.levels)
+        total = np.zeros(())
+        for weight, ln_median, sigma in self.predictions(scenario, period, settings):
+            epsilon = (ln_levels - ln_median[..., None]) / sigma[..., None]
+            total = total + weight * survival(epsilon, settings.truncation)
+        return total
+
+
+def at_site(scenario: Scenario, settings: Settings) -> Scenario:
+    site = {name: getattr(settings, name) for name in ("vs30", "vs30_measured", "z1p0", "z2p5")}
+    return replace(scenario, **site)
+
+
+def survival(epsilon: np.ndarray, truncation: float | None) -> np.ndarray:
+    """Return the chance of exceeding `epsilon` sigmas, with the upper tail cut and the rest renormalised."""
+    from scipy.special import ndtr
+
+    if truncation == 0:
+        return (epsilon < 0).astype(float)
+    cut = 0.0 if truncation is None else ndtr(-truncation)
+    return np.maximum(ndtr(-epsilon) - cut, 0.0) / (1 - cut)

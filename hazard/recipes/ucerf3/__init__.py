@@ -1,0 +1,1 @@
+"""The UCERF3 recipe, and how edits act on a rupture set."""

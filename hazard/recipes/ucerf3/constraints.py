@@ -1,0 +1,119 @@
+"""What a fit of rupture rates holds on to, besides the rates that it starts from."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hazard.calc.rupture_classes import MAGNITUDE
+from hazard.sources.solution import Solution
+
+PARKFIELD = "san-andreas-parkfield"
+# UCERF3's published rates of large ruptures follow slip rate to about this power. Sigma is a share.
+LARGE_MAGNITUDES, LARGE_POWER, LARGE_SIGMA = (6.7, 7.0, 7.3, 7.6, 7.9), 0.9, 0.05
+
+
+class Site(NamedTuple):
+    """A paleoseismic site, with its measured yearly rate of earthquakes and the 16% and 84% points."""
+
+    name: str
+    section: str
+    subsection: int
+    rate: float
+    low: float
+    high: float
+
+    @property
+    def sigma(self) -> float:
+        return (self.high - self.low) / 2
+
+
+class LargeRuptures(NamedTuple):
+    """The yearly rate that a faster section should have of magnitude `least` or more, and its sigma."""
+
+    subsections: np.ndarray
+    least: float
+    rate: float
+    sigma: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The aims of a fit. Rates at the `sites`, at `parkfield` and by magnitude are to stay as `before`.
+
+    By subsection: `targets` are slip rates in mm/yr, 0 where it is gone; `edited` marks those that a curator
+    changed; and those with the same number in `groups` have their mean slip rate held together.
+    """
+
+    before: Solution
+    targets: np.ndarray
+    edited: np.ndarray
+    groups: np.ndarray
+    sites: tuple[Site, ...]
+    parkfield: range
+    large: tuple[LargeRuptures, ...]
+
+
+def _table(name: str) -> list[dict[str, str]]:
+    lines = Path(__file__).with_name(name).read_text().splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+def subsection_ranges(cuts: Sequence[Sequence]) -> dict[str, range]:
+    """Return each published section's subsections, from a rupture set's parameter `subsections`."""
+    ends = np.cumsum([count for _, count, _ in cuts]).tolist()
+    return {slug: range(end - count, end) for (slug, count, _), end in zip(cuts, ends, strict=True)}
+
+
+def sites_on(ranges: dict[str, range]) -> tuple[Site, ...]:
+    return tuple(
+        Site(row["name"], row["section"], own[int(row["subsection"])], *map(float, list(row.values())[4:]))
+        for row in _table("paleoseismic_sites.csv")
+        if len(own := ranges.get(row["section"], range(0))) == int(row["subsections"])
+    )
+
+
+@cache
+def _detection() -> np.ndarray:
+    return np.array([[row["magnitude"], row["chance"]] for row in _table("detection.csv")], float).T
+
+
+def detection_chances(magnitudes: np.ndarray) -> np.ndarray:
+    """Return the chance that a trench records a rupture that passes it."""
+    return np.interp(magnitudes, *_detection())
+
+
+def site_rates(solution: Solution, sites: Sequence[Site]) -> np.ndarray:
+    """Return the yearly rate of the earthquakes that a trench at each site would record."""
+    seen = solution.rates * detection_chances(solution.table[MAGNITUDE])
+    return solution.tree.over_subsections(seen, solution.subsections.count)[
+        [site.subsection for site in sites]
+    ]
+
+
+def shares_above(magnitudes: np.ndarray, least: float) -> np.ndarray:
+    """Return how far each rupture counts as at least so large. A ramp keeps a small change small."""
+    return np.clip((magnitudes - least) / 0.2 + 0.5, 0, 1)
+
+
+def large_ruptures(solution: Solution, ratios: np.ndarray, groups: np.ndarray) -> tuple[LargeRuptures, ...]:
+    """Return the aims for each group of subsections whose slip ratio is above 1.
+
+    Without them a fit puts the new slip on small ruptures, which disturb no neighbour.
+    """
+    found = []
+    for group in np.unique(groups[ratios > 1]):
+        own = groups == group
+        ratio, on_it = ratios[own][0], solution.tree.over_ruptures(np.logical_or, own)
+        # The rows come in over the first tenth of a rise, so that a tiny one does not hold off other edits.
+        sigma = LARGE_SIGMA / np.sqrt(min(10 * (ratio - 1), 1))
+        for least in LARGE_MAGNITUDES:
+            rate = (solution.rates * shares_above(solution.table[MAGNITUDE], least))[
+                on_it
+            ].sum() * ratio**LARGE_POWER
+            found.append(LargeRuptures(own, least, rate, sigma * rate))
+    return tuple(found)

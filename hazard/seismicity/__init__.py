@@ -1,0 +1,1 @@
+"""Catalogs, smoothing, moment budgets and Anderson's method."""

@@ -1,0 +1,125 @@
+"""UCERF3's gridded seismicity: in each cell, rates by magnitude and shares of three mechanisms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.geo.sites import Sites
+from hazard.geo.subsections import near_any
+from hazard.geo.traces import arc_distances, unit_vectors
+from hazard.gmm import Scenario
+from hazard.gmm.mix import GmmSet
+from hazard.gmm.nga_mix import MOTION, is_smooth, scenario_of
+from hazard.settings import Settings
+from hazard.sources.base import Ruptures, Source, digest_of
+from hazard.sources.grid import FINITE_FROM, mean_rjb, ring, rupture_length
+
+# Strike-slip; reverse on the footwall and the hanging wall; normal on each.
+RAKES = np.array([0.0, 90.0, 90.0, -90.0, -90.0])
+DIPS = np.array([90.0, 50.0, 50.0, 50.0, 50.0])
+ON_HANGING_WALL = np.array([False, False, True, False, True])
+# How the three mechanisms' rates fall to those five.
+PORTIONS = np.array([[1, 0, 0, 0, 0], [0, 0.5, 0.5, 0, 0], [0, 0, 0, 0.5, 0.5]])
+
+SHALLOW_FROM = 6.5
+DEEP_TOP, SHALLOW_TOP, BOTTOM, ASPECT_RATIO = 5.0, 1.0, 14.0, 1.5
+CELLS_IN_BATCH = 100
+
+
+def cell_rjb(distances: np.ndarray, magnitudes: np.ndarray, point_sources: bool) -> np.ndarray:
+    """Return Rjb [distance, magnitude] of the ruptures in a cell that far from the site."""
+    rjb = np.repeat(distances[:, None], len(magnitudes), axis=1)
+    finite = (magnitudes >= FINITE_FROM) & (not point_sources)
+    rjb[:, finite] = mean_rjb(distances[:, None], rupture_length(magnitudes[finite]))
+    return rjb
+
+
+def cell_scenario(distances: np.ndarray, magnitudes: np.ndarray, point_sources: bool) -> Scenario:
+    """Return the ruptures of cells at some distances, flattened from [distance, magnitude, five kinds]."""
+    rjb, magnitude = cell_rjb(distances, magnitudes, point_sources)[..., None], magnitudes[:, None]
+    sine, cosine = np.sin(np.radians(DIPS)), np.cos(np.radians(DIPS))
+    top = np.where(magnitude < SHALLOW_FROM, DEEP_TOP, SHALLOW_TOP)
+    width = np.minimum(rupture_length(magnitude) / ASPECT_RATIO, (BOTTOM - top) / sine)
+    bottom, spread = top + width * sine, width * cosine
+
+    # On the hanging wall Rrup runs straight from its value over the rupture to the bottom edge's.
+    overhead, edge = np.minimum(np.hypot(spread, top), bottom * cosine), bottom * sine / cosine
+    beside = np.where(rjb < edge, overhead + (bottom / cosine - overhead) * rjb / edge, np.hypot(rjb, bottom))
+    rrup = np.where(ON_HANGING_WALL, beside, np.hypot(rjb, top))
+    # A site right on the cell must still be on the footwall of the half that is meant to put it there.
+    rx = np.where(ON_HANGING_WALL, rjb + spread, -np.maximum(rjb, 1e-9))
+    *table, rjb, rrup, rx = (
+        values.ravel() for values in np.broadcast_arrays(magnitude, RAKES, DIPS, width, top, rjb, rrup, rx)
+    )
+    return scenario_of(table, rjb, rrup, rx)
+
+
+@dataclass(frozen=True, eq=False)
+class MechanismGrid(Source):
+    """`rates` is [cell, magnitude], and `shares` is [cell, strike-slip or reverse or normal]."""
+
+    slug: str
+    name: str
+    kind: str
+    lons: np.ndarray
+    lats: np.ndarray
+    magnitudes: np.ndarray
+    rates: np.ndarray
+    shares: np.ndarray
+    motion: GmmSet = MOTION
+
+    @cached_property
+    def digest(self) -> str:
+        cells = (self.lons, self.lats, self.magnitudes, self.rates, self.shares)
+        return digest_of("mechanism-grid", self.kind, self.motion.key, *cells)
+
+    @cached_property
+    def _vectors(self) -> np.ndarray:
+        return unit_vectors(self.lons, self.lats)
+
+    @cached_property
+    def _rates_by_mechanism(self) -> np.ndarray:
+        return (self.rates[:, :, None] * self.shares[:, None]).astype(np.float32)
+
+    def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
+        distances = arc_distances(self._vectors, unit_vectors(lon, lat))
+        cells = np.flatnonzero(distances <= self.motion.max_distance(settings))
+        for start in range(0, len(cells), CELLS_IN_BATCH):
+            batch = cells[start : start + CELLS_IN_BATCH]
+            rates = np.einsum("cm,cs,sk->cmk", self.rates[batch], self.shares[batch], PORTIONS).ravel()
+            yield Ruptures(rates, cell_scenario(distances[batch], self.magnitudes, settings.point_sources))
+
+    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+        """Cells in one ring about a site are merged, at their rate-weighted mean distance."""
+        totals = self.rates.sum(axis=1)
+        for site, vector in enumerate(sites.vectors):
+            distances = arc_distances(self._vectors, vector)
+            cells = np.flatnonzero((distances <= self.motion.max_distance(settings)) & (totals > 0))
+            if not len(cells):
+                continue
+            cells = cells[np.argsort(distances[cells])]
+            _, starts = np.unique(ring(distances[cells]), return_index=True)
+            means = np.add.reduceat((totals * distances)[cells], starts) / np.add.reduceat(
+                totals[cells], starts
+            )
+            rates = (np.add.reduceat(self._rates_by_mechanism[cells], starts) @ PORTIONS).ravel()
+            scenario = cell_scenario(means, self.magnitudes, settings.point_sources)
+            yield np.full(len(rates), site), Ruptures(rates, scenario)
+
+    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
+        return near_any(self._vectors, sites.vectors, np.array(self.motion.max_distance(settings)))
+
+    def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+        if section is not None:
+            return np.zeros(0), np.zeros(0)
+        return self.magnitudes, np.einsum("cm,cs->m", self.rates, self.shares)
+
+    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+        if not is_smooth(settings):
+            self.add_plain(out, sites, settings, weight)
+            return
+        from hazard.calc.mechanism_grids import add_cells
+
+        add_cells(out, sites, settings, weight, self._vectors, self.magnitudes, self._rates_by_mechanism)

@@ -1,0 +1,96 @@
+"""Ruptures over subsections with their rates: what UCERF3 calls a fault system solution."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from hazard.calc.rupture_classes import MAGNITUDE, SHARES, Classes, local_shares
+from hazard.geo.subsections import Stretches, Subsections
+from hazard.records import RIGIDITY, SourceRecord
+from hazard.sources.base import digest_of
+from hazard.sources.rupture_tree import RuptureTree
+
+RUPTURE_ARRAYS = ("magnitude", "rake", "dip", "width", "top")
+STRETCH_ARRAYS = ("points", "point_count", "upper_depth", "lower_depth", "dip", "dip_azimuth", "aseismicity")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Ruptures and their annual rates. The rows of `table` are magnitude, rake, dip, width and top."""
+
+    subsections: Subsections
+    tree: RuptureTree
+    table: np.ndarray
+    rates: np.ndarray
+
+    @cached_property
+    def digest(self) -> str:
+        tree, subsections = self.tree, self.subsections
+        nodes = (tree.parent, tree.subsection, tree.leaf)
+        return digest_of(subsections.owner, subsections.panels, *nodes, self.table, self.rates)
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        return local_shares(self.tree, self.table[MAGNITUDE], self.rates, self.subsections.count)
+
+    @cached_property
+    def classes(self) -> Classes:
+        return Classes.of(self.table, self.shares)
+
+    @cached_property
+    def slips(self) -> np.ndarray:
+        """Each rupture's mean slip in mm: M0 / (rigidity × area)."""
+        area = self.tree.over_ruptures(np.add, self.subsections.area)
+        moment = 10 ** (1.5 * self.table[MAGNITUDE] + 9.05)
+        return np.divide(moment * 1e3, RIGIDITY * area * 1e6, out=np.zeros_like(area), where=area > 0)
+
+    @cached_property
+    def slip_rates(self) -> np.ndarray:
+        """The modelled slip rates: what the ruptures give each subsection, in mm/yr."""
+        return self.slip_rates_of(self.rates)
+
+    def slip_rates_of(self, rates: np.ndarray) -> np.ndarray:
+        return self.tree.over_subsections(rates * self.slips, self.subsections.count)
+
+
+@dataclass(frozen=True, eq=False)
+class EditedSolution(Solution):
+    """The `published` ruptures in their places, then those that edits have made."""
+
+    published: Solution
+
+    @cached_property
+    def classes(self) -> Classes:
+        published, count = self.published, len(self.published.rates)
+        shares = self.shares[:count]
+        # A rupture that has come to carry much more of a fault's earthquakes needs a finer class.
+        finer = np.digitize(shares / 1.5, SHARES) > np.digitize(published.shares, SHARES)
+        moved = np.flatnonzero(finer | (self.table[:, :count] != published.table).any(axis=0))
+        moved = np.r_[moved, np.arange(count, len(self.rates))]
+        if not len(moved):
+            return published.classes
+        new = Classes.of(self.table[:, moved], self.shares[moved])
+        return published.classes.followed_by(new, moved, len(self.rates))
+
+
+def published_stretches(record: SourceRecord) -> Stretches:
+    arrays = {name: record.arrays[f"subsection_{name}"] for name in STRETCH_ARRAYS}
+    return Stretches(np.arange(len(arrays["dip"])), **arrays)
+
+
+_in_use: WeakValueDictionary[str, Solution] = WeakValueDictionary()
+
+
+def published_solution(record: SourceRecord) -> Solution:
+    """A version and its drafts get one object between them, so that its classes are worked out once."""
+    arrays, stretches = record.arrays, published_stretches(record)
+    solution = Solution(
+        Subsections.of(len(stretches.subsection), stretches),
+        RuptureTree(arrays["node_parent"], arrays["node_subsection"], arrays["leaf"]),
+        # Stored in single precision; rounding gives back the printed figures, so that M 7.000 is not 6.9999.
+        np.array([arrays[name] for name in RUPTURE_ARRAYS], float).round(4),
+        arrays["rate"].astype(float),
+    )
+    return _in_use.setdefault(solution.digest, solution)
