@@ -2,6 +2,7 @@
 
 import os
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -81,9 +82,13 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "faultdb.urls"
 WSGI_APPLICATION = "faultdb.wsgi.application"
+_package = Path(__file__).resolve().parent
+# A wheel has the templates inside the package, and a checkout has them beside it.
+_templates = _package / "templates" if (_package / "templates").is_dir() else _package.parent / "templates"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_templates],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
