@@ -21,9 +21,10 @@ from tests.installation import Installation, wait_for
 START_RUN = """
 import hazard
 from faultdb.faults.authors import Author
-from faultdb.runs import areas, services, specs, subjects
+from faultdb.products import areas, hazard_models, specs
+from faultdb.runs import services
 spec = specs.Spec(areas.Area({spacing}), hazard.Settings(truncation={truncation}))
-print(services.start_run(subjects.Subject.find("{version}"), spec, author=Author("benchmark")).pk)
+print(services.start_run(hazard_models.HazardModel.find("{version}"), spec, author=Author("benchmark")).pk)
 """
 HOLD = "import sys; print('ready', flush=True); sys.stdin.read()"
 MEASURES = """

@@ -13,9 +13,9 @@ from faultdb.api import inputs
 from faultdb.api.errors import as_conflict
 from faultdb.api.shapes import number, numbers, shape, text, texts
 from faultdb.errors import Refusal
-from faultdb.runs.areas import check_site
-from faultdb.runs.selectors import Curves
-from faultdb.runs.subjects import Subject
+from faultdb.products.areas import check_site
+from faultdb.products.curves import Curves
+from faultdb.products.hazard_models import HazardModel
 from hazard.records import SOURCE_KINDS
 
 MAX_IMTS, MAX_LEVELS = 12, 100
@@ -79,27 +79,27 @@ class Settings(inputs.Input):
     point_sources = serializers.BooleanField(required=False, help_text="Treat every grid cell as a point.")
 
 
-def with_hazard(name: str) -> Subject:
-    subject = Subject.find(name)
+def with_hazard(name: str) -> HazardModel:
+    subject = HazardModel.find(name)
     for state in subject.states:
         if not state.version.has_map:
             raise Refusal(state.version.why_no_map)
     return subject
 
 
-def find_subject(name: str) -> Subject:
+def find_subject(name: str) -> HazardModel:
     """The version in a path."""
     with as_conflict():
         return with_hazard(name)
 
 
-def read_settings(subject: Subject, given: dict[str, Any]) -> hazard.Settings:
+def read_settings(subject: HazardModel, given: dict[str, Any]) -> hazard.Settings:
     """If the model cannot meet them, the fault is with each option whose absence would change that."""
 
     def attempt(without: str = "") -> hazard.Settings | str:
         try:
             settings = hazard.Settings(**{SETTING_OF.get(o, o): given[o] for o in options if o != without})
-            hazard.check_settings(subject.model(), settings)
+            hazard.check_settings(subject.source_model(), settings)
         except hazard.HazardError as error:
             return str(error)
         return settings

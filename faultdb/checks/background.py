@@ -15,9 +15,9 @@ from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange, fork
-from faultdb.runs.areas import california, default_area
-from faultdb.runs.limits import EASTERN_CALIFORNIA
-from faultdb.runs.subjects import Subject
+from faultdb.products.areas import california, default_area
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.limits import EASTERN_CALIFORNIA
 from hazard.geo.traces import Trace
 from hazard.records import SourceRecord
 from hazard.seismicity.model_rates import background_by_cell
@@ -63,7 +63,7 @@ def add_background(
         raise Refusal(f"The correlation distance is {correlation:g}; it must be from 5 to 200 km.")
     if b is not None and not 0 < b <= 3:
         raise Refusal(f"b is {b:g}; it must be above 0 and at most 3.")
-    subject = Subject.of(pending.state)
+    subject = HazardModel.of(pending.state)
     box = default_area(subject).box or california().bounds if region is None else region.bounds
     mainshocks = earthquakes_of(stored).mainshocks.inside(
         shapely.box(*box).buffer(MARGIN, join_style="mitre")
@@ -87,7 +87,7 @@ def add_background(
         ]
     # The neighbours' grid stays, whatever is replaced, and must not be counted twice.
     present = background_by_cell(
-        subject.model(), CELL, ("neighbours",) if replace else ("background", "neighbours")
+        subject.source_model(), CELL, ("neighbours",) if replace else ("background", "neighbours")
     )
     had = [
         present.get((round(x / CELL), round(y / CELL)), 0)

@@ -11,8 +11,8 @@ from faultdb.checks.models import Catalog
 from faultdb.faults.models import Changeset, Revision
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, published_ancestor
-from faultdb.runs.areas import california, default_area
-from faultdb.runs.subjects import MIXES, Subject
+from faultdb.products.areas import california, default_area
+from faultdb.products.hazard_models import MIXES, HazardModel
 from hazard.geo.planes import share_inside
 from hazard.recipes import RATES_ONLY
 from hazard.records import Section
@@ -56,8 +56,8 @@ class Case:
         return self.states[0].version.recipe
 
     @property
-    def subject(self) -> Subject:
-        return Subject(self.states)
+    def subject(self) -> HazardModel:
+        return HazardModel(self.states)
 
     @cached_property
     def baseline(self) -> "Case | None":
@@ -114,7 +114,7 @@ class Case:
     @cached_property
     def seismicity(self) -> dict[str, Seismicity]:
         """The model's earthquakes in the region, by kind of source."""
-        model = self.subject.model()
+        model = self.subject.source_model()
         return {kind: seismicity(model, self.region, (kind,), self.shares) for kind in KINDS}
 
     @cached_property

@@ -10,7 +10,7 @@ from faultdb.commands.base import read_file
 from faultdb.errors import Refusal
 from faultdb.formats.sites import Site, read_sites
 from faultdb.formats.towns import find_town
-from faultdb.runs.areas import Area, check_site
+from faultdb.products.areas import Area, check_site
 from hazard.records import SOURCE_KINDS
 
 

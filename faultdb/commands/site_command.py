@@ -11,9 +11,9 @@ from faultdb.commands.options import (
     parse_site,
     read_settings,
 )
-from faultdb.runs.products import Document, site_document
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import Document, site_document
+from faultdb.products.specs import Spec
 
 MAX_TABLE_ROWS = 15
 
@@ -33,10 +33,10 @@ class SiteCommand(StoreCommand):
         add_settings_arguments(parser)
 
     def run(self, **options: Any) -> None:
-        against = tuple(Subject.find(options["old"]).changesets) if "old" in options else ()
+        against = tuple(HazardModel.find(options["old"]).changesets) if "old" in options else ()
         area, settings = area_of([parse_site(options["site"])]), read_settings(options, one_imt=True)
         spec = Spec(area, settings, self.product, options["poe"], options["years"], against)
-        document = site_document(Subject.find(options["model"]), spec)
+        document = site_document(HazardModel.find(options["model"]), spec)
         self.warn(document["notes"])
         rows = document[self.rows]
         if self.format == "table":

@@ -21,10 +21,10 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.segmentation import Joined
 from faultdb.faults.validation import check_section
 from faultdb.formats.notes import gathered
-from faultdb.runs.fits import fit_tables
-from faultdb.runs.subjects import Subject
+from faultdb.products.fits import fit_tables
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.town_hazard import COST, most_changed, near_trace, statewide_cost, with_caveats
 from faultdb.runs.throttle import check_rate
-from faultdb.runs.town_hazard import COST, most_changed, near_trace, statewide_cost, with_caveats
 
 MAX_NOTICES = 20  # a join has one for each field in which its parts differ
 FIGURES = {
@@ -111,13 +111,13 @@ def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
         if not trace:
             check_rate(request, statewide_cost(version))
         try:
-            before = Subject.of(trial.before).model()
+            before = HazardModel.of(trial.before).source_model()
             after = hazard.build_model(version.recipe, trial.sections, trial.sources)
             parts = [part.as_section() for part, _ in trial.touched if part and trial.is_join]
             towns = near_trace(before, after, trace) if trace else most_changed(before, after, parts)
         except hazard.HazardError as error:
             raise Refusal(f"Hazard could not be computed with these values: {error}") from None
-        towns = with_caveats(towns, Subject.of(trial.before), before, after)
+        towns = with_caveats(towns, HazardModel.of(trial.before), before, after)
         new_notices = (notice.message for notice in after.notices if notice not in before.notices)
         notices += [message for message in new_notices if message not in towns.notes]
     # A section with no earthquake of its own, as in UCERF3, is told by all the ruptures that break it.

@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 import time
-from collections.abc import Callable
 
 import numpy as np
 from django.db import InterfaceError, OperationalError, transaction
@@ -14,12 +13,11 @@ from django.db.models.functions import Now
 import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import from_bytes, to_bytes
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import notes_on, site_documents
+from faultdb.products.specs import Spec, digest
 from faultdb.runs import locks
 from faultdb.runs.models import Result, Run, Tile
-from faultdb.runs.products import notes_on, site_documents
-from faultdb.runs.selectors import Curves
-from faultdb.runs.specs import Spec, digest
-from faultdb.runs.subjects import Subject
 
 MAX_ATTEMPTS = 3
 KEEPS_DYING = f"The worker stopped {MAX_ATTEMPTS} times on this step. Memory or disk may be short."
@@ -39,7 +37,7 @@ def plan(run_id: int, *, wait: bool = False) -> Result | None:
             if run.method != hazard.METHOD:
                 raise Refusal("This worker's engine is not the one that the run was made for. Upgrade both.")
             waiting.update(attempts=F("attempts") + 1)
-            result = _result_for(Subject.from_changesets(run.changesets), Spec.from_json(run.spec))
+            result = _result_for(HazardModel.from_changesets(run.changesets), Spec.from_json(run.spec))
         except (OperationalError, InterfaceError):
             raise  # the sweep tries again
         except Exception as error:
@@ -57,9 +55,9 @@ def _cause(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def _result_for(subject: Subject, spec: Spec) -> Result:
+def _result_for(subject: HazardModel, spec: Spec) -> Result:
     # Curves depend on the earthquakes alone; other products also name faults and read their bounds.
-    inputs = subject.model().digest if spec.product == "curves" else subject.changesets
+    inputs = subject.source_model().digest if spec.product == "curves" else subject.changesets
     key = digest(inputs, spec.as_json(), hazard.METHOD)
     if known := Result.objects.filter(key=key).first():
         return known
@@ -78,7 +76,7 @@ def _result_for(subject: Subject, spec: Spec) -> Result:
     return result
 
 
-def _base_for(subject: Subject, spec: Spec) -> Result | None:
+def _base_for(subject: HazardModel, spec: Spec) -> Result | None:
     published = subject.published()
     if published is None or published == subject or spec.product != "curves":
         return None
@@ -136,32 +134,13 @@ def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -
 
 
 def _tile_data(result: Result, sites: np.ndarray, threads: int | None) -> bytes | None:
-    spec, subject = Spec.from_json(result.spec), Subject.from_changesets(result.changesets)
+    spec, subject = Spec.from_json(result.spec), HazardModel.from_changesets(result.changesets)
     points = spec.area.points()[sites]
     if spec.product != "curves":
         return json.dumps(site_documents(subject, spec, points)).encode()
-    asked = (subject.model(), points[:, 0], points[:, 1], spec.settings)
+    asked = (subject.source_model(), points[:, 0], points[:, 1], spec.settings)
     if result.base is None:
         return to_bytes(hazard.hazard_curves(*asked, threads=threads))
-    base = Subject.from_changesets(result.base.changesets).model()
+    base = HazardModel.from_changesets(result.base.changesets).source_model()
     difference = hazard.curve_difference(base, *asked, threads=threads)
     return to_bytes(difference) if difference.any() else None
-
-
-def compute_here(
-    subject: Subject, spec: Spec, report: Callable[[int, int], None] = lambda done, total: None
-) -> Curves:
-    """Every source at every site, in this process, reading and storing no result."""
-    return compute_model(subject.model(), spec, report)
-
-
-def compute_model(
-    model: hazard.SourceModel, spec: Spec, report: Callable[[int, int], None] = lambda done, total: None
-) -> Curves:
-    points, tiles = spec.area.points(), spec.area.tiles()
-    rates = np.empty((len(points), len(spec.settings.imts), len(spec.settings.levels)))
-    for done, sites in enumerate(tiles):
-        report(done, len(tiles))
-        rates[sites] = hazard.hazard_curves(model, points[sites, 0], points[sites, 1], spec.settings)
-    report(len(tiles), len(tiles))
-    return Curves(spec, rates)

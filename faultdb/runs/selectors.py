@@ -1,7 +1,6 @@
 """Reading runs and their results."""
 
 import json
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -12,20 +11,11 @@ import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import from_bytes
 from faultdb.faults.selectors.states import State, head
+from faultdb.products.curves import Curves
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import standing_notes
+from faultdb.products.specs import Spec
 from faultdb.runs.models import Result, Run, Tile
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
-
-
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """`rates` is [site, intensity measure, level], over the points of the spec's area."""
-
-    spec: Spec
-    rates: np.ndarray
-
-    def ground_motion(self, poe: float, years: float, imt: int = 0) -> np.ndarray:
-        return hazard.ground_motion(self.spec.settings.levels, self.rates[:, imt], poe, years)
 
 
 def map_run(state: State) -> Run | None:
@@ -64,9 +54,17 @@ def documents(result: Result) -> list[dict[str, Any]]:
     return [by_site[site] for site in sorted(by_site)]
 
 
+def run_notes(run: Run) -> list[str]:
+    """Its result's notes, with what is known now: a result may be older than an erratum, or be shared."""
+    spec = Spec.from_json(run.spec)
+    subjects = [HazardModel.from_changesets(list(each)) for each in (run.changesets, spec.against) if each]
+    standing = (note for subject in subjects for note in standing_notes(subject, spec.area.points()))
+    return list(dict.fromkeys([*(run.result.notes if run.result else []), *standing]))
+
+
 def is_current(run: Run) -> bool:
     """Whether the run is done and is still of its version as it stands, by this engine."""
-    states = Subject.from_changesets(run.changesets).states
+    states = HazardModel.from_changesets(run.changesets).states
     return run.status == "done" and run.method == hazard.METHOD and all(s == head(s.version) for s in states)
 
 

@@ -14,19 +14,19 @@ from faultdb.errors import Refusal
 from faultdb.faults.authors import RUN, Author
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.states import State, head
+from faultdb.products.areas import default_area
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import notes_on
+from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch
-from faultdb.runs.areas import default_area
 from faultdb.runs.models import Result, Run, Tile
-from faultdb.runs.products import notes_on
 from faultdb.runs.selectors import map_run, progress
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 from hazard.recipes import RATES_ONLY
 
 LOST_AFTER = timedelta(seconds=5)
 
 
-def _details(subject: Subject, spec: Spec) -> dict[str, object]:
+def _details(subject: HazardModel, spec: Spec) -> dict[str, object]:
     return {
         "version": subject.states[0].version if len(subject.states) == 1 else None,
         "spec": spec.as_json(),
@@ -34,7 +34,7 @@ def _details(subject: Subject, spec: Spec) -> dict[str, object]:
 
 
 @transaction.atomic
-def start_run(subject: Subject, spec: Spec, *, author: Author) -> Run:
+def start_run(subject: HazardModel, spec: Spec, *, author: Author) -> Run:
     """Queue a run. Settings that the model cannot meet are refused here, not by a worker later."""
     author.require(RUN)
     notes_on(subject, spec)
@@ -55,7 +55,7 @@ def ensure_map(state: State) -> Run:
         raise Refusal(state.version.why_no_map)
     run = map_run(state)
     if run is None:
-        subject = Subject.of(state)
+        subject = HazardModel.of(state)
         run, _ = Run.objects.get_or_create(
             changesets=subject.changesets,
             method=hazard.METHOD,

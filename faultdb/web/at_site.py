@@ -16,12 +16,12 @@ from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.formats.output import inert
 from faultdb.formats.sites import Site
-from faultdb.runs import products
-from faultdb.runs.areas import Area
-from faultdb.runs.soil import check_firm_rock
-from faultdb.runs.specs import Spec
-from faultdb.runs.spectra import SiteSpectra, site_spectra, spectral_settings
-from faultdb.runs.subjects import MIXES, Subject
+from faultdb.products import notes as products
+from faultdb.products.areas import Area
+from faultdb.products.hazard_models import MIXES, HazardModel
+from faultdb.products.soil import check_firm_rock
+from faultdb.products.specs import Spec
+from faultdb.products.spectra import SiteSpectra, site_spectra, spectral_settings
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
 from faultdb.web.listing import listing
@@ -47,7 +47,7 @@ def hazard_names() -> list[str]:
 @dataclass(frozen=True)
 class Question:
     site: Site
-    subjects: dict[str, Subject]
+    subjects: dict[str, HazardModel]
     spec: Spec
     poe: float
     soil: str
@@ -63,13 +63,13 @@ class Question:
         spec = Spec(Area(sites=((site.lon, site.lat),)), hazard.Settings(imts=(imt,), vs30=vs30))
         if soil := queries.choice(request, "soil", SOIL_CLASSES):
             check_firm_rock(spec.settings)
-        return cls(site, {name: Subject.find(name) for name in names}, spec, poe, soil)
+        return cls(site, {name: HazardModel.find(name) for name in names}, spec, poe, soil)
 
     @property
     def imt(self) -> str:
         return self.spec.settings.imts[0]
 
-    def of_each(self, compute: Callable[[Subject], Found]) -> tuple[dict[str, Found], list[str]]:
+    def of_each(self, compute: Callable[[HazardModel], Found]) -> tuple[dict[str, Found], list[str]]:
         """What each version gives, and why the others give nothing: older models lack some settings."""
         found, missing = {}, []
         for name, subject in self.subjects.items():
@@ -191,7 +191,7 @@ def spectra(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
     question = Question.of(request)
     check_rate(request, COST_OF_A_SPECTRUM * len(question.subjects))
 
-    def spectrum(subject: Subject) -> SiteSpectra:
+    def spectrum(subject: HazardModel) -> SiteSpectra:
         settings = spectral_settings(subject, question.spec.settings)
         return site_spectra(subject, replace(question.spec, settings=settings), question.soil)
 

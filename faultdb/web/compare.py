@@ -18,8 +18,8 @@ from faultdb.faults.models import Changeset, Version
 from faultdb.faults.selectors.diff import Diff, SectionChange, diff
 from faultdb.faults.selectors.errata import across_errata, describe, differing_errata, missing_errata
 from faultdb.faults.selectors.states import State, find_state, head, is_past
-from faultdb.runs.limits import caveats
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.limits import caveats
 from faultdb.web import queries
 from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values
@@ -145,7 +145,7 @@ def compare(request: HttpRequest) -> HttpResponse:
         "warnings": missing_errata(new) or missing_errata(old),
         "erratum": _erratum(old, new),
         "has_edits": not why_no_map and not all(state.version.is_loaded for state in states),
-        "caveats": [] if why_no_map else dict.fromkeys(c for s in states for c in caveats(Subject.of(s))),
+        "caveats": [] if why_no_map else dict.fromkeys(c for s in states for c in caveats(HazardModel.of(s))),
     }
     return render(request, "web/compare.html", context | _differences(old, new))
 

@@ -14,8 +14,8 @@ from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import export, formats_for
 from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
-from faultdb.runs.limits import caveats
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.limits import caveats
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.basemap import counties, find_county
@@ -101,7 +101,7 @@ def explore(request: HttpRequest, version: str) -> HttpResponse:
         "is_mapped": state.version.has_map or any(one.section.trace for one in listing(state).values()),
         "parent": hazard_parent(state),
         "versions": Version.objects.all(),
-        "caveats": caveats(Subject.of(state)) if state.version.has_map else [],
+        "caveats": caveats(HazardModel.of(state)) if state.version.has_map else [],
         "warnings": missing_errata(state),
         "formats": formats_for(state),
         "ticks": [(field, title, list(all_), request.GET.getlist(field)) for field, title, all_ in ticks],

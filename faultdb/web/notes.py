@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from faultdb.faults.selectors.states import State, find_state
-from faultdb.runs.products import model_notices
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import model_notices
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.refusals import public
@@ -16,7 +16,7 @@ from faultdb.web.refusals import public
 def _notices(request: HttpRequest, states: Iterable[State]) -> HttpResponse:
     check_rate(request)
     edited = (state for state in states if state.version.has_map and not state.version.is_loaded)
-    notices = dict.fromkeys(notice for state in edited for notice in model_notices(Subject.of(state)))
+    notices = dict.fromkeys(notice for state in edited for notice in model_notices(HazardModel.of(state)))
     return render(request, "web/_notices.html", {"notices": list(notices)})
 
 

@@ -8,11 +8,11 @@ from django.shortcuts import render
 
 import hazard
 from faultdb.faults.selectors.states import State, find_state, hazard_parent
-from faultdb.runs.areas import Area
-from faultdb.runs.computing import compute_here
-from faultdb.runs.products import change_between, known, notes_on
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
+from faultdb.products.areas import Area
+from faultdb.products.curves import compute_here
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import change_between, known, notes_on
+from faultdb.products.specs import Spec
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
 from faultdb.web.listing import listing
@@ -26,7 +26,7 @@ def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
     site = queries.place(request, "site")
     spec = Spec(Area(sites=((site.lon, site.lat),)))
     check_rate(request)
-    computed = {str(state): compute_here(Subject.of(state), spec) for state in states}
+    computed = {str(state): compute_here(HazardModel.of(state), spec) for state in states}
     rates = {name: curves.rates.ravel().tolist() for name, curves in computed.items()}
     return {
         "site": site,
@@ -37,7 +37,7 @@ def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
         },
         "plot": plots.hazard_curves("PGA", spec.settings.levels, rates, queries.PROBABILITIES, height=270),
         "warnings": list(
-            dict.fromkeys(note for state in states for note in notes_on(Subject.of(state), spec))
+            dict.fromkeys(note for state in states for note in notes_on(HazardModel.of(state), spec))
         ),
     }
 
@@ -56,7 +56,7 @@ def compared(request: HttpRequest) -> HttpResponse:
     context = _curves(request, [new, old])
     site = context["site"]
     try:
-        change = change_between(Subject.of(old), Subject.of(new))(site.lon, site.lat, poe=poe)
+        change = change_between(HazardModel.of(old), HazardModel.of(new))(site.lon, site.lat, poe=poe)
     except hazard.HazardError as error:
         context["warnings"].append(sentence(error))
     else:

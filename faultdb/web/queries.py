@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from faultdb.errors import Refusal
 from faultdb.formats.sites import Site
 from faultdb.formats.towns import find_town
-from faultdb.runs.areas import check_site
+from faultdb.products.areas import check_site
 
 PROBABILITIES = (10, 2)
 YEARS = 50

@@ -21,13 +21,14 @@ from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import state_of
 from faultdb.faults.selectors.versions import heads
 from faultdb.formats.maps import Map, write_map
+from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.curves import Curves
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.maps import hazard_map
+from faultdb.products.specs import Spec
 from faultdb.runs import selectors, services
-from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.runs.maps import hazard_map
 from faultdb.runs.models import Run
-from faultdb.runs.products import run_notes
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
+from faultdb.runs.selectors import run_notes
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.at_site import hazard_names
@@ -77,7 +78,7 @@ class RunForm(forms.Form):
 
     def start(self, author: Author) -> Run:
         given = self.cleaned_data
-        subject = Subject.find(given["version"])
+        subject = HazardModel.find(given["version"])
         box: Any = queries.numbers("The box", given["box"], 4) if given["box"] else None
         if given["region"]:
             if box:
@@ -103,8 +104,8 @@ def _summaries(runs: Sequence[Run]) -> list[dict[str, Any]]:
     latest = {state.version: state for state in heads()}
     summaries = []
     for run in runs:
-        subject = Subject(tuple(state_of(changesets[number]) for number in run.changesets))
-        now = Subject(tuple(latest[state.version] for state in subject.states))
+        subject = HazardModel(tuple(state_of(changesets[number]) for number in run.changesets))
+        now = HazardModel(tuple(latest[state.version] for state in subject.states))
         done, total = selectors.progress(run) if run.status == "running" else (0, 0)
         summaries.append(
             {
@@ -228,7 +229,7 @@ def repeat(request: HttpRequest, number: int) -> HttpResponse:
     return redirect("run", started.pk)
 
 
-def _curves(run: Run) -> selectors.Curves:
+def _curves(run: Run) -> Curves:
     if run.result is None or run.status != "done":
         raise Refusal(f"Run {run.pk} is {run.status}, so it has no result.")
     if Spec.from_json(run.spec).product != "curves":
@@ -242,7 +243,7 @@ def _map(request: HttpRequest, run: Run) -> Map:
         raise Refusal(f"Run {run.pk} is of listed sites, so it has no map.")
     imts = curves.spec.settings.imts
     imt, poe = imts.index(queries.choice(request, "imt", imts)), queries.number(request, "poe", 10)
-    return hazard_map(Subject.from_changesets(run.changesets), curves, poe, queries.YEARS, imt)
+    return hazard_map(HazardModel.from_changesets(run.changesets), curves, poe, queries.YEARS, imt)
 
 
 @public

@@ -22,7 +22,7 @@ from faultdb.faults.selectors.history import HistoryEntry, timeline
 from faultdb.faults.selectors.provenance import Value, provenance
 from faultdb.faults.selectors.sections import find_revision, with_citations
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, section_plots
 from faultdb.web.caching import cache_by_state
@@ -173,7 +173,7 @@ def rates(request: HttpRequest, version: str, section: str) -> HttpResponse:
     check_rate(request)
     curves = {}
     for one in (state, hazard_parent(state)):
-        if one and slug in (model := Subject.of(one).model()).sections:
+        if one and slug in (model := HazardModel.of(one).source_model()).sections:
             magnitudes, cumulative = hazard.cumulative_rates(model, section=slug)
             curves[str(one)] = dict(zip(magnitudes.tolist(), cumulative.tolist(), strict=True))
     own = curves.get(str(state), {})

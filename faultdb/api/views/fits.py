@@ -7,8 +7,8 @@ from rest_framework.serializers import BooleanField, FloatField, IntegerField
 from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import as_conflict
 from faultdb.api.shapes import number, shape, text, texts
-from faultdb.runs.fits import COST, fit_document
-from faultdb.runs.subjects import Subject
+from faultdb.products.fits import COST, fit_document
+from faultdb.products.hazard_models import HazardModel
 
 SlipFit = shape(
     "SlipFit",
@@ -54,6 +54,6 @@ class Fit(Endpoint):
         site before and after. `fits` is empty where nothing was fitted.
         """
         with as_conflict():
-            subject = Subject.find(slug)
+            subject = HazardModel.find(slug)
         self.spend(COST)
         return Response(fit_document(subject))

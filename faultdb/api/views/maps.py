@@ -15,13 +15,13 @@ from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import Failure, blaming
 from faultdb.api.views.runs import LOCATION, RunShape, accepted, find_run, finished_result
 from faultdb.formats.maps import write_map
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.maps import hazard_map
+from faultdb.products.notes import known
+from faultdb.products.specs import Spec
 from faultdb.runs import selectors
-from faultdb.runs.maps import hazard_map
 from faultdb.runs.models import Run
-from faultdb.runs.products import known
 from faultdb.runs.services import ensure_map
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 
 FILES = {"csv": "text/csv", "tif": "image/tiff", "png": "image/png"}
 ANSWERS = {(200, "application/json"): calculations.Map} | file_answers(FILES)
@@ -54,7 +54,7 @@ def _map(view: Endpoint, run: Run) -> HttpResponseBase:
         raise ValidationError(
             {"format": ["This run is of listed sites and not of a grid; ask for json or csv."]}
         )
-    imt, subject = _imt_index(spec, view.query), Subject.from_changesets(run.changesets)
+    imt, subject = _imt_index(spec, view.query), HazardModel.from_changesets(run.changesets)
     view.spend(min(1 + spec.area.estimated_size() // POINTS_PER_COST, 24) + 4 * (kind == "png"))
     grid = hazard_map(subject, selectors.curves(result), poe, years, imt)
     if kind != "json":

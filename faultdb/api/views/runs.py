@@ -18,12 +18,12 @@ from faultdb.api.shapes import number, numbers, shape, text, texts
 from faultdb.errors import Unknown
 from faultdb.faults.authors import RUN
 from faultdb.faults.selectors.states import find_version
+from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import PRODUCTS, Spec
 from faultdb.runs import models, selectors
-from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.runs.products import run_notes
+from faultdb.runs.selectors import run_notes
 from faultdb.runs.services import cancel_run, retry_run, start_run
-from faultdb.runs.specs import PRODUCTS, Spec
-from faultdb.runs.subjects import Subject
 
 MAX_LISTED_SITES = 10_000
 RUN_COST = 4  # in curves: its model is built and checked before it is queued
@@ -126,7 +126,9 @@ def _notes(run: models.Run, is_listed: bool) -> list[str]:
         return []
     if not is_listed:
         return run_notes(run)
-    return list(dict.fromkeys([*run.result.notes, *Subject.from_changesets(run.changesets).missing_errata()]))
+    return list(
+        dict.fromkeys([*run.result.notes, *HazardModel.from_changesets(run.changesets).missing_errata()])
+    )
 
 
 def run_document(view: Endpoint, run: models.Run, is_listed: bool = False) -> dict[str, Any]:
@@ -135,7 +137,7 @@ def run_document(view: Endpoint, run: models.Run, is_listed: bool = False) -> di
     return {
         "id": run.pk,
         "url": view.url("run", run.pk),
-        "model": str(Subject.from_changesets(run.changesets)),
+        "model": str(HazardModel.from_changesets(run.changesets)),
         "status": run.status,
         "cause": run.cause or None,
         "is_current": selectors.is_current(run),
@@ -145,7 +147,7 @@ def run_document(view: Endpoint, run: models.Run, is_listed: bool = False) -> di
         "created": run.created.isoformat(timespec="seconds"),
         "method": run.method,
         "product": spec.product,
-        "against": str(Subject.from_changesets(list(spec.against))) if spec.against else None,
+        "against": str(HazardModel.from_changesets(list(spec.against))) if spec.against else None,
         "poe": None if is_curves else spec.poe,
         "years": None if is_curves else spec.years,
         "area": {
@@ -165,7 +167,7 @@ def accepted(view: Endpoint, run: models.Run) -> Response:
     return Response(document, 202, headers={"Location": document["url"]})
 
 
-def _spec(subject: Subject, given: dict[str, Any]) -> Spec:
+def _spec(subject: HazardModel, given: dict[str, Any]) -> Spec:
     settings = read_settings(subject, given)
     with blaming("against"):
         against = tuple(calculations.with_hazard(given["against"]).changesets) if "against" in given else ()

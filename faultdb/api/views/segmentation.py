@@ -20,7 +20,7 @@ from faultdb.faults.services.adding import add_by_slug
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
-from faultdb.runs.town_hazard import of_join, statewide_cost
+from faultdb.products.town_hazard import of_join, statewide_cost
 
 MAX_SECTIONS = 500
 

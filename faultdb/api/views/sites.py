@@ -9,10 +9,10 @@ from faultdb.api import calculations, inputs
 from faultdb.api.calculations import CurveRows, SiteText, find_subject, read_settings
 from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import blaming
-from faultdb.runs.areas import Area
-from faultdb.runs.computing import compute_here
-from faultdb.runs.products import notes_on, site_document
-from faultdb.runs.specs import Spec
+from faultdb.products.areas import Area
+from faultdb.products.curves import compute_here
+from faultdb.products.notes import notes_on, site_document
+from faultdb.products.specs import Spec
 
 MAX_CURVES = 24  # sites × intensity measures
 DEAGGREGATION_COST = 4  # in curves

@@ -9,7 +9,7 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_of
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
-from faultdb.runs.areas import california
+from faultdb.products.areas import california
 from hazard.recipes import RATES_ONLY
 from hazard.recipes.rules import moment
 from hazard.seismicity import anderson
@@ -23,7 +23,7 @@ SLIP, MODEL, PLATE, HISTORY = "Slip on the sections", "The model's earthquakes",
 
 def _by_section(case: Case) -> dict[str, float]:
     if case.recipe == RATES_ONLY:  # whose sources know which sections are only stretches of others
-        spent = [(s.section, s.moment_rate) for _, s in case.subject.model().chosen(("faults",))]  # type: ignore[attr-defined]
+        spent = [(s.section, s.moment_rate) for _, s in case.subject.source_model().chosen(("faults",))]  # type: ignore[attr-defined]
     else:
         spent = [(s.slug, weight * (s.moment_rate or 0)) for weight, s in case.weighted_sections]
     rates: dict[str, float] = {}

@@ -12,13 +12,13 @@ from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import large_ruptures
 from faultdb.checks.results import Flag, Result, Row, Table
 from faultdb.formats.maps import Map
+from faultdb.products.areas import default_area
+from faultdb.products.curves import compute_here
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.limits import caveats
+from faultdb.products.specs import Spec
 from faultdb.runs import selectors
-from faultdb.runs.areas import default_area
-from faultdb.runs.computing import compute_here
-from faultdb.runs.limits import caveats
 from faultdb.runs.models import Result as StoredResult
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 from hazard.seismicity.shaking import DAMAGING, FIRST_YEAR, MIN_MAGNITUDE, greatest_intensity
 
 COARSER = 4  # than the version's own map
@@ -30,13 +30,13 @@ MODELLED = (
 )
 
 
-def stored_map(subject: Subject) -> StoredResult | None:
+def stored_map(subject: HazardModel) -> StoredResult | None:
     run = selectors.map_run(subject.states[0]) if len(subject.states) == 1 else None
     return run.result if run and run.status == "done" else None
 
 
 @lru_cache(maxsize=16)
-def _hazard(subject: Subject, _times: object) -> Map:
+def _hazard(subject: HazardModel, _times: object) -> Map:
     """PGA at 10% in 50 years: read from the version's own map if that is done, and otherwise computed."""
     area = default_area(subject, COARSER * default_area(subject).spacing)
     stored = stored_map(subject)
@@ -50,7 +50,7 @@ def _hazard(subject: Subject, _times: object) -> Map:
 def compare(case: Case) -> Result:
     if why := case.states[0].version.why_no_map or case.why_no_history:
         return Result(why)
-    if not case.subject.model().sources:
+    if not case.subject.source_model().sources:
         return Result(f"{case} has no source, and so no hazard.")
     grid = _hazard(case.subject, case.times)
     inside = shapely.intersects_xy(case.region, *grid.points.T)

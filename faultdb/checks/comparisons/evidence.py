@@ -86,7 +86,7 @@ def _slip_rates(case: Case) -> dict[str, dict[str, Point]]:
 def _recurrences(case: Case) -> list[Point]:
     if case.recipe in ("", RATES_ONLY):
         return []
-    model, points = case.subject.model(), []
+    model, points = case.subject.source_model(), []
     for site in sites_on(case.states[0], case.sections, "paleoseismic"):
         rate = rate_at_site(model, site.section.slug, *site.on_trace)
         bounds = site.values["recurrence_p2.5"], site.values["recurrence_p97.5"]

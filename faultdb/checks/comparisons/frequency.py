@@ -54,7 +54,7 @@ def _compared(case: Case, tally: Tally) -> tuple[list[Row], list[Flag], dict[str
 def compare(case: Case) -> Result:
     if not case.recipe:
         return Result(f"{case} holds fault parameters only, and no earthquakes.")
-    if not case.subject.model().sources:
+    if not case.subject.source_model().sources:
         return Result(f"{case} has no source, and so no earthquakes.")
     if why := case.why_no_region or case.why_no_history:
         return Result(why)

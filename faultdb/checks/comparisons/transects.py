@@ -10,7 +10,7 @@ import shapely
 from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between
-from faultdb.runs.areas import california
+from faultdb.products.areas import california
 from hazard.seismicity.plates import Crossing, cross, preset_transects
 
 TOLERANCE = 0.25

@@ -10,11 +10,11 @@ from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, published_ancestor
 from faultdb.faults.services import review as steps
-from faultdb.runs.fits import fit_tables
-from faultdb.runs.products import model_notices
-from faultdb.runs.subjects import Subject
+from faultdb.products.fits import fit_tables
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import model_notices
+from faultdb.products.town_hazard import most_changed, statewide_cost, with_caveats
 from faultdb.runs.throttle import check_rate
-from faultdb.runs.town_hazard import most_changed, statewide_cost, with_caveats
 from hazard.errors import HazardError
 
 STEPS = {"submit": steps.submit, "comment": steps.comment, "send_back": steps.send_back}
@@ -74,9 +74,9 @@ def hazard_change(request: HttpRequest, version: str) -> HttpResponse:
         raise Refusal(cause)
     assert base
     check_rate(request, statewide_cost(state.version))
-    subject = Subject.of(state)
+    subject = HazardModel.of(state)
     try:
-        before, after = Subject.of(base).model(), subject.model()
+        before, after = HazardModel.of(base).source_model(), subject.source_model()
         towns = with_caveats(most_changed(before, after), subject, before, after)
     except HazardError as error:
         raise Refusal(f"Hazard could not be computed: {error}") from None

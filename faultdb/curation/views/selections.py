@@ -16,8 +16,8 @@ from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, edit_sections, retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
+from faultdb.products.town_hazard import of_join, statewide_cost
 from faultdb.runs.throttle import check_rate
-from faultdb.runs.town_hazard import of_join, statewide_cost
 
 FORMS: dict[str, type[CitedForm]] = {"edit": BulkForm, "retire": CitedForm, "join": JoinForm}
 

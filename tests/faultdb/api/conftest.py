@@ -6,10 +6,10 @@ from django.test import Client
 from faultdb.api.tokens import create_token
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
-from faultdb.runs.areas import Area
+from faultdb.products.areas import Area
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import Spec
 from faultdb.runs.services import finish_run, start_run
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 
 
 class Api:
@@ -69,11 +69,11 @@ def curator(api_as):
 
 @pytest.fixture
 def queued_run(db, author):
-    return start_run(Subject.find("1996"), Spec(Area(0.1, (-118.2, 34.0, -118.0, 34.1))), author=author)
+    return start_run(HazardModel.find("1996"), Spec(Area(0.1, (-118.2, 34.0, -118.0, 34.1))), author=author)
 
 
 @pytest.fixture
 def done_run(db, author):
-    run = start_run(Subject.find("1996"), Spec(Area(0.1, (-118.3, 34.0, -118.1, 34.1))), author=author)
+    run = start_run(HazardModel.find("1996"), Spec(Area(0.1, (-118.3, 34.0, -118.1, 34.1))), author=author)
     finish_run(run)
     return run

@@ -13,7 +13,7 @@ from faultdb.checks.report import run_check
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.sources import find_source
 from faultdb.faults.selectors.states import find_state
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 from hazard.seismicity.model_rates import background_by_cell
 
 SAMPLE = Path(__file__).with_name("comcat.csv")
@@ -113,9 +113,9 @@ def test_a_background_is_replaced_and_never_counted_twice(faultdb):
     options = ("draft", "--catalog", "mine", "--along", "calaveras-central", *WHY)
     faultdb("add_background", *options, "--replace")
     # Three mainshocks from M 4 in ten years, at b 0.9.
-    total = sum(background_by_cell(Subject.find("draft").model(), 0.1).values())
+    total = sum(background_by_cell(HazardModel.find("draft").source_model(), 0.1).values())
     assert total == pytest.approx(0.3 * (10**-0.9 - 10**-2.7))
     with pytest.raises(CommandError, match="Nothing would change"):
         faultdb("add_background", *options)
     faultdb("undo", "draft", find_state("draft").changeset, "--reason", "A test")
-    assert Subject.find("draft").model().digest == Subject.find("2002").model().digest
+    assert HazardModel.find("draft").source_model().digest == HazardModel.find("2002").source_model().digest

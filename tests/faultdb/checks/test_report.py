@@ -16,7 +16,7 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.sections import add_section
 from faultdb.faults.services.segmentation import split_section
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 from hazard.seismicity.model_rates import rate_at_site, seismicity
 
 
@@ -64,7 +64,7 @@ def test_the_excess_at_m_6_5_to_7_shrinks_from_model_to_model(db):
 
 @pytest.mark.parametrize("version", ["1996", "fm3.1"])
 def test_two_halves_of_the_world_hold_a_models_whole_rate(db, version):
-    model = Subject.find(version).model()
+    model = HazardModel.find(version).source_model()
     halves = [seismicity(model, shapely.box(-130, y, -100, y + 20), ("faults",), {}) for y in (15.03, 35.03)]
     magnitudes, rates = hazard.cumulative_rates(model, ["faults"])
     assert sum(half.rate(6.5) for half in halves) == pytest.approx(rates[magnitudes == 6.5][0], rel=1e-3)
@@ -73,7 +73,7 @@ def test_two_halves_of_the_world_hold_a_models_whole_rate(db, version):
 
 
 def test_recurrence_at_a_site_is_that_of_the_ruptures_over_it(db):
-    model = Subject.find("1996").model()
+    model = HazardModel.find("1996").source_model()
     anza = model.sections["san-jacinto-anza"]
     assert 1 / rate_at_site(model, anza.slug, *anza.trace[0]) == pytest.approx(250, rel=0.01)  # Appendix A
     assert sum("never" in flag.message for flag in result("fm3.1", "evidence").flags) == 0

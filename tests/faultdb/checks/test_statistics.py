@@ -9,7 +9,7 @@ from faultdb.checks.catalogs import earthquakes_of, find_catalog
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.sources import find_source, source_record
 from faultdb.faults.selectors.states import find_state
-from faultdb.runs.areas import california
+from faultdb.products.areas import california
 from hazard.seismicity.earthquakes import COMPLETENESS_1996, Earthquakes, find_mainshocks
 from hazard.seismicity.recurrence import Tally, complete_since, poisson_bounds, weichert
 from hazard.seismicity.smoothing import KM_PER_DEGREE, build_background, smooth

@@ -1,7 +1,7 @@
 import pytest
 
 from faultdb.formats.towns import towns
-from faultdb.runs import town_hazard
+from faultdb.products import town_hazard
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ from django.core.management import CommandError
 from rasterio.warp import transform
 
 from faultdb.errors import Throttled
+from faultdb.products.areas import Area
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import Spec
 from faultdb.runs import selectors, services, tasks
-from faultdb.runs.areas import Area
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 from faultdb.runs.throttle import check_rate
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
@@ -185,9 +185,9 @@ def test_a_ucerf3_drafts_incremental_map_equals_the_full_one(faultdb, column):
 )
 def test_a_worker_gives_what_the_command_does(faultdb, faster_raymond, author, product, command):
     old = ["1996"] if product == "change" else []
-    against = tuple(Subject.find("1996").changesets) if old else ()
+    against = tuple(HazardModel.find("1996").changesets) if old else ()
     spec = Spec(Area(sites=((-118.15, 34.15),)), product=product, poe=2, against=against)
-    run = services.start_run(Subject.find("draft"), spec, author=author)
+    run = services.start_run(HazardModel.find("draft"), spec, author=author)
     tasks.plan_run(run.pk)
     run.refresh_from_db()
     tasks.compute_tile(run.result.tiles.get().pk)

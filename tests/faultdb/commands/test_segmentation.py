@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 import hazard
 from faultdb.faults.models import Changeset
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 WHY = ("--reason", "A test")
@@ -17,7 +17,7 @@ TRACES = [
 
 
 def digest(version):
-    return Subject.find(version).model().digest
+    return HazardModel.find(version).source_model().digest
 
 
 def papers(shown, field):
@@ -102,7 +102,9 @@ def test_a_join_that_averages_says_which_values_and_what_that_does(faultdb, larg
 
     site = next(site for site in joined["hazard_change"]["sites"] if site["name"] == "San Diego")
     for version, motion in (("fm3.1", site["before_g"]), ("coast", site["after_g"])):
-        rates = hazard.hazard_curves(Subject.find(version).model(), [site["lon"]], [site["lat"]])[0, 0]
+        rates = hazard.hazard_curves(HazardModel.find(version).source_model(), [site["lon"]], [site["lat"]])[
+            0, 0
+        ]
         assert motion == pytest.approx(
             hazard.ground_motion(hazard.DEFAULT_LEVELS, rates, site["poe"]), rel=2e-3
         )

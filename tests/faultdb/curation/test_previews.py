@@ -7,8 +7,8 @@ from faultdb.faults.models import Changeset, Revision
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.sections import Edit, edit_sections
-from faultdb.runs.subjects import Subject
-from faultdb.runs.town_hazard import PROBABILITIES
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.town_hazard import PROBABILITIES
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 from tests.faultdb.curation.conftest import opened
 
@@ -30,7 +30,7 @@ def figures(shown):
 
 def in_full(version, site):
     """PGA from every source of a stored state, where a preview takes a difference."""
-    rates = hazard.hazard_curves(Subject.find(version).model(), [site.lon], [site.lat])[0, 0]
+    rates = hazard.hazard_curves(HazardModel.find(version).source_model(), [site.lon], [site.lat])[0, 0]
     return [float(hazard.ground_motion(hazard.DEFAULT_LEVELS, rates, poe)) for poe in PROBABILITIES]
 
 
@@ -51,7 +51,7 @@ def test_a_preview_is_what_saving_gives(curator, parent):
     assert said["Moment rate (N·m/yr)"] == (f"{old.moment_rate:.2e}", f"{new.moment_rate:.2e}")
     if parent == "fm3.1":  # whose sections have no earthquake of their own
         for name, years in zip((parent, "mine"), said["Recurrence of any of them (years)"], strict=True):
-            _, rates = hazard.cumulative_rates(Subject.find(name).model(), ["faults"], "raymond")
+            _, rates = hazard.cumulative_rates(HazardModel.find(name).source_model(), ["faults"], "raymond")
             assert years == f"{1 / rates[0]:,.0f}"
         assert all(6.5 < float(mean) < 7.8 for mean in said["Mean magnitude of its ruptures"])
         assert shown["towns"].notes == [ESTIMATE_ERROR]

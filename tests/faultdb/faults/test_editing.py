@@ -19,7 +19,7 @@ from faultdb.faults.services.sections import Edit, add_section, edit_sections, r
 from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.faults.services.sources import SourceEdit, choose_deformation_model, edit_sources, retire_source
 from faultdb.faults.services.undo import undo
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 
 SITES = np.array([(-118.15, 34.15), (-118.0, 34.5), (-122.25, 37.8), (-123.2, 39.15), (-124.2, 40.8)]).T
 NEW_FAULT = {"name": "Test Ridge", "trace": ((-118.2, 34.0), (-118.0, 34.3)), "dip": 90.0, "rake": 180.0}
@@ -33,7 +33,7 @@ def why(author):
 
 def rates(version, *kinds):
     settings = hazard.Settings(levels=(0.1, 0.4), kinds=kinds or ("faults",))
-    return hazard.hazard_curves(Subject.of(head(version)).model(), *SITES, settings)
+    return hazard.hazard_curves(HazardModel.of(head(version)).source_model(), *SITES, settings)
 
 
 def record(version, name):
@@ -42,7 +42,7 @@ def record(version, name):
 
 def test_a_fork_shares_its_parents_revisions_and_hazard(draft):
     assert list(revisions(head(draft))) == list(revisions(find_state("1996")))
-    assert Subject.find("draft").model().digest == Subject.find("1996").model().digest
+    assert HazardModel.find("draft").source_model().digest == HazardModel.find("1996").source_model().digest
 
 
 def test_a_fork_does_not_see_its_parents_later_edits(draft, why):
@@ -95,7 +95,7 @@ def test_an_edit_and_its_reversal_give_the_published_hazard(draft, why):
     for depth in (16.0, 13.0):
         edit_sections(draft, [Edit("raymond", {"lower_depth": depth})], **why)
     assert diff(find_state("1996"), head(draft)).is_empty
-    assert Subject.find("draft").model().digest == Subject.find("1996").model().digest
+    assert HazardModel.find("draft").source_model().digest == HazardModel.find("1996").source_model().digest
 
 
 def test_a_slip_rate_still_acts_after_a_recurrence_was_set(draft, why):

@@ -15,7 +15,7 @@ from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.faults.services.sources import retire_source
 from faultdb.faults.services.undo import undo
 from faultdb.formats.reading import Upload
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 
 MOJAVE = "san-andreas-mojave"
 
@@ -26,7 +26,7 @@ def why(db, author):
 
 
 def digest(version):
-    return Subject.find(str(version)).model().digest
+    return HazardModel.find(str(version)).source_model().digest
 
 
 def sources(version):

@@ -20,12 +20,12 @@ from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.operations import tables
 from faultdb.operations.backup import restore_backup, write_backup
 from faultdb.operations.integrity import damage
+from faultdb.products.areas import Area
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import Spec
 from faultdb.published.loading import prepare_store
 from faultdb.runs import selectors, services
-from faultdb.runs.areas import Area
 from faultdb.runs.models import Result
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 from tests.installation import Installation
 
 # Written by the first release. Every later one must open it; never write it again.
@@ -35,7 +35,7 @@ WHY = {"author": Author("tester"), "reason": "A test"}
 
 def compute(name):
     spec = Spec(Area(sites=((-118.15, 34.15),)))
-    return services.finish_run(services.start_run(Subject.find(name), spec, author=WHY["author"]))
+    return services.finish_run(services.start_run(HazardModel.find(name), spec, author=WHY["author"]))
 
 
 def hashes():

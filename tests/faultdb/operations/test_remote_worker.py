@@ -7,9 +7,10 @@ from tests.installation import Installation, wait_for
 SITE = """
 import sys, time
 from faultdb.faults.authors import Author
-from faultdb.runs import areas, services, specs, subjects
+from faultdb.products import areas, hazard_models, specs
+from faultdb.runs import services
 spec = specs.Spec(areas.Area(box=(-118.5, 34, -118, 34.3)))
-run = services.start_run(subjects.Subject.find("draft"), spec, author=Author("tester"))
+run = services.start_run(hazard_models.HazardModel.find("draft"), spec, author=Author("tester"))
 while run.status in ("queued", "running"):
     time.sleep(0.1)
     run = type(run).objects.get(pk=run.pk)

@@ -19,16 +19,17 @@ import redis
 import hazard
 from faultdb.faults.arrays import from_bytes
 from faultdb.local.home import Home
-from faultdb.runs.areas import Area
-from faultdb.runs.subjects import Subject
+from faultdb.products.areas import Area
+from faultdb.products.hazard_models import HazardModel
 from tests.installation import Installation, wait_for
 
 START_RUN = """
 import hazard
 from faultdb.faults.authors import Author
-from faultdb.runs import areas, services, specs, subjects
+from faultdb.products import areas, hazard_models, specs
+from faultdb.runs import services
 spec = specs.Spec(areas.Area(0.1), hazard.Settings(levels={levels}, kinds=["faults"]))
-print(services.start_run(subjects.Subject.find("1996"), spec, author=Author("tester")).pk)
+print(services.start_run(hazard_models.HazardModel.find("1996"), spec, author=Author("tester")).pk)
 """
 SEND_AGAIN = """
 from faultdb.runs import models, tasks
@@ -235,7 +236,7 @@ def test_nothing_is_lost_or_half_written_and_the_run_finishes(victim, db, tmp_pa
     assert stored == [(1, 200) if writers["import"].returncode == 0 else (0, 0)]
 
     points, settings = Area(0.1).points(), hazard.Settings(levels=levels, kinds=["faults"])
-    expected = hazard.hazard_curves(Subject.find("1996").model(), *points.T, settings)
+    expected = hazard.hazard_curves(HazardModel.find("1996").source_model(), *points.T, settings)
     for _, sites, data, _ in victim.tiles(result):
         np.testing.assert_allclose(from_bytes(data), expected[from_bytes(sites)], rtol=1e-9)
 

@@ -21,13 +21,13 @@ from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.operations import tables
 from faultdb.operations.integrity import damage
+from faultdb.products.areas import Area
+from faultdb.products.errata import intermediate_model
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import Spec
 from faultdb.published import loading
 from faultdb.runs import selectors, services
-from faultdb.runs.areas import Area
-from faultdb.runs.errata import intermediate_model
 from faultdb.runs.models import Run
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 from hazard.records import SourceRecord, Span
 from tests.conftest import Commands
 
@@ -59,7 +59,7 @@ def edit_genoa_as_the_release_did():
 
 
 def map_by_the_earlier_engine(name):
-    subject, spec = Subject.find(name), Spec(Area(0.1, (-119.9, 38.9, -119.8, 38.9)))
+    subject, spec = HazardModel.find(name), Spec(Area(0.1, (-119.9, 38.9, -119.8, 38.9)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(hazard, "METHOD", "earlier")
         run = services.start_run(subject, spec, author=AUTHOR)
@@ -132,7 +132,7 @@ def test_an_old_map_is_stale_and_is_computed_again_from_the_state_it_descends_fr
     status = client.get("/versions/old/status.json").json()["map"]
     assert (status["is_current"], status["shown"], status["status"]) == (False, str(state), "queued")
 
-    again = services.start_run(Subject.of(state), Spec.from_json(earlier.spec), author=AUTHOR)
+    again = services.start_run(HazardModel.of(state), Spec.from_json(earlier.spec), author=AUTHOR)
     result = services.finish_run(again)
     assert result != earlier.result
     assert result.base.changesets == [upgraded.changeset]
@@ -143,14 +143,14 @@ def test_an_old_edit_of_genoa_is_never_counted_twice(upgraded):
     def rate(model):
         return hazard.cumulative_rates(model, section="genoa")[1][0]
 
-    old, published = Subject.find("old"), Subject.find("fm3.1")
-    assert rate(old.model()) > rate(Subject.of(upgraded).model()) == 0
+    old, published = HazardModel.find("old"), HazardModel.find("fm3.1")
+    assert rate(old.source_model()) > rate(HazardModel.of(upgraded).source_model()) == 0
     edit_sections(
         fork(find_state("fm3.1"), "again", author=AUTHOR), [Edit("genoa", {"slip_rate": 1.0})], **WHY
     )
     with_neighbours = rate(intermediate_model(old, published))
-    assert with_neighbours == pytest.approx(rate(Subject.find("again").model()))
-    assert with_neighbours < rate(published.model())
+    assert with_neighbours == pytest.approx(rate(HazardModel.find("again").source_model()))
+    assert with_neighbours < rate(published.source_model())
 
 
 def test_a_change_shows_the_erratums_part_apart(upgraded, faultdb, client, tmp_path):

@@ -5,8 +5,8 @@ from django.db.models import F
 from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import head
 from faultdb.faults.services.sections import Edit, edit_sections
+from faultdb.products.areas import Area
 from faultdb.runs import selectors, services
-from faultdb.runs.areas import Area
 from faultdb.runs.models import Result, Run
 from faultdb.runs.pruning import prune
 

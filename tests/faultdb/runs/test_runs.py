@@ -12,18 +12,19 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
+from faultdb.products.areas import SITES_PER_TILE, Area, default_area
+from faultdb.products.curves import compute_here
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch, selectors, services, tasks
-from faultdb.runs.areas import SITES_PER_TILE, Area, default_area
 from faultdb.runs.models import Result, Tile
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 
 LOS_ANGELES = (-118.5, 34.0, -118.0, 34.3)
 
 
 def finished(name, author, area=None):
     return services.finish_run(
-        services.start_run(Subject.find(name), Spec(area or Area(box=LOS_ANGELES)), author=author)
+        services.start_run(HazardModel.find(name), Spec(area or Area(box=LOS_ANGELES)), author=author)
     )
 
 
@@ -63,7 +64,7 @@ def test_the_incremental_map_equals_the_full_one(draft, author, seed):
         assert result.base == finished("1996", author, area)
         incremental, full = (
             selectors.curves(result),
-            computing.compute_here(Subject.find("draft"), Spec(area)),
+            compute_here(HazardModel.find("draft"), Spec(area)),
         )
         for poe in (10, 2):
             np.testing.assert_allclose(
@@ -128,7 +129,7 @@ def test_long_runs_queue_apart_from_short_ones_and_from_a_drafts_map(draft, auth
         return dispatch.queue_of(computing.plan(run.pk))
 
     def requested(area):
-        return services.start_run(Subject.find("draft"), Spec(area), author=author)
+        return services.start_run(HazardModel.find("draft"), Spec(area), author=author)
 
     assert queue(services.ensure_map(head(draft))) == dispatch.SHORT  # no base is stored yet
     assert queue(requested(Area(box=LOS_ANGELES))) == dispatch.SHORT
@@ -148,7 +149,7 @@ def test_the_sweep_finds_an_edit_whose_signal_was_lost(draft, author):
 
 
 def test_a_task_delivered_twice_does_its_work_once(db, author):
-    run = services.start_run(Subject.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
+    run = services.start_run(HazardModel.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
     for _ in range(2):
         tasks.plan_run(run.pk)
         tasks.compute_tile(Tile.objects.get().pk)
@@ -160,7 +161,7 @@ def test_a_failure_shows_its_cause_and_can_be_retried(db, author, monkeypatch):
     def fail(*_, **__):
         raise MemoryError("no room")
 
-    run = services.start_run(Subject.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
+    run = services.start_run(HazardModel.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
     with monkeypatch.context() as patch:
         patch.setattr(hazard, "hazard_curves", fail)
         with pytest.raises(Refusal, match=r"failed\. MemoryError: no room"):
@@ -171,7 +172,7 @@ def test_a_failure_shows_its_cause_and_can_be_retried(db, author, monkeypatch):
 
 
 def test_a_cancelled_runs_tiles_are_skipped(db, author):
-    run = services.start_run(Subject.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
+    run = services.start_run(HazardModel.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
     tasks.plan_run(run.pk)
     run.refresh_from_db()
     services.cancel_run(run, author=author)
@@ -180,7 +181,7 @@ def test_a_cancelled_runs_tiles_are_skipped(db, author):
 
 
 def test_researchers_start_runs_and_readers_do_not(user_with):
-    request = Subject.find("1996"), Spec(Area(box=LOS_ANGELES))
+    request = HazardModel.find("1996"), Spec(Area(box=LOS_ANGELES))
     with pytest.raises(NotAllowed):
         services.start_run(*request, author=Author.of(user_with()))
     assert services.start_run(*request, author=Author.of(user_with("Researchers"))).status == "queued"
@@ -197,6 +198,6 @@ def test_a_parentless_drafts_map_covers_its_own_faults(db, author):
     draft = fork(None, "wellington", author=author)
     fault = {"name": "Test", "trace": ((174.7, -41.3), (175.1, -41.0)), "rake": 180.0, "slip_rate": 6.0}
     add_section(draft, fault, author=author, reason="A test")
-    area = default_area(Subject.find("wellington"))
+    area = default_area(HazardModel.find("wellington"))
     assert area.box == (174.0, -42.0, 176.0, -40.5)
     assert np.nanmax(selectors.curves(finished("wellington", author, area)).ground_motion(10, 50)) > 0.3

@@ -4,9 +4,9 @@ import io
 import pytest
 
 from faultdb.faults.services.sections import Edit, edit_sections
+from faultdb.products.specs import Spec
 from faultdb.runs import services
 from faultdb.runs.models import Run
-from faultdb.runs.specs import Spec
 
 FORM = {
     "version": "draft",

@@ -9,10 +9,10 @@ from faultdb.commands.options import (
     read_settings,
     read_site_options,
 )
-from faultdb.runs.computing import compute_here
-from faultdb.runs.products import notes_on
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
+from faultdb.products.curves import compute_here
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import notes_on
+from faultdb.products.specs import Spec
 
 
 class Command(StoreCommand):
@@ -25,7 +25,7 @@ class Command(StoreCommand):
         add_settings_arguments(parser)
 
     def run(self, **options: Any) -> None:
-        subject, settings = Subject.find(options["model"]), read_settings(options)
+        subject, settings = HazardModel.find(options["model"]), read_settings(options)
         sites = read_site_options(options)
         spec = Spec(area_of(sites), settings)
         self.warn(notes_on(subject, spec))

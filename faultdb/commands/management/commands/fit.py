@@ -3,8 +3,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
-from faultdb.runs.fits import SITE_COLUMNS, SLIP_COLUMNS, fit_document, fit_tables
-from faultdb.runs.subjects import Subject
+from faultdb.products.fits import SITE_COLUMNS, SLIP_COLUMNS, fit_document, fit_tables
+from faultdb.products.hazard_models import HazardModel
 
 
 class Command(StoreCommand):
@@ -17,7 +17,7 @@ class Command(StoreCommand):
         parser.add_argument("model", metavar="VERSION")
 
     def run(self, **options: Any) -> None:
-        subject = Subject.find(options["model"])
+        subject = HazardModel.find(options["model"])
         document = fit_document(subject)
         self.say(*(f"Note: {note}" for note in document["notes"]))
         if self.format != "table":
@@ -29,7 +29,7 @@ class Command(StoreCommand):
             ]
             self.emit(rows, ("source", "kind"), document)
             return
-        for tables in fit_tables(subject.model()):
+        for tables in fit_tables(subject.source_model()):
             self.stdout.write(tables.source)
             self._show("Edited sections", SLIP_COLUMNS, tables.edited)
             self._show("Neighbours that moved", SLIP_COLUMNS, tables.neighbours)

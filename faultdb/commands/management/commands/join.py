@@ -4,7 +4,7 @@ from typing import Any
 from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.segmentation import merge_sections
-from faultdb.runs.town_hazard import PROBABILITIES, TownHazard, of_join
+from faultdb.products.town_hazard import PROBABILITIES, TownHazard, of_join
 
 
 class Command(StoreCommand):

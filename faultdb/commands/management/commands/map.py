@@ -13,16 +13,17 @@ from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.formats.maps import Map, check_map_destination, write_map
 from faultdb.formats.vs30 import sample_vs30
-from faultdb.runs import maps, selectors
-from faultdb.runs.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.runs.computing import compute_here, compute_model
-from faultdb.runs.errata import intermediate_model
+from faultdb.products import maps
+from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.curves import Curves, compute_here, compute_model
+from faultdb.products.errata import intermediate_model
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import model_notices, notes_on, site_documents
+from faultdb.products.soil import Soil
+from faultdb.products.specs import Spec
+from faultdb.runs import selectors
 from faultdb.runs.models import Result
-from faultdb.runs.products import model_notices, notes_on, site_documents
 from faultdb.runs.services import finish_run, start_run
-from faultdb.runs.soil import Soil
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
 
 
 class Command(StoreCommand):
@@ -51,11 +52,11 @@ class Command(StoreCommand):
     def run(self, **options: Any) -> None:
         self.options = options
         check_map_destination(options["out"])
-        subject, settings = Subject.find(options["model"]), shared.read_settings(options, one_imt=True)
+        subject, settings = HazardModel.find(options["model"]), shared.read_settings(options, one_imt=True)
         product = "dominant" if options["dominant"] else "curves"
         spec = Spec(self.area(subject), settings, product, options["poe"], options["years"])
         other_name = options["ratio_to"] or options["difference_from"]
-        other = Subject.find(other_name) if other_name else None
+        other = HazardModel.find(other_name) if other_name else None
         subjects = [subject, other] if other else [subject]
         self.soil = self.checked_soil(spec, subjects)
         notes = dict.fromkeys(note for one in subjects for note in notes_on(one, spec))
@@ -69,14 +70,14 @@ class Command(StoreCommand):
             title = each.title.replace("\n", ". ")
             self.say(f"Wrote {path}: {title}, {len(each.points):,} points.")
 
-    def comparison(self, old: Subject, new: Subject, spec: Spec, after: Map) -> dict[Path, Map]:
+    def comparison(self, old: HazardModel, new: HazardModel, spec: Spec, after: Map) -> dict[Path, Map]:
         """The whole change. If an erratum lies between the two, its part and the edits' go beside it."""
         out, measure = self.options["out"], "ratio" if self.options["ratio_to"] else "difference"
         notices = [notice for one in (new, old) for notice in model_notices(one)[:1]]
         before, after = self.map_of(old, spec), replace(after, notes=[*notices, *after.notes])
         whole, files = maps.compared(before, after, str(old), measure), {}
         if between := intermediate_model(old, new):
-            if between.digest == new.model().digest:
+            if between.digest == new.source_model().digest:
                 note = "All of this change is an erratum's."
             else:
                 parts = maps.parts_of_change(before, self.motion_of(between, spec), after, str(old), measure)
@@ -86,7 +87,7 @@ class Command(StoreCommand):
             whole = replace(whole, notes=[note, *whole.notes])
         return {out: whole} | files
 
-    def area(self, subject: Subject) -> Area:
+    def area(self, subject: HazardModel) -> Area:
         box, spacing = self.options["box"], self.options["spacing"]
         if self.options["site"] or self.options["sites"]:
             if box or self.options["out"].suffix.lower() != ".csv":
@@ -97,7 +98,7 @@ class Command(StoreCommand):
             return Area(DEFAULT_SPACING if spacing is None else spacing, (west, south, east, north))
         return default_area(subject, spacing)
 
-    def checked_soil(self, spec: Spec, subjects: list[Subject]) -> Soil | None:
+    def checked_soil(self, spec: Spec, subjects: list[HazardModel]) -> Soil | None:
         site_class, raster = self.options["site_class"], self.options["vs30_raster"]
         if not (site_class or raster):
             return None
@@ -105,17 +106,17 @@ class Command(StoreCommand):
             raise Refusal("Site classes act on ground motion. For --dominant on soil, use --vs30.")
         soil = Soil(site_class, sample_vs30(raster, spec.area.points()) if raster else None)
         for subject in subjects:
-            soil.check(subject.model(), spec.settings)
+            soil.check(subject.source_model(), spec.settings)
         return soil
 
-    def map_of(self, subject: Subject, spec: Spec) -> Map:
+    def map_of(self, subject: HazardModel, spec: Spec) -> Map:
         is_full, asked = self.options["full"], (self.options["poe"], self.options["years"])
         with self.progress(f"Tiles of {subject}") as report:
 
             def stored(spec: Spec) -> Result:
                 return finish_run(start_run(subject, spec, author=Author.command_line()), report)
 
-            def curves(spec: Spec) -> selectors.Curves:
+            def curves(spec: Spec) -> Curves:
                 return compute_here(subject, spec, report) if is_full else selectors.curves(stored(spec))
 
             if spec.product == "dominant":

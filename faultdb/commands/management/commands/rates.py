@@ -4,7 +4,7 @@ from typing import Any
 import hazard
 from faultdb.commands.base import StoreCommand
 from faultdb.commands.options import add_kinds_argument
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 from hazard.products.rates import NEIGHBOURS
 
 INCLUDED = "These rates include the neighbours, which lie mostly outside California."
@@ -23,11 +23,11 @@ class Command(StoreCommand):
         parser.add_argument("--section", help="only the ruptures that break this section")
 
     def run(self, **options: Any) -> None:
-        subject = Subject.find(options["model"])
+        subject = HazardModel.find(options["model"])
         section = None if options["section"] is None else subject.find_section(options["section"])
-        magnitudes, rates = hazard.cumulative_rates(subject.model(), options["sources"], section)
+        magnitudes, rates = hazard.cumulative_rates(subject.source_model(), options["sources"], section)
         self.warn(subject.missing_errata())
-        if section is None and subject.model().chosen((NEIGHBOURS,)):
+        if section is None and subject.source_model().chosen((NEIGHBOURS,)):
             self.say(INCLUDED if NEIGHBOURS in (options["sources"] or ()) else LEFT_OUT)
         self.emit(
             [

@@ -13,9 +13,9 @@ from faultdb.errors import Refusal
 from faultdb.faults.selectors.versions import heads
 from faultdb.local import supervisor
 from faultdb.local.servers import ensure_servers
+from faultdb.products.hazard_models import HazardModel
 from faultdb.published.loading import prepare_store
 from faultdb.runs.services import ensure_map
-from faultdb.runs.subjects import Subject
 
 LOOPBACK = "127.0.0.1"
 
@@ -40,7 +40,7 @@ class Command(StoreCommand):
             prepare_store()
             self.say("Compiling the hazard kernels (slow only the first time)")
             first = heads()[0]
-            hazard.hazard_curves(Subject.of(first).model(), [-118.25], [34.05])
+            hazard.hazard_curves(HazardModel.of(first).source_model(), [-118.25], [34.05])
             ensure_map(first)
 
             address = (settings.FAULTDB_PUBLIC_URL or f"http://{LOOPBACK}:{listener.getsockname()[1]}") + "/"

@@ -3,9 +3,9 @@ from typing import Any
 
 from faultdb.commands import options as shared
 from faultdb.commands.base import StoreCommand
-from faultdb.runs.specs import Spec
-from faultdb.runs.spectra import site_spectra, spectral_settings
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import Spec
+from faultdb.products.spectra import site_spectra, spectral_settings
 
 
 class Command(StoreCommand):
@@ -22,7 +22,7 @@ class Command(StoreCommand):
         shared.add_settings_arguments(parser)
 
     def run(self, **options: Any) -> None:
-        subject, settings = Subject.find(options["model"]), shared.read_settings(options)
+        subject, settings = HazardModel.find(options["model"]), shared.read_settings(options)
         settings = settings if options["imt"] else spectral_settings(subject, settings)
         sites, asked = shared.read_site_options(options), (options["poe"], options["years"])
         spec = Spec(shared.area_of(sites), settings, "curves", *asked)

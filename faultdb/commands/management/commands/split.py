@@ -5,7 +5,7 @@ from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reaso
 from faultdb.commands.options import numbers
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.segmentation import split_section
-from faultdb.runs.areas import check_site
+from faultdb.products.areas import check_site
 
 
 class Command(StoreCommand):

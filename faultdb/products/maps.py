@@ -10,12 +10,12 @@ import hazard
 from faultdb.faults.selectors.sections import revisions
 from faultdb.formats.maps import Map
 from faultdb.formats.scales import diverging_scale, sequential_scale
-from faultdb.runs.areas import california
-from faultdb.runs.products import Document, standing_notes
-from faultdb.runs.selectors import Curves
-from faultdb.runs.soil import Soil
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
+from faultdb.products.areas import california
+from faultdb.products.curves import Curves
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import Document, standing_notes
+from faultdb.products.soil import Soil
+from faultdb.products.specs import Spec
 
 DOMINANT = {
     "magnitude": ("Dominant magnitude", "magnitude", (5.5, 6, 6.5, 7, 7.5, 8)),
@@ -33,7 +33,7 @@ def _off_the_curve(spec: Spec, values: np.ndarray) -> list[str]:
 
 
 def _map(
-    subject: Subject, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float, notes: list[str]
+    subject: HazardModel, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float, notes: list[str]
 ) -> Map:
     return Map(
         spec.area.points(),
@@ -52,16 +52,16 @@ def _map(
     )
 
 
-def hazard_map(subject: Subject, curves: Curves, poe: float, years: float, imt: int = 0) -> Map:
+def hazard_map(subject: HazardModel, curves: Curves, poe: float, years: float, imt: int = 0) -> Map:
     values = curves.ground_motion(poe, years, imt)
     spec = curves.spec
     return _map(subject, spec, values, spec.settings.imts[imt], poe, years, _off_the_curve(spec, values))
 
 
 def soil_map(
-    subject: Subject, spec: Spec, soil: Soil, compute: Callable[[Spec], Curves], poe: float, years: float
+    subject: HazardModel, spec: Spec, soil: Soil, compute: Callable[[Spec], Curves], poe: float, years: float
 ) -> Map:
-    values, notes = soil.motion(subject.model(), spec, compute, poe, years)
+    values, notes = soil.motion(subject.source_model(), spec, compute, poe, years)
     grid = _map(subject, spec, values, spec.settings.imts[0], poe, years, notes)
     return replace(grid, title=f"{grid.title}, on {soil}")
 
@@ -101,7 +101,7 @@ def parts_of_change(old: Map, between: np.ndarray, new: Map, old_name: str, meas
     return parts
 
 
-def dominant_map(subject: Subject, spec: Spec, documents: list[Document], quantity: str) -> Map:
+def dominant_map(subject: HazardModel, spec: Spec, documents: list[Document], quantity: str) -> Map:
     """The size or distance of the earthquake that adds most (Petersen and others, 1996, Figures 8, 9)."""
     label, column, edges = DOMINANT[quantity]
     values = np.array([document[quantity] for document in documents], dtype=float)

@@ -7,7 +7,7 @@ from typing import Any
 
 import hazard
 from faultdb.errors import Refusal, nearest
-from faultdb.runs.areas import MAX_SITES, Area
+from faultdb.products.areas import MAX_SITES, Area
 from hazard.calc.curves import target_rate
 
 # Each product, with the most sites that a run of it may have. Maps and spectra are read from `curves`.

@@ -7,8 +7,8 @@ import numpy as np
 
 import hazard
 from faultdb.errors import Refusal
-from faultdb.runs.selectors import Curves
-from faultdb.runs.specs import Spec
+from faultdb.products.curves import Curves
+from faultdb.products.specs import Spec
 from hazard.products import soil
 from hazard.settings import FIRM_ROCK
 

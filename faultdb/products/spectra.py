@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import hazard
-from faultdb.runs.computing import compute_here
-from faultdb.runs.products import Document, known, notes_on
-from faultdb.runs.soil import at_class, check_firm_rock, soil_notes
-from faultdb.runs.specs import Spec
-from faultdb.runs.subjects import Subject
+from faultdb.products.curves import compute_here
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import Document, known, notes_on
+from faultdb.products.soil import at_class, check_firm_rock, soil_notes
+from faultdb.products.specs import Spec
 from hazard.products.soil import CLASS_VS30, TABLES, has_site_terms
 from hazard.products.spectra import spectral_imts
 
@@ -45,13 +45,13 @@ class SiteSpectra:
         return rows
 
 
-def spectral_settings(subject: Subject, settings: hazard.Settings) -> hazard.Settings:
+def spectral_settings(subject: HazardModel, settings: hazard.Settings) -> hazard.Settings:
     """The settings with every usual period, from PGA to 3 s, that the model has."""
-    return replace(settings, imts=spectral_imts(subject.model(), settings))
+    return replace(settings, imts=spectral_imts(subject.source_model(), settings))
 
 
 def site_spectra(
-    subject: Subject,
+    subject: HazardModel,
     spec: Spec,
     site_class: str | None = None,
     report: Callable[[int, int], None] = lambda done, total: None,
@@ -59,7 +59,7 @@ def site_spectra(
     notes, on_soil = notes_on(subject, spec), None
     if site_class:
         check_firm_rock(spec.settings)
-        notes += soil_notes(subject.model(), spec.settings, site_class)
-        if has_site_terms(subject.model(), spec.settings):
+        notes += soil_notes(subject.source_model(), spec.settings, site_class)
+        if has_site_terms(subject.source_model(), spec.settings):
             on_soil = compute_here(subject, at_class(spec, site_class), report).rates
     return SiteSpectra(spec.settings, compute_here(subject, spec, report).rates, site_class, on_soil, notes)

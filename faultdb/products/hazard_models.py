@@ -16,7 +16,7 @@ MIXES = {"ucerf3": ("fm3.1", "fm3.2")}
 
 
 @dataclass(frozen=True)
-class Subject:
+class HazardModel:
     states: tuple[State, ...]
 
     def __post_init__(self) -> None:
@@ -28,15 +28,15 @@ class Subject:
         return " + ".join(map(str, self.states))
 
     @classmethod
-    def of(cls, state: State) -> "Subject":
+    def of(cls, state: State) -> "HazardModel":
         return cls((state,))
 
     @classmethod
-    def find(cls, name: str) -> "Subject":
+    def find(cls, name: str) -> "HazardModel":
         return cls(tuple(map(find_state, MIXES.get(name.strip().lower(), (name,)))))
 
     @classmethod
-    def from_changesets(cls, numbers: list[int]) -> "Subject":
+    def from_changesets(cls, numbers: list[int]) -> "HazardModel":
         changesets = Changeset.objects.select_related("version").in_bulk(numbers)
         return cls(tuple(state_of(changesets[number]) for number in numbers))
 
@@ -44,7 +44,7 @@ class Subject:
     def changesets(self) -> list[int]:
         return [state.changeset for state in self.states]
 
-    def model(self) -> hazard.SourceModel:
+    def source_model(self) -> hazard.SourceModel:
         # A changeset's time tells it from one of the same number that was rolled back.
         times = dict(Changeset.objects.filter(number__in=self.changesets).values_list("number", "time"))
         return even_mix([_model(state, times[state.changeset]) for state in self.states])
@@ -59,12 +59,12 @@ class Subject:
     def missing_errata(self) -> list[str]:
         return [note for state in self.states for note in missing_errata(state)]
 
-    def published(self) -> "Subject | None":
+    def published(self) -> "HazardModel | None":
         """The published model that a draft's hazard is a difference from. A parentless draft has none."""
         if len(self.states) > 1:
             return self
         ancestor = loaded_ancestor(self.states[0])
-        return Subject.of(ancestor) if ancestor else None
+        return HazardModel.of(ancestor) if ancestor else None
 
 
 def even_mix(models: list[hazard.SourceModel]) -> hazard.SourceModel:

@@ -16,9 +16,9 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import state_of
 from faultdb.formats.sites import Site
 from faultdb.formats.towns import towns
-from faultdb.runs.limits import site_warnings
-from faultdb.runs.products import known
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.limits import site_warnings
+from faultdb.products.notes import known
 from hazard.geo.traces import Trace, distance, locate, points_at
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
@@ -134,7 +134,7 @@ def most_changed(
     return TownHazard(rows + (_rows(before, after, middles) if middles else []), len(by_size), len(notable))
 
 
-def with_caveats(found: TownHazard, subject: Subject, *compared: hazard.SourceModel) -> TownHazard:
+def with_caveats(found: TownHazard, subject: HazardModel, *compared: hazard.SourceModel) -> TownHazard:
     """With how far to trust the figures: if either model is an estimate, and where the subject's is low."""
     if found.is_same:
         compared = ()
@@ -150,9 +150,9 @@ def of_join(changeset: Changeset) -> TownHazard | None:
         return None
     earlier = state_of(version.changesets.filter(number__lt=changeset.number).latest("number"))
     parts = revisions(earlier).filter(section__in=changeset.lineage.values("predecessor"))
-    subject = Subject.of(state_of(changeset))
+    subject = HazardModel.of(state_of(changeset))
     try:
-        before, after = Subject.of(earlier).model(), subject.model()
+        before, after = HazardModel.of(earlier).source_model(), subject.source_model()
         found = most_changed(before, after, [part.as_section() for part in parts])
         return with_caveats(found, subject, before, after)
     except hazard.HazardError as error:  # no refusal, since the join is saved

@@ -12,8 +12,8 @@ import rasterio
 from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import PendingChange, fork
-from faultdb.runs.limits import caveats, site_warnings
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.limits import caveats, site_warnings
 
 SITES = {
     "Los Angeles": (-118.25, 34.05),
@@ -37,7 +37,7 @@ WORDS = {
 
 
 def said(name, site):
-    warnings = site_warnings(Subject.find(name), np.array([SITES[site]]))
+    warnings = site_warnings(HazardModel.find(name), np.array([SITES[site]]))
     return {next(key for key, words in WORDS.items() if words in warning) for warning in warnings}
 
 
@@ -69,7 +69,7 @@ def test_the_warnings_follow_the_sources_that_a_draft_holds(db, author):
     pending.commit()
     assert said("draft", "Calexico") == {"neighbours"}
     fork(None, "empty", author=author)
-    assert caveats(Subject.find("empty")) == []
+    assert caveats(HazardModel.find("empty")) == []
 
 
 def test_every_command_says_so(faultdb, tmp_path):

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import hazard
-from faultdb.runs.products import model_notices
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.notes import model_notices
 from hazard.recipes.ucerf3.report import SiteFit, SlipFit, fit_reports
 
 COST = 4  # in hazard curves
@@ -27,8 +27,8 @@ class FitTables:
     site_columns = SITE_COLUMNS
 
 
-def fit_document(subject: Subject) -> dict[str, Any]:
-    reports = fit_reports(subject.model())
+def fit_document(subject: HazardModel) -> dict[str, Any]:
+    reports = fit_reports(subject.source_model())
     nothing = f"Nothing was fitted in {subject}. Only an edit of a UCERF3 section makes a fit."
     notes = (model_notices(subject) if reports else [nothing]) + subject.missing_errata()
     return {"model": str(subject), "notes": notes, "fits": list(map(asdict, reports))}

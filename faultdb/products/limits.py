@@ -14,8 +14,8 @@ from faultdb.faults.arrays import StoredArrays
 from faultdb.faults.models import SourceRevision
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State, loaded_ancestor
-from faultdb.runs.areas import california, region_warnings
-from faultdb.runs.subjects import Subject
+from faultdb.products.areas import california, region_warnings
+from faultdb.products.hazard_models import HazardModel
 
 # Our own outline: it runs along the Sierra Nevada, west of where the published 1996 grid falls away.
 EASTERN_CALIFORNIA = shapely.Polygon(
@@ -111,12 +111,12 @@ def _limits(state: State) -> Iterator[Limit]:
         )
 
 
-def caveats(subject: Subject) -> list[str]:
+def caveats(subject: HazardModel) -> list[str]:
     """Every known limit of the model, for a reader who sees the whole state."""
     return list(dict.fromkeys(limit.warning for state in subject.states for limit in _limits(state)))
 
 
-def site_warnings(subject: Subject, points: np.ndarray) -> list[str]:
+def site_warnings(subject: HazardModel, points: np.ndarray) -> list[str]:
     """The known limits that touch any of the points, [site, (lon, lat)], and which lie outside the region."""
     points = np.asarray(points, dtype=float).reshape(-1, 2)
     warnings = (

@@ -6,13 +6,13 @@ from faultdb.faults.selectors.errata import across_errata, differing_errata
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State
-from faultdb.runs.subjects import Subject, even_mix
+from faultdb.products.hazard_models import HazardModel, even_mix
 
 
 def _with_errata_of(state: State, other: State) -> hazard.SourceModel:
     errata = differing_errata(state, other)
     if not errata or state.version.is_loaded:
-        return Subject.of(across_errata(state, errata) if errata else state).model()
+        return HazardModel.of(across_errata(state, errata) if errata else state).source_model()
     corrected = SourceEntry.objects.filter(changeset__in=errata).values("slug")
     sources = [
         *source_revisions(state).exclude(slug__in=corrected),
@@ -22,7 +22,7 @@ def _with_errata_of(state: State, other: State) -> hazard.SourceModel:
     return hazard.build_model(state.version.recipe, sections, list(map(source_record, sources)))
 
 
-def intermediate_model(old: Subject, new: Subject) -> hazard.SourceModel | None:
+def intermediate_model(old: HazardModel, new: HazardModel) -> hazard.SourceModel | None:
     """`old` with the sources of errata added or reverted, to match `new`; None if the two have the same.
 
     From `old` to this model is the errata's part of the change, and from this model to `new` the curator's.

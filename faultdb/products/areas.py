@@ -11,7 +11,7 @@ from django.contrib.gis.db.models import Extent
 from faultdb.errors import Refusal
 from faultdb.faults.models import Region, Revision
 from faultdb.faults.selectors.sections import revisions
-from faultdb.runs.subjects import Subject
+from faultdb.products.hazard_models import HazardModel
 
 DEFAULT_SPACING = 0.05
 MAX_SITES = 500_000
@@ -126,7 +126,7 @@ def _tiles(area: Area) -> list[np.ndarray]:
     return halve(np.arange(len(points)))
 
 
-def _own_box(subject: Subject) -> Box | None:
+def _own_box(subject: HazardModel) -> Box | None:
     """Round a parentless draft's faults, on half degrees so that most edits leave it alone."""
     traced = Revision.objects.filter(pk__in=revisions(subject.states[0]).values("pk"))
     extent = traced.aggregate(extent=Extent("trace"))["extent"]
@@ -137,7 +137,7 @@ def _own_box(subject: Subject) -> Box | None:
     return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
 
 
-def default_area(subject: Subject, spacing: float | None = None) -> Area:
+def default_area(subject: HazardModel, spacing: float | None = None) -> Area:
     """California for a published model and its drafts; for any other draft, a box round its own faults."""
     box = None if subject.published() else _own_box(subject)
     if spacing is None:
@@ -147,7 +147,7 @@ def default_area(subject: Subject, spacing: float | None = None) -> Area:
     return Area(spacing, box)
 
 
-def region_warnings(subject: Subject, points: np.ndarray) -> list[str]:
+def region_warnings(subject: HazardModel, points: np.ndarray) -> list[str]:
     """Beyond its region a model lacks sources, so its hazard there is too low."""
     box = None if subject.published() else _own_box(subject)
     region = shapely.box(*box) if box else california()

@@ -1,0 +1,1 @@
+"""Each hazard product, defined once: its inputs, its computation, its rows and its notes."""
