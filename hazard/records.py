@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from hazard.geo.traces import Trace, trace_length
-
-RIGIDITY = 3e10  # Pa
+from hazard.mfd.moment import slip_moment_rate
 
 SOURCE_KINDS = ("faults", "background", "zones", "deep", "cascadia", "neighbours")
 
@@ -72,7 +71,7 @@ class Section:
         area = self.area
         if area is None or self.slip_rate is None:
             return None
-        return RIGIDITY * area * 1e6 * self.slip_rate * 1e-3 * self.seismic_share
+        return slip_moment_rate(area, self.slip_rate) * self.seismic_share
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ the moment constant, the bins and the b-value, not the slip rate.
 from collections.abc import Iterator
 from dataclasses import replace
 
+from hazard.mfd.scaling import magnitude_from_area
 from hazard.recipes import faults
 from hazard.recipes.recipe_2002 import RULES
-from hazard.recipes.rules import Branch, magnitude_from_area
+from hazard.recipes.rules import Branch
 from hazard.records import Section
 from verification import published
 from verification.base import Comparison

@@ -1,6 +1,5 @@
 """Checks of plain records. An error is what no model may hold; a warning is what deserves a second look."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwa
 from faultdb.domain.values import impossible_values
 from faultdb.formats.reading import Reading
 from hazard.geo.traces import trace_length
+from hazard.mfd.scaling import magnitude_from_area
 from hazard.recipes.class_b import completed
 
 # Petersen and others (1996) give lengths ±10%, to the kilometre.
@@ -100,7 +100,7 @@ def _magnitude(record: SectionRecord) -> Doubts:
     magnitude, area = record.values["magnitude"], record.as_section().area
     if magnitude is None or not area:
         return
-    expected = 4.07 + 0.98 * math.log10(area)  # Wells and Coppersmith (1994), all slip types
+    expected = magnitude_from_area("wells-coppersmith", area)
     if abs(magnitude - expected) > MAGNITUDE_TOLERANCE:
         yield (
             "magnitude",

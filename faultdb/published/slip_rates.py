@@ -3,8 +3,8 @@
 from faultdb.published.files_2002 import FileSection
 from faultdb.published.nshm_files import Characteristic, GutenbergRichter
 from hazard.geo.traces import trace_length
-
-RIGIDITY_PA = 3e10
+from hazard.mfd.distributions import gutenberg_richter_moment_rate
+from hazard.mfd.moment import RIGIDITY, moment
 
 
 def of_2002(section: FileSection) -> float | None:
@@ -14,18 +14,13 @@ def of_2002(section: FileSection) -> float | None:
     if fault is None or not section.file.startswith("ca-b"):
         return None
     area_m2 = trace_length(fault.plane.trace) * fault.plane.width * 1e6
-    return round(_moment_rate(fault.earthquakes) / (RIGIDITY_PA * area_m2) * 1e3, 2)
-
-
-def _moment(magnitude: float) -> float:
-    """In N m, with the constant that the files were made with (Hanks and Kanamori, 1979)."""
-    return 10 ** (1.5 * magnitude + 9.05)
+    return round(_moment_rate(fault.earthquakes) / (RIGIDITY * area_m2) * 1e3, 2)
 
 
 def _moment_rate(earthquakes: Characteristic | GutenbergRichter) -> float:
     if isinstance(earthquakes, Characteristic):
-        return earthquakes.rate * _moment(earthquakes.magnitude)
+        return earthquakes.rate * moment(earthquakes.magnitude)
     low, step = earthquakes.min_magnitude, earthquakes.bin_width
     bins = round((earthquakes.max_magnitude - low) / step)
     magnitudes = [low + (index + 0.5) * step for index in range(bins)] or [low]
-    return sum(10 ** (earthquakes.a - earthquakes.b * m) * _moment(m) for m in magnitudes)
+    return gutenberg_richter_moment_rate(earthquakes.a, earthquakes.b, magnitudes)

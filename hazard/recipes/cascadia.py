@@ -3,6 +3,7 @@
 import numpy as np
 
 from hazard.gmm.mix import GmmSet
+from hazard.mfd.scaling import interface_length
 from hazard.records import SourceRecord
 from hazard.sources import interface
 from hazard.sources.interface import Earthquake, InterfaceSource
@@ -33,11 +34,6 @@ def one_earthquake(record: SourceRecord) -> InterfaceSource:
     return InterfaceSource(record.slug, record.name, record.kind, motion, upper, lower, cuts, (earthquake,))
 
 
-def floating_length(magnitude: float) -> float:
-    """In km, as in the USGS's input files for Cascadia (Petersen and others, 2020)."""
-    return 10 ** ((magnitude - 4.94) / 1.39)
-
-
 def many_earthquakes(record: SourceRecord) -> InterfaceSource:
     """The form `interface-tree`: magnitudes that break the surface between two vertices, or float there."""
     upper, lower = _edges(record)
@@ -45,7 +41,7 @@ def many_earthquakes(record: SourceRecord) -> InterfaceSource:
     cuts, earthquakes = interface.cuts_at_vertices(marks), []
     for row in record.parameters["ruptures"]:
         first, stop = np.searchsorted(cuts, marks[[row["first_point"], row["last_point"]]]).tolist()
-        share = floating_length(row["magnitude"]) / (cuts[stop] - cuts[first]) if row["floats"] else 1.0
+        share = interface_length(row["magnitude"]) / (cuts[stop] - cuts[first]) if row["floats"] else 1.0
         strips = max(round((stop - first) * min(share, 1.0)), 1)
         earthquakes.append(Earthquake(row["magnitude"], row["rate"] * record.weight, first, stop, strips))
     names = record.slug, record.name, record.kind

@@ -8,8 +8,9 @@ import numpy as np
 
 from hazard.errors import HazardError
 from hazard.geo.traces import polygon_area, segment_lengths, trace_length
-from hazard.recipes.faults import MAX_MAGNITUDE, MIN_MAGNITUDE
-from hazard.recipes.rules import GUTENBERG_RICHTER, RELATIONS, SHAPES
+from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE
+from hazard.mfd.scaling import RELATIONS
+from hazard.recipes.rules import GUTENBERG_RICHTER, SHAPES
 from hazard.records import SOURCE_KINDS, Section, SourceRecord
 from hazard.settings import number
 

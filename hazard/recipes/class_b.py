@@ -8,11 +8,13 @@ from typing import Any
 
 from hazard.geo.surface import Panel
 from hazard.geo.traces import distance, trace_length
+from hazard.mfd.moment import slip_moment_rate
+from hazard.mfd.scaling import magnitude_from_area
 from hazard.recipes import styles
 from hazard.recipes.budget import slip_steps
 from hazard.recipes.faults import Fault, Stretches
-from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules, magnitude_from_area
-from hazard.records import RIGIDITY, Notice, Section, SourceRecord, Span
+from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules
+from hazard.records import Notice, Section, SourceRecord, Span
 
 FORM = "class-b"
 DEFAULT_DEPTHS = {"upper_depth": 0.0, "lower_depth": 15.0}
@@ -112,7 +114,7 @@ def _fault(rules: Rules, run: Chain, slip_rate: float) -> Fault:
         tuple(section.slug for section in sections),
         tuple(accumulate(trace_length(panel.trace) for panel in panels[:-1])),
         {rake: each / area for rake, each in areas.items()},
-        branches(rules, area, RIGIDITY * area * 1e6 * slip_rate * 1e-3),
+        branches(rules, area, slip_moment_rate(area, slip_rate)),
         "A" if all(section.fault_class == "A" for section in sections) else "B",
         rules.spread,
     )

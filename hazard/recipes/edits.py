@@ -4,12 +4,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from hazard.errors import HazardError, known_name
+from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE
+from hazard.mfd.moment import moment
 from hazard.recipes import RATES_ONLY, RECIPES, anderson_1979, class_b, recipe_module, spans, styles
 from hazard.recipes.checks import ADJUSTMENTS, ANDERSON_FORMS, FORMS, check_form, check_section
-from hazard.recipes.faults import MAX_MAGNITUDE, MIN_MAGNITUDE, Fault
+from hazard.recipes.faults import Fault
 from hazard.recipes.forms import FAULT_FORMS, faults_of
 from hazard.recipes.notices import REASONS, Trial, edit_notices, left_recurrences
-from hazard.recipes.rules import Rules, moment
+from hazard.recipes.rules import Rules
 from hazard.recipes.spans import merge_sources, split_sources
 from hazard.recipes.ucerf3.recipe import RULES as UCERF3_RULES
 from hazard.recipes.ucerf3.recipe import may_join

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 from hazard.geo.surface import SEISMOGENIC_DEPTH, Panel, Surface
 from hazard.geo.traces import Trace, cut_trace, locate, trace_length
+from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE, Spread, gutenberg_richter_moment_rate
+from hazard.mfd.moment import moment
 from hazard.recipes import rules as tree
 from hazard.recipes import spans
 from hazard.recipes.budget import slip_steps
-from hazard.recipes.rules import Branch, Rules, Spread, moment
+from hazard.recipes.rules import Branch, Rules
 from hazard.recipes.styles import edited_style, style_of_rake
 from hazard.records import Section, SourceRecord
 from hazard.sources.fault import FaultSource
 
-# The magnitudes that a fault may have, leaving room for the spread about them.
-MIN_MAGNITUDE, MAX_MAGNITUDE = 1.0, 9.5
 FLATTEST = 1.0
 
 Stretches = Sequence[Section | None]
@@ -73,7 +73,7 @@ def _branch(stored: Mapping[str, Any]) -> Branch:
     if stored["shape"] == tree.GUTENBERG_RICHTER:
         bins = round((magnitude - tree.MIN_EXPONENTIAL) * 10)
         centres = [tree.MIN_EXPONENTIAL + 0.05 + step / 10 for step in range(bins)]
-        moment_rate = sum(10 ** (stored["a"] - stored["b"] * m) * moment(m) for m in centres)
+        moment_rate = gutenberg_richter_moment_rate(stored["a"], stored["b"], centres)
     else:
         moment_rate = stored["rate"] * moment(magnitude)
     return Branch(stored["shape"], magnitude, moment_rate, stored["weight"], stored.get("relation"))

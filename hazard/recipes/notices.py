@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hazard.calc.rupture_classes import mechanism
+from hazard.mfd.scaling import RELATIONS
 from hazard.recipes import class_b, spans, styles
 from hazard.recipes.faults import Fault, as_sources
 from hazard.recipes.forms import FAULT_FORMS, faults_of
-from hazard.recipes.rules import RELATIONS, Rules
+from hazard.recipes.rules import Rules
 from hazard.recipes.ucerf3.additions import Additions
 from hazard.recipes.ucerf3.edits import SubsectionEdits
 from hazard.recipes.ucerf3.recipe import RULES as UCERF3_RULES
@@ -158,7 +159,7 @@ def _crossed_classes(trial: Trial, before: Section, after: Section) -> Iterator[
             )
         if record.form == class_b.FORM:
             for relation in trial.rules.relations:
-                limit = RELATIONS[relation][0]
+                limit = RELATIONS[relation].min_area
                 areas = [max(fault.area for fault in each) for each in faults]
                 if (areas[0] >= limit) != (areas[1] >= limit):
                     yield crossed(

@@ -3,13 +3,13 @@
 from functools import partial
 
 from hazard.gmm.mix import GmmSet
+from hazard.mfd.distributions import Shares, Spread, exponential
+from hazard.mfd.scaling import surface_rupture_length
 from hazard.recipes.forms import build_sources
-from hazard.recipes.rules import MIN_EXPONENTIAL, Rules, Shares, Spread, exponential
+from hazard.recipes.rules import MIN_EXPONENTIAL, Rules
 from hazard.settings import ALLUVIUM, FIRM_ROCK
 
 B_VALUE = 0.9
-# Wells and Coppersmith (1994), by rake: log10 of the surface rupture length is a + b M.
-LENGTHS = {0.0: (-3.55, 0.74), 90.0: (-2.86, 0.63), -90.0: (-2.01, 0.50)}
 
 CRUSTAL = GmmSet(
     "the 1996 crustal mix",
@@ -24,11 +24,6 @@ def gutenberg_richter(bins: int, spread: Spread, total: float) -> Shares:
     return exponential([MIN_EXPONENTIAL + step / 10 for step in range(bins + 1)], B_VALUE, total)
 
 
-def floating_length(magnitude: float, rake: float) -> float:
-    a, b = LENGTHS[rake]
-    return 10 ** (a + b * magnitude)
-
-
 RULES = Rules(
     crustal=CRUSTAL,
     extensional=CRUSTAL,
@@ -36,7 +31,7 @@ RULES = Rules(
     spread=Spread(),
     exponential_share=1 / 2,
     gutenberg_richter=gutenberg_richter,
-    floating_length=floating_length,
+    floating_length=surface_rupture_length,
 )
 
 build = partial(build_sources, RULES)

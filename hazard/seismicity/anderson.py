@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazard.errors import HazardError
-from hazard.records import RIGIDITY
+from hazard.mfd.moment import slip_moment_rate
 from hazard.settings import number
 
 SEISMIC_DEPTH = 15.0
@@ -28,7 +28,7 @@ def _positive(value: float, what: str) -> float:
 def moment_rate_from_slip(length: float, slip_rate: float, depth: float = SEISMIC_DEPTH) -> float:
     """Equation 1. He takes every fault's area as its length times the seismic depth, whatever its dip."""
     area = _positive(length, "the length") * _positive(depth, "the depth")
-    return RIGIDITY * area * 1e6 * number(slip_rate, "the slip rate", 0, from_low=True) * 1e-3
+    return slip_moment_rate(area, number(slip_rate, "the slip rate", 0, from_low=True))
 
 
 def moment_rate_from_convergence(length: float, rate: float, depth: float = SEISMIC_DEPTH) -> float:

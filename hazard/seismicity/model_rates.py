@@ -11,8 +11,8 @@ from hazard import Settings, SourceModel
 from hazard.geo.planes import share_inside
 from hazard.geo.subsections import ALONG, LENGTH, ORIGIN
 from hazard.geo.traces import EARTH_RADIUS
+from hazard.mfd.moment import moment
 from hazard.recipes.anderson_1979 import RateSource
-from hazard.recipes.rules import moment
 from hazard.seismicity.earthquakes import ROUNDING
 from hazard.sources.base import Source
 from hazard.sources.fault import FaultSource
@@ -90,7 +90,7 @@ def seismicity(
         elif isinstance(source, RuptureSet | FaultSource | GridSource | MechanismGrid):
             magnitudes, rates = _in_region(source, region)
             parts.append(_binned(source, magnitudes, weight * rates))
-            moment_rate += weight * float(rates @ moment(magnitudes))  # type: ignore[arg-type]
+            moment_rate += weight * float(rates @ moment(magnitudes))
     return Seismicity(
         np.concatenate([m for m, _ in parts]), np.concatenate([r for _, r in parts]), moment_rate
     )

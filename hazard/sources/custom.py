@@ -12,8 +12,8 @@ from hazard.geo.surface import Panel, Surface
 from hazard.geo.traces import Line
 from hazard.gmm import NAMES
 from hazard.gmm.mix import GmmSet
+from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE
 from hazard.recipes.checks import check_line, check_section
-from hazard.recipes.faults import MAX_MAGNITUDE, MIN_MAGNITUDE
 from hazard.records import Section
 from hazard.settings import number
 from hazard.sources.base import Source

@@ -15,17 +15,13 @@ from hazard.geo.traces import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.gmm.mix import GmmSet
+from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of, within
 
 FINITE_FROM = 6.0
 CRUST_DEPTH = 14.0  # only the NGA-West2 models ask for a width; this is the limit that UCERF3's grid has
 BAND = 0.1  # degrees of latitude by which cells are indexed
-
-
-def rupture_length(magnitude: Values) -> Values:
-    """Wells and Coppersmith (1994), all styles, as the USGS codes invert it."""
-    return 10 ** (-3.22 + 0.69 * magnitude)
 
 
 def mean_rjb(distance: Values, length: Values) -> np.ndarray:

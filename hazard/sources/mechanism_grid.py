@@ -12,9 +12,10 @@ from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.mix import GmmSet
 from hazard.gmm.nga_mix import MOTION, is_smooth, scenario_of
+from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.grid import FINITE_FROM, mean_rjb, ring, rupture_length
+from hazard.sources.grid import FINITE_FROM, mean_rjb, ring
 
 # Strike-slip; reverse on the footwall and the hanging wall; normal on each.
 RAKES = np.array([0.0, 90.0, 90.0, -90.0, -90.0])

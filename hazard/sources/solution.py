@@ -8,7 +8,8 @@ import numpy as np
 
 from hazard.calc.rupture_classes import MAGNITUDE, SHARES, Classes, local_shares
 from hazard.geo.subsections import Stretches, Subsections
-from hazard.records import RIGIDITY, SourceRecord
+from hazard.mfd.moment import RIGIDITY, moment
+from hazard.records import SourceRecord
 from hazard.sources.base import digest_of
 from hazard.sources.rupture_tree import RuptureTree
 
@@ -43,8 +44,8 @@ class Solution:
     def slips(self) -> np.ndarray:
         """Each rupture's mean slip in mm: M0 / (rigidity × area)."""
         area = self.tree.over_ruptures(np.add, self.subsections.area)
-        moment = 10 ** (1.5 * self.table[MAGNITUDE] + 9.05)
-        return np.divide(moment * 1e3, RIGIDITY * area * 1e6, out=np.zeros_like(area), where=area > 0)
+        moments = moment(self.table[MAGNITUDE])
+        return np.divide(moments * 1e3, RIGIDITY * area * 1e6, out=np.zeros_like(area), where=area > 0)
 
     @cached_property
     def slip_rates(self) -> np.ndarray:

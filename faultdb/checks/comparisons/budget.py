@@ -10,8 +10,8 @@ from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_of
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
 from faultdb.products.areas import california
+from hazard.mfd.moment import moment
 from hazard.recipes import RATES_ONLY
-from hazard.recipes.rules import moment
 from hazard.seismicity import anderson
 from hazard.seismicity.plates import boundary_length, plate_velocity
 from hazard.seismicity.recurrence import complete_since
@@ -37,7 +37,7 @@ def _history(case: Case) -> np.ndarray:
     past = case.earthquakes
     since = complete_since(completeness_of(case.catalog), past.magnitudes)
     counted = past.years >= since
-    return np.asarray(moment(past.magnitudes[counted])) / (case.catalog.end - since[counted])  # type: ignore[arg-type]
+    return moment(past.magnitudes[counted]) / (case.catalog.end - since[counted])
 
 
 def compare(case: Case) -> Result:

@@ -9,8 +9,7 @@ from faultdb.domain.values import RANGES
 from faultdb.formats.reading.cells import BadCell, tidy
 from faultdb.formats.reading.table import Row
 from hazard.geo.traces import trace_length
-from hazard.recipes.rules import moment
-from hazard.records import RIGIDITY
+from hazard.mfd.moment import RIGIDITY, moment
 
 Earthquakes = Sequence[tuple[float, float]]  # magnitude, annual rate
 MAX_BINS = 2000

@@ -8,13 +8,14 @@ import numpy as np
 
 from hazard.geo.subsections import Piece
 from hazard.geo.traces import cut_trace, mean_strike, trace_length
+from hazard.mfd.moment import moment, slip_moment_rate
+from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.recipes import class_b, styles
 from hazard.recipes.budget import slip_steps
-from hazard.recipes.rules import moment
 from hazard.recipes.spans import stretch
 from hazard.recipes.ucerf3.edits import overlaps
-from hazard.recipes.ucerf3.extension import extended, magnitude_of
-from hazard.records import RIGIDITY, Notice, Section, SourceRecord
+from hazard.recipes.ucerf3.extension import extended
+from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.solution import EditedSolution
 
 MODELLED_SHARE = 0.85  # of a recorded slip rate, which is about what the published ruptures give
@@ -98,13 +99,14 @@ def with_own_ruptures(
             if (count := len(run)) < 2:
                 continue
             first = own.start + run.start
-            moment_rate = RIGIDITY * area[first : first + count].sum() * 1e6 * step * 1e-3
+            moment_rate = slip_moment_rate(area[first : first + count].sum(), step)
             for length in range(2, count + 1):
                 places = count - length + 1
                 share = (1 - WHOLE_SHARE) / (count - 1) / places + WHOLE_SHARE * (length == count)
                 for start in range(first, first + places):
                     ruptures.append(np.arange(start, start + length))
-                    rates.append(moment_rate * share / moment(float(magnitude_of(area[ruptures[-1]].sum()))))
+                    magnitude = float(ucerf3_magnitude(area[ruptures[-1]].sum()))
+                    rates.append(moment_rate * share / moment(magnitude))
     if not ruptures:
         return solution
     counts = np.array([len(rupture) for rupture in ruptures])

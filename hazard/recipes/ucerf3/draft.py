@@ -7,10 +7,11 @@ import numpy as np
 
 from hazard.calc.rupture_classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 from hazard.geo.subsections import Piece, Stretches, Subsections
+from hazard.mfd import scaling
 from hazard.recipes.ucerf3 import constraints
 from hazard.recipes.ucerf3.additions import Additions, with_own_ruptures
 from hazard.recipes.ucerf3.edits import SubsectionEdits
-from hazard.recipes.ucerf3.extension import LIMITS, SLOPE
+from hazard.recipes.ucerf3.extension import LIMITS
 from hazard.recipes.ucerf3.report import fit_notices, some
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.rupture_set import RuptureSet
@@ -164,6 +165,7 @@ def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]
             table[RAKE, moved] + tree.over_ruptures(np.add, before.area * edits.rake_change) / area
         ).round(9)
         table[RAKE, moved] = rake - 360 * (rake > 180) + 360 * (rake <= -180)
-        table[MAGNITUDE, moved] += SLOPE * np.log10(1 + tree.over_ruptures(np.add, change("area")) / area)
+        growth = 1 + tree.over_ruptures(np.add, change("area")) / area
+        table[MAGNITUDE, moved] += scaling.UCERF3.slope * np.log10(growth)
     published = solution.published if isinstance(solution, EditedSolution) else solution
     return EditedSolution(after, solution.tree, table, solution.rates, published)

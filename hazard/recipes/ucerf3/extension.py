@@ -5,16 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from hazard.calc.rupture_classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
+from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.sources.rupture_tree import RuptureTree
 from hazard.sources.solution import EditedSolution
 
-# Magnitude against log10 of the area in km². The line fits UCERF3's published ruptures to 0.02.
-INTERCEPT, SLOPE = 4.00, 1.06
 LIMITS = {DIP: (1.0, 90.0), WIDTH: (0.01, np.inf), TOP: (0.0, np.inf)}
-
-
-def magnitude_of(area: np.ndarray | float) -> np.ndarray:
-    return INTERCEPT + SLOPE * np.log10(area)
 
 
 def extended(
@@ -37,7 +32,7 @@ def extended(
         return tree.over_ruptures(np.add, subsections.area * values)
 
     table, area = np.empty((len(solution.table), len(counts))), total(1.0)
-    table[MAGNITUDE] = magnitude_of(area)
+    table[MAGNITUDE] = ucerf3_magnitude(area)
     for row, values in ((DIP, subsections.dip), (WIDTH, subsections.width), (TOP, subsections.top)):
         table[row] = np.clip(total(values) / area, *LIMITS[row])
     slip = total(np.nan_to_num(np.exp(1j * np.radians(rakes))))

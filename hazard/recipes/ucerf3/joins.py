@@ -11,7 +11,8 @@ from scipy.spatial import KDTree
 from hazard.calc.rupture_classes import MAGNITUDE
 from hazard.geo.subsections import Subsections
 from hazard.geo.traces import arc_distances
-from hazard.recipes.ucerf3.extension import extended, magnitude_of
+from hazard.mfd.scaling import ucerf3_magnitude
+from hazard.recipes.ucerf3.extension import extended
 from hazard.sources.solution import EditedSolution
 
 # The plausibility tests of Milner and others (2013), in km and degrees. Their Coulomb test is left out.
@@ -156,7 +157,7 @@ def _join(
             ):
                 members = np.concatenate([one.members, other.members[::-1]])
                 rate = JOINED_PRIOR * one.rate * other.rate / greater
-                yield Arrival(members, float(magnitude_of(area + its_area)), rate)
+                yield Arrival(members, float(ucerf3_magnitude(area + its_area)), rate)
 
 
 def _azimuths(points: np.ndarray) -> np.ndarray:

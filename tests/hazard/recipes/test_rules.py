@@ -6,9 +6,10 @@ import pytest
 
 import hazard
 from hazard import HazardError
+from hazard.mfd.moment import moment
 from hazard.recipes import recipe_1996, recipe_2002
 from hazard.recipes.edits import check_source
-from hazard.recipes.rules import CHARACTERISTIC, Branch, moment
+from hazard.recipes.rules import CHARACTERISTIC, Branch
 from verification import class_b
 
 BOTH = pytest.mark.parametrize("rules", [recipe_1996.RULES, recipe_2002.RULES], ids=["1996", "2002"])
