@@ -7,6 +7,7 @@ import shapely
 from django.db import transaction
 
 from faultdb.checks.catalogs import UCERF3, completeness_of, earthquakes_of, find_catalog
+from faultdb.checks.refusals import as_refusal
 from faultdb.checks.services import add_source
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
@@ -73,7 +74,8 @@ def add_background(
             f"The catalog '{stored}' has no mainshock from M 4 there. `load-catalog` loads another."
         )
     zones = [_trace(pending, name) for name in along]
-    built = build_background(mainshocks, completeness_of(stored), stored.end, b, correlation, zones)
+    with as_refusal():
+        built = build_background(mainshocks, completeness_of(stored), stored.end, b, correlation, zones)
     cells, fit = built.cells, built.fit
     shares = (
         np.ones(len(cells.values))

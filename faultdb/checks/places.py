@@ -5,6 +5,7 @@ import re
 
 import shapely
 
+from faultdb.checks.refusals import as_refusal
 from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal
 from faultdb.products.areas import check_site
@@ -59,5 +60,6 @@ def parse_transects(texts: list[str]) -> tuple[Transect, ...]:
     for letter, text in zip("ABCDEFGHIJ", texts, strict=False):
         if len(ends := _points(text)) != 2:
             raise Refusal(f"The transect is '{text[:80]}'; it must be its two ends, LON,LAT,LON,LAT.")
-        transects.append(Transect(letter, ends[0], ends[1]))
+        with as_refusal():
+            transects.append(Transect(letter, ends[0], ends[1]))
     return tuple(transects)

@@ -11,6 +11,7 @@ from django.db.models import Q
 
 from faultdb.checks import plots
 from faultdb.checks.models import Catalog, Earthquake
+from faultdb.checks.refusals import as_refusal
 from faultdb.checks.results import Result, Row, Table
 from faultdb.domain.records import BoundaryRecord
 from faultdb.errors import Refusal
@@ -42,7 +43,8 @@ def fault_zones(
         section, near = revision.as_section(), None
         if mapped is not None and section.trace:
             near = [mapped[i] for i in tree.query(shapely.LineString(section.trace), "dwithin", NEAR)]
-        found[section.slug] = zones.build_zone(section, near, buffer, revision.values()["zone"])
+        with as_refusal():
+            found[section.slug] = zones.build_zone(section, near, buffer, revision.values()["zone"])
     return found
 
 

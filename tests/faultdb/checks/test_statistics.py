@@ -6,10 +6,10 @@ import shapely
 
 from faultdb.checks.background import EASTERN_CALIFORNIA
 from faultdb.checks.catalogs import earthquakes_of, find_catalog
-from faultdb.errors import Refusal
 from faultdb.faults.selectors.sources import find_source, source_record
 from faultdb.faults.selectors.states import find_state
 from faultdb.products.areas import california
+from hazard.errors import HazardError
 from hazard.seismicity.earthquakes import COMPLETENESS_1996, Earthquakes, find_mainshocks
 from hazard.seismicity.recurrence import Tally, complete_since, poisson_bounds, weichert
 from hazard.seismicity.smoothing import KM_PER_DEGREE, build_background, smooth
@@ -40,7 +40,7 @@ def test_weichert_recovers_a_and_b(a, b):
 
 
 def test_too_few_earthquakes_are_refused():
-    with pytest.raises(Refusal, match="too few"):
+    with pytest.raises(HazardError, match="too few"):
         weichert(Tally.of(synthetic(0, 5, 0.9), COMPLETENESS_1996, 2000, 8.9))
 
 
