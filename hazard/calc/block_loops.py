@@ -14,10 +14,9 @@ from hazard.calc.histogram import Histogram, add_rates, empty_into
 from hazard.calc.rupture_kernels import site_scenarios
 from hazard.geo import subsections
 from hazard.geo.subsections import panel_distances
-from hazard.gmm import ask14, bssa14, cb14, cy14, nga
-from hazard.gmm import nga_mix as motion
+from hazard.gmm import ask14, bssa14, cb14, cy14, epistemic, nga
+from hazard.gmm.epistemic import MAGNITUDE_STEPS, RJB_STEPS
 from hazard.gmm.nga import Inputs
-from hazard.gmm.nga_mix import MAGNITUDE_STEPS, RJB_STEPS
 
 MODELS = (ask14, bssa14, cb14, cy14)
 admit(nga, subsections, *MODELS)
@@ -88,4 +87,4 @@ def _loops(sources: str) -> list[Callable[..., np.ndarray]]:
     return [numba.njit(cache=True, nogil=True, **MATHS)(loop) for loop in (distances, curves)]
 
 
-block_distances, block_curves = _loops(fingerprint(nga, subsections, kernels, histogram, motion, *MODELS))
+block_distances, block_curves = _loops(fingerprint(nga, subsections, kernels, histogram, epistemic, *MODELS))

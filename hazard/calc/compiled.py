@@ -1,4 +1,4 @@
-"""Compile equations that are written in `hazard.gmm.elementwise` terms into vector loops.
+"""Compile equations that are written in `hazard.elementwise` terms into vector loops.
 
 LLVM cannot vectorise a loop that calls the C library, so log, exp and cos are short series here, good to
 1 part in ten million.
@@ -16,11 +16,13 @@ import numba
 import numpy as np
 from numba.extending import intrinsic, overload, register_jitable
 
-from hazard.gmm import elementwise
+from hazard import elementwise
 
 # Not all of fastmath: NaN stands for a default basin depth.
 MATHS: dict[str, Any] = {"fastmath": {"contract", "arcp", "reassoc", "nsz"}, "error_model": "numpy"}
 INLINE: Any = {**MATHS, "forceinline": True, "no_cpython_wrapper": True}
+kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
+
 LN2 = math.log(2)
 BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 

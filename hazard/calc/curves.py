@@ -33,7 +33,9 @@ class Change(NamedTuple):
 
 def _check_sources(sources: Iterable[Source], settings: Settings) -> list[str]:
     sources = list(sources)
-    notes = [note for motion in dict.fromkeys(s.motion for s in sources) for note in motion.check(settings)]
+    notes = [
+        note for gmm_set in dict.fromkeys(s.gmm_set for s in sources) for note in gmm_set.check(settings)
+    ]
     return list(dict.fromkeys(notes + [note for source in sources for note in source.check(settings)]))
 
 

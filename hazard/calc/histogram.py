@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.calc.rupture_kernels import kernel
-from hazard.gmm.mix import survival
+from hazard.calc.compiled import kernel
 from hazard.settings import Settings
+from hazard.sources.gmm_set import survival
 
 # Interpolation between nodes this close moves ground motion by under 0.1%.
 LN_LOW, LN_STEP, LN_NODES = -16.0, 0.03, 672

@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from hazard.calc.compiled import kernel
 from hazard.calc.histogram import exceedance
-from hazard.calc.rupture_kernels import kernel
 from hazard.geo.sites import Sites
 from hazard.geo.traces import EARTH_RADIUS
 from hazard.gmm.base import imt_period
-from hazard.gmm.nga_mix import MOTION, RJB_STEPS, is_nga
+from hazard.gmm.epistemic import RJB_STEPS
 from hazard.settings import Settings
+from hazard.sources.gmm_set import NGA_WEST2, is_nga
 from hazard.sources.mechanism_grid import PORTIONS, cell_rjb, cell_scenario
 
 # Nodes are evenly spaced in ln(distance + NEAR_KM).
@@ -40,7 +41,7 @@ def add_cells(
 
 
 def _nodes(magnitudes: tuple[float, ...], settings: Settings) -> np.ndarray:
-    return _nodes_to(MOTION.max_distance(settings), magnitudes, settings.point_sources)
+    return _nodes_to(NGA_WEST2.max_distance(settings), magnitudes, settings.point_sources)
 
 
 @lru_cache(maxsize=8)
@@ -61,9 +62,11 @@ def _table(magnitudes: tuple[float, ...], settings: Settings) -> np.ndarray:
     nodes, period = _nodes(magnitudes, settings), imt_period(settings.imts[0])
     scenario = cell_scenario(nodes, np.array(magnitudes), settings.point_sources)
     if is_nga(settings):
-        chances = exceedance(MOTION.predictions(scenario, period, settings), np.size(scenario.rjb), settings)
+        chances = exceedance(
+            NGA_WEST2.predictions(scenario, period, settings), np.size(scenario.rjb), settings
+        )
     else:
-        chances = MOTION.exceedance(scenario, period, settings)
+        chances = NGA_WEST2.exceedance(scenario, period, settings)
     by_mechanism = PORTIONS @ chances.reshape(-1, PORTIONS.shape[1], len(settings.levels))
     return by_mechanism.reshape(len(nodes), -1, len(settings.levels)).astype(np.float32)
 

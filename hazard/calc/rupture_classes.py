@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hazard.gmm.nga_mix import MAGNITUDE_STEPS
-from hazard.sources.rupture_tree import RuptureTree
-
-# The rows of a table of ruptures.
-MAGNITUDE, RAKE, DIP, WIDTH, TOP = range(5)
+from hazard.calc.cache import per_object
+from hazard.gmm.epistemic import MAGNITUDE_STEPS
+from hazard.gmm.nga import mechanism
+from hazard.sources.solution import MAGNITUDE, RAKE, EditedSolution, Solution
 
 # The coarsest cells in magnitude, dip, ln(width) and top. They are halved for a rupture each time that its
 # share of the earthquakes on one of its subsections passes one of SHARES.
@@ -19,7 +18,7 @@ NEAR_KM, NEAR_CUTS = 60.0, np.array([2, 24, 2, 4])
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
+class RuptureClasses:
     """Rupture r is evaluated as the column of `typical` numbered `far[r]`, or near a site `near[r]`.
 
     Each near class lies within a far one. A draft keeps the published classes where it can: hazard is
@@ -31,7 +30,7 @@ class Classes:
     near: np.ndarray
 
     @classmethod
-    def of(cls, table: np.ndarray, shares: np.ndarray) -> "Classes":
+    def of(cls, table: np.ndarray, shares: np.ndarray) -> "RuptureClasses":
         magnitude, rake, dip, width, top = table
         fineness = np.digitize(shares, SHARES)
         # No class straddles a step in a ground-motion model or in the added branches.
@@ -44,13 +43,13 @@ class Classes:
         near, near_typical = _centres(far * NEAR_CUTS.prod() + within, table, shares)
         return cls(np.hstack([far_typical, near_typical]), far, near + far_typical.shape[1])
 
-    def followed_by(self, others: "Classes", places: np.ndarray, count: int) -> "Classes":
+    def followed_by(self, others: "RuptureClasses", places: np.ndarray, count: int) -> "RuptureClasses":
         """Return classes for `count` ruptures: those at `places` are in `others`, and the rest as here."""
         far, near, first = np.resize(self.far, count), np.resize(self.near, count), self.typical.shape[1]
         far[places], near[places] = others.far + first, others.near + first
-        return Classes(np.hstack([self.typical, others.typical]), far, near)
+        return RuptureClasses(np.hstack([self.typical, others.typical]), far, near)
 
-    def alike(self, other: "Classes", count: int) -> np.ndarray:
+    def alike(self, other: "RuptureClasses", count: int) -> np.ndarray:
         """Mark those of the first `count` ruptures that both evaluate in the same way."""
         same = np.ones(count, bool)
         for mine, theirs in zip(self.typical, other.typical, strict=True):
@@ -75,16 +74,25 @@ def _centres(keys: np.ndarray, table: np.ndarray, shares: np.ndarray) -> tuple[n
     return member_of.astype(np.int32), typical
 
 
-def mechanism(rake: np.ndarray) -> np.ndarray:
-    """Number the ranges of rake that the NGA-West2 models tell apart."""
-    size = np.abs(rake)
-    dip_slip = (size > 30) & (size < 150)
-    by_chiou_and_youngs = np.where(rake > 0, (size >= 30) & (size <= 150), (size >= 60) & (size <= 120))
-    return (dip_slip * 2 + by_chiou_and_youngs) * 2 + (dip_slip & (rake < 0))
-
-
-def local_shares(tree: RuptureTree, magnitudes: np.ndarray, rates: np.ndarray, count: int) -> np.ndarray:
+@per_object
+def _shares(solution: Solution) -> np.ndarray:
     """Return each rupture's greatest share of the earthquakes on a subsection, large ones counting more."""
-    importance = rates * 10 ** (magnitudes / 2)
-    totals = tree.over_subsections(importance, count)
-    return importance / np.maximum(tree.over_ruptures(np.minimum, totals), 1e-300)
+    importance = solution.rates * 10 ** (solution.table[MAGNITUDE] / 2)
+    totals = solution.tree.over_subsections(importance, solution.subsections.count)
+    return importance / np.maximum(solution.tree.over_ruptures(np.minimum, totals), 1e-300)
+
+
+@per_object
+def rupture_classes(solution: Solution) -> RuptureClasses:
+    table, shares = solution.table, _shares(solution)
+    if not isinstance(solution, EditedSolution):
+        return RuptureClasses.of(table, shares)
+    published, count = solution.published, len(solution.published.rates)
+    # A rupture that has come to carry much more of a fault's earthquakes needs a finer class.
+    finer = np.digitize(shares[:count] / 1.5, SHARES) > np.digitize(_shares(published), SHARES)
+    moved = np.flatnonzero(finer | (table[:, :count] != published.table).any(axis=0))
+    moved = np.r_[moved, np.arange(count, len(shares))]
+    classes = rupture_classes(published)
+    if not len(moved):
+        return classes
+    return classes.followed_by(RuptureClasses.of(table[:, moved], shares[moved]), moved, len(shares))

@@ -1,12 +1,11 @@
 """The loops of the tuned path for a rupture set; `hazard.calc.rupture_sets` says how they fit together."""
 
-import numba
 import numpy as np
+
+from hazard.calc.compiled import kernel
 
 FAR = np.iinfo(np.int16).max  # the rank of a subsection that is out of a site's reach
 MEMO_BITS = 15
-
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
 @kernel

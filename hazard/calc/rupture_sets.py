@@ -12,7 +12,7 @@ import numpy as np
 
 from hazard.calc.block_loops import MODELS, block_curves, block_distances
 from hazard.calc.histogram import new_histogram
-from hazard.calc.rupture_classes import DIP, NEAR_KM, TOP, WIDTH
+from hazard.calc.rupture_classes import NEAR_KM, rupture_classes
 from hazard.calc.rupture_kernels import (
     depth_first,
     group_ruptures,
@@ -24,9 +24,10 @@ from hazard.geo.sites import Sites
 from hazard.geo.subsections import NUMBER_MASK, ordering_keys
 from hazard.geo.traces import arc_distances
 from hazard.gmm.base import PGA
-from hazard.gmm.nga_mix import MOTION, OUTER_WEIGHT, SHIFTS, mid_depth
+from hazard.gmm.epistemic import OUTER_WEIGHT, SHIFTS
 from hazard.settings import Settings
-from hazard.sources.solution import Solution
+from hazard.sources.gmm_set import NGA_WEST2
+from hazard.sources.solution import DIP, TOP, WIDTH, Solution, mid_depth
 
 BLOCK_DEGREES, BLOCK_SITES = 0.3, 64
 
@@ -44,7 +45,7 @@ class ClassedRuptures:
     """Ruptures ready for the tuned path. Those at rate 0 are left out, and a rate may be negative."""
 
     def __init__(self, solution: Solution, rates: np.ndarray) -> None:
-        classes, subsections = solution.classes, solution.subsections
+        classes, subsections = rupture_classes(solution), solution.subsections
         kept = np.flatnonzero(rates)
         kept = kept[np.argsort(classes.near[kept], kind="stable")]
         tree = solution.tree.only(kept)
@@ -76,7 +77,7 @@ class ClassedRuptures:
 
     def _views(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, View]]:
         """Yield the numbers of each block's sites with their view, unless no subsection is in reach."""
-        tree, reach = self._tree, MOTION.max_distance(settings)
+        tree, reach = self._tree, NGA_WEST2.max_distance(settings)
         for block in _blocks(sites):
             vectors = sites.vectors[block]
             middle = vectors[len(block) // 2]

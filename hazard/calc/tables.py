@@ -17,9 +17,9 @@ from hazard.geo.sites import Sites
 from hazard.geo.surface import SEISMOGENIC_DEPTH
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.gmm.mix import GmmSet, at_site
 from hazard.settings import Settings
 from hazard.sources.base import Source
+from hazard.sources.gmm_set import GmmSet, at_site
 
 T = TypeVar("T")
 Predictions = Iterable[tuple[float, np.ndarray, np.ndarray]]
@@ -62,13 +62,13 @@ def _accumulate(
     settings: Settings,
     shape: tuple[int, ...],
 ) -> None:
-    from hazard.gmm.lognormal import add_lognormals, survival_curve
+    from hazard.calc.exceedance import add_lognormals, survival_curve
 
     ln_levels, curve = np.log(settings.levels), survival_curve(settings.truncation)
-    for weight, *motion in predictions:
+    for weight, *prediction in predictions:
         flat = (
             np.broadcast_to(values, shape).astype(float, order="C").ravel()
-            for values in (weight * rates, *motion)
+            for values in (weight * rates, *prediction)
         )
         add_lognormals(out, imt, owners, *flat, ln_levels, curve)  # type: ignore[call-arg]
 
@@ -97,10 +97,10 @@ def remembered(settings: Settings, key: Hashable, make: Callable[[], T]) -> T:
         return store[key]
 
 
-def _needs(motion: GmmSet, settings: Settings) -> set[str] | None:
+def _needs(gmm_set: GmmSet, settings: Settings) -> set[str] | None:
     """Return the rupture fields that the mix reads, or None if it cannot be tabulated."""
-    models = [model for period in settings.periods for _, model in motion.mix(period, settings)]
-    if not all(model.tabulable for model in models) or (motion.branches and not settings.gmm):
+    models = [model for period in settings.periods for _, model in gmm_set.mix(period, settings)]
+    if not all(model.tabulable for model in models) or gmm_set.has_branches(settings):
         return None
     return {need for model in models for need in model.needs}
 
@@ -167,11 +167,11 @@ class RuptureTable:
     Rrup on the hanging wall, of Rseis, and the first of those of Rseis by km of Rjb; -1 where there is none.
     """
 
-    def __init__(self, motion: GmmSet, settings: Settings, style: Style) -> None:
-        self.motion, self.settings = motion, settings
-        self.nodes = r = distance_nodes(motion.max_distance(settings) + DEEPEST)
+    def __init__(self, gmm_set: GmmSet, settings: Settings, style: Style) -> None:
+        self.gmm_set, self.settings = gmm_set, settings
+        self.nodes = r = distance_nodes(gmm_set.max_distance(settings) + DEEPEST)
         base = at_site(Scenario(0.0, rake=style.rake, dip=style.dip, zhyp=style.zhyp), settings)
-        models = {model for period in settings.periods for _, model in motion.mix(period, settings)}
+        models = {model for period in settings.periods for _, model in gmm_set.mix(period, settings)}
         wanted: list[Sequence[tuple[str | None, Scenario]]] = [[], [], [], [], []]
         if style.upright_top is not None:
             top, deep = style.upright_top, max(style.upright_top, SEISMOGENIC_DEPTH)
@@ -222,25 +222,25 @@ class RuptureTable:
             self._filled[missing] = True
 
     def _predictions(self, scenario: Scenario, distance: str | None, period: float) -> Predictions:
-        mix = self.motion.mix(period, self.settings)
+        mix = self.gmm_set.mix(period, self.settings)
         return [
             (w, *model.predict(scenario, period)) for w, model in mix if distance in (None, model.distance)
         ]
 
 
-def rupture_table(motion: GmmSet, settings: Settings, style: Style) -> RuptureTable | None:
+def rupture_table(gmm_set: GmmSet, settings: Settings, style: Style) -> RuptureTable | None:
     """Return the table shared by all styles that the models cannot tell from this one, if they allow one."""
-    needs = remembered(settings, motion, lambda: _needs(motion, settings))
+    needs = remembered(settings, gmm_set, lambda: _needs(gmm_set, settings))
     if needs is None:
         return None
     dip = 90.0 if "dip" not in needs or style.dip > 70 else 60.0 if style.dip >= 45 else 30.0
     style = Style(style.rake, dip, round(style.zhyp, 1) if "zhyp" in needs else 0.0, style.upright_top)
-    return remembered(settings, (motion, style), lambda: RuptureTable(motion, settings, style))
+    return remembered(settings, (gmm_set, style), lambda: RuptureTable(gmm_set, settings, style))
 
 
 def add_directly(source: Source, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
     """Evaluate, at each sighting, models that see too much of a rupture to be tabulated."""
     for owners, batch in source.ruptures_at(sites, settings):
         for imt, period in enumerate(settings.periods):
-            predictions = source.motion.predictions(batch.scenario, period, settings)
+            predictions = source.gmm_set.predictions(batch.scenario, period, settings)
             _accumulate(out, imt, owners, weight * batch.rates, predictions, settings, owners.shape)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hazard.elementwise import least, most, sqrt, where
 from hazard.geo.traces import EARTH_RADIUS, Trace, arc_distances, unit_vectors
-from hazard.gmm.elementwise import least, most, sqrt, where
 
 # The rows of `Subsections.panels`. The first four are unit vectors: the start of the top edge, the
 # directions along it and to its right, and the pole of the line that Rx is measured from.

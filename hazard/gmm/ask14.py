@@ -3,8 +3,8 @@
 from collections import namedtuple
 from typing import Any
 
+from hazard.elementwise import cos_degrees, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.elementwise import cos_degrees, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.nga import Equations, Inputs, is_normal, mean_z1p0
 
 Row = namedtuple("Row", "period vlin b m1 a1 a8 a10 a6 a12 a13 a15 a17 a43 a44 a45 a46 s1e s2e s1m s2m")

@@ -3,8 +3,8 @@
 from collections import namedtuple
 from typing import Any
 
+from hazard.elementwise import exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.elementwise import exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.nga import Equations, Inputs, is_normal, is_reverse, mean_z1p0
 
 Row = namedtuple(

@@ -3,8 +3,8 @@
 from collections import namedtuple
 from typing import Any
 
+from hazard.elementwise import cos_degrees, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.elementwise import cos_degrees, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.nga import Equations, Inputs, is_normal
 
 Row = namedtuple(

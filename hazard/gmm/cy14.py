@@ -3,8 +3,8 @@
 from collections import namedtuple
 from typing import Any
 
+from hazard.elementwise import cos_degrees, cosh, exp, least, log, most, ramp, sqrt, tanh, where
 from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.elementwise import cos_degrees, cosh, exp, least, log, most, ramp, sqrt, tanh, where
 from hazard.gmm.nga import Equations, Inputs, mean_z1p0
 
 Row = namedtuple(

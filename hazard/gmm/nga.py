@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hazard.elementwise import exp, log
 from hazard.gmm.base import PGA, Prediction, Scenario, read_coefficients
-from hazard.gmm.elementwise import exp, log
 
 
 class Inputs(NamedTuple):
@@ -58,3 +58,11 @@ def is_normal(rake: Any) -> Any:
 def mean_z1p0(vs30: float, slope: float, corner: float) -> float:
     """Return the usual depth in km to 1 km/s under a Vs30 (Chiou and Youngs, 2014)."""
     return exp(-slope / 4 * log((vs30**4 + corner**4) / (1360.0**4 + corner**4))) / 1000
+
+
+def mechanism(rake: np.ndarray) -> np.ndarray:
+    """Number the ranges of rake that the NGA-West2 models tell apart."""
+    size = np.abs(rake)
+    dip_slip = (size > 30) & (size < 150)
+    by_chiou_and_youngs = np.where(rake > 0, (size >= 30) & (size <= 150), (size >= 60) & (size <= 120))
+    return (dip_slip * 2 + by_chiou_and_youngs) * 2 + (dip_slip & (rake < 0))

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hazard.calc.curves import DEFAULTS, level_at_rate, target_rate
-from hazard.gmm.mix import GmmSet
 from hazard.model import SourceModel
 from hazard.products.credit import level_on, rates_by_credit, site_curve
 from hazard.settings import Settings
 from hazard.sources.base import Source
+from hazard.sources.gmm_set import GmmSet
 
 CRUSTAL_KINDS = ("faults", "background", "zones", "neighbours")
 GROUND_MOTION = ("ground-motion-models", "Ground-motion models")
@@ -39,8 +39,8 @@ class SiteChange:
     parts: tuple[ChangePart, ...]
 
 
-def _crustal_motions(model: SourceModel) -> Counter[GmmSet]:
-    return Counter(source.motion for _, source in model.chosen(CRUSTAL_KINDS))
+def _crustal_gmm_sets(model: SourceModel) -> Counter[GmmSet]:
+    return Counter(source.gmm_set for _, source in model.chosen(CRUSTAL_KINDS))
 
 
 def _largest_first(parts: Iterable[ChangePart]) -> tuple[ChangePart, ...]:
@@ -80,16 +80,16 @@ def change_by_fault(
     old, new = (rates_by_credit(each, lon, lat, at_level) for each in (base, model))
     total = float(sum(new.values(), np.zeros(1))[0] - sum(old.values(), np.zeros(1))[0])
 
-    earlier, later = _crustal_motions(base), _crustal_motions(model)
-    other_motion = bool(earlier and later and not earlier.keys() & later.keys() and not settings.gmm)
-    if other_motion:
+    earlier, later = _crustal_gmm_sets(base), _crustal_gmm_sets(model)
+    other_gmms = bool(earlier and later and not earlier.keys() & later.keys() and not settings.gmm)
+    if other_gmms:
         common = later.most_common(1)[0][0]
 
-        def motion_of(source: Source) -> GmmSet:
-            return common if source.kind in CRUSTAL_KINDS else source.motion
+        def gmm_set_of(source: Source) -> GmmSet:
+            return common if source.kind in CRUSTAL_KINDS else source.gmm_set
 
-        old = rates_by_credit(base, lon, lat, at_level, motion_of)
-        new = rates_by_credit(model, lon, lat, at_level, motion_of) if len(later) > 1 else new
+        old = rates_by_credit(base, lon, lat, at_level, gmm_set_of)
+        new = rates_by_credit(model, lon, lat, at_level, gmm_set_of) if len(later) > 1 else new
 
     # By slug, under its later name: a section may have been renamed.
     names = {credit.slug: credit.name for credit in (*old, *new)}
@@ -98,7 +98,7 @@ def change_by_fault(
         for credit, rate in rates.items():
             changes[credit.slug] += sign * float(rate[0])
     causes = [(slug, names[slug], change) for slug, change in changes.items()]
-    causes += [(*GROUND_MOTION, total - sum(changes.values()))] if other_motion else []
+    causes += [(*GROUND_MOTION, total - sum(changes.values()))] if other_gmms else []
 
     # Where the parts all but cancel, their ratio to the change in g is noise: the curve's slope stands in.
     slope = (before - float(level_at_rate(settings.levels, curves[0], 1.001 * target))) / (0.001 * target)

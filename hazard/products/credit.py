@@ -11,10 +11,10 @@ import numpy as np
 from hazard.calc.curves import ground_motion, hazard_curves
 from hazard.errors import HazardError
 from hazard.geo.sites import Sites
-from hazard.gmm.mix import GmmSet
 from hazard.model import SourceModel
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source
+from hazard.sources.gmm_set import GmmSet
 from hazard.sources.rupture_set import RuptureSet
 
 # These kinds are stored as several branches of one thing, and are credited whole.
@@ -74,13 +74,13 @@ def rates_by_credit(
     lon: float,
     lat: float,
     settings: Settings,
-    motion_of: Callable[[Source], GmmSet] = lambda source: source.motion,
+    gmm_set_of: Callable[[Source], GmmSet] = lambda source: source.gmm_set,
 ) -> dict[Credit, np.ndarray]:
     """Return each fault's part of the site's hazard curve."""
     period = one_measure(settings)
     curves: dict[Credit, np.ndarray] = defaultdict(lambda: np.zeros(len(settings.levels)))
     for source, batch, credits in credited(model, lon, lat, settings):
-        rates = batch.rates[:, None] * motion_of(source).exceedance(batch.scenario, period, settings)
+        rates = batch.rates[:, None] * gmm_set_of(source).exceedance(batch.scenario, period, settings)
         sums = np.column_stack([np.bincount(batch.nearest, column, len(credits)) for column in rates.T])
         for index in np.flatnonzero(sums[:, 0]):
             curves[credits[index]] += sums[index]

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from hazard.calc.curves import DEFAULTS, ground_motion, hazard_curves, target_rate
 from hazard.errors import HazardError
 from hazard.geo.sites import Sites
-from hazard.gmm.mix import survival
 from hazard.model import SourceModel
 from hazard.products.credit import Credit, credited, level_on, one_measure, site_curve
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures
+from hazard.sources.gmm_set import survival
 
 # Bins hold their lower edge. Distance is Rrup; the last bin of each kind is open, as is the first epsilon.
 MAGNITUDE_EDGES = np.round(np.append(0.0, np.arange(5.0, 9.5, 0.2)), 1)
@@ -112,7 +112,7 @@ def deaggregate(
     for source, batch, credits in credited(model, lon, lat, settings):
         magnitude, distance, size = _sizes(batch)
         sums = np.zeros((len(credits), 4))
-        for weight, ln_median, sigma in source.motion.predictions(batch.scenario, period, settings):
+        for weight, ln_median, sigma in source.gmm_set.predictions(batch.scenario, period, settings):
             epsilon = np.broadcast_to((np.log(level) - ln_median) / sigma, size.shape)
             rates = weight * batch.rates * survival(epsilon, settings.truncation)
             index = size * SHAPE[2] + np.searchsorted(EPSILON_EDGES, epsilon, "right") - 1
@@ -157,7 +157,7 @@ def _modes(model: SourceModel, sites: Sites, levels: np.ndarray, settings: Setti
         for owners, batch in source.ruptures_at(sites, settings):
             chances = sum(
                 share * survival((ln_levels[owners] - ln_median) / sigma, settings.truncation)
-                for share, ln_median, sigma in source.motion.predictions(batch.scenario, period, settings)
+                for share, ln_median, sigma in source.gmm_set.predictions(batch.scenario, period, settings)
             )
             magnitude, distance, size = _sizes(batch)
             index, rates = owners * SHAPE[0] * SHAPE[1] + size, weight * batch.rates * chances

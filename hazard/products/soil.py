@@ -93,8 +93,8 @@ def soil_motion(
 
 
 def _names(model: SourceModel, settings: Settings) -> set[str]:
-    motions = (source.motion for _, source in model.chosen(settings.kinds))
-    return {settings.gmm} if settings.gmm else {n for each in motions for n in each.models + each.pga_models}
+    gmm_sets = (source.gmm_set for _, source in model.chosen(settings.kinds))
+    return {settings.gmm} if settings.gmm else {n for each in gmm_sets for n in each.models + each.pga_models}
 
 
 def has_site_terms(model: SourceModel, settings: Settings) -> bool:

@@ -8,7 +8,6 @@ import numpy as np
 
 from hazard.errors import HazardError
 from hazard.geo.sites import Sites
-from hazard.gmm.mix import GmmSet
 from hazard.products.rates import LEAST
 from hazard.recipes import strain_zone
 from hazard.recipes.checks import ANDERSON_FORMS, check_form
@@ -16,6 +15,7 @@ from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.seismicity import anderson
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
+from hazard.sources.gmm_set import GmmSet
 
 FORM = "exponential"
 MAX_MAGNITUDE = 8.0  # he allows none larger than the 1857 earthquake
@@ -42,7 +42,7 @@ class RateSource(Source):
     moment_rate: float
     magnitudes: np.ndarray
     rates: np.ndarray
-    motion: GmmSet = NoMotion("no ground motion", (), 0.0)  # noqa: RUF009
+    gmm_set: GmmSet = NoMotion("no ground motion", (), 0.0)  # noqa: RUF009
 
     @cached_property
     def digest(self) -> str:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hazard.gmm.mix import GmmSet
 from hazard.mfd.scaling import interface_length
 from hazard.records import SourceRecord
 from hazard.sources import interface
+from hazard.sources.gmm_set import GmmSet
 from hazard.sources.interface import Earthquake, InterfaceSource
 
 REACH = 1000.0
@@ -30,8 +30,8 @@ def one_earthquake(record: SourceRecord) -> InterfaceSource:
         cuts = interface.whole_cuts(marks)
         strips = len(cuts) - 1
     earthquake = Earthquake(float(p["magnitude"]), p["rate"] * record.weight, 0, len(cuts) - 1, strips)
-    motion = GREAT_INTERFACE if earthquake.magnitude > GREAT_ABOVE else INTERFACE
-    return InterfaceSource(record.slug, record.name, record.kind, motion, upper, lower, cuts, (earthquake,))
+    gmm_set = GREAT_INTERFACE if earthquake.magnitude > GREAT_ABOVE else INTERFACE
+    return InterfaceSource(record.slug, record.name, record.kind, gmm_set, upper, lower, cuts, (earthquake,))
 
 
 def many_earthquakes(record: SourceRecord) -> InterfaceSource:

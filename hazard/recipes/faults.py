@@ -240,7 +240,7 @@ def as_sources(rules: Rules, record: SourceRecord, faults: Sequence[Fault]) -> l
     sources: list[FaultSource] = []
     for fault in faults:
         branches = rules.of_class(fault.branches, fault.fault_class)
-        motion = rules.extensional if fault.extensional else rules.crustal
+        gmm_set = rules.extensional if fault.extensional else rules.crustal
         surface = Surface(fault.panels, fault.seismogenic_depth)
         for rake, share in fault.styles.items():
             weighted = [branch._replace(weight=branch.weight * share * record.weight) for branch in branches]
@@ -249,7 +249,7 @@ def as_sources(rules: Rules, record: SourceRecord, faults: Sequence[Fault]) -> l
                 place = (fault.sections, fault.boundaries)
                 sources.append(
                     FaultSource(
-                        slug, record.name, motion, surface, rake, earthquakes, *place, kind=record.kind
+                        slug, record.name, gmm_set, surface, rake, earthquakes, *place, kind=record.kind
                     )
                 )
     return sources

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from hazard.geo.traces import arc_distances, unit_vectors
-from hazard.gmm.mix import GmmSet
 from hazard.recipes import cascadia, class_b, faults, strain_zone
 from hazard.recipes.checks import check_form
 from hazard.recipes.rules import Rules
 from hazard.recipes.spans import stretch
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.base import Source
+from hazard.sources.gmm_set import GmmSet
 from hazard.sources.grid import GridSource
 
 FAULT_FORMS = ("fault", "fault-tree", class_b.FORM)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hazard.calc.rupture_classes import mechanism
+from hazard.gmm.nga import mechanism
 from hazard.mfd.scaling import RELATIONS
 from hazard.recipes import class_b, spans, styles
 from hazard.recipes.faults import Fault, as_sources
@@ -172,7 +172,7 @@ def _dip_classes(
 ) -> set[tuple[bool, bool]]:
     """The models see the mean dip of a whole rupture."""
     sources = as_sources(trial.rules, record, [fault for fault in faults if slug in fault.sections])
-    dips = [source.surface.dip for source in sources if {"AS97", "CB03"} & set(source.motion.models)]
+    dips = [source.surface.dip for source in sources if {"AS97", "CB03"} & set(source.gmm_set.models)]
     return {(dip < 45, dip <= 70) for dip in dips}
 
 

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from hazard.gmm.mix import GmmSet
 from hazard.mfd.distributions import Shares, Spread, exponential
 from hazard.mfd.scaling import rupture_length
 from hazard.recipes.forms import build_sources
 from hazard.recipes.rules import MIN_EXPONENTIAL, Rules
 from hazard.settings import FIRM_ROCK
+from hazard.sources.gmm_set import GmmSet
 
 B_VALUE = 0.8
 MODELS = ("BJF97", "Sadigh97", "AS97", "CB03")

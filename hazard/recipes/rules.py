@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hazard.gmm.mix import GmmSet
 from hazard.mfd.distributions import Shares, Spread
 from hazard.mfd.moment import moment
 from hazard.mfd.scaling import magnitude_from_area, relation_at
 from hazard.sources.fault import Earthquake
+from hazard.sources.gmm_set import GmmSet
 
 CHARACTERISTIC, FLOATING, GUTENBERG_RICHTER = SHAPES = ("characteristic", "floating", "gutenberg-richter")
 MIN_EXPONENTIAL = 6.5  # a fault's Gutenberg-Richter earthquakes start here; up to it, it has none

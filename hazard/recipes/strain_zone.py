@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hazard.geo.traces import polygon_area
-from hazard.gmm.mix import GmmSet
+from hazard.recipes.custom import area_source
 from hazard.records import SourceRecord
 from hazard.seismicity import anderson
-from hazard.sources.custom import area_source
+from hazard.sources.gmm_set import GmmSet
 from hazard.sources.grid import GridSource
 
 FORM = "strain-zone"
@@ -27,13 +27,13 @@ def magnitude_rates(record: SourceRecord) -> tuple[np.ndarray, np.ndarray]:
     return anderson.binned_rates(spent, p["b"], p["min_magnitude"], p["max_magnitude"])
 
 
-def as_source(record: SourceRecord, motion: GmmSet) -> GridSource:
+def as_source(record: SourceRecord, gmm_set: GmmSet) -> GridSource:
     """Spread the earthquakes evenly over cells that rupture as the recipe's background does."""
     border, spacing = record.parameters["border"], WIDEST_SPACING
     while polygon_area(border) < FEWEST_CELLS * (100 * spacing) ** 2:
         spacing /= 2
     magnitudes, rates = magnitude_rates(record)
-    points = area_source(record.name, border, magnitudes, rates, motion.models, spacing=spacing)
+    points = area_source(record.name, border, magnitudes, rates, gmm_set.models, spacing=spacing)
     assert isinstance(points, GridSource)
     tops = np.where(magnitudes < 6.5, 5.0, 1.0)
-    return replace(points, slug=record.slug, kind=record.kind, motion=motion, tops=tops, finite=True)
+    return replace(points, slug=record.slug, kind=record.kind, gmm_set=gmm_set, tops=tops, finite=True)

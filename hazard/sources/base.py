@@ -11,8 +11,8 @@ import numpy as np
 from hazard.geo.sites import Sites
 from hazard.geo.traces import EARTH_RADIUS
 from hazard.gmm import Scenario
-from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
+from hazard.sources.gmm_set import GmmSet
 
 BATCH = 100_000
 
@@ -41,7 +41,7 @@ class Source(ABC):
     slug: str
     name: str
     kind: str
-    motion: GmmSet
+    gmm_set: GmmSet
 
     @property
     @abstractmethod
@@ -78,7 +78,7 @@ class Source(ABC):
         for index in np.flatnonzero(self.reaches(sites, settings)):
             for batch in self.ruptures(sites.lons[index], sites.lats[index], settings):
                 for imt, period in enumerate(settings.periods):
-                    chances = self.motion.exceedance(batch.scenario, period, settings)
+                    chances = self.gmm_set.exceedance(batch.scenario, period, settings)
                     out[index, imt] += weight * np.einsum("r,rl->l", batch.rates, chances)
 
     def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:

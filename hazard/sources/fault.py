@@ -15,9 +15,9 @@ from hazard.geo.surface import Surface
 from hazard.geo.traces import unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
 from hazard.sources.base import BATCH, Ruptures, Source, digest_of, within
+from hazard.sources.gmm_set import GmmSet
 
 SIGHTINGS = 16_384  # rows measured at a time; they stay in the processor's cache
 
@@ -50,7 +50,7 @@ class FaultSource(Source):
 
     slug: str
     name: str
-    motion: GmmSet
+    gmm_set: GmmSet
     surface: Surface
     rake: float
     earthquakes: Sequence[Earthquake]
@@ -62,7 +62,9 @@ class FaultSource(Source):
     @cached_property
     def digest(self) -> str:
         shape = (float(self.rake), float(self.step), *self.surface.key)
-        return digest_of("fault", self.kind, self.motion.key, *shape, np.array(self.earthquakes, dtype=float))
+        return digest_of(
+            "fault", self.kind, self.gmm_set.key, *shape, np.array(self.earthquakes, dtype=float)
+        )
 
     @cached_property
     def _sizes(self) -> np.ndarray:
@@ -105,7 +107,7 @@ class FaultSource(Source):
         vector = unit_vectors(lon, lat)
         for rows in self._places():
             measured = self.surface.distances(vector, rows[:, 2:4], rows[:, 4:])
-            near = measured.rjb <= self.motion.max_distance(settings)
+            near = measured.rjb <= self.gmm_set.max_distance(settings)
             if near.any():
                 magnitudes, rates, _, _, upper, lower = rows[near].T
                 *distances, nearest = (values[near] for values in measured)
@@ -114,7 +116,7 @@ class FaultSource(Source):
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self.surface.cap
-        return within(sites, centre, radius + self.motion.max_distance(settings))
+        return within(sites, centre, radius + self.gmm_set.max_distance(settings))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is None:
@@ -154,7 +156,7 @@ class FaultSource(Source):
         lengths, counts = self._groups[:2]
         room = SIGHTINGS + int(counts.sum())
         rows, groups = np.empty((room, 6), np.float32), np.empty(room, np.int32)
-        stops, reach = np.empty(near.size, np.intp), float(self.motion.max_distance(settings))
+        stops, reach = np.empty(near.size, np.intp), float(self.gmm_set.max_distance(settings))
         surface = self.surface.segments, self.surface.seismogenic_depth
         while near.size:
             done = kernels.measure_fault(
@@ -178,7 +180,7 @@ class FaultSource(Source):
             return
         if self._style is None or settings.truncation == 0:  # a table would smear the steps of a median
             self.add_plain(out, sites, settings, weight)
-        elif table := tables.rupture_table(self.motion, settings, self._style):
+        elif table := tables.rupture_table(self.gmm_set, settings, self._style):
             for seen in self._sightings(sites, near, settings):
                 table.add(out, seen, *self._groups_at_nodes, weight)
         else:

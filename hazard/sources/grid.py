@@ -14,10 +14,10 @@ from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten
 from hazard.geo.traces import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.gmm.mix import GmmSet
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of, within
+from hazard.sources.gmm_set import GmmSet
 
 FINITE_FROM = 6.0
 CRUST_DEPTH = 14.0  # only the NGA-West2 models ask for a width; this is the limit that UCERF3's grid has
@@ -68,7 +68,7 @@ class GridSource(Source):
     slug: str
     name: str
     kind: str
-    motion: GmmSet
+    gmm_set: GmmSet
     lons: np.ndarray
     lats: np.ndarray
     cell_rates: np.ndarray
@@ -82,7 +82,7 @@ class GridSource(Source):
 
     @cached_property
     def _earthquakes(self) -> str:
-        return digest_of(self.motion.key, self.magnitudes, self.rates, self.tops, self.finite, self.slab)
+        return digest_of(self.gmm_set.key, self.magnitudes, self.rates, self.tops, self.finite, self.slab)
 
     @cached_property
     def digest(self) -> str:
@@ -135,7 +135,7 @@ class GridSource(Source):
 
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
         cells, vector = self._cells, unit_vectors(lon, lat)
-        near = arc_distances(cells.frames[:, 0], vector) <= self.motion.max_distance(settings)
+        near = arc_distances(cells.frames[:, 0], vector) <= self.gmm_set.max_distance(settings)
         along, across = flatten(cells.frames[near], vector)
         cell_rates, counts = cells.rates[near], cells.counts[near]
         for index, length in enumerate(self._lengths(settings)[: counts.max(initial=0)]):
@@ -148,7 +148,7 @@ class GridSource(Source):
 
     def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
         """Cells in one ring about a site are merged, at their rate-weighted mean distance."""
-        cells, reach = self._cells, self.motion.max_distance(settings)
+        cells, reach = self._cells, self.gmm_set.max_distance(settings)
         near, rings = self.reaches(sites, settings).nonzero()[0], int(ring(reach)) + 2
         for chunk in np.array_split(near, len(near) // 64 + 1):
             cosines = sites.vectors[chunk] @ cells.frames[:, 0].T
@@ -169,7 +169,7 @@ class GridSource(Source):
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self._cap
-        return within(sites, centre, radius + self.motion.max_distance(settings))
+        return within(sites, centre, radius + self.gmm_set.max_distance(settings))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:
@@ -178,12 +178,12 @@ class GridSource(Source):
         return self.magnitudes, self.rates * np.cumsum(by_count[::-1])[::-1][1:]
 
     def _table(self, settings: Settings, oriented: bool) -> np.ndarray:
-        nodes = tables.distance_nodes(self.motion.max_distance(settings))
+        nodes = tables.distance_nodes(self.gmm_set.max_distance(settings))
         table = tables.aligned_zeros(len(self.magnitudes), len(nodes), tables.columns(settings))
         total = np.zeros(())
         for index, length in enumerate(self._lengths(settings)):
             scenario = self._scenario(index, nodes if oriented or not length else mean_rjb(nodes, length))
-            predict = partial(self.motion.predictions, scenario, settings=settings)
+            predict = partial(self.gmm_set.predictions, scenario, settings=settings)
             rows = tables.chances(predict, nodes.shape, settings)
             total = rows * self.rates[index] + (0 if oriented else total)
             table[index, :, : rows.shape[1]] = total
@@ -207,7 +207,7 @@ class GridSource(Source):
             return
         from hazard.calc import kernels
 
-        lengths, reach = self._lengths(settings), float(self.motion.max_distance(settings))
+        lengths, reach = self._lengths(settings), float(self.gmm_set.max_distance(settings))
         oriented = self.strike is not None and bool(lengths.any())
         table = tables.remembered(
             settings, (self._earthquakes, oriented), lambda: self._table(settings, oriented)

@@ -15,9 +15,9 @@ from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten, frames_along
 from hazard.geo.traces import EARTH_RADIUS, arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
-from hazard.gmm.mix import GmmSet
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of, within
+from hazard.sources.gmm_set import GmmSet
 
 FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
 FLOATING_STEP = 10.0
@@ -93,7 +93,7 @@ class InterfaceSource(Source):
     slug: str
     name: str
     kind: str
-    motion: GmmSet
+    gmm_set: GmmSet
     upper: np.ndarray
     lower: np.ndarray
     cuts: np.ndarray
@@ -102,7 +102,9 @@ class InterfaceSource(Source):
     @cached_property
     def digest(self) -> str:
         surface = self.upper, self.lower, self.cuts
-        return digest_of("interface", self.kind, self.motion.key, *surface, np.array(self.earthquakes, float))
+        return digest_of(
+            "interface", self.kind, self.gmm_set.key, *surface, np.array(self.earthquakes, float)
+        )
 
     @cached_property
     def _strips(self) -> Strips:
@@ -160,13 +162,13 @@ class InterfaceSource(Source):
             distances = rjb[runs].min(axis=1), rrup[nearest], rx[nearest]
             rows.append(np.broadcast_arrays(rate / len(runs), magnitude, *distances))
         every = np.hstack(rows)
-        rates, *seen = every[:, every[2] <= self.motion.max_distance(settings)]
+        rates, *seen = every[:, every[2] <= self.gmm_set.max_distance(settings)]
         if len(rates):
             yield Ruptures(rates, self._scenario(*seen))
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self._cap
-        return within(sites, centre, radius + self.motion.max_distance(settings))
+        return within(sites, centre, radius + self.gmm_set.max_distance(settings))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:
@@ -178,7 +180,7 @@ class InterfaceSource(Source):
         from hazard.calc.interface_kernel import measure
 
         near, places = self.reaches(sites, settings).nonzero()[0], np.array(list(self._groups))
-        reach = float(self.motion.max_distance(settings))
+        reach = float(self.gmm_set.max_distance(settings))
         for start in range(0, len(near), SITES_AT_ONCE):
             some = near[start : start + SITES_AT_ONCE]
             stops, rows, groups = measure(sites.vectors[some], *self._strips, places, reach, EARTH_RADIUS)
@@ -197,7 +199,7 @@ class InterfaceSource(Source):
         style = tables.Style(RAKE, self._plane[0], FOCAL_DEPTH)
         if settings.truncation == 0:  # a table would smear the steps of a median
             self.add_plain(out, sites, settings, weight)
-        elif table := tables.rupture_table(self.motion, settings, style):
+        elif table := tables.rupture_table(self.gmm_set, settings, style):
             groups = tables.groups_at_nodes(self._groups.values())
             for seen in self._sightings(sites, settings):
                 table.add(out, seen, *groups, weight)

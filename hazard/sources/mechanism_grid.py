@@ -10,12 +10,12 @@ from hazard.geo.sites import Sites
 from hazard.geo.subsections import near_any
 from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.gmm import Scenario
-from hazard.gmm.mix import GmmSet
-from hazard.gmm.nga_mix import MOTION, is_smooth, scenario_of
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
+from hazard.sources.gmm_set import NGA_WEST2, GmmSet, is_smooth
 from hazard.sources.grid import FINITE_FROM, mean_rjb, ring
+from hazard.sources.solution import scenario_of
 
 # Strike-slip; reverse on the footwall and the hanging wall; normal on each.
 RAKES = np.array([0.0, 90.0, 90.0, -90.0, -90.0])
@@ -69,12 +69,12 @@ class MechanismGrid(Source):
     magnitudes: np.ndarray
     rates: np.ndarray
     shares: np.ndarray
-    motion: GmmSet = MOTION
+    gmm_set: GmmSet = NGA_WEST2
 
     @cached_property
     def digest(self) -> str:
         cells = (self.lons, self.lats, self.magnitudes, self.rates, self.shares)
-        return digest_of("mechanism-grid", self.kind, self.motion.key, *cells)
+        return digest_of("mechanism-grid", self.kind, self.gmm_set.key, *cells)
 
     @cached_property
     def _vectors(self) -> np.ndarray:
@@ -86,7 +86,7 @@ class MechanismGrid(Source):
 
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
         distances = arc_distances(self._vectors, unit_vectors(lon, lat))
-        cells = np.flatnonzero(distances <= self.motion.max_distance(settings))
+        cells = np.flatnonzero(distances <= self.gmm_set.max_distance(settings))
         for start in range(0, len(cells), CELLS_IN_BATCH):
             batch = cells[start : start + CELLS_IN_BATCH]
             rates = np.einsum("cm,cs,sk->cmk", self.rates[batch], self.shares[batch], PORTIONS).ravel()
@@ -97,7 +97,7 @@ class MechanismGrid(Source):
         totals = self.rates.sum(axis=1)
         for site, vector in enumerate(sites.vectors):
             distances = arc_distances(self._vectors, vector)
-            cells = np.flatnonzero((distances <= self.motion.max_distance(settings)) & (totals > 0))
+            cells = np.flatnonzero((distances <= self.gmm_set.max_distance(settings)) & (totals > 0))
             if not len(cells):
                 continue
             cells = cells[np.argsort(distances[cells])]
@@ -110,7 +110,7 @@ class MechanismGrid(Source):
             yield np.full(len(rates), site), Ruptures(rates, scenario)
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        return near_any(self._vectors, sites.vectors, np.array(self.motion.max_distance(settings)))
+        return near_any(self._vectors, sites.vectors, np.array(self.gmm_set.max_distance(settings)))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:

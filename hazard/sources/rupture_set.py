@@ -7,16 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hazard.calc.rupture_classes import MAGNITUDE
 from hazard.geo.sites import Sites
 from hazard.geo.subsections import NUMBER_MASK, ordering_keys
-from hazard.gmm.mix import GmmSet
-from hazard.gmm.nga_mix import MOTION, is_nga, is_smooth, scenario_of
-from hazard.recipes.ucerf3.constraints import Fit
 from hazard.records import Section
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.solution import EditedSolution, Solution
+from hazard.sources.fit import Fit
+from hazard.sources.gmm_set import NGA_WEST2, GmmSet, is_nga, is_smooth
+from hazard.sources.solution import MAGNITUDE, EditedSolution, Solution, scenario_of
 
 if TYPE_CHECKING:
     from hazard.calc.rupture_sets import ClassedRuptures
@@ -38,14 +36,14 @@ class RuptureSet(Source):
     solution: Solution
     lies_on: Mapping[str, np.ndarray]
     credited: np.ndarray
-    motion: GmmSet = MOTION
+    gmm_set: GmmSet = NGA_WEST2
     names: Mapping[str, str] = field(default_factory=dict)
     fit: Fit | None = None
     _last_difference: dict[str, list["ClassedRuptures"]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def digest(self) -> str:
-        return digest_of("rupture-set", self.kind, self.motion.key, self.weight, self.solution.digest)
+        return digest_of("rupture-set", self.kind, self.gmm_set.key, self.weight, self.solution.digest)
 
     @cached_property
     def rates(self) -> np.ndarray:
@@ -59,7 +57,7 @@ class RuptureSet(Source):
         rjb, rrup, rx = self.solution.subsections.distances(lon, lat)
         least_rjb = tree.over_ruptures(np.minimum, rjb)
         nearest = tree.over_ruptures(np.minimum, ordering_keys(rrup)) & NUMBER_MASK
-        counted = np.flatnonzero((least_rjb <= self.motion.max_distance(settings)) & (self.rates > 0))
+        counted = np.flatnonzero((least_rjb <= self.gmm_set.max_distance(settings)) & (self.rates > 0))
         for start in range(0, len(counted), BATCH):
             batch = counted[start : start + BATCH]
             at = nearest[batch]
@@ -75,7 +73,7 @@ class RuptureSet(Source):
             yield np.full(len(rates), site), Ruptures(rates, scenario_of(table, rjb, rrup, rx))
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        return self.solution.subsections.reach(sites.vectors, self.motion.max_distance(settings))
+        return self.solution.subsections.reach(sites.vectors, self.gmm_set.max_distance(settings))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         counted = self.rates > 0
@@ -102,7 +100,7 @@ class RuptureSet(Source):
     def differs_at(self, earlier: Source, sites: Sites, settings: Settings) -> np.ndarray:
         differs = np.zeros(len(sites), bool)
         for part in self._difference(earlier):
-            differs |= part.subsections.reach(sites.vectors, self.motion.max_distance(settings))
+            differs |= part.subsections.reach(sites.vectors, self.gmm_set.max_distance(settings))
         return differs
 
     @cached_property
@@ -138,4 +136,6 @@ def _same_ruptures(one: Solution, other: Solution) -> np.ndarray:
         return np.zeros(0, int)
     # A retired subsection has no panels, so this also finds every rupture that only one of the two cuts.
     moved = published.tree.over_ruptures(np.logical_or, one.subsections.differing(other.subsections))
-    return np.flatnonzero(~moved & one.classes.alike(other.classes, len(moved)))
+    from hazard.calc.rupture_classes import rupture_classes
+
+    return np.flatnonzero(~moved & rupture_classes(one).alike(rupture_classes(other), len(moved)))

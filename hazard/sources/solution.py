@@ -1,18 +1,22 @@
 """Ruptures over subsections with their rates: what UCERF3 calls a fault system solution."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from hazard.calc.rupture_classes import MAGNITUDE, SHARES, Classes, local_shares
 from hazard.geo.subsections import Stretches, Subsections
+from hazard.geo.surface import SEISMOGENIC_DEPTH
+from hazard.gmm.base import Scenario, Values
 from hazard.mfd.moment import RIGIDITY, moment
 from hazard.records import SourceRecord
 from hazard.sources.base import digest_of
 from hazard.sources.rupture_tree import RuptureTree
 
+# The rows of a table of ruptures.
+MAGNITUDE, RAKE, DIP, WIDTH, TOP = range(5)
 RUPTURE_ARRAYS = ("magnitude", "rake", "dip", "width", "top")
 STRETCH_ARRAYS = ("points", "point_count", "upper_depth", "lower_depth", "dip", "dip_azimuth", "aseismicity")
 
@@ -31,14 +35,6 @@ class Solution:
         tree, subsections = self.tree, self.subsections
         nodes = (tree.parent, tree.subsection, tree.leaf)
         return digest_of(subsections.owner, subsections.panels, *nodes, self.table, self.rates)
-
-    @cached_property
-    def shares(self) -> np.ndarray:
-        return local_shares(self.tree, self.table[MAGNITUDE], self.rates, self.subsections.count)
-
-    @cached_property
-    def classes(self) -> Classes:
-        return Classes.of(self.table, self.shares)
 
     @cached_property
     def slips(self) -> np.ndarray:
@@ -62,19 +58,6 @@ class EditedSolution(Solution):
 
     published: Solution
 
-    @cached_property
-    def classes(self) -> Classes:
-        published, count = self.published, len(self.published.rates)
-        shares = self.shares[:count]
-        # A rupture that has come to carry much more of a fault's earthquakes needs a finer class.
-        finer = np.digitize(shares / 1.5, SHARES) > np.digitize(published.shares, SHARES)
-        moved = np.flatnonzero(finer | (self.table[:, :count] != published.table).any(axis=0))
-        moved = np.r_[moved, np.arange(count, len(self.rates))]
-        if not len(moved):
-            return published.classes
-        new = Classes.of(self.table[:, moved], self.shares[moved])
-        return published.classes.followed_by(new, moved, len(self.rates))
-
 
 def published_stretches(record: SourceRecord) -> Stretches:
     arrays = {name: record.arrays[f"subsection_{name}"] for name in STRETCH_ARRAYS}
@@ -95,3 +78,25 @@ def published_solution(record: SourceRecord) -> Solution:
         arrays["rate"].astype(float),
     )
     return _in_use.setdefault(solution.digest, solution)
+
+
+def scenario_of(table: Iterable[np.ndarray], rjb: np.ndarray, rrup: np.ndarray, rx: np.ndarray) -> Scenario:
+    """From rows of magnitude, rake, dip, width and top. The last two fields serve the older models."""
+    magnitude, rake, dip, width, ztor = table
+    return Scenario(
+        magnitude=magnitude,
+        rake=rake,
+        dip=dip,
+        width=width,
+        ztor=ztor,
+        zhyp=mid_depth(dip, width, ztor),
+        rjb=rjb,
+        rrup=rrup,
+        rx=rx,
+        rseis=np.maximum(rrup, np.hypot(rjb, SEISMOGENIC_DEPTH)),
+        hanging_wall=np.multiply(rx > 0, rjb <= rx, dtype=float),
+    )
+
+
+def mid_depth(dip: Values, width: Values, ztor: Values) -> Values:
+    return ztor + width * np.sin(np.radians(dip)) / 2

@@ -137,7 +137,7 @@ def test_cumulative_rates_count_the_ruptures_that_touch_a_section(v1996):
         hazard.cumulative_rates(v1996.model, section="raymnd")
 
 
-@pytest.mark.parametrize("file", ["gmm/bjf97.csv", "sources/kernels.py"])
+@pytest.mark.parametrize("file", ["gmm/bjf97.csv", "calc/kernels.py"])
 def test_the_method_changes_with_any_coefficient_or_code(tmp_path, file):
     copy = shutil.copytree(ROOT / "hazard", tmp_path / "hazard", ignore=shutil.ignore_patterns("__pycache__"))
     assert fingerprint(copy) == hazard.METHOD

@@ -2,60 +2,17 @@
 
 import csv
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from hazard.calc.rupture_classes import MAGNITUDE
-from hazard.sources.solution import Solution
+from hazard.sources.fit import LargeRuptures, Site
+from hazard.sources.solution import MAGNITUDE, Solution
 
 PARKFIELD = "san-andreas-parkfield"
 # UCERF3's published rates of large ruptures follow slip rate to about this power. Sigma is a share.
 LARGE_MAGNITUDES, LARGE_POWER, LARGE_SIGMA = (6.7, 7.0, 7.3, 7.6, 7.9), 0.9, 0.05
-
-
-class Site(NamedTuple):
-    """A paleoseismic site, with its measured yearly rate of earthquakes and the 16% and 84% points."""
-
-    name: str
-    section: str
-    subsection: int
-    rate: float
-    low: float
-    high: float
-
-    @property
-    def sigma(self) -> float:
-        return (self.high - self.low) / 2
-
-
-class LargeRuptures(NamedTuple):
-    """The yearly rate that a faster section should have of magnitude `least` or more, and its sigma."""
-
-    subsections: np.ndarray
-    least: float
-    rate: float
-    sigma: float
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The aims of a fit. Rates at the `sites`, at `parkfield` and by magnitude are to stay as `before`.
-
-    By subsection: `targets` are slip rates in mm/yr, 0 where it is gone; `edited` marks those that a curator
-    changed; and those with the same number in `groups` have their mean slip rate held together.
-    """
-
-    before: Solution
-    targets: np.ndarray
-    edited: np.ndarray
-    groups: np.ndarray
-    sites: tuple[Site, ...]
-    parkfield: range
-    large: tuple[LargeRuptures, ...]
 
 
 def _table(name: str) -> list[dict[str, str]]:

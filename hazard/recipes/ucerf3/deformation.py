@@ -5,7 +5,7 @@ from dataclasses import replace
 import numba
 import numpy as np
 
-from hazard.calc.rupture_kernels import kernel
+from hazard.calc.compiled import kernel
 from hazard.recipes.ucerf3.priors import lowered
 from hazard.recipes.ucerf3.report import MISSED, some
 from hazard.records import Notice

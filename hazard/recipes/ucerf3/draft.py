@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazard.calc.rupture_classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 from hazard.geo.subsections import Piece, Stretches, Subsections
 from hazard.mfd import scaling
 from hazard.recipes.ucerf3 import constraints
@@ -14,8 +13,18 @@ from hazard.recipes.ucerf3.edits import SubsectionEdits
 from hazard.recipes.ucerf3.extension import LIMITS
 from hazard.recipes.ucerf3.report import fit_notices, some
 from hazard.records import Notice, Section, SourceRecord
+from hazard.sources.fit import Fit
 from hazard.sources.rupture_set import RuptureSet
-from hazard.sources.solution import EditedSolution, Solution, published_solution
+from hazard.sources.solution import (
+    DIP,
+    MAGNITUDE,
+    RAKE,
+    TOP,
+    WIDTH,
+    EditedSolution,
+    Solution,
+    published_solution,
+)
 
 MAX_RISE = 1.5  # of a section's modelled slip rate, over the rise of its recorded one
 
@@ -94,7 +103,7 @@ def _fitted(
 
     ranges = constraints.subsection_ranges(record.parameters["subsections"])
     parkfield = ranges.get(constraints.PARKFIELD, range(0))
-    fit = constraints.Fit(before, targets, edited, groups, constraints.sites_on(ranges), parkfield, large)
+    fit = Fit(before, targets, edited, groups, constraints.sites_on(ranges), parkfield, large)
     return replace(source, solution=replace(prior, rates=inversion.fitted_rates(prior, fit)), fit=fit), jumps
 
 

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazard.calc.rupture_classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.sources.rupture_tree import RuptureTree
-from hazard.sources.solution import EditedSolution
+from hazard.sources.solution import DIP, MAGNITUDE, RAKE, TOP, WIDTH, EditedSolution
 
 LIMITS = {DIP: (1.0, 90.0), WIDTH: (0.01, np.inf), TOP: (0.0, np.inf)}
 

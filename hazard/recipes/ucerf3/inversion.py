@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hazard.calc.rupture_classes import MAGNITUDE
-from hazard.calc.rupture_kernels import kernel
-from hazard.recipes.ucerf3.constraints import Fit, detection_chances, shares_above, site_rates
+from hazard.calc.compiled import kernel
+from hazard.recipes.ucerf3.constraints import detection_chances, shares_above, site_rates
+from hazard.sources.fit import Fit
 from hazard.sources.rupture_tree import RuptureTree
-from hazard.sources.solution import Solution
+from hazard.sources.solution import MAGNITUDE, Solution
 
 # The rows' sigmas, as shares of their targets. A paleoseismic site has its own.
 SUBSECTION_SIGMA, SECTION_SIGMA, MAGNITUDE_SIGMA, PARKFIELD_SIGMA = 0.03, 0.004, 0.1, 0.1

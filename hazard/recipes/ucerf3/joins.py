@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from hazard.calc.rupture_classes import MAGNITUDE
 from hazard.geo.subsections import Subsections
 from hazard.geo.traces import arc_distances
 from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.recipes.ucerf3.extension import extended
-from hazard.sources.solution import EditedSolution
+from hazard.sources.solution import MAGNITUDE, EditedSolution
 
 # The plausibility tests of Milner and others (2013), in km and degrees. Their Coulomb test is left out.
 MAX_JUMP = 5.0

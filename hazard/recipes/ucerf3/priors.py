@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hazard.calc.rupture_classes import RAKE
-from hazard.calc.rupture_kernels import kernel
+from hazard.calc.compiled import kernel
 from hazard.recipes.ucerf3.extension import extended
-from hazard.sources.solution import EditedSolution
+from hazard.sources.solution import RAKE, EditedSolution
 
 
 def lowered(solution: EditedSolution, ratios: np.ndarray, rakes: np.ndarray) -> EditedSolution:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from hazard.gmm.nga_mix import MOTION
 from hazard.recipes import class_b, recipe_2002
 from hazard.recipes.checks import ADJUSTMENTS, check_form
 from hazard.recipes.forms import build_sources
@@ -11,9 +10,10 @@ from hazard.recipes.ucerf3.draft import rupture_set
 from hazard.recipes.ucerf3.stored import FORMS, RUPTURE_SET
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.sources.base import Source
+from hazard.sources.gmm_set import NGA_WEST2
 from hazard.sources.mechanism_grid import MechanismGrid
 
-RULES = replace(recipe_2002.RULES, crustal=MOTION, extensional=MOTION)
+RULES = replace(recipe_2002.RULES, crustal=NGA_WEST2, extensional=NGA_WEST2)
 
 
 def may_join(record: SourceRecord) -> bool:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.model import SourceModel
-from hazard.recipes.ucerf3.constraints import Fit, site_rates
+from hazard.recipes.ucerf3.constraints import site_rates
 from hazard.records import Notice, Section
+from hazard.sources.fit import Fit
 from hazard.sources.rupture_set import RuptureSet
 
 # In percent, over both directions of the test in verification/edits.py, which holds these figures.

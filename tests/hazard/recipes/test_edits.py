@@ -234,7 +234,7 @@ def test_a_parentless_draft_fills_in_defaults_and_says_so(parentless, values, di
     draft = parentless.add("new", trace=TRACE, slip_rate=1.0, **values)
     source, width = draft.source("new"), 15 / math.sin(math.radians(dip))
     assert (source.surface.dip, source.surface.top, source.surface.width) == pytest.approx((dip, 0, width))
-    assert source.motion.models == ("BJF97", "Sadigh97", "AS97", "CB03")
+    assert source.gmm_set.models == ("BJF97", "Sadigh97", "AS97", "CB03")
     assert draft.moment_rate() == pytest.approx(3e10 * trace_length(TRACE) * width * 1e3)
     assert shown(draft, "new")[0] == pytest.approx(4.2 + math.log10(trace_length(TRACE) * width), abs=1e-3)
     assert [notice.message for notice in draft.model.notices] == list(draft.notices)

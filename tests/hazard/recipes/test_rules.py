@@ -68,14 +68,14 @@ def test_a_published_section_entered_anew_gets_its_published_source_but_for_roun
     names = ("trace", "dip", "rake", "upper_depth", "lower_depth", "slip_rate")
     anew = v2002.retire(slug).add("anew", **{name: getattr(section, name) for name in names})
     ours, theirs = anew.source("anew"), v2002.source(slug)
-    assert (ours.motion, ours.rake) == (theirs.motion, theirs.rake)
+    assert (ours.gmm_set, ours.rake) == (theirs.gmm_set, theirs.rake)
     assert anew.sections["anew"].magnitude == pytest.approx(section.magnitude, abs=0.05)
     widths = ours.surface.width / theirs.surface.width
     assert anew.moment_rate("anew") == pytest.approx(widths * v2002.moment_rate(slug), rel=1e-3)
 
 
 def test_only_the_extensional_region_has_sea99(v2002):
-    with_sea99 = {source.slug for source in v2002.model.sources if "SEA99" in source.motion.models}
+    with_sea99 = {source.slug for source in v2002.model.sources if "SEA99" in source.gmm_set.models}
     assert {"owens-valley", "background-extensional"} <= with_sea99
     assert not {"raymond", "background", "deep"} & with_sea99
 
@@ -85,7 +85,7 @@ def test_cascadia_s_weights(v1996, v2002):
         magnitudes, rates = hazard.cumulative_rates(draft.model, ["cascadia"])
         expected = [great / 500 + smaller / 150, great / 500]
         assert rates[np.isin(magnitudes, (8.3, 9.0))] == pytest.approx(expected, rel=1e-3)
-    assert v1996.source("cascadia-whole").motion.models == ("Youngs97",)
+    assert v1996.source("cascadia-whole").gmm_set.models == ("Youngs97",)
 
 
 @pytest.mark.parametrize(

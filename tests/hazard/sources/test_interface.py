@@ -11,7 +11,7 @@ from faultdb.published import cascadia
 from faultdb.published.tables import read_table
 from hazard import HazardError, Settings
 from hazard.gmm import Scenario, ground_motion_model
-from hazard.gmm.mix import survival
+from hazard.sources.gmm_set import survival
 from verification.base import MAP_RATES, motions_at
 
 SPHERE = Geod(a=6371.0072, b=6371.0072)

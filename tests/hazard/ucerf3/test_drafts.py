@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import hazard
-from hazard.calc.rupture_classes import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 from hazard.geo.traces import cut_trace
 from hazard.recipes import class_b
 from hazard.recipes.edits import apply_edit, merge_sources, split_sources
+from hazard.sources.solution import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 
 WEST, MIDDLE, EAST = slice(0, 6), slice(6, 10), slice(10, 14)
 MOVED = ((-118.55, 35.0), (-118.42, 34.88), (-118.25, 34.92))

@@ -9,11 +9,10 @@ import pytest
 from scipy.optimize import minimize
 
 import hazard
-from hazard.calc.rupture_classes import MAGNITUDE
 from hazard.recipes.budget import slip_steps
 from hazard.recipes.ucerf3 import inversion, priors, report
 from hazard.recipes.ucerf3.constraints import shares_above
-from hazard.sources.solution import EditedSolution
+from hazard.sources.solution import MAGNITUDE, EditedSolution
 from verification import edits, published
 
 MOJAVE = "san-andreas-mojave"

@@ -11,13 +11,13 @@ from hazard.errors import HazardError, known_name
 from hazard.geo.surface import Panel, Surface
 from hazard.geo.traces import Line
 from hazard.gmm import NAMES
-from hazard.gmm.mix import GmmSet
 from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE
 from hazard.recipes.checks import check_line, check_section
 from hazard.records import Section
 from hazard.settings import number
 from hazard.sources.base import Source
 from hazard.sources.fault import Earthquake, FaultSource
+from hazard.sources.gmm_set import GmmSet
 from hazard.sources.grid import GridSource
 
 REACH = 300.0
@@ -25,7 +25,7 @@ AREA_SIGMAS = np.linspace(-2, 2, 21)  # as the USGS samples them for the PEER ca
 MAX_CELLS = 4_000_000
 
 
-def _motion(gmm: str | Sequence[str]) -> GmmSet:
+def _gmm_set(gmm: str | Sequence[str]) -> GmmSet:
     names = tuple(known_name(name, NAMES, "ground-motion model") for name in np.atleast_1d(gmm).tolist())
     if not names:
         raise HazardError("give at least one ground-motion model")
@@ -82,8 +82,8 @@ def fault_source(
             down_dip = min(math.sqrt(area / aspect_ratio), width)
             earthquakes.append(Earthquake(magnitude, rate * share, area / down_dip, down_dip))
     surface, rake = Surface([Panel(trace, dip, top, width)]), 180 - (180 - rake) % 360
-    motion = _motion(gmm)
-    return FaultSource(section.slug, section.label, motion, surface, rake, tuple(earthquakes), step=step)
+    gmm_set = _gmm_set(gmm)
+    return FaultSource(section.slug, section.label, gmm_set, surface, rake, tuple(earthquakes), step=step)
 
 
 def area_source(
@@ -115,4 +115,4 @@ def area_source(
     areas = np.cos(np.radians(lats[inside]))
     cells = (lons[inside], lats[inside], areas / areas.sum(), np.full(len(areas), len(sizes)))
     depths = np.full(len(sizes), depth)
-    return GridSource(name, name, "zones", _motion(gmm), *cells, sizes, annual, depths, finite=False)
+    return GridSource(name, name, "zones", _gmm_set(gmm), *cells, sizes, annual, depths, finite=False)

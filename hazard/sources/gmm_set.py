@@ -1,13 +1,13 @@
 """A recipe's weighted mix of ground-motion models, and the chance that it exceeds a level."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hazard.errors import HazardError
-from hazard.gmm import GroundMotionModel, Scenario, ground_motion_model
-from hazard.gmm.base import PGA, Values, imt_name
+from hazard.gmm import GroundMotionModel, Scenario, epistemic, ground_motion_model
+from hazard.gmm.base import PGA, imt_name
 from hazard.settings import NAMED_SITES, Settings
 
 
@@ -18,7 +18,7 @@ class GmmSet:
     reach: km, horizontally, beyond which a rupture does not count.
     pga_models: used for PGA in place of `models`.
     sites: the only Vs30 values that the recipe is defined for; empty leaves it to the models.
-    branches: added epistemic branches, as (weight, shift of the ln median) for a scenario.
+    added_epistemic: whether each model has the three branches of `hazard.gmm.epistemic`.
     interface: whether its sources lie on a subduction interface.
     """
 
@@ -27,16 +27,19 @@ class GmmSet:
     reach: float
     pga_models: tuple[str, ...] = ()
     sites: tuple[float, ...] = ()
-    branches: Callable[[Scenario], Iterable[tuple[float, Values]]] | None = None
+    added_epistemic: bool = False
     interface: bool = False
 
     @property
     def key(self) -> tuple[object, ...]:
         """What identifies the mix in a digest."""
-        return (self.models, self.reach, self.pga_models, self.branches and self.branches.__name__)
+        return (self.models, self.reach, self.pga_models, "added_epistemic" if self.added_epistemic else None)
 
     def max_distance(self, settings: Settings) -> float:
         return self.reach if settings.max_distance is None else settings.max_distance
+
+    def has_branches(self, settings: Settings) -> bool:
+        return self.added_epistemic and not settings.gmm
 
     def _listed(self, period: float, settings: Settings) -> list[GroundMotionModel]:
         names = (settings.gmm,) if settings.gmm else (period == PGA and self.pga_models) or self.models
@@ -82,7 +85,7 @@ class GmmSet:
     ) -> Iterator[tuple[float, np.ndarray, np.ndarray]]:
         """Yield (weight, ln median, sigma) for every model and branch, at the settings' site."""
         scenario = at_site(scenario, settings)
-        branches = list(self.branches(scenario)) if self.branches and not settings.gmm else [(1.0, 0.0)]
+        branches = epistemic.branches(scenario) if self.has_branches(settings) else [(1.0, 0.0)]
         for weight, model in self.mix(period, settings):
             ln_median, sigma = model.predict(scenario, period)
             for share, shift in branches:
@@ -96,6 +99,18 @@ class GmmSet:
             epsilon = (ln_levels - ln_median[..., None]) / sigma[..., None]
             total = total + weight * survival(epsilon, settings.truncation)
         return total
+
+
+NGA_WEST2 = GmmSet("UCERF3", ("ASK14", "BSSA14", "CB14", "CY14"), reach=300.0, added_epistemic=True)
+
+
+def is_smooth(settings: Settings) -> bool:
+    """Whether the tuned path's interpolation holds: a low truncation makes the curves nearly steps."""
+    return settings.truncation is None or settings.truncation >= 1
+
+
+def is_nga(settings: Settings) -> bool:
+    return settings.gmm is None or settings.gmm in NGA_WEST2.models
 
 
 def at_site(scenario: Scenario, settings: Settings) -> Scenario:
