@@ -38,7 +38,7 @@ def _warm_up(version: str) -> None:
 
 def _whole_map(version: str, spacing: float) -> Cost:
     """From the records to the curves. Each map's levels differ a little, so each fills its own tables."""
-    recipe = catalog.read(version, published.ARCHIVES).recipe
+    recipe = catalog.find(version).recipe
     records, (lons, lats) = _records(version), _grid(spacing)
     settings = hazard.Settings(levels=(*LEVELS[:-1], LEVELS[-1] + next(_maps) / 1000))
     seconds, _ = cpu_seconds(

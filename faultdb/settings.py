@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "faultdb.curation",
     "faultdb.checks",
     "faultdb.runs",
+    "faultdb.published",
     "faultdb.faults",
     "faultdb.curation.apps.CurationSiteConfig",
     "django.contrib.auth",

@@ -18,6 +18,6 @@ def records(version: str) -> tuple[list[Section], list[SourceRecord]]:
 
 @cache
 def model(version: str) -> hazard.SourceModel:
-    if version == "ucerf3":
-        return hazard.mix([(0.5, model("fm3.1")), (0.5, model("fm3.2"))])
-    return hazard.build_model(catalog.read(version, ARCHIVES).recipe, *records(version))
+    if members := catalog.mixes().get(version):
+        return hazard.mix([(1 / len(members), model(member)) for member in members])
+    return hazard.build_model(catalog.find(version).recipe, *records(version))

@@ -18,7 +18,7 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange, fork
 from faultdb.products.areas import california, default_area
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import EASTERN_CALIFORNIA
+from faultdb.published.limits import EASTERN_CALIFORNIA
 from hazard.geo.traces import Trace
 from hazard.records import SourceRecord
 from hazard.seismicity.model_rates import background_by_cell

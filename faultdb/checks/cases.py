@@ -12,7 +12,8 @@ from faultdb.faults.models import Changeset, Revision
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, published_ancestor
 from faultdb.products.areas import california, default_area
-from faultdb.products.hazard_models import MIXES, HazardModel
+from faultdb.products.hazard_models import HazardModel
+from faultdb.published.catalog import members
 from hazard.geo.planes import share_inside
 from hazard.recipes import RATES_ONLY
 from hazard.records import Section
@@ -144,4 +145,4 @@ class Case:
 
 
 def find_states(name: str) -> tuple[State, ...]:
-    return tuple(map(find_state, MIXES.get(name.strip().lower(), (name,))))
+    return tuple(map(find_state, members(name)))

@@ -11,7 +11,8 @@ import numpy as np
 
 from faultdb.faults.models import Deformation, Lineage, StudySite
 from faultdb.faults.selectors.sections import revisions
-from faultdb.faults.selectors.states import State, find_state, loaded_ancestor
+from faultdb.faults.selectors.states import State
+from faultdb.published.selectors import field_data_state
 from hazard.geo.traces import Point, locate, points_at, segment_lengths, trace_length
 from hazard.records import Section
 
@@ -28,11 +29,6 @@ class Site:
     values: Mapping[str, Any]
 
 
-def evidence_state(state: State) -> State:
-    ancestor = loaded_ancestor(state)
-    return ancestor if ancestor and ancestor.version.slug == "fm3.2" else find_state("fm3.1")
-
-
 def _families() -> dict[str, set[str]]:
     """The sections that lineage joins, through any version."""
     families: dict[str, set[str]] = {}
@@ -45,7 +41,7 @@ def _families() -> dict[str, set[str]]:
 def sites_on(state: State, sections: Mapping[str, Section], kind: str) -> list[Site]:
     """A site goes to its own section, or to the nearest that lineage joins to it."""
     families, sites = _families(), []
-    rows = StudySite.objects.filter(evidence_state(state).includes(), kind=kind).select_related("section")
+    rows = StudySite.objects.filter(field_data_state(state).includes(), kind=kind).select_related("section")
     for row in rows:
         if row.location is None or row.section is None:
             continue
@@ -97,7 +93,7 @@ def net_slip_range(site: Site) -> tuple[float, float] | None:
 
 def deformation_rates(state: State) -> dict[str, dict[str, float]]:
     """By section and model, the mean slip rate along the published trace."""
-    published = evidence_state(state)
+    published = field_data_state(state)
     lengths = {r.section.slug: segment_lengths(r.trace_points or ()) for r in revisions(published)}
     found: dict[str, dict[str, float]] = defaultdict(dict)
     rows = Deformation.objects.filter(published.includes()).values_list(

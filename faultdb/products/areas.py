@@ -9,9 +9,11 @@ import shapely
 from django.contrib.gis.db.models import Extent
 
 from faultdb.errors import Refusal
-from faultdb.faults.models import Region, Revision
+from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import revisions
 from faultdb.products.hazard_models import HazardModel
+from faultdb.published.region import CALIFORNIA
+from faultdb.published.selectors import outline, region_of
 
 DEFAULT_SPACING = 0.05
 MAX_SITES = 500_000
@@ -26,11 +28,8 @@ LARGEST_AUTOMATIC_MAP = 40_000
 Box = tuple[float, float, float, float]
 
 
-@lru_cache(maxsize=1)
 def california() -> shapely.Geometry:
-    outline = shapely.from_wkb(bytes(Region.objects.get(slug="california").outline.wkb))
-    shapely.prepare(outline)
-    return outline
+    return outline(CALIFORNIA)
 
 
 def check_site(lon: float, lat: float) -> None:
@@ -138,8 +137,10 @@ def _own_box(subject: HazardModel) -> Box | None:
 
 
 def default_area(subject: HazardModel, spacing: float | None = None) -> Area:
-    """California for a published model and its drafts; for any other draft, a box round its own faults."""
-    box = None if subject.published() else _own_box(subject)
+    """The region of a published model and its drafts; for any other draft, a box round its own faults."""
+    box, region = None if subject.published() else _own_box(subject), region_of(subject.states[0])
+    if region != CALIFORNIA:
+        box = outline(region).bounds
     if spacing is None:
         spacing = DEFAULT_SPACING
         while box and (box[2] - box[0]) * (box[3] - box[1]) / spacing**2 > LARGEST_AUTOMATIC_MAP:
@@ -149,14 +150,14 @@ def default_area(subject: HazardModel, spacing: float | None = None) -> Area:
 
 def region_warnings(subject: HazardModel, points: np.ndarray) -> list[str]:
     """Beyond its region a model lacks sources, so its hazard there is too low."""
-    box = None if subject.published() else _own_box(subject)
-    region = shapely.box(*box) if box else california()
-    outside = points[~shapely.dwithin(region, shapely.points(points), REGION_MARGIN)]
+    box, region = None if subject.published() else _own_box(subject), region_of(subject.states[0])
+    covered = shapely.box(*box) if box else outline(region)
+    outside = points[~shapely.dwithin(covered, shapely.points(points), REGION_MARGIN)]
     if not len(outside):
         return []
     listed = "; ".join(f"{lon:g},{lat:g}" for lon, lat in outside[:3])
     which = f"Site {listed} is" if len(outside) == 1 else f"{len(outside)} sites (such as {listed}) are"
-    where = "the area of its faults" if box else "California"
+    where = "the area of its faults" if box else region.name
     return [
         f"{which} outside the region of {subject} ({where}). Sources there are missing: hazard is too low."
     ]

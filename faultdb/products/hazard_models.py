@@ -11,8 +11,7 @@ from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.sections import find_revision, revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
-
-MIXES = {"ucerf3": ("fm3.1", "fm3.2")}
+from faultdb.published import catalog
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class HazardModel:
 
     @classmethod
     def find(cls, name: str) -> "HazardModel":
-        return cls(tuple(map(find_state, MIXES.get(name.strip().lower(), (name,)))))
+        return cls(tuple(map(find_state, catalog.members(name))))
 
     @classmethod
     def from_changesets(cls, numbers: list[int]) -> "HazardModel":

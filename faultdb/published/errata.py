@@ -15,11 +15,10 @@ class Erratum:
     """`title` opens the changeset's reason. A store knows the erratum by it, so it never changes."""
 
     title: str
-    versions: tuple[str, ...]
     change: Callable[[Archives, State], Change]
 
 
-NORTH_COAST = "Erratum: Cascadia as in 2018, and the sources beyond the state's borders."
+NORTH_COAST_TITLE = "Erratum: Cascadia as in 2018, and the sources beyond the state's borders."
 NSHM18, NSHM23 = CitationRecord("petersen2020"), CitationRecord("field2024")
 
 # The two fault models have the same neighbours, which take seconds to read.
@@ -42,9 +41,9 @@ def _north_coast(archives: Archives, state: State) -> Change:
         for record in cascadia.sources_2018()
     ]
     return Change(
-        f"{NORTH_COAST} This corrects hazard, which was too low on the north coast and near the borders. "
-        "The Cascadia of the USGS's 2018 model supersedes that of 2002, and the faults and background of "
-        "the neighbouring states and Mexico are added from its 2023 model.",
+        f"{NORTH_COAST_TITLE} This corrects hazard, which was too low on the north coast and near the "
+        "borders. The Cascadia of the USGS's 2018 model supersedes that of 2002, and the faults and "
+        "background of the neighbouring states and Mexico are added from its 2023 model.",
         sources=(*interface, *_neighbours[archives]),
         retired_sources=tuple(
             slug for slug, cited in state.sources.items() if cited.source.kind == "cascadia"
@@ -53,5 +52,4 @@ def _north_coast(archives: Archives, state: State) -> Change:
     )
 
 
-# In the order of their release.
-ERRATA = (Erratum(NORTH_COAST, ("fm3.1", "fm3.2"), _north_coast),)
+NORTH_COAST = Erratum(NORTH_COAST_TITLE, _north_coast)

@@ -21,10 +21,11 @@ from faultdb.faults.services.changesets import append_changeset, as_geos, lock_h
 from faultdb.faults.services.drafts import create_version
 from faultdb.faults.signals import store_prepared
 from faultdb.local.servers import ensure_servers
-from faultdb.published import bibliography, catalog, region
+from faultdb.published import bibliography, catalog
 from faultdb.published.archives import Archives
-from faultdb.published.errata import ERRATA, Erratum
-from faultdb.published.records import PublishedModel
+from faultdb.published.catalog import PublishedModel
+from faultdb.published.errata import Erratum
+from faultdb.published.records import ModelData
 
 PREPARATION_LOCK = 0x7072657061
 ERRATUM_AUTHOR = "faultdb"
@@ -67,9 +68,9 @@ def unmigrated() -> bool:
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
-def missing_models() -> list[str]:
+def missing_models() -> list[PublishedModel]:
     loaded = set(Version.objects.filter(is_loaded=True).values_list("slug", flat=True))
-    return [slug for slug in catalog.SLUGS if slug not in loaded]
+    return [model for model in catalog.MODELS if model.slug not in loaded]
 
 
 @transaction.atomic
@@ -78,17 +79,18 @@ def load_published(archives: Archives) -> None:
     lock_history()
     if not (missing := missing_models()):
         return
-    if taken := Version.objects.filter(slug__in=missing).first():
+    if taken := Version.objects.filter(slug__in=[model.slug for model in missing]).first():
         raise Refusal(f"The published model {taken} cannot be loaded: a version of this store has its name.")
     create_roles()
-    if not Region.objects.filter(slug="california").exists():
-        Region.objects.create(slug="california", outline=as_geos(region.california(archives)))
+    for region in {model.region for model in missing}:
+        if not Region.objects.filter(slug=region.slug).exists():
+            Region.objects.create(slug=region.slug, outline=as_geos(region.read_outline(archives)))
     Reference.objects.bulk_create(
         [Reference(**asdict(record)) for record in bibliography.references()], ignore_conflicts=True
     )
-    for slug in missing:
-        say(f"Loading the {slug} model")
-        _store(catalog.read(slug, archives))
+    for model in missing:
+        say(f"Loading the {model.slug} model")
+        _store(model, catalog.read(model.slug, archives))
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
 
@@ -96,10 +98,10 @@ def load_published(archives: Archives) -> None:
 def _unapplied_errata() -> list[tuple[Erratum, str]]:
     stored = list(Changeset.objects.filter(is_erratum=True).values_list("version__slug", "reason"))
     return [
-        (erratum, slug)
-        for erratum in ERRATA
-        for slug in erratum.versions
-        if not any(version == slug and reason.startswith(erratum.title) for version, reason in stored)
+        (erratum, model.slug)
+        for model in catalog.MODELS
+        for erratum in model.errata
+        if not any(version == model.slug and reason.startswith(erratum.title) for version, reason in stored)
     ]
 
 
@@ -133,7 +135,7 @@ def _cited_here(change: Change) -> Change:
     return replace(cited(change), sections=sections, sources=sources)
 
 
-def _store(model: PublishedModel) -> None:
+def _store(model: PublishedModel, data: ModelData) -> None:
     version = create_version(
         model.slug,
         find_state(model.parent) if model.parent else None,
@@ -143,11 +145,17 @@ def _store(model: PublishedModel) -> None:
         reference=find_reference(model.reference),
         is_loaded=True,
     )
-    *_, last = [append_changeset(version, change, model.author) for change in model.changes]
+    *_, last = [append_changeset(version, change, model.author) for change in data.changes]
+    _store_field_data(data, last)
+    version.status = Version.Status.PUBLISHED
+    version.save(update_fields=["status"])
+
+
+def _store_field_data(data: ModelData, changeset: Changeset) -> None:
     sections = Section.objects.in_bulk(field_name="slug")
     Deformation.objects.bulk_create(
         Deformation(
-            changeset=last,
+            changeset=changeset,
             model=record.model,
             section=sections[record.section],
             **{
@@ -155,11 +163,11 @@ def _store(model: PublishedModel) -> None:
                 for name in ("slip_rates", "rakes", "slip_rates_min", "slip_rates_max")
             },
         )
-        for record in model.deformation
+        for record in data.deformation
     )
     StudySite.objects.bulk_create(
         StudySite(
-            changeset=last,
+            changeset=changeset,
             kind=site.kind,
             name=site.name,
             location=None
@@ -169,7 +177,5 @@ def _store(model: PublishedModel) -> None:
             citation=site.citation,
             values=dict(site.values),
         )
-        for site in model.sites
+        for site in data.sites
     )
-    version.status = Version.Status.PUBLISHED
-    version.save(update_fields=["status"])

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 
 from faultdb.domain.records import Change, CitationRecord, CitedSource, LineageRecord, Origin, SectionRecord
-from faultdb.published.records import PublishedModel
+from faultdb.published.archives import Archives
+from faultdb.published.records import ModelData
+from faultdb.published.succession import State
 from faultdb.published.tables import read_table
-from hazard.recipes import RATES_ONLY, anderson_1979
+from hazard.recipes import anderson_1979
 from hazard.seismicity.anderson import SEISMIC_DEPTH
 
-SLUG = "anderson-1979"
 PAPER = "anderson1979"
 RAKES = {"RL": 180.0, "LL": 0.0, "T": 90.0}
 STYLES = {"RL": "rl-ss", "LL": "ll-ss", "T": "r", "RL-N": "rl-n-o"}
@@ -77,7 +78,7 @@ def _lineage(row: dict[str, str]) -> Iterator[LineageRecord]:
         )
 
 
-def read() -> PublishedModel:
+def read(_archives: Archives, _parent: State) -> ModelData:
     rows = read_table("table_2_1979")
     sections = tuple(map(_section, rows))
     cited = (CitationRecord(PAPER),)
@@ -92,13 +93,4 @@ def read() -> PublishedModel:
         lineage=tuple(link for row in rows for link in _lineage(row)),
         citations=cited,
     )
-    return PublishedModel(
-        slug=SLUG,
-        name="Anderson (1979), southern California",
-        description="Seismicity from slip rates. It has lengths and no traces, so it gives rates but no map.",
-        parent=None,
-        recipe=RATES_ONLY,
-        author="Anderson (1979)",
-        reference=PAPER,
-        changes=(change,),
-    )
+    return ModelData((change,))

@@ -11,7 +11,8 @@ from faultdb.published.appendix_1996 import PAPER, Row
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Fault1996, Grid, Plane, background_1996, faults_1996, grid_2002
-from faultdb.published.records import PublishedModel
+from faultdb.published.records import ModelData
+from faultdb.published.succession import State
 from hazard.geo.traces import distance, locate
 from hazard.records import SourceRecord, Span, Trace
 
@@ -44,7 +45,7 @@ BRANCHES = {
 }
 
 
-def read(archives: Archives) -> PublishedModel:
+def read(archives: Archives, _parent: State) -> ModelData:
     rows = {row.slug: row for row in appendix_1996.rows()}
     faults = {fault.code: fault for fault in faults_1996(archives)}
     sections = {slug: _section(row, rows, faults) for slug, row in rows.items() if row.kind == "section"}
@@ -73,17 +74,7 @@ def read(archives: Archives) -> PublishedModel:
         sources=tuple(map(_with_branch, sources)),
         citations=(PAPER,),
     )
-    return PublishedModel(
-        slug="1996",
-        name="1996 DMG and USGS model",
-        description="The first statewide hazard model. Its background grid leaves out the Basin and Range, "
-        "so hazard in eastern California is low.",
-        parent=None,
-        recipe="1996",
-        author="Petersen and others (1996)",
-        reference=PAPER.reference,
-        changes=(change,),
-    )
+    return ModelData((change,))
 
 
 def _section(row: Row, rows: Mapping[str, Row], faults: Mapping[str, Fault1996]) -> SectionRecord:

@@ -10,7 +10,7 @@ from faultdb.published import changes, slip_rates, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Characteristic, Plane
-from faultdb.published.records import PublishedModel
+from faultdb.published.records import ModelData
 from faultdb.published.sources_2002 import sources_2002
 from faultdb.published.succession import State, same_trace
 
@@ -39,7 +39,7 @@ Values = Mapping[str, Any]
 Stated = tuple[dict[str, Any], dict[str, Origin]]
 
 
-def read(archives: Archives, parent: State) -> PublishedModel:
+def read(archives: Archives, parent: State) -> ModelData:
     successors = ucerf_files.fault_model(archives, "2.1")
     predecessors = {
         link.successor: link.predecessor for link in changes.lineage("2002") if link.kind != "replaced"
@@ -65,18 +65,8 @@ def read(archives: Archives, parent: State) -> PublishedModel:
         sources=(*sources_2002(archives, as_sections), *zones),
         citations=(PAPER, INPUT_FILES),
     )
-    return PublishedModel(
-        slug="2002",
-        name="2002 CGS and USGS model",
-        description="The revision of the 1996 model for the 2002 national hazard maps.",
-        parent="1996",
-        recipe="2002",
-        author="Cao and others (2003)",
-        reference=PAPER.reference,
-        changes=changes.with_sources(
-            [*changes.section_changes(ACCOUNT, parent, sections), unchanged], parent, sources
-        ),
-    )
+    of_sections = [*changes.section_changes(ACCOUNT, parent, sections), unchanged]
+    return ModelData(changes.with_sources(of_sections, parent, sources))
 
 
 def _section(

@@ -10,7 +10,7 @@ import shapely
 from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
-from faultdb.published.records import DeformationRecord, PublishedModel
+from faultdb.published.records import DeformationRecord, ModelData
 from faultdb.published.sources_ucerf3 import ucerf3_sources
 from faultdb.published.succession import State
 from faultdb.published.ucerf_files import FileSection, Segment
@@ -26,7 +26,7 @@ DEFORMATION_MODELS = ("geologic", "abm", "neokinema", "zeng")
 AS_IN_FILE = ("name", "trace", "dip", "rake", "upper_depth", "lower_depth", "slip_rate", "aseismicity")
 
 
-def read_ucerf2(archives: Archives, parent: State) -> PublishedModel:
+def read_ucerf2(archives: Archives, parent: State) -> ModelData:
     sections = {
         slug: parent.follow(_section(slug, section, WILLS))
         for slug, section in ucerf_files.fault_model(archives, "2.1").items()
@@ -37,19 +37,12 @@ def read_ucerf2(archives: Archives, parent: State) -> PublishedModel:
     sources = Change(
         "Fault model 2.1 is kept as parameters only, with no earthquake sources.", citations=(WILLS,)
     )
-    return PublishedModel(
-        slug="fm2.1",
-        name="UCERF2 fault model 2.1",
-        description="The fault parameters of the 2007 working group. It has no sources, and so no hazard.",
-        parent="2002",
-        recipe="",
-        author="Wills and others (2008)",
-        reference=WILLS.reference,
-        changes=changes.with_sources(changes.section_changes(account, parent, sections), parent, sources),
+    return ModelData(
+        changes.with_sources(changes.section_changes(account, parent, sections), parent, sources)
     )
 
 
-def read_ucerf3(archives: Archives, model: str, parent: State, state_2002: State) -> PublishedModel:
+def read_ucerf3(archives: Archives, parent: State, model: str) -> ModelData:
     """`model` is 3.1 or 3.2. Cascadia is in neither, and is taken from 2002."""
     in_file = ucerf_files.fault_model(archives, model)
     bounds = _geologic_bounds(archives)
@@ -68,20 +61,14 @@ def read_ucerf3(archives: Archives, model: str, parent: State, state_2002: State
     crustal = [
         CitedSource(source, (REPORT,)) for source in ucerf3_sources(archives, model, baselines, deformation)
     ]
+    state_2002 = parent.parent or State()
     cascadia = [cited for cited in state_2002.sources.values() if cited.source.kind == "cascadia"]
     sources = Change(
         "UCERF3's ruptures and gridded seismicity, with Cascadia as in 2002.",
         sources=(*crustal, *cascadia),
         citations=(DAWSON,),
     )
-    return PublishedModel(
-        slug=f"fm{model}",
-        name=f"UCERF3 fault model {model}",
-        description="One of UCERF3's two equally weighted models, which differ in alternative geometries.",
-        parent="fm2.1",
-        recipe="ucerf3",
-        author="Dawson (2013)",
-        reference=DAWSON.reference,
+    return ModelData(
         changes=changes.with_sources(changes.section_changes(account, parent, sections), parent, sources),
         deformation=deformation,
         sites=study_sites.read(archives, model, sections),

@@ -33,16 +33,9 @@ class SiteRecord:
 
 
 @dataclass(frozen=True)
-class PublishedModel:
-    """A version as the changes that lead to it from its parent. `reference` is the key to cite it by."""
+class ModelData:
+    """What a loader reads: the changes that lead from the parent to the model, and its field data."""
 
-    slug: str
-    name: str
-    description: str
-    parent: str | None
-    recipe: str
-    author: str
-    reference: str
     changes: tuple[Change, ...]
     deformation: tuple[DeformationRecord, ...] = ()
     sites: tuple[SiteRecord, ...] = ()

@@ -1,8 +1,18 @@
-"""The outline of the state."""
+"""The regions that published models cover."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from shapely import MultiPolygon, Polygon
 
 from faultdb.published.archives import Archives
+
+
+@dataclass(frozen=True)
+class Region:
+    slug: str
+    name: str
+    read_outline: Callable[[Archives], MultiPolygon]
 
 
 def california(archives: Archives) -> MultiPolygon:
@@ -15,3 +25,6 @@ def california(archives: Archives) -> MultiPolygon:
             lat, lon = line.split()
             rings[-1].append((float(lon), float(lat)))
     return MultiPolygon([Polygon(ring) for ring in rings])
+
+
+CALIFORNIA = Region("california", "California", california)

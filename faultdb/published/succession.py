@@ -18,6 +18,7 @@ class State:
     sections: Mapping[str, SectionRecord] = field(default_factory=dict)
     sources: Mapping[str, CitedSource] = field(default_factory=dict)
     names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    parent: "State | None" = None
 
     def after(self, changes: Iterable[Change]) -> "State":
         sections, sources, names = dict(self.sections), dict(self.sources), dict(self.names)
@@ -29,7 +30,7 @@ class State:
             sections |= {section.slug: section for section in change.sections}
             sources |= {cited.source.slug: cited for cited in change.sources}
             names |= {section.slug: (*section.aliases, section.values["name"]) for section in change.sections}
-        return State(sections, sources, names)
+        return State(sections, sources, names, self.parent)
 
     def follow(self, stated: SectionRecord) -> SectionRecord:
         """A section as the next model states it, less what only looks like a change.

@@ -18,10 +18,11 @@ from faultdb.formats.output import inert
 from faultdb.formats.sites import Site
 from faultdb.products import notes as products
 from faultdb.products.areas import Area
-from faultdb.products.hazard_models import MIXES, HazardModel
+from faultdb.products.hazard_models import HazardModel
 from faultdb.products.soil import check_firm_rock
 from faultdb.products.specs import Spec
 from faultdb.products.spectra import SiteSpectra, site_spectra, spectral_settings
+from faultdb.published import catalog
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
 from faultdb.web.listing import listing
@@ -31,7 +32,6 @@ from hazard.calc.curves import target_rate
 Found = TypeVar("Found")
 MAX_VERSIONS = 6
 MAX_SOURCES = 10
-USUAL_VERSIONS = ("1996", "2002", "ucerf3")
 SOIL_CLASSES = {"": "None", "B": "B, rock", "C": "C, soft rock", "D": "D, stiff soil", "E": "E, soft soil"}
 # A spectrum is some ten curves.
 COST_OF_A_SPECTRUM = 2
@@ -41,7 +41,7 @@ def hazard_names() -> list[str]:
     """Everything that has hazard: the published models, their mixes, then the rest."""
     versions = [version for version in Version.objects.all() if version.has_map]
     loaded, others = ([v.slug for v in versions if v.is_loaded == is_loaded] for is_loaded in (True, False))
-    return [*loaded, *MIXES, *others]
+    return [*loaded, *catalog.mixes(), *others]
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Question:
 
 
 def _versions(request: HttpRequest) -> list[str]:
-    return list(dict.fromkeys(filter(None, request.GET.getlist("version")))) or list(USUAL_VERSIONS)
+    return list(dict.fromkeys(filter(None, request.GET.getlist("version")))) or catalog.hazard_names()
 
 
 @public
@@ -99,7 +99,7 @@ def page(request: HttpRequest) -> HttpResponse:
         },
         "examples": ("Los Angeles", "San Francisco", "San Diego", "Sacramento", "Eureka"),
     }
-    drawn = MIXES.get(chosen[-1], chosen[-1:])[0].partition("@")[0]
+    drawn = catalog.members(chosen[-1])[0].partition("@")[0]
     context["faults"] = reverse("version_faults", args=[drawn if drawn in names else names[0]])
     if queries.given(request, "site"):
         try:

@@ -13,6 +13,7 @@ from faultdb.faults.selectors.errata import lacking_errata
 from faultdb.faults.selectors.sections import find_section, revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.versions import heads
+from faultdb.published.catalog import mixes
 from faultdb.web import queries
 from faultdb.web.caching import cache_by_state
 from faultdb.web.refusals import public
@@ -39,7 +40,7 @@ def home(request: HttpRequest) -> HttpResponse:
         for name, group in groups.items()
     }
     behind = [state.version for state in lacking_errata(states)]
-    return render(request, "web/home.html", context | {"behind": behind})
+    return render(request, "web/home.html", context | {"behind": behind, "mixes": mixes()})
 
 
 @cache_by_state(1)

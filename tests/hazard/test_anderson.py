@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import hazard
-from faultdb.published import model_1979
+from faultdb.published import catalog
+from faultdb.published.archives import Archives
 from faultdb.published.tables import read_table
 from hazard.geo.traces import polygon_area
 from hazard.recipes import anderson_1979
@@ -12,7 +13,10 @@ from hazard.seismicity import anderson
 
 DYNE_CM = 1e7  # in one N·m
 YEAR = 365.25 * 86400
-SECTIONS = {record.slug.removesuffix("-1979"): record for record in model_1979.read().changes[0].sections}
+SECTIONS = {
+    slug.removesuffix("-1979"): record
+    for slug, record in catalog.state("anderson-1979", Archives()).sections.items()
+}
 BASIN_AND_RANGE = [[-121, 37], [-115, 37], [-115, 42.5], [-121, 42.5]]
 
 # Table 4's model rows: earthquakes a year within 0.25 of M 3.0, 3.5 and so on.

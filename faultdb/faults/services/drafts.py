@@ -30,8 +30,8 @@ from faultdb.faults.services.changesets import Outcome, append_changeset, check_
 from hazard.records import Section as PlainSection
 from hazard.records import SourceRecord
 
-# Names that commands and pages give a meaning of their own.
-RESERVED_SLUGS = {"ucerf3", "add"}
+# Names that commands and pages give a meaning of their own. The app `published` adds those of its mixes.
+RESERVED_SLUGS = {"add"}
 PARENTLESS_RECIPE = "2002"
 
 

@@ -143,7 +143,8 @@ def choose_deformation_model(
         raise Refusal(f"There is no deformation model '{model}'. {nearest(model, DEFORMATION_MODELS)}")
     stored = source_revisions(pending.state).filter(form="rupture-set", kind="faults").first()
     if stored is None:
-        raise Refusal(f"{draft} has no deformation models; drafts of fm3.1 and fm3.2 do.")
+        having = Version.objects.filter(changesets__deformations__isnull=False).distinct().order_by("pk")
+        raise Refusal(f"{draft} has no deformation models; drafts of {' and '.join(map(str, having))} do.")
     if stored.parameters.get("deformation_model") == model:
         raise Refusal(f"Nothing would change: {draft} follows that deformation model already.")
     record = pending.sources[stored.slug].source

@@ -4,10 +4,12 @@ import pytest
 
 from faultdb.published import catalog
 
+SUCCESSION = ("1996", "2002", "fm2.1", "fm3.1", "fm3.2")
+
 
 @pytest.fixture(scope="session")
 def states(archives):
-    return {slug: catalog.state(slug, archives) for slug in catalog.SUCCESSION}
+    return {slug: catalog.state(slug, archives) for slug in SUCCESSION}
 
 
 @pytest.fixture(scope="session")

@@ -14,13 +14,14 @@ from faultdb.published.bibliography import references
 from faultdb.published.succession import State, changed_fields
 from faultdb.published.tables import read_table
 from hazard.geo.traces import locate
+from tests.faultdb.published.conftest import SUCCESSION
 
-LATER = catalog.SUCCESSION[1:]
+LATER = SUCCESSION[1:]
 
 
 @pytest.fixture(scope="module")
 def models(archives):
-    return {slug: catalog.read(slug, archives) for slug in catalog.SUCCESSION}
+    return {slug: catalog.read(slug, archives) for slug in SUCCESSION}
 
 
 def change_of(model, slug):
@@ -72,7 +73,7 @@ def test_raymond_through_the_models(states, models):
     ],
 )
 def test_a_change_has_its_reason(states, models, model, slug, field, old, new, word):
-    before, after = states[models[model].parent].sections[slug], states[model].sections[slug]
+    before, after = states[catalog.find(model).parent].sections[slug], states[model].sections[slug]
     assert (before.values[field], after.values[field]) == (old, new)
     assert word in change_of(models[model], slug).reason
 
@@ -102,7 +103,7 @@ def test_the_two_ucerf3_models_differ_only_in_alternatives(states, models):
 
 @pytest.mark.parametrize("slug", LATER)
 def test_only_real_changes_are_listed_and_each_once(states, models, slug):
-    parent = states[models[slug].parent].sections
+    parent = states[catalog.find(slug).parent].sections
     listed = [section for change in models[slug].changes for section in change.sections]
     assert len(listed) == len({section.slug for section in listed})
     for section in listed:
@@ -117,7 +118,7 @@ def test_only_real_changes_are_listed_and_each_once(states, models, slug):
 
 @pytest.mark.parametrize("slug", LATER)
 def test_a_section_is_where_its_predecessor_was(states, models, slug):
-    old, new = states[models[slug].parent].sections, states[slug].sections
+    old, new = states[catalog.find(slug).parent].sections, states[slug].sections
     stored = [link for change in models[slug].changes for link in change.lineage if link.kind != "renamed"]
     assert Counter(stored) == Counter(changes.lineage(slug))
     pairs = {(link.predecessor, link.successor) for link in stored if link.kind != "alternative"}
@@ -164,7 +165,7 @@ def test_a_name_means_one_section(states):
     assert {name: found for name, found in slugs.items() if len(found) > 1} == {}
 
 
-@pytest.mark.parametrize("slug", catalog.SUCCESSION)
+@pytest.mark.parametrize("slug", SUCCESSION)
 def test_values_are_possible(states, slug):
     for section in states[slug].sections.values():
         values = defaultdict(lambda: None, section.values)
@@ -181,9 +182,9 @@ def test_values_are_possible(states, slug):
         json.dumps([values | {"zone": None}, section.extra], allow_nan=False)
 
 
-@pytest.mark.parametrize("slug", catalog.SUCCESSION)
+@pytest.mark.parametrize("slug", SUCCESSION)
 def test_sources_rest_on_sections_as_they_are(states, models, slug):
-    state = states.get(models[slug].parent, State())
+    state = states.get(catalog.find(slug).parent, State())
     for change in models[slug].changes:
         state = state.after([change])
         assert {
@@ -195,11 +196,11 @@ def test_sources_rest_on_sections_as_they_are(states, models, slug):
 
 def test_every_citation_is_in_the_bibliography(models):
     keys = {reference.key for reference in references()}
-    for model in models.values():
+    for slug, model in models.items():
         cited = [
             one for c in model.changes for record in (c, *c.sections, *c.sources) for one in record.citations
         ]
-        assert {model.reference, *(citation.reference for citation in cited)} <= keys
+        assert {catalog.find(slug).reference, *(citation.reference for citation in cited)} <= keys
         assert {name for citation in cited for name in citation.fields} <= set(SECTION_FIELDS)
 
 

@@ -16,7 +16,7 @@ from faultdb.faults.services.review import publish
 from faultdb.published import catalog, loading
 
 
-@pytest.mark.parametrize("slug", catalog.SLUGS)
+@pytest.mark.parametrize("slug", [model.slug for model in catalog.MODELS])
 def test_the_store_gives_back_every_value_that_was_read(db, archives, slug):
     read, state = catalog.state(slug, archives), find_state(slug)
     stored = {record.slug: record for record in map(as_record, with_citations(revisions(state)))}
@@ -56,15 +56,11 @@ def test_history_dates_a_kept_section_by_the_last_changeset_that_is_no_erratum(d
 
 
 def test_a_failure_part_way_leaves_nothing(db, archives, monkeypatch):
-    first = replace(catalog.read("1996", archives), slug="first")
+    def fail(*_):
+        raise Refusal("The download failed.")
 
-    def read(slug, _):
-        if slug == "second":
-            raise Refusal("The download failed.")
-        return first
-
-    monkeypatch.setattr(catalog, "SLUGS", ("first", "second"))
-    monkeypatch.setattr(catalog, "read", read)
+    first = replace(catalog.find("1996"), slug="first")
+    monkeypatch.setattr(catalog, "MODELS", (first, replace(first, slug="second", load=fail)))
     with pytest.raises(Refusal, match="download failed"):
         loading.load_published(archives)
     assert not Version.objects.filter(slug="first").exists()

@@ -1,0 +1,50 @@
+"""What the description of a published model says of a stored state: of the model, or of a draft of it."""
+
+from functools import cache
+
+import shapely
+
+from faultdb.faults import models
+from faultdb.faults.arrays import StoredArrays
+from faultdb.faults.selectors.sources import source_revisions
+from faultdb.faults.selectors.states import State, find_state, loaded_ancestor
+from faultdb.published import catalog
+from faultdb.published.limits import Inventory, Limit
+from faultdb.published.region import CALIFORNIA, Region
+from hazard.records import SourceRecord
+
+
+def published_model(state: State) -> catalog.PublishedModel | None:
+    ancestor = loaded_ancestor(state)
+    return catalog.find(ancestor.version.slug) if ancestor else None
+
+
+def region_of(state: State) -> Region:
+    model = published_model(state)
+    return model.region if model else CALIFORNIA
+
+
+@cache
+def outline(region: Region) -> shapely.Geometry:
+    geometry = shapely.from_wkb(bytes(models.Region.objects.get(slug=region.slug).outline.wkb))
+    shapely.prepare(geometry)
+    return geometry
+
+
+def known_limits(state: State) -> list[Limit]:
+    """A draft with no published ancestor has none, since it makes no claim to be complete."""
+    model = published_model(state)
+    if model is None or model.limits is None:
+        return []
+    sources = [
+        SourceRecord(row.slug, row.name, row.kind, row.form, row.weight, arrays=StoredArrays(row.arrays))
+        for row in source_revisions(state).filter(weight__gt=0).defer("spans", "parameters")
+    ]
+    return list(model.limits(Inventory(str(state), sources, outline(model.region))))
+
+
+def field_data_state(state: State) -> State:
+    """The model whose study sites and deformation models serve for this state: its own, or else the first."""
+    first, *others = (model.slug for model in catalog.MODELS if model.has_field_data)
+    ancestor = loaded_ancestor(state)
+    return ancestor if ancestor and ancestor.version.slug in others else find_state(first)
