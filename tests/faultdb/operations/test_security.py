@@ -25,7 +25,7 @@ def test_off_loopback_the_deployment_checks_are_clean(tmp_path):
 @pytest.mark.parametrize("path", ["/", "/admin/login/", "/static/faultdb/icon.svg"])
 def test_every_answer_has_the_content_security_policy(db, client, path):
     policy = client.get(path).headers["Content-Security-Policy"]
-    assert policy.startswith("default-src 'self'")
+    assert "default-src 'self'" in policy.split("; ")
     assert "script-src" not in policy
 
 
