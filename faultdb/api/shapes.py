@@ -15,8 +15,7 @@ from rest_framework.serializers import (
 )
 
 from faultdb.api.inputs import Trace, Zone
-from faultdb.domain.records import SECTION_FIELDS
-from faultdb.domain.values import CHOICES, DERIVED_FIELDS, UNITS
+from faultdb.domain.fields import CHOICES, DERIVED_FIELDS, SECTION_FIELDS, UNITS
 from faultdb.faults import models
 from hazard.records import SOURCE_KINDS
 

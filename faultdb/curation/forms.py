@@ -8,40 +8,11 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelectMultiple, RelatedFieldWidgetWrapper
 
-from faultdb.domain.records import SECTION_FIELDS
-from faultdb.domain.values import CHOICES, UNITS, parse_value
+from faultdb.domain.fields import CHOICES, FIELDS, SECTION_FIELDS, UNITS
+from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal
 from faultdb.faults.models import Citation, Reference
 from faultdb.faults.services.sources import DEFORMATION_MODELS
-
-GROUPS = {
-    "Identity": ("name", "fault_class", "style"),
-    "Plane": ("dip", "dip_azimuth", "upper_depth", "lower_depth", "stated_length"),
-    "Slip": (
-        "slip_rate",
-        "slip_rate_factor",
-        "slip_rate_min",
-        "slip_rate_max",
-        "slip_rate_rank",
-        "rake",
-        "aseismicity",
-        "coupling",
-    ),
-    "Its own source": ("magnitude", "recurrence"),
-}
-HELP = {
-    "style": "As the source writes it, such as rl-ss.",
-    "dip_azimuth": "From north. The trace is reversed if it disagrees.",
-    "rake": "0 left-lateral, 90 reverse, 180 right-lateral, −90 normal.",
-    "slip_rate_rank": "Well, moderately, poorly constrained or unconstrained.",
-    "aseismicity": "The share of the area that creeps.",
-    "coupling": "The share of the slip released in earthquakes.",
-    "magnitude": "Follows the area unless you set it.",
-    "recurrence": "Follows the moment rate unless you set it.",
-    "trace": "WKT or GeoJSON, longitude first. The plane dips to the right of it.",
-    "zone": "The fault-zone polygon, as WKT or GeoJSON.",
-}
-
 
 LABELS = {"b": "b-value", "sigma": "Sigma of magnitude", "rate": "Rate (per year)", "strike": "Strike (°)"}
 
@@ -69,7 +40,7 @@ class ValueField(forms.CharField):
             widget = forms.Select(choices=[("", "unknown"), *((choice, choice) for choice in CHOICES[name])])
         elif name in ("trace", "zone"):
             widget = forms.Textarea(attrs={"rows": 3, "spellcheck": "false"})
-        super().__init__(required=False, label=label(name), help_text=HELP.get(name, ""), widget=widget)
+        super().__init__(required=False, label=label(name), help_text=FIELDS[name].help, widget=widget)
         self.name = name
 
     def clean(self, value: Any) -> Any:
@@ -119,8 +90,14 @@ class ValuesForm(CitedForm):
         self.fields.update({name: ValueField(name) for name in self.value_fields})
 
     def groups(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
-        for title, names in GROUPS.items():
-            yield title, [self[name] for name in names if name in self.fields]
+        groups: dict[str, list[str]] = {}
+        for name, field in FIELDS.items():
+            groups.setdefault(field.group, []).append(name)
+        # The slip rate heads its group, with the factor that a bulk edit may give in its place.
+        rates = [name for name in groups["Slip"] if name.startswith("slip_rate")]
+        groups["Slip"] = list(dict.fromkeys(["slip_rate", "slip_rate_factor", *rates, *groups["Slip"]]))
+        for title in filter(None, groups):
+            yield title, [self[name] for name in groups[title] if name in self.fields]
 
     def filled(self) -> dict[str, Any]:
         return {name: value for name in self.value_fields if (value := self.cleaned_data[name]) is not None}

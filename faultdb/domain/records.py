@@ -4,32 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
+from faultdb.domain.fields import SECTION_FIELDS
 from hazard.records import Section, SourceRecord, Trace
 
-# A section's values. `trace` is a tuple of (lon, lat); `zone` is a shapely Polygon or MultiPolygon.
-SECTION_FIELDS = (
-    "name",
-    "trace",
-    "dip",
-    "dip_azimuth",
-    "rake",
-    "upper_depth",
-    "lower_depth",
-    "slip_rate",
-    "slip_rate_min",
-    "slip_rate_max",
-    "slip_rate_rank",
-    "aseismicity",
-    "coupling",
-    "fault_class",
-    "style",
-    "stated_length",
-    "zone",
-    "magnitude",
-    "recurrence",
-)
-RANKS = ("W", "M-W", "M", "M-P", "P-M", "P", "U")
-FAULT_CLASSES = ("A", "B", "C")
 BOUNDARY_KINDS = ("fault", "fault zone", "connector")
 
 

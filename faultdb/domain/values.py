@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -12,58 +11,15 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
-from faultdb.domain.records import FAULT_CLASSES, RANKS, SECTION_FIELDS
+from faultdb.domain.fields import CHOICES, DERIVED_FIELDS, RANGES, SECTION_FIELDS, TEXT_FIELDS, UNITS
 from faultdb.errors import Refusal, nearest
 from hazard.geo.traces import trace_length
 from hazard.records import Trace
 
-DERIVED_FIELDS = ("length", "width", "area", "moment_rate")
 LONGEST_TEXT = 200
 MAX_VERTICES = 10_000
 LONGEST_SEGMENT_KM = 1500.0
 LONGEST_TRACE_KM = 5000.0
-
-
-@dataclass(frozen=True)
-class Range:
-    low: float
-    high: float
-    unit: str = ""
-    includes_low: bool = True
-    includes_high: bool = True
-
-    def __contains__(self, value: float) -> bool:
-        above = value >= self.low if self.includes_low else value > self.low
-        return above and (value <= self.high if self.includes_high else value < self.high)
-
-    def __str__(self) -> str:
-        low, high = "at least" if self.includes_low else "above", "at most" if self.includes_high else "below"
-        return f"{low} {self.low:g} and {high} {self.high:g} {self.unit}".strip()
-
-
-# The database's constraints are made from this table too.
-RANGES = {
-    "dip": Range(0, 90, "degrees", includes_low=False),
-    "dip_azimuth": Range(0, 360, "degrees", includes_high=False),
-    "rake": Range(-180, 180, "degrees", includes_low=False),
-    "upper_depth": Range(0, 700, "km"),
-    "lower_depth": Range(0, 700, "km", includes_low=False),
-    "slip_rate": Range(0, 500, "mm/yr"),
-    "slip_rate_min": Range(0, 500, "mm/yr"),
-    "slip_rate_max": Range(0, 500, "mm/yr"),
-    "aseismicity": Range(0, 1),
-    "coupling": Range(0, 1),
-    "stated_length": Range(0, 20_000, "km", includes_low=False),
-    "magnitude": Range(0, 10, includes_low=False),
-    "recurrence": Range(0, 1e12, "years", includes_low=False),
-}
-CHOICES = {"slip_rate_rank": RANKS, "fault_class": FAULT_CLASSES}
-UNITS = {field: bounds.unit for field, bounds in RANGES.items()} | {
-    "length": "km",
-    "width": "km",
-    "area": "km²",
-    "moment_rate": "N·m/yr",
-}
 
 
 def check_field_name(field: str) -> None:
@@ -156,7 +112,7 @@ def impossible_values(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Each field whose value no fault can have, with the cause."""
     if not (values.get("name") or "").strip():
         yield "name", "name is empty; a section needs one"
-    for field in ("name", "style"):
+    for field in TEXT_FIELDS:
         text = values.get(field) or ""
         if len(text) > LONGEST_TEXT:
             yield field, f"{field} has {len(text)} characters; it may have {LONGEST_TEXT}"

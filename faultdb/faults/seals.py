@@ -1,9 +1,19 @@
-"""A hash of all that a changeset wrote, taken as it is written, to show later that none of it moved."""
+"""A hash of all that a changeset wrote, taken as it is written, to show later that none of it has changed.
+
+The hash has two parts. The first is of the columns that the tables had when seals were released. The second
+is of every other column that the database has, in the rows where it is not null. So a new column is sealed
+as soon as it holds a value, and it leaves the older seals as they were if their rows hold null.
+"""
+
+import re
 
 from django.db import connection
+from django.db.backends.utils import CursorWrapper
 
-# Stored seals depend on this list and on the order in it: neither may ever change.
-SEALED = {
+# Stored seals depend on these columns and on their order, so nothing here may ever change.
+_CHANGESET = "number, version_id, author, time AT TIME ZONE 'UTC', reason, is_erratum, undoes_id"
+_BOUNDARY = "id, name, kind, trace::bytea, sections"
+_ROWS = {
     "faults_revision": "id, section_id, (SELECT slug FROM faults_section s WHERE s.id = section_id), "
     "name, trace::bytea, dip, dip_azimuth, rake, upper_depth, lower_depth, slip_rate, slip_rate_min, "
     "slip_rate_max, slip_rate_rank, aseismicity, coupling, fault_class, style, stated_length, zone::bytea, "
@@ -15,25 +25,50 @@ SEALED = {
     "faults_lineage": "id, kind, predecessor_id, successor_id, note",
     "faults_citation": "id, reference_id, revision_id, source_id, fields, note",
 }
-_PARTS = ", ".join(
-    f"(SELECT string_agg(ROW({columns})::text, '' ORDER BY id) FROM {table} WHERE changeset_id = c.number)"
-    for table, columns in SEALED.items()
+SEALED = {"faults_changeset": _CHANGESET, "faults_boundary": _BOUNDARY, **_ROWS}
+# A server may be set to print values otherwise.
+_PRINTING = (
+    "SET LOCAL extra_float_digits = 1; SET LOCAL bytea_output = hex; SET LOCAL DateStyle = ISO; "
+    "SET LOCAL TimeZone = 'UTC'"
 )
-_OWN = "c.number, c.version_id, c.author, c.time AT TIME ZONE 'UTC', c.reason, c.is_erratum, c.undoes_id"
-_BOUNDARIES = (
-    "(SELECT coalesce(string_agg(ROW(id, name, kind, trace::bytea, sections)::text, '' ORDER BY id), '') "
-    "FROM faults_boundary WHERE changeset_id = c.number)"
-)
-_DIGEST = f"encode(sha256(convert_to(ROW({_OWN}, {_PARTS})::text || {_BOUNDARIES}, 'UTF8')), 'hex')"
-# A server may be set to print these otherwise.
-_PRINTING = "SET LOCAL extra_float_digits = 1; SET LOCAL bytea_output = hex; SET LOCAL DateStyle = ISO"
+
+
+def _as_text(table: str, columns: str, where: str = "TRUE") -> str:
+    """SQL for the text of the rows that the changeset `c` has in a table. It is null if there are none."""
+    own, order = ("number", "number") if table == "faults_changeset" else ("changeset_id", "id")
+    return (
+        f"(SELECT string_agg(ROW({columns})::text, '' ORDER BY {order}) FROM {table} "
+        f"WHERE {own} = c.number AND {where})"
+    )
+
+
+def _later_columns(cursor: CursorWrapper) -> list[tuple[str, str]]:
+    cursor.execute(
+        "SELECT name, attname FROM unnest(%s::text[]) name JOIN pg_attribute ON attrelid = name::regclass "
+        "WHERE attnum > 0 AND NOT attisdropped AND attname <> 'changeset_id'",
+        [list(SEALED)],
+    )
+    first = {
+        (table, name) for table, listed in SEALED.items() for name in re.findall(r"(?:^|, )(\w+)", listed)
+    }
+    return sorted(set(cursor.fetchall()) - first)
+
+
+def _digest(cursor: CursorWrapper) -> str:
+    """SQL for the hash of the changeset `c`. It sets how this transaction prints values."""
+    cursor.execute(_PRINTING)
+    rows = ", ".join(_as_text(table, columns) for table, columns in _ROWS.items())
+    parts = [f"ROW({_CHANGESET}, {rows})::text", _as_text("faults_boundary", _BOUNDARY)]
+    for table, column in _later_columns(cursor):
+        key = "number" if table == "faults_changeset" else "id"
+        parts.append(_as_text(table, f"'{table}.{column}', {key}, \"{column}\"", f'"{column}" IS NOT NULL'))
+    return f"encode(sha256(convert_to(concat({', '.join(parts)}), 'UTF8')), 'hex')"
 
 
 def seal(number: int) -> None:
     with connection.cursor() as cursor:
-        cursor.execute(_PRINTING)
         cursor.execute(
-            f"INSERT INTO faults_seal (changeset_id, digest) SELECT number, {_DIGEST} "
+            f"INSERT INTO faults_seal (changeset_id, digest) SELECT number, {_digest(cursor)} "
             "FROM faults_changeset c WHERE number = %s",
             [number],
         )
@@ -42,9 +77,8 @@ def seal(number: int) -> None:
 def broken_seals() -> list[int]:
     """The changesets whose rows no longer give their hash. Call it in a transaction."""
     with connection.cursor() as cursor:
-        cursor.execute(_PRINTING)
         cursor.execute(
             "SELECT number FROM faults_changeset c LEFT JOIN faults_seal ON changeset_id = number "
-            f"WHERE digest IS DISTINCT FROM {_DIGEST} ORDER BY number"
+            f"WHERE digest IS DISTINCT FROM {_digest(cursor)} ORDER BY number"
         )
         return [number for (number,) in cursor.fetchall()]

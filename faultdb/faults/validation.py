@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import shapely
 
-from faultdb.domain.records import SECTION_FIELDS, CitedSource, SectionRecord
+from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.records import CitedSource, SectionRecord
 from faultdb.domain.senses import COMPASS, stated_rakes
 from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
 from faultdb.domain.values import impossible_values

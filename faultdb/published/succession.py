@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from faultdb.domain.records import SECTION_FIELDS, Change, CitationRecord, CitedSource, SectionRecord
+from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.records import Change, CitationRecord, CitedSource, SectionRecord
 from hazard.records import Trace
 
 # One unit of the fourth decimal (11 m), to which the 2002 files round the traces of 1996.

@@ -6,8 +6,9 @@ from typing import Any
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from faultdb.domain.fields import UNITS
 from faultdb.domain.traces import TraceChange
-from faultdb.domain.values import UNITS, as_text
+from faultdb.domain.values import as_text
 
 # A link of lineage as its predecessor and as its successor would say it.
 LINK_WORDS = {

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import SafeString
 
-from faultdb.domain.records import RANKS
+from faultdb.domain.fields import RANKS
 from faultdb.errors import Refusal
 from faultdb.faults.downloads import download as attachment
 from faultdb.faults.models import Changeset, Revision, Version

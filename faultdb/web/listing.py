@@ -9,7 +9,7 @@ import shapely
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from faultdb.domain.records import RANKS
+from faultdb.domain.fields import RANKS
 from faultdb.domain.senses import mechanism
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State

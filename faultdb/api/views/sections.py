@@ -12,8 +12,8 @@ from faultdb.api import inputs, shapes
 from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import Failure, as_conflict, blaming
 from faultdb.api.paging import Paged, page
-from faultdb.domain.records import RANKS, SECTION_FIELDS
-from faultdb.domain.values import CHOICES, DERIVED_FIELDS, RANGES, check_field_name, within_one_turn
+from faultdb.domain.fields import CHOICES, DERIVED_FIELDS, RANGES, RANKS, SECTION_FIELDS
+from faultdb.domain.values import check_field_name, within_one_turn
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision, Version

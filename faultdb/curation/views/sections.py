@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from faultdb.curation.forms import SectionForm, as_typed
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
 from faultdb.curation.previews import is_preview, preview
-from faultdb.domain.records import FAULT_CLASSES, RANKS
+from faultdb.domain.fields import FAULT_CLASSES, RANKS
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE

@@ -6,8 +6,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db.models import F, Q
 from django.db.models.expressions import RawSQL
 
-from faultdb.domain.records import FAULT_CLASSES, RANKS, SECTION_FIELDS, SectionRecord
-from faultdb.domain.values import RANGES
+from faultdb.domain.fields import FAULT_CLASSES, RANGES, RANKS, SECTION_FIELDS
+from faultdb.domain.records import SectionRecord
 from faultdb.faults.models.triggers import immutable, part_of_changeset, refuse_added
 from faultdb.faults.models.versions import Changeset
 from hazard.records import Section as PlainSection
@@ -74,7 +74,7 @@ class Revision(models.Model):
     recurrence = models.FloatField(null=True)
 
     aliases = ArrayField(models.TextField(), default=list)
-    origins = models.JSONField(default=dict)  # field -> formats.records.Origin
+    origins = models.JSONField(default=dict)  # field -> domain.records.Origin
     notes = models.TextField(blank=True)
     extra = models.JSONField(default=dict)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Prefetch
 
-from faultdb.domain.records import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS
 from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
 from faultdb.faults.selectors.boundaries import boundary_changes

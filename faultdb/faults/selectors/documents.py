@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from faultdb.domain.records import SECTION_FIELDS
-from faultdb.domain.values import DERIVED_FIELDS, as_json
+from faultdb.domain.fields import DERIVED_FIELDS, SECTION_FIELDS
+from faultdb.domain.values import as_json
 from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
 from faultdb.faults.selectors.diff import Diff, SectionChange
 from faultdb.faults.selectors.history import HistoryEntry

@@ -10,7 +10,7 @@ from django.contrib.gis.geos import GEOSGeometry, Point
 from django.db.models import BooleanField, Exists, F, Func, OuterRef, Q, QuerySet, TextField, Value
 from django.db.models.functions import Cast
 
-from faultdb.domain.records import RANKS
+from faultdb.domain.fields import RANKS
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
 

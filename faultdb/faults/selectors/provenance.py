@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from faultdb.domain.records import SECTION_FIELDS, Origin
-from faultdb.domain.values import DERIVED_FIELDS, UNITS, as_text
+from faultdb.domain.fields import DERIVED_FIELDS, SECTION_FIELDS, UNITS
+from faultdb.domain.records import Origin
+from faultdb.domain.values import as_text
 from faultdb.faults.models import Reference, Revision
 from faultdb.faults.selectors.sections import as_record
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
+from faultdb.domain.fields import DERIVED_FIELDS
 from faultdb.domain.records import CitationRecord, Origin, SectionRecord
-from faultdb.domain.values import DERIVED_FIELDS, as_json
+from faultdb.domain.values import as_json
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.faults.models import Citation, Revision, Section, SectionEntry
 from faultdb.faults.selectors.states import State

@@ -7,7 +7,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q
 
-from faultdb.domain.records import SECTION_FIELDS, SectionRecord
+from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.records import SectionRecord
 from faultdb.errors import Refusal, nearest
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Lineage, Section, SectionEntry, Version

@@ -6,7 +6,8 @@ from typing import Any
 
 from django.db import transaction
 
-from faultdb.domain.records import SECTION_FIELDS, CitationRecord, LineageRecord, Origin, SectionRecord
+from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.records import CitationRecord, LineageRecord, Origin, SectionRecord
 from faultdb.domain.traces import right_hand_azimuth, runs_backwards
 from faultdb.domain.values import check_field_name
 from faultdb.errors import Refusal

@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 from django.db import transaction
 
-from faultdb.domain.records import SECTION_FIELDS, LineageRecord, Origin, SectionRecord
+from faultdb.domain.fields import RANGES, SECTION_FIELDS, UNITS
+from faultdb.domain.records import LineageRecord, Origin, SectionRecord
 from faultdb.domain.traces import chain, compass_ends, join, without_overlaps
-from faultdb.domain.values import RANGES, UNITS, as_text
+from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version

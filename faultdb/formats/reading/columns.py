@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from faultdb.domain import fields
 from faultdb.errors import Refusal, nearest
 
 
@@ -72,6 +73,7 @@ ALIASES = {
     "lon2": _end("lon long lng longitude x easting", "2", "b", "end", "to"),
     "lat2": _end("lat latitude y northing", "2", "b", "end", "to"),
 }
+ALIASES |= {name: "" for name in fields.FIELDS if name not in ALIASES}  # known by their own names alone
 # Words that may stand before or after any of those, as in `Fault dip` or `Slip rate (preferred)`.
 _BEST = "preferred pref prf best mean average avg ave"
 BEFORE, AFTER = f"{_BEST} fault flt section ns".split(), f"{_BEST} angle value projected".split()
@@ -102,13 +104,13 @@ _LENGTHS = dict.fromkeys(("km", "kms", "kilometres", "kilometers"), 1.0) | {"mi"
 _LENGTHS |= dict.fromkeys(("m", "metres", "meters"), 1e-3) | dict.fromkeys(("ft", "feet"), 0.0003048)
 _DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd"), 1.0)
 _SHARES = {"%": 0.01, "percent": 0.01, "fraction": 1.0}
+_CONVERSIONS = {"mm/yr": _RATES, "km": _LENGTHS, "degrees": _DEGREES, "years": _YEARS}
 UNITS: dict[str, Mapping[str, float]] = {
-    **dict.fromkeys(("slip_rate", "slip_rate_min", "slip_rate_max", "slip_rate_error", *COMPONENTS), _RATES),
-    **dict.fromkeys(("upper_depth", "lower_depth", "width", "stated_length"), _LENGTHS),
-    **dict.fromkeys(("dip", "dip_min", "dip_max", "dip_azimuth", "strike", *END_POINTS), _DEGREES),
-    **dict.fromkeys(("rake", "rake_min", "rake_max"), _DEGREES),
+    **{name: _CONVERSIONS.get(bounds.unit, {}) for name, bounds in fields.RANGES.items()},
+    **dict.fromkeys(("slip_rate_error", *COMPONENTS), _RATES),
+    **dict.fromkeys(("dip_min", "dip_max", "rake_min", "rake_max", "strike", *END_POINTS), _DEGREES),
     **dict.fromkeys(("aseismicity", "coupling"), _SHARES),
-    "recurrence": _YEARS,
+    "width": _LENGTHS,
     "magnitude": {"mw": 1.0},
     "trace": {"wkt": 1.0},
 }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import shapely
 
-from faultdb.domain.values import RANGES
+from faultdb.domain.fields import RANGES
 from faultdb.formats.reading.cells import BadCell, tidy
 from faultdb.formats.reading.table import Row
 from hazard.geo.traces import trace_length

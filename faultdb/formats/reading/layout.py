@@ -4,8 +4,8 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
+from faultdb.domain.fields import CHOICES
 from faultdb.domain.senses import stated_rakes
-from faultdb.domain.values import CHOICES
 from faultdb.errors import Refusal
 from faultdb.formats.reading import conventions, geometry
 from faultdb.formats.reading.cells import BadCell, decimal_mark, estimate, is_unknown

@@ -8,8 +8,9 @@ from typing import Any
 
 import shapely
 
+from faultdb.domain.fields import CHOICES, RANGES, TEXT_FIELDS
 from faultdb.domain.records import SectionRecord
-from faultdb.domain.values import CHOICES, RANGES, impossible_values
+from faultdb.domain.values import impossible_values
 from faultdb.formats.reading import geometry, orientation
 from faultdb.formats.reading.cells import BadCell, is_unknown
 from faultdb.formats.reading.columns import AIDS, END_POINTS
@@ -17,7 +18,10 @@ from faultdb.formats.reading.fields import Fields, Layout, as_kept
 from faultdb.formats.reading.slip import take_slip_rate
 from faultdb.formats.reading.table import Row
 
-PLAIN_NUMBERS = tuple(name for name in RANGES if not name.startswith(("slip_rate", "dip", "rake")))
+# The modules `orientation` and `slip` read these.
+READ_APART = ("dip", "dip_azimuth", "rake", "style", "slip_rate", "slip_rate_min", "slip_rate_max")
+PLAIN_NUMBERS = tuple(name for name in RANGES if name not in READ_APART)
+PLAIN_TEXTS = tuple(name for name in TEXT_FIELDS if name not in ("name", *READ_APART))
 SLUG = re.compile(r"[a-z0-9][a-z0-9_-]{0,79}")
 USUAL_MARKERS = (-1, -9, -99, 99, 999, 9999, -99999)  # of no data
 
@@ -117,6 +121,8 @@ def _take_kept_columns(fields: Fields) -> None:
 def _take_words(fields: Fields) -> None:
     if name := fields.text("name"):
         fields.values["name"] = name
+    for name in filter(fields.has, PLAIN_TEXTS):
+        fields.values[name] = fields.text(name) or None
     for choice in filter(fields.has, CHOICES):
         fields.values[choice] = None if is_unknown(text := fields.text(choice)) else text.upper()
 

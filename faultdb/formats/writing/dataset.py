@@ -11,8 +11,8 @@ from typing import Any
 import shapely
 
 import hazard
-from faultdb.domain.records import SECTION_FIELDS, ReferenceRecord, SectionRecord
-from faultdb.domain.values import DERIVED_FIELDS, RANGES
+from faultdb.domain.fields import DERIVED_FIELDS, RANGES, SECTION_FIELDS
+from faultdb.domain.records import ReferenceRecord, SectionRecord
 
 UNITS = "km, degrees, mm/yr, years, N m/yr; WGS84 lon/lat; right-hand rule; Aki-Richards rake"
 COLUMNS = (

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from faultdb.domain.fields import TEXT_FIELDS
 from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
 from faultdb.formats.planes import plane_of
@@ -102,8 +103,9 @@ def write_shapefile(dataset: Dataset) -> bytes:
     rows = [dataset.cells(record) for record in dataset.sections]
     columns = {name: SHORT.get(name, name[:10]) for name in COLUMNS if name not in NOT_IN_SHAPEFILE}
     for row in rows:
-        if any(len((row[name] or "").encode()) > LONGEST_DBF_CELL for name in ("name", "style")):
-            raise Refusal(f"The name or style of {row['slug']} is too long for a shapefile. Export .gpkg.")
+        if any(len((row[name] or "").encode()) > LONGEST_DBF_CELL for name in TEXT_FIELDS):
+            which = " or ".join(TEXT_FIELDS)
+            raise Refusal(f"The {which} of {row['slug']} is too long for a shapefile. Export .gpkg.")
     dataset.notes.append("A shapefile has no room for zones, notes, references or kept columns.")
     with TemporaryDirectory() as folder:
         lines = [line_of(record) for record in dataset.sections]

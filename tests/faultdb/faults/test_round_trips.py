@@ -9,9 +9,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from faultdb.domain.records import SECTION_FIELDS, SectionRecord
+from faultdb.domain.fields import CHOICES, RANGES, SECTION_FIELDS
+from faultdb.domain.records import SectionRecord
 from faultdb.domain.traces import runs_backwards
-from faultdb.domain.values import CHOICES, RANGES
 from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.diff import diff

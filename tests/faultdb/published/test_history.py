@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from faultdb.domain.records import FAULT_CLASSES, RANKS, SECTION_FIELDS
+from faultdb.domain.fields import FAULT_CLASSES, RANKS, SECTION_FIELDS
 from faultdb.errors import Refusal
 from faultdb.published import catalog, changes
 from faultdb.published.bibliography import references

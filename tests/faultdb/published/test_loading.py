@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from django.db import connection
 
-from faultdb.domain.records import SECTION_FIELDS, Change
+from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.records import Change
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset, Deformation, StudySite, Version
 from faultdb.faults.selectors.history import timeline
