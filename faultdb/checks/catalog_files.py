@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import is_unknown
-from faultdb.formats.reading.limits import LARGEST_FILE, check_limit
+from faultdb.formats.reading.limits import MAX_FILE_BYTES, check_limit
 from faultdb.formats.text import decode
 from faultdb.published.archives import Archives
 from hazard.seismicity.earthquakes import Completeness
@@ -124,7 +124,7 @@ def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
 
 def read_comcat(data: bytes, name: str) -> CatalogRecord:
     """Blasts, rows with no magnitude and repeated ids are left out, and counted in the notices."""
-    check_limit(name, len(data), LARGEST_FILE, "bytes")
+    check_limit(name, len(data), MAX_FILE_BYTES, "bytes")
     lines = decode(data, name).split("\n")
     start, mark = _find_headings(lines, name)
     reader = csv.reader(lines[start:], delimiter=mark, skipinitialspace=True)

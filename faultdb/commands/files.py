@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from faultdb.errors import Refusal
-from faultdb.formats.reading import LARGEST_FILE, OPTIONS, Upload
+from faultdb.formats.reading import MAX_FILE_BYTES, OPTIONS, Upload
 from faultdb.formats.reading.table import SHAPEFILE_PARTS
 
 
@@ -24,7 +24,7 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
 
 def _bytes(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(LARGEST_FILE + 1)  # enough for the reader to refuse it
+        return file.read(MAX_FILE_BYTES + 1)  # enough for the reader to refuse it
 
 
 def read_upload(path: Path) -> Upload:

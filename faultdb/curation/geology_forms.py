@@ -18,7 +18,7 @@ from faultdb.faults.models import Revision, Version
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import Outcome
-from faultdb.formats.reading import LARGEST_FILE, ReadOptions, Upload
+from faultdb.formats.reading import MAX_FILE_BYTES, ReadOptions, Upload
 from hazard.seismicity.smoothing import B_VALUE, CORRELATION
 from hazard.seismicity.zones import DEFAULT_BUFFER
 
@@ -48,7 +48,7 @@ class DerivingForm(CitedForm):
         return Revision.objects.get(pk=self.cleaned_data["section"])
 
     def upload(self) -> tuple[Upload, ReadOptions]:
-        files = [(file.name, file.read(LARGEST_FILE + 1)) for file in self.cleaned_data["file"]]
+        files = [(file.name, file.read(MAX_FILE_BYTES + 1)) for file in self.cleaned_data["file"]]
         return Upload.of(files), ReadOptions(crs=self.cleaned_data["crs"], layer=self.cleaned_data["layer"])
 
     def save(self, draft: Version, **why: Any) -> Outcome:
@@ -173,7 +173,7 @@ class CatalogForm(forms.Form):
     def save(self, author: Author) -> tuple[Catalog, list[str]]:
         given = self.cleaned_data
         file, completeness = given["file"], parse_completeness(given["completeness"])
-        record = replace(read_comcat(file.read(LARGEST_FILE + 1), file.name), completeness=completeness)
+        record = replace(read_comcat(file.read(MAX_FILE_BYTES + 1), file.name), completeness=completeness)
         return add_catalog(given["name"], file.name, record, author=author, end=given["end"]), record.notices
 
 

@@ -10,7 +10,7 @@ from django import forms
 from faultdb.curation.forms import CitedForm
 from faultdb.faults.models import ColumnMapping
 from faultdb.faults.services.mappings import given
-from faultdb.formats.reading import LARGEST_FILE, OPTIONS, Option, ReadOptions, Upload
+from faultdb.formats.reading import MAX_FILE_BYTES, OPTIONS, Option, ReadOptions, Upload
 from faultdb.formats.reading.limits import check_limit
 
 # The table of columns has a control for each heading and each unit, named with these prefixes.
@@ -79,7 +79,7 @@ class ImportForm(CitedForm):
 
     def upload(self) -> Upload:
         files = self.cleaned_data["file"]
-        check_limit(files[0].name, sum(file.size for file in files), LARGEST_FILE, "bytes")
+        check_limit(files[0].name, sum(file.size for file in files), MAX_FILE_BYTES, "bytes")
         return Upload.of([(file.name, file.read()) for file in files])
 
     def controls(self, prefix: str) -> dict[str, str]:

@@ -12,6 +12,7 @@ from django.shortcuts import render
 import hazard
 from faultdb.curation.pages import refusals_on
 from faultdb.domain.records import SectionRecord
+from faultdb.domain.validation import check_section
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import as_record, revisions
@@ -19,7 +20,6 @@ from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, state_of
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.segmentation import Joined
-from faultdb.faults.validation import check_section
 from faultdb.formats.notes import gathered
 from faultdb.products.fits import fit_tables
 from faultdb.products.hazard_models import HazardModel

@@ -16,10 +16,10 @@ from faultdb.errors import Refusal, nearest
 from hazard.geo.traces import trace_length
 from hazard.records import Trace
 
-LONGEST_TEXT = 200
+MAX_TEXT_LENGTH = 200
 MAX_VERTICES = 10_000
-LONGEST_SEGMENT_KM = 1500.0
-LONGEST_TRACE_KM = 5000.0
+MAX_SEGMENT_KM = 1500.0
+MAX_TRACE_KM = 5000.0
 
 
 def check_field_name(field: str) -> None:
@@ -114,8 +114,8 @@ def impossible_values(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "name", "name is empty; a section needs one"
     for field in TEXT_FIELDS:
         text = values.get(field) or ""
-        if len(text) > LONGEST_TEXT:
-            yield field, f"{field} has {len(text)} characters; it may have {LONGEST_TEXT}"
+        if len(text) > MAX_TEXT_LENGTH:
+            yield field, f"{field} has {len(text)} characters; it may have {MAX_TEXT_LENGTH}"
         elif not text.replace("\xa0", " ").isprintable():
             yield field, f"{field} holds a line break or another unprintable character"
     for field, bounds in RANGES.items():
@@ -153,13 +153,13 @@ def _impossible_trace(trace: Trace) -> str:
         return f"has {len(trace)} points; it may have {MAX_VERTICES}"
     if cause := _off_the_globe(trace):
         return cause
-    if (length := trace_length(trace)) < LONGEST_SEGMENT_KM:
+    if (length := trace_length(trace)) < MAX_SEGMENT_KM:
         return ""
     for number, (a, b) in enumerate(pairwise(trace), 1):
-        if (step := trace_length((a, b))) > LONGEST_SEGMENT_KM:
+        if (step := trace_length((a, b))) > MAX_SEGMENT_KM:
             hint = f"; the minus sign of longitude {max(a[0], b[0]):g} looks lost" if a[0] * b[0] < 0 else ""
             return f"jumps {step:.0f} km from point {number} to point {number + 1}{hint}"
-    return f"is {length:.0f} km long; it may be {LONGEST_TRACE_KM:g}" if length > LONGEST_TRACE_KM else ""
+    return f"is {length:.0f} km long; it may be {MAX_TRACE_KM:g}" if length > MAX_TRACE_KM else ""
 
 
 def as_json(field: str, value: Any) -> Any:

@@ -19,7 +19,8 @@ from faultdb.faults.selectors import exports
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.imports import MovedOn, import_file, is_new_draft
-from faultdb.formats.reading import LARGEST_FILE, OPTIONS, Malformed, Option, ReadOptions, Upload
+from faultdb.formats.reading import MAX_FILE_BYTES, OPTIONS, Malformed, Option, ReadOptions, Upload
+from faultdb.formats.writing import FORMATS
 
 MAX_PARTS, MAX_OPTIONS, MAX_SECTIONS = 20, 100, 100
 EXPORT_COST = 4
@@ -84,7 +85,7 @@ ImportReport = shapes.shape(
 @extend_schema(tags=["sections"])
 class Imports(Writing):
     parser_classes = [parsers.MultiPartParser]
-    largest_body = LARGEST_FILE + LARGEST_JSON
+    largest_body = MAX_FILE_BYTES + LARGEST_JSON
 
     @operation(
         "import_file", {200: ImportReport, 201: ImportReport}, body=NewImport, needs=[CURATE], errors=[409]
@@ -116,7 +117,7 @@ class Imports(Writing):
 
 
 class ExportQuery(inputs.Input):
-    format = serializers.ChoiceField(list(exports.FORMATS), default="geojson")
+    format = serializers.ChoiceField(list(FORMATS), default="geojson")
     section = serializers.ListField(
         child=inputs.name(""), max_length=MAX_SECTIONS, required=False, help_text="Only these."
     )
@@ -126,8 +127,8 @@ class ExportQuery(inputs.Input):
 class Export(Endpoint):
     @operation(
         "export_version",
-        file_answers({key: each.content_type.partition(";")[0] for key, each in exports.FORMATS.items()})
-        | {(200, exports.FORMATS["geojson"].content_type): OpenApiTypes.OBJECT},
+        file_answers({key: each.content_type.partition(";")[0] for key, each in FORMATS.items()})
+        | {(200, FORMATS["geojson"].content_type): OpenApiTypes.OBJECT},
         query=ExportQuery,
         errors=[429],
     )

@@ -18,7 +18,7 @@ from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision, Version
 from faultdb.faults.selectors import filters
-from faultdb.faults.selectors.documents import moment_document, section_document
+from faultdb.faults.selectors.documents import history_document, section_document
 from faultdb.faults.selectors.history import timeline
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.sections import as_fields, find_revision, find_section, revisions
@@ -50,7 +50,7 @@ class SectionQuery(Paged):
     )
     within = inputs.Number(
         min_value=0,
-        max_value=filters.LONGEST_DISTANCE_KM,
+        max_value=filters.MAX_DISTANCE_KM,
         default=filters.DEFAULT_DISTANCE_KM,
         help_text="How near, in km.",
     )
@@ -229,4 +229,4 @@ class History(Endpoint):
     def get(self, section: str) -> Response:
         """List what every version says of a section, oldest first."""
         found = find_section(section)
-        return Response(page(self, timeline(found), lambda moment: moment_document(found.slug, moment)))
+        return Response(page(self, timeline(found), lambda moment: history_document(found.slug, moment)))

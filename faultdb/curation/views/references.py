@@ -9,7 +9,7 @@ from faultdb.faults.authors import CURATE
 from faultdb.faults.services.references import add_references
 from faultdb.formats.bibtex import read_bibtex
 
-LARGEST_FILE_MB = 20
+MAX_FILE_MB = 20
 
 
 def add_bibtex(request: HttpRequest) -> HttpResponse:
@@ -18,8 +18,8 @@ def add_bibtex(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             file = form.cleaned_data["file"]
-            if file and file.size > LARGEST_FILE_MB << 20:
-                raise Refusal(f"{file.name} is larger than {LARGEST_FILE_MB} MB.")
+            if file and file.size > MAX_FILE_MB << 20:
+                raise Refusal(f"{file.name} is larger than {MAX_FILE_MB} MB.")
             data, name = (
                 (file.read(), file.name) if file else (form.cleaned_data["text"].encode(), "the text")
             )

@@ -11,6 +11,7 @@ from faultdb.curation.forms import SectionForm, as_typed
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
 from faultdb.curation.previews import is_preview, preview
 from faultdb.domain.fields import FAULT_CLASSES, RANKS
+from faultdb.domain.validation import check_section
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
@@ -23,7 +24,6 @@ from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import Edit, add_section, edit_sections
-from faultdb.faults.validation import check_section
 
 PAGE_SIZE = 400
 COLUMNS = dict(

@@ -63,22 +63,22 @@ def changeset_document(changeset: Changeset) -> Document:
     }
 
 
-def moment_document(slug: str, moment: HistoryEntry) -> Document:
+def history_document(slug: str, entry: HistoryEntry) -> Document:
     """`references` are the changeset's own, then those of the section's values."""
-    document = changeset_document(moment.changeset) | {"action": moment.action, "changed": moment.fields}
+    document = changeset_document(entry.changeset) | {"action": entry.action, "changed": entry.fields}
     citations: list[Citation] = []
-    if moment.action == "kept":
-        document["reason"] = f"Kept as it was in {moment.version.parent}."
+    if entry.action == "kept":
+        document["reason"] = f"Kept as it was in {entry.version.parent}."
     else:
-        citations += moment.changeset.citations.all()
-    if moment.revision:
-        document |= as_fields(moment.revision)
-        citations += moment.revision.citations.all()
+        citations += entry.changeset.citations.all()
+    if entry.revision:
+        document |= as_fields(entry.revision)
+        citations += entry.revision.citations.all()
     else:
         document |= {"slug": slug} | dict.fromkeys((*SECTION_FIELDS, *DERIVED_FIELDS))
     lineage = [
         {"kind": link.kind, "from": link.predecessor.slug, "to": link.successor.slug, "note": link.note}
-        for link in moment.lineage
+        for link in entry.lineage
     ]
     return document | {"references": citation_documents(citations), "lineage": lineage}
 

@@ -1,6 +1,6 @@
 """A state as a file."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import hazard
@@ -9,61 +9,10 @@ from faultdb.faults.models import Reference
 from faultdb.faults.selectors.sections import as_record, revisions, with_citations
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State
-from faultdb.formats.writing import appendix, gis, markup, openquake, sheets
+from faultdb.formats.writing import FORMATS, Format
 from faultdb.formats.writing.dataset import Dataset
 
 RECIPES_OF_SIMPLE_FAULTS = ("1996", "2002")
-
-
-@dataclass(frozen=True)
-class Format:
-    label: str
-    extension: str
-    content_type: str
-    write: Callable[[Dataset], bytes]
-    holds: str = "Every field of each section."
-
-
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-FORMATS = {
-    "geojson": Format("GeoJSON", ".geojson", "application/geo+json", gis.write_geojson),
-    "gpkg": Format(
-        "GeoPackage",
-        ".gpkg",
-        "application/geopackage+sqlite3",
-        gis.write_geopackage,
-        "Layers of traces, planes and zones, and tables of references and citations.",
-    ),
-    "shp": Format(
-        "Shapefile",
-        ".shp.zip",
-        "application/zip",
-        gis.write_shapefile,
-        "Every field but zones and notes, under headings of ten letters.",
-    ),
-    "kml": Format("KML", ".kml", "application/vnd.google-earth.kml+xml", markup.write_kml),
-    "csv": Format("CSV", ".csv", "text/csv; charset=utf-8", sheets.write_csv),
-    "xlsx": Format(
-        "Excel", ".xlsx", XLSX, sheets.write_xlsx, "Every field of each section, and the references."
-    ),
-    "opensha": Format(
-        "OpenSHA XML", ".xml", "application/xml", markup.write_opensha, "The sections that have a trace."
-    ),
-    "appendix": Format(
-        "Appendix A table",
-        ".html",
-        "text/html; charset=utf-8",
-        appendix.write_appendix,
-        "A table to print, with its bibliography.",
-    ),
-    "openquake": Format(
-        "OpenQuake job",
-        ".oq.zip",
-        "application/zip",
-        openquake.write_openquake,
-        "The fault sources as NRML 0.5, with logic trees and a job file.",
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -79,7 +28,7 @@ class Export:
 def formats_for(state: State) -> dict[str, Format]:
     """The formats that can hold this state."""
     has_faults = state.version.recipe in RECIPES_OF_SIMPLE_FAULTS
-    return {key: format for key, format in FORMATS.items() if has_faults or key != "openquake"}
+    return {key: format for key, format in FORMATS.items() if has_faults or not format.needs_model}
 
 
 def dataset_of(state: State, slugs: Collection[str] | None = None) -> Dataset:
@@ -100,7 +49,7 @@ def dataset_of(state: State, slugs: Collection[str] | None = None) -> Dataset:
         chosen,
         [reference.as_record() for reference in references],
         {reference.key: reference.label for reference in references},
-        model if "openquake" in formats_for(state) else None,
+        model if state.version.recipe in RECIPES_OF_SIMPLE_FAULTS else None,
     )
 
 

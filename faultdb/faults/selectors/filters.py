@@ -21,7 +21,7 @@ MECHANISMS = {
 }
 ORDERINGS = ("name", "slip_rate", "slip_rate_rank", "dip", "rake", "lower_depth", "length", "magnitude")
 DEFAULT_DISTANCE_KM = 50.0
-LONGEST_DISTANCE_KM = 20_000.0
+MAX_DISTANCE_KM = 20_000.0
 
 
 class BadFilter(Refusal):
@@ -60,9 +60,9 @@ class SectionFilter:
             raise BadFilter("bbox", "bbox must be WEST,SOUTH,EAST,NORTH in degrees, such as -119,33,-117,35.")
         if self.near is not None and not _is_point(self.near):
             raise BadFilter("near", "near must be a longitude and then a latitude, such as -118.15,34.15.")
-        if not 0 <= self.within <= LONGEST_DISTANCE_KM:
+        if not 0 <= self.within <= MAX_DISTANCE_KM:
             raise BadFilter(
-                "within", f"within is {self.within:g}; it must be from 0 to {LONGEST_DISTANCE_KM:,.0f} km."
+                "within", f"within is {self.within:g}; it must be from 0 to {MAX_DISTANCE_KM:,.0f} km."
             )
 
     def apply(self, rows: QuerySet[Revision]) -> QuerySet[Revision]:

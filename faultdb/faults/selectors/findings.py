@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from faultdb.domain import validation
 from faultdb.domain.records import CitedSource, SectionRecord
-from faultdb.faults import validation
+from faultdb.domain.validation import Finding
 from faultdb.faults.models import Lineage
 from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, published_ancestor
-from faultdb.faults.validation import Finding
 
 
 def alternatives(slugs: set[str]) -> list[tuple[str, str]]:

@@ -1,10 +1,11 @@
 """A section through time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.db.models import Max, Prefetch, Q
 
-from faultdb.faults.models import Changeset, Citation, Lineage, Revision, Section, Version
+from faultdb.faults.models import Changeset, Citation, Lineage, Revision, Section, SectionEntry, Version
 from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.states import State
 
@@ -27,9 +28,9 @@ class HistoryEntry:
 
 
 def timeline(section: Section) -> list[HistoryEntry]:
-    """Oldest first. Every published version that holds the section has a moment, changed or not."""
+    """Oldest first. Every published version that holds the section has an entry, changed or not."""
     cited = Citation.objects.select_related("reference__merged_into")
-    entries = list(
+    rows = list(
         section.entries.select_related("changeset__version", "revision__section")
         .prefetch_related(
             Prefetch("revision__citations", cited),
@@ -42,31 +43,31 @@ def timeline(section: Section) -> list[HistoryEntry]:
             "predecessor", "successor"
         )
     )
+    entries = [*(_written(row, rows, links) for row in rows), *_kept(rows)]
+    return sorted(entries, key=lambda entry: entry.changeset.number)
 
-    def revision_as_of(version: Version, number: int) -> Revision | None:
-        state = State(version, number)
-        return next((e.revision for e in reversed(entries) if state.contains(e.changeset)), None)
 
-    moments = []
-    for entry in entries:
-        changeset, revision = entry.changeset, entry.revision
-        previous = revision_as_of(changeset.version, changeset.number - 1)
-        fields = list(changed_fields(previous.values(), revision.values())) if previous and revision else []
-        action = (
-            "retired" if not revision else "added" if not previous else "changed" if fields else "annotated"
-        )
-        lineage = [link for link in links if link.changeset_id == changeset.number]
-        moments.append(
-            HistoryEntry(changeset.version, changeset, action, revision, previous, fields, lineage)
-        )
+def _revision_in(state: State, rows: list[SectionEntry]) -> Revision | None:
+    return next((row.revision for row in reversed(rows) if state.contains(row.changeset)), None)
 
+
+def _written(row: SectionEntry, rows: list[SectionEntry], links: list[Lineage]) -> HistoryEntry:
+    changeset, revision = row.changeset, row.revision
+    previous = _revision_in(State(changeset.version, changeset.number - 1), rows)
+    fields = list(changed_fields(previous.values(), revision.values())) if previous and revision else []
+    action = "retired" if not revision else "added" if not previous else "changed" if fields else "annotated"
+    lineage = [link for link in links if link.changeset_id == changeset.number]
+    return HistoryEntry(changeset.version, changeset, action, revision, previous, fields, lineage)
+
+
+def _kept(rows: list[SectionEntry]) -> Iterator[HistoryEntry]:
+    """An entry for each published version that inherits the section and never wrote it."""
     untouched = Version.objects.filter(status=Version.Status.PUBLISHED).exclude(
-        pk__in={entry.changeset.version_id for entry in entries}
+        pk__in={row.changeset.version_id for row in rows}
     )
     # An erratum that left the section alone says nothing of when the version took it up.
     last = Max("changesets__number", filter=Q(changesets__is_erratum=False))
     heads = untouched.annotate(last=last).values("last")
     for changeset in Changeset.objects.filter(number__in=heads).select_related("version"):
-        if revision := revision_as_of(changeset.version, changeset.number):
-            moments.append(HistoryEntry(changeset.version, changeset, "kept", revision, revision, [], []))
-    return sorted(moments, key=lambda moment: moment.changeset.number)
+        if revision := _revision_in(State(changeset.version, changeset.number), rows):
+            yield HistoryEntry(changeset.version, changeset, "kept", revision, revision, [], [])

@@ -10,6 +10,7 @@ from django.db import transaction
 
 from faultdb.domain.records import SectionRecord
 from faultdb.domain.traces import angle_between, runs_backwards
+from faultdb.domain.validation import check_section
 from faultdb.domain.values import as_json, as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
@@ -23,7 +24,6 @@ from faultdb.faults.services.drafts import PendingChange, fork
 from faultdb.faults.services.mappings import given, save_options, with_mapping
 from faultdb.faults.services.restoring import restored, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, revised
-from faultdb.faults.validation import check_section
 from faultdb.formats.reading import Incoming, Malformed, Problem, Reading, ReadOptions, Upload, read_faults
 from faultdb.formats.reading.orientation import FROM_STYLE
 

@@ -24,9 +24,9 @@ from hazard.geo.traces import Point, cut_trace, locate, trace_length
 from hazard.recipes.edits import merge_sources, split_sources
 from hazard.records import Trace
 
-SHORTEST_PART_KM = 0.1
-FARTHEST_POINT_KM = 5.0
-WIDEST_GAP_KM = 15.0
+MIN_PART_KM = 0.1
+MAX_OFFSET_KM = 5.0
+MAX_GAP_KM = 15.0
 # These describe the section as a whole, and say nothing of a part or of a union.
 OF_THE_WHOLE = ("name", "trace", "stated_length", *OWN_SOURCE_FIELDS)
 
@@ -69,7 +69,7 @@ def split_section(
     name, trace = whole.values["name"], _trace(whole)
     length = trace_length(trace)
     at_km = _along(pending, name, trace, at) if isinstance(at, tuple) else at
-    if not SHORTEST_PART_KM <= at_km <= length - SHORTEST_PART_KM:
+    if not MIN_PART_KM <= at_km <= length - MIN_PART_KM:
         raise Refusal(f"{name} is {length:.1f} km long, so it cannot be split {at_km:g} km from its start.")
     names = names or [
         f"{name}, {side} part" if name.endswith(")") else f"{name} ({side})" for side in compass_ends(trace)
@@ -108,14 +108,14 @@ def _along(pending: PendingChange, name: str, trace: Trace, point: Point) -> flo
     along, off = locate(trace, point)
     place = f"{point[0]:g}, {point[1]:g}"
     runs = "which runs from {:.3f}, {:.3f} to {:.3f}, {:.3f}".format(*trace[0], *trace[-1])
-    if off > FARTHEST_POINT_KM:
+    if off > MAX_OFFSET_KM:
         raise Refusal(
             f"{place} is {off:,.1f} km from the trace of {name}, {runs}. "
-            f"Give a point within {FARTHEST_POINT_KM:g} km of it."
+            f"Give a point within {MAX_OFFSET_KM:g} km of it."
         )
-    if not SHORTEST_PART_KM <= along <= trace_length(trace) - SHORTEST_PART_KM:
+    if not MIN_PART_KM <= along <= trace_length(trace) - MIN_PART_KM:
         raise Refusal(f"{place} is at or beyond an end of {name}, {runs}. Give a point between its ends.")
-    if off >= SHORTEST_PART_KM:
+    if off >= MIN_PART_KM:
         pending.notices.append(f"{place} is {off:.1f} km off the trace, which is cut at its nearest place.")
     return along
 
@@ -184,10 +184,10 @@ def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list
         parts.append(part)
         traces.append(part.values["trace"][:: -1 if is_reversed else 1])
     for (a, before), (b, after) in pairwise(zip(parts, traces, strict=True)):
-        if (gap := trace_length((before[-1], after[0]))) > WIDEST_GAP_KM:
+        if (gap := trace_length((before[-1], after[0]))) > MAX_GAP_KM:
             raise Refusal(
                 f"{a.values['name']} ends {gap:.0f} km from {b.values['name']}; "
-                f"joined sections must meet within {WIDEST_GAP_KM:g} km."
+                f"joined sections must meet within {MAX_GAP_KM:g} km."
             )
     return parts, traces
 

@@ -2,15 +2,15 @@
 
 from faultdb.formats.reading.cells import is_unknown
 from faultdb.formats.reading.detect import read_table
-from faultdb.formats.reading.fields import as_kept
-from faultdb.formats.reading.limits import LARGEST_FILE, MAX_COLUMNS
+from faultdb.formats.reading.fields import json_safe
+from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES
 from faultdb.formats.reading.options import OPTIONS, Option, ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem
 from faultdb.formats.reading.sections import Malformed, Reading, interpret
 from faultdb.formats.reading.table import Upload
 
 __all__ = [
-    "LARGEST_FILE",
+    "MAX_FILE_BYTES",
     "OPTIONS",
     "Incoming",
     "Malformed",
@@ -31,8 +31,8 @@ def examples(upload: Upload, options: ReadOptions) -> dict[str, list[str]]:
     for row in table.rows[:1000]:
         for heading, cell in row.cells.items():
             if heading in found and len(found[heading]) < 3 and not is_unknown(cell):
-                found[heading][str(as_kept(cell))[:40]] = None
-    return {as_kept(heading): list(cells) for heading, cells in found.items()}
+                found[heading][str(json_safe(cell))[:40]] = None
+    return {json_safe(heading): list(cells) for heading, cells in found.items()}
 
 
 def read_faults(upload: Upload, options: ReadOptions | None = None) -> Reading:

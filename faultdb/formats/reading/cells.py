@@ -20,7 +20,7 @@ NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # 1,234 and 1.234 are a thousand and more in one country, and little over one in another.
 GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ",."}
 FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
-LONGEST_NUMBER = 100
+MAX_NUMBER_LENGTH = 100
 
 
 class BadCell(Exception):
@@ -120,7 +120,7 @@ def estimate(cell: Any, decimal: str, factor: float, units: Mapping[str, float])
         found = Estimate(None if cell in NO_DATA else float(cell))
     elif isinstance(cell, list) and len(cell) == 3:
         found = _parts(f"({';'.join(map(str, cell))})", "point")
-    elif isinstance(cell, str) and len(cell) <= LONGEST_NUMBER:
+    elif isinstance(cell, str) and len(cell) <= MAX_NUMBER_LENGTH:
         text = re.sub("[−–]", "-", re.sub("[°º]", "", cell)).translate(FULL_WIDTH)
         text = " ".join(text.split()).removeprefix("'")
         if (match := re.fullmatch(r"(.*[\d)]) ?([^\d\s.,)].*)", text)) and squashed(match[2]) in units:

@@ -89,7 +89,7 @@ AIDS = (
 # Other people use these of our own names for other things.
 DOUBTFUL = ("zone", "extra", "fault_class", "width", "strike")
 DBF_LETTERS = 10
-LONGEST_HEADING = 100
+MAX_HEADING_LENGTH = 100
 
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "km": 1e6, "in": 25.4}
 _YEARS = dict.fromkeys(("yr", "yrs", "y", "a", "year", "years"), 1.0)
@@ -187,7 +187,7 @@ def _qualified(text: str, unit: str, words: int = 0) -> Meaning | None:
 
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str) -> Meaning | None:
-    if len(heading) > LONGEST_HEADING:
+    if len(heading) > MAX_HEADING_LENGTH:
         return None
     text = squashed(heading)
     found = _qualified(text, "")
@@ -215,7 +215,7 @@ def _named(heading: str, headings: Sequence[str], name: str) -> str:
 
 def _factor_in(heading: str, field: str) -> float | None:
     """The unit that ends a heading, as in `Vitesse (cm/a)` or `base_m`."""
-    words = re.findall(r"[^\s_()\[\],]+", heading[-LONGEST_HEADING:])
+    words = re.findall(r"[^\s_()\[\],]+", heading[-MAX_HEADING_LENGTH:])
     endings = (squashed(" ".join(words[start:])) for start in range(1, len(words)))
     return next((UNITS[field][unit] for unit in endings if unit in UNITS.get(field, {})), None)
 

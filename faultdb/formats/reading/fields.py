@@ -33,12 +33,12 @@ class Layout:
     project: Projection | None = None
 
 
-def as_kept(cell: Any) -> Any:
+def json_safe(cell: Any) -> Any:
     """A cell as JSON that the database takes."""
     if isinstance(cell, dict):
-        return {as_kept(str(key)): as_kept(value) for key, value in cell.items()}
+        return {json_safe(str(key)): json_safe(value) for key, value in cell.items()}
     if isinstance(cell, list | tuple):
-        return [as_kept(value) for value in cell]
+        return [json_safe(value) for value in cell]
     if isinstance(cell, float):
         return None if not math.isfinite(cell) else int(cell) if cell.is_integer() else cell
     if isinstance(cell, datetime.date | datetime.time):
@@ -92,7 +92,7 @@ class Fields:
 
     def text(self, name: str) -> str:
         cell = self.cell(name)
-        text = "" if cell is None else str(as_kept(cell.rstrip("\0") if isinstance(cell, str) else cell))
+        text = "" if cell is None else str(json_safe(cell.rstrip("\0") if isinstance(cell, str) else cell))
         text = re.sub(r"[^\S \xa0]+" if self.is_own else r"[^\S ]+", " ", text)
         return INVISIBLE.sub("", text).strip()
 
@@ -151,12 +151,12 @@ class Fields:
 
     def refuse(self, name: str, cell: Any, cause: str) -> None:
         heading = self.layout.columns[name].heading if name in self.layout.columns else name
-        self.problems.append((name, f"{heading} is '{str(as_kept(cell))[:60]}'; {cause}"))
+        self.problems.append((name, f"{heading} is '{str(json_safe(cell))[:60]}'; {cause}"))
 
     def keep(self, name: str) -> None:
         """Keep a cell of which its field holds only a part."""
         if not is_unknown(cell := self.written(name)):
-            self.extra[as_kept(self.layout.columns[name].heading)] = as_kept(cell)
+            self.extra[json_safe(self.layout.columns[name].heading)] = json_safe(cell)
 
     def derive(self, name: str, how: str, printed: str = "") -> None:
         self.origins[name] = Origin("derived", how, printed)

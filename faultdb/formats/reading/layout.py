@@ -20,13 +20,13 @@ from faultdb.formats.reading.columns import (
     squashed,
     unit_factor,
 )
-from faultdb.formats.reading.fields import Fields, Layout, as_kept
+from faultdb.formats.reading.fields import Fields, Layout, json_safe
 from faultdb.formats.reading.limits import MAX_COLUMNS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.orientation import style_of
 from faultdb.formats.reading.table import Table
 
-LONGEST_FAULT = 2000  # km; a column of lengths with more is in metres
+MAX_FAULT_KM = 2000  # km; a column of lengths with more is in metres
 
 
 def _merge_spellings(table: Table) -> None:
@@ -55,7 +55,7 @@ def _fits(table: Table, field: str, heading: str) -> bool:
                 mark in text for mark in {"trace": ("LINE", "[["), "zone": ("POLYGON",), "extra": "{"}[field]
             )
         number = _number(cell, field)
-        return number is not None and (field != "stated_length" or 0 < number < LONGEST_FAULT)
+        return number is not None and (field != "stated_length" or 0 < number < MAX_FAULT_KM)
 
     cells = [cell for row in table.rows if not is_unknown(cell := row.cells.get(heading))]
     if field in ("stated_length", "strike", "width"):  # which are not worth a refusal
@@ -122,7 +122,7 @@ def _columns(table: Table, headings: list[str], options: ReadOptions, name: str)
         columns = {field: column for field, column in columns.items() if field not in END_POINTS}
     if not (table.has_geometry or columns.keys() & {"name", "slug", "trace", "lon1"}):
         raise Refusal(
-            f"{name} has no column of names or traces among {', '.join(as_kept(headings))[:300]}. "
+            f"{name} has no column of names or traces among {', '.join(json_safe(headings))[:300]}. "
             "Name them with --column FIELD=HEADING."
         )
     return columns

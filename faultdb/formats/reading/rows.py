@@ -14,7 +14,7 @@ from faultdb.domain.values import impossible_values
 from faultdb.formats.reading import geometry, orientation
 from faultdb.formats.reading.cells import BadCell, is_unknown
 from faultdb.formats.reading.columns import AIDS, END_POINTS
-from faultdb.formats.reading.fields import Fields, Layout, as_kept
+from faultdb.formats.reading.fields import Fields, Layout, json_safe
 from faultdb.formats.reading.slip import take_slip_rate
 from faultdb.formats.reading.table import Row
 
@@ -64,7 +64,7 @@ def read_row(row: Row, layout: Layout) -> Incoming | list[Problem]:
         fields.derive(name, how)
 
     values, problems = fields.values, fields.problems
-    column, own_id = layout.columns.get("id"), as_kept(fields.cell("id"))
+    column, own_id = layout.columns.get("id"), json_safe(fields.cell("id"))
     file_id = (column.heading, own_id) if column and not is_unknown(own_id) else None
     slug, label = fields.text("slug").lower(), _label(fields)
     if slug and not SLUG.fullmatch(slug):
@@ -76,9 +76,9 @@ def read_row(row: Row, layout: Layout) -> Incoming | list[Problem]:
     place = row.place + (f", {file_id[0]} {str(file_id[1])[:40]}" if file_id else "")
     if problems:
         return [Problem(place, values.get("name", "")[:80], *each) for each in dict.fromkeys(problems)]
-    remarks = "" if is_unknown(fields.cell("notes")) else str(as_kept(fields.cell("notes"))).strip()
+    remarks = "" if is_unknown(fields.cell("notes")) else str(json_safe(fields.cell("notes"))).strip()
     record = SectionRecord(slug, values, fields.origins, notes=remarks, extra=fields.extra)
-    return Incoming(place, record, label, file_id, tuple(dict.fromkeys(as_kept(fields.notes))))
+    return Incoming(place, record, label, file_id, tuple(dict.fromkeys(json_safe(fields.notes))))
 
 
 def _hint(name: str, value: Any, cause: str) -> str:
@@ -108,12 +108,12 @@ def _label(fields: Fields) -> str:
 def _take_kept_columns(fields: Fields) -> None:
     if not is_unknown(cell := fields.cell("extra")):
         try:
-            fields.extra |= as_kept(dict(json.loads(cell) if isinstance(cell, str) else cell))
+            fields.extra |= json_safe(dict(json.loads(cell) if isinstance(cell, str) else cell))
         except (ValueError, TypeError, RecursionError):
             fields.refuse("extra", cell, "it must be a JSON object")
     for heading, cell in fields.row.cells.items():
-        if heading in fields.layout.unused and (kept := as_kept(cell)) not in (None, ""):
-            fields.extra[as_kept(heading)] = kept
+        if heading in fields.layout.unused and (kept := json_safe(cell)) not in (None, ""):
+            fields.extra[json_safe(heading)] = kept
     for name in AIDS:
         fields.keep(name)
 

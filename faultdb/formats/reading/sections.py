@@ -10,7 +10,7 @@ import shapely
 from faultdb.errors import Refusal
 from faultdb.formats.reading import conventions
 from faultdb.formats.reading.columns import COMPONENTS, recognised
-from faultdb.formats.reading.fields import Layout, as_kept
+from faultdb.formats.reading.fields import Layout, json_safe
 from faultdb.formats.reading.layout import layout_of
 from faultdb.formats.reading.limits import MAX_POINTS, MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
@@ -99,10 +99,10 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
     return Reading(
         table.format,
         layout.convention.name,
-        {field: as_kept(column.heading) for field, column in layout.columns.items()},
-        as_kept(list(layout.unused)),
-        as_kept([*notes, *_doubts(layout, sections)]),
+        {field: json_safe(column.heading) for field, column in layout.columns.items()},
+        json_safe(list(layout.unused)),
+        json_safe([*notes, *_doubts(layout, sections)]),
         table.has_geometry or bool(layout.columns.keys() & {"trace", "lon1"}),
         sections,
-        [Problem(*as_kept(list(vars(problem).values()))) for problem in problems],
+        [Problem(*json_safe(list(vars(problem).values()))) for problem in problems],
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.columns import is_unit, recognised, squashed
-from faultdb.formats.reading.limits import LARGEST_FILE, MAX_COLUMNS, MAX_RECORDS, check_limit
+from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.table import Row, Table, choose_layer
 from faultdb.formats.reading.zips import Archive
@@ -25,7 +25,7 @@ NO_HEADINGS = (
     "has no line of headings such as name, dip and trace. Name its columns with --column FIELD=HEADING."
 )
 
-csv.field_size_limit(LARGEST_FILE)  # a long trace is one cell
+csv.field_size_limit(MAX_FILE_BYTES)  # a long trace is one cell
 
 
 def _clean(cell: Any) -> Any:

@@ -7,7 +7,7 @@ import zlib
 from pathlib import PurePosixPath
 
 from faultdb.errors import Refusal
-from faultdb.formats.reading.limits import LARGEST_UNPACKED, MAX_MEMBERS, check_limit
+from faultdb.formats.reading.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 from faultdb.formats.reading.table import SHAPEFILE_PARTS, Upload, choose_layer, suffix_of
 
 # The first kind that a zip holds is its data: a shapefile often comes with metadata as XML or CSV.
@@ -24,7 +24,7 @@ class Archive:
             raise Refusal(f"{upload.name} is a damaged zip file ({error}).") from None
         members = self._zip.infolist()
         check_limit(upload.name, len(members), MAX_MEMBERS, "files")
-        check_limit(upload.name, sum(m.file_size for m in members), LARGEST_UNPACKED, "bytes unpacked")
+        check_limit(upload.name, sum(m.file_size for m in members), MAX_UNPACKED_BYTES, "bytes unpacked")
         # Only deflate lets zipfile bound what one step unpacks.
         if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
             raise Refusal(f"{upload.name} is compressed in an unusual way. Zip it again with deflate.")

@@ -19,7 +19,7 @@ from faultdb.formats.writing.dataset import COLUMNS, NUMBERS, UNITS, Dataset, li
 # A shapefile's headings have ten letters, and its cells 254 bytes.
 SHORT = {"slip_rate_min": "slip_min", "slip_rate_max": "slip_max", "slip_rate_rank": "slip_rank"}
 NOT_IN_SHAPEFILE = ("zone", "notes", "extra", "references", "moment_rate")
-LONGEST_DBF_CELL = 254
+MAX_DBF_CELL = 254
 REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi")
 Cells = Mapping[str, Any]
 
@@ -103,7 +103,7 @@ def write_shapefile(dataset: Dataset) -> bytes:
     rows = [dataset.cells(record) for record in dataset.sections]
     columns = {name: SHORT.get(name, name[:10]) for name in COLUMNS if name not in NOT_IN_SHAPEFILE}
     for row in rows:
-        if any(len((row[name] or "").encode()) > LONGEST_DBF_CELL for name in TEXT_FIELDS):
+        if any(len((row[name] or "").encode()) > MAX_DBF_CELL for name in TEXT_FIELDS):
             which = " or ".join(TEXT_FIELDS)
             raise Refusal(f"The {which} of {row['slug']} is too long for a shapefile. Export .gpkg.")
     dataset.notes.append("A shapefile has no room for zones, notes, references or kept columns.")

@@ -20,7 +20,7 @@ REGION = "Active Shallow Crust"
 # The two models that the 1996 and 2002 recipes share.
 MODELS = ("BooreEtAl1997GeometricMean", "SadighEtAl1997")
 MARGIN = 0.5  # degrees of map round the faults
-SHORTEST_PLANE = 0.01  # km
+MIN_PLANE_KM = 0.01  # km
 JOB = """\
 # {title}. Units: {units}.
 [general]
@@ -97,7 +97,7 @@ def _planes(parent: Element, surface: Surface) -> None:
     for panel in surface.panels:
         dip = math.radians(panel.dip)
         for ends in pairwise(panel.trace if panel.dip <= 90 else panel.trace[::-1]):
-            if math.dist(*ends) * 111 < SHORTEST_PLANE:
+            if math.dist(*ends) * 111 < MIN_PLANE_KM:
                 continue
             lower = moved(ends, right_hand_azimuth(ends), panel.width * abs(math.cos(dip)))
             plane = child(parent, "planarSurface")

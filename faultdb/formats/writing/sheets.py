@@ -11,7 +11,7 @@ from faultdb.formats.output import inert
 from faultdb.formats.writing.dataset import COLUMNS, UNITS, Dataset, line_of, wkt, xml_text
 
 HEADINGS = (*COLUMNS, "trace")
-LONGEST_XLSX_CELL = 32_767
+MAX_XLSX_CELL = 32_767
 
 
 def _rows(dataset: Dataset) -> Iterator[list[Any]]:
@@ -38,7 +38,7 @@ def write_xlsx(dataset: Dataset) -> bytes:
     rows = list(_rows(dataset))
     for row in rows:
         for heading, value in zip(HEADINGS, row, strict=True):
-            if len(str(value)) > LONGEST_XLSX_CELL:
+            if len(str(value)) > MAX_XLSX_CELL:
                 raise Refusal(
                     f"The {heading} of {row[0]} is too long for a cell of xlsx. Export CSV instead."
                 )

@@ -14,9 +14,10 @@ import pytest
 import shapely
 
 from faultdb.domain.records import ReferenceRecord, SectionRecord
-from faultdb.faults.selectors.exports import FORMATS, dataset_of, export
+from faultdb.faults.selectors.exports import dataset_of, export
 from faultdb.faults.selectors.states import find_state
 from faultdb.formats.maps import Map, write_map
+from faultdb.formats.writing import FORMATS
 from faultdb.formats.writing.dataset import Dataset
 from tests.fault_files import NORTHWARD
 

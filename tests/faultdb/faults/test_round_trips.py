@@ -15,12 +15,13 @@ from faultdb.domain.traces import runs_backwards
 from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.diff import diff
-from faultdb.faults.selectors.exports import FORMATS, dataset_of, export
+from faultdb.faults.selectors.exports import dataset_of, export
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.imports import import_file
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.formats.reading import Upload, read_faults
+from faultdb.formats.writing import FORMATS
 from faultdb.formats.writing.dataset import Dataset
 from faultdb.published.ucerf_files import FOLDER, fault_model
 

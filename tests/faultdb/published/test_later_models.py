@@ -96,8 +96,8 @@ def test_every_2002_slip_rate_is_marked_even_where_no_value_changed(faultdb):
     annotated = [change.slug for change in diff(find_state("1996"), find_state("2002")).annotated]
     assert len(annotated) == 34
     assert not set(annotated) & {change["slug"] for change in faultdb.json("diff", "1996", "2002")["changed"]}
-    moment = faultdb.json("history", annotated[0])[1]
-    assert (moment["version"], moment["action"], moment["changed"]) == ("2002", "annotated", [])
+    entry = faultdb.json("history", annotated[0])[1]
+    assert (entry["version"], entry["action"], entry["changed"]) == ("2002", "annotated", [])
 
 
 def test_the_rounding_of_the_2002_files_changes_nothing(states):

@@ -52,7 +52,7 @@ def test_history_dates_a_kept_section_by_the_last_changeset_that_is_no_erratum(d
     publish(draft, author=author)
     published = find_state("draft")
     append_changeset(published.version, Change("Erratum: a test."), "faultdb", is_erratum=True)
-    (kept,) = [moment for moment in timeline(find_section("raymond")) if moment.version == draft]
+    (kept,) = [entry for entry in timeline(find_section("raymond")) if entry.version == draft]
     assert (kept.action, kept.state) == ("kept", published)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from faultdb.commands.base import StoreCommand
 from faultdb.errors import Refusal
-from faultdb.faults.selectors.exports import FORMATS, export
+from faultdb.faults.selectors.exports import export
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.formats.output import check_destination, replacing
+from faultdb.formats.writing import FORMATS
 
 # A longer ending comes before one that it ends in.
 ENDINGS = {format.extension: key for key, format in FORMATS.items()}

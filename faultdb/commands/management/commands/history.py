@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from faultdb.commands.base import StoreCommand
-from faultdb.faults.selectors.documents import moment_document
+from faultdb.faults.selectors.documents import history_document
 from faultdb.faults.selectors.history import timeline
 from faultdb.faults.selectors.sections import find_section
 
@@ -29,7 +29,7 @@ class Command(StoreCommand):
     def run(self, **options: Any) -> None:
         section = find_section(options["section"])
         moments = timeline(section)
-        rows = [moment_document(section.slug, moment) for moment in moments]
+        rows = [history_document(section.slug, moment) for moment in moments]
         if self.format == "table":
             for row, moment in zip(rows, moments, strict=True):
                 cited = () if moment.action == "kept" else moment.changeset.citations.all()

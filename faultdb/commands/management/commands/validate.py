@@ -4,13 +4,14 @@ from typing import Any
 
 from faultdb.commands.base import StoreCommand
 from faultdb.commands.files import add_reading_arguments, read_upload
+from faultdb.domain.validation import Finding
 from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.mappings import with_mapping
-from faultdb.faults.validation import Finding, check_reading
 from faultdb.formats.reading import ReadOptions, read_faults
+from faultdb.formats.reading.findings import check_reading
 
 COLUMNS = ["section", "field", "severity", "message"]
 

@@ -9,9 +9,9 @@ import pytest
 
 from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
-from faultdb.faults.validation import check_reading
 from faultdb.formats.reading import Upload, examples
 from faultdb.formats.reading.columns import FIELDS
+from faultdb.formats.reading.findings import check_reading
 from faultdb.formats.reading.options import ReadOptions
 from tests.fault_files import by_gdal, clean_rows, geojson, given, loose, read, workbook, zipped
 

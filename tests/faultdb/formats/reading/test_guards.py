@@ -26,8 +26,8 @@ def zip_that_claims(size):
 
 
 PAST_A_LIMIT = {
-    "100,000,000 bytes": lambda: Upload("a.csv", bytes(limits.LARGEST_FILE + 1)),
-    "250,000,000 bytes unpacked": lambda: zip_that_claims(limits.LARGEST_UNPACKED + 1),
+    "100,000,000 bytes": lambda: Upload("a.csv", bytes(limits.MAX_FILE_BYTES + 1)),
+    "250,000,000 bytes unpacked": lambda: zip_that_claims(limits.MAX_UNPACKED_BYTES + 1),
     "2,000 files": lambda: zipped({f"{n}.txt": "" for n in range(limits.MAX_MEMBERS + 1)}),
     "500 columns": wide_csv,
     "100,000 records": lambda: Upload("a.json", json.dumps({"features": [{}] * 100_001}).encode()),

@@ -4,6 +4,7 @@ import pytest
 import shapely
 
 from faultdb.domain.records import Change, LineageRecord, SectionRecord
+from faultdb.domain.validation import check_records, check_section
 from faultdb.errors import NotAllowed, Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.findings import findings
@@ -15,7 +16,6 @@ from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.faults.services.sources import SourceEdit, edit_sources
 from faultdb.faults.services.undo import undo
-from faultdb.faults.validation import check_records, check_section
 from faultdb.published import appendix_1996
 from faultdb.published.tables import read_table
 

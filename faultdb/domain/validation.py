@@ -1,8 +1,8 @@
 """Checks of plain records. An error is what no model may hold; a warning is what deserves a second look."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import shapely
@@ -12,10 +12,8 @@ from faultdb.domain.records import CitedSource, SectionRecord
 from faultdb.domain.senses import COMPASS, stated_rakes
 from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
 from faultdb.domain.values import impossible_values
-from faultdb.formats.reading import Reading
 from hazard.geo.traces import trace_length
 from hazard.mfd.scaling import magnitude_from_area
-from hazard.recipes.class_b import completed
 
 # Petersen and others (1996) give lengths ±10%, to the kilometre.
 LENGTH_TOLERANCE = 0.1
@@ -196,20 +194,3 @@ def check_records(records: Sequence[SectionRecord]) -> list[Finding]:
     return [finding for record in records for finding in check_section(record)] + list(
         check_duplicates(records)
     )
-
-
-def check_reading(reading: Reading) -> list[Finding]:
-    """A file's findings, errors first. A malformed record is an error; a correction to one is a warning."""
-    found = [
-        Finding(p.section or p.place, p.field, "error", f"{p.place}: {p.message}") for p in reading.problems
-    ]
-    counts, records = Counter(each.label for each in reading.sections), []
-    for each in reading.sections:
-        label = each.record.slug or (
-            each.label if counts[each.label] == 1 else f"{each.label} ({each.place})"
-        )
-        records.append(replace(each.record, slug=label, values={**each.record.values, "name": each.label}))
-        section = records[-1].as_section()
-        defaults = completed(section, needs_slip_rate=not (section.magnitude and section.recurrence))[1]
-        found += [Finding(label, "", "warning", note) for note in (*each.notes, *defaults)]
-    return sorted(found + check_records(records), key=lambda finding: finding.severity)
