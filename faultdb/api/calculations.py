@@ -1,9 +1,7 @@
 """The options of a hazard calculation, named as the commands name them, and the shapes of its results."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
@@ -13,9 +11,8 @@ from faultdb.api import inputs
 from faultdb.api.errors import as_conflict
 from faultdb.api.shapes import number, numbers, shape, text, texts
 from faultdb.errors import Refusal
-from faultdb.products.areas import check_site
-from faultdb.products.curves import Curves
 from faultdb.products.hazard_models import HazardModel
+from faultdb.products.sites import check_site
 from hazard.records import SOURCE_KINDS
 
 MAX_IMTS, MAX_LEVELS = 12, 100
@@ -110,34 +107,6 @@ def read_settings(subject: HazardModel, given: dict[str, Any]) -> hazard.Setting
     raise ValidationError(
         {option: [outcome] for option in options if attempt(option) != outcome} or [outcome]
     )
-
-
-class CurveRows(Sequence[Any]):
-    """The rows of the `curve` command. A run has millions, so only those asked for are made."""
-
-    def __init__(self, curves: Curves) -> None:
-        self.curves = curves
-
-    def __len__(self) -> int:
-        return self.curves.rates.size
-
-    def __getitem__(self, wanted: Any) -> Any:
-        rates, settings = self.curves.rates, self.curves.spec.settings
-        sites, imts, levels = np.unravel_index(np.arange(*wanted.indices(len(self))), rates.shape)
-        columns = (sites, self.curves.spec.area.points()[sites], imts, levels, rates[sites, imts, levels])
-        return [
-            {
-                "site": str(site + 1),
-                "lon": lon,
-                "lat": lat,
-                "imt": settings.imts[imt],
-                "level_g": settings.levels[level],
-                "annual_rate": rate,
-            }
-            for site, (lon, lat), imt, level, rate in zip(
-                *(column.tolist() for column in columns), strict=True
-            )
-        ]
 
 
 Computed = shape(

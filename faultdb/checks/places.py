@@ -8,7 +8,7 @@ import shapely
 from faultdb.checks.refusals import as_refusal
 from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal
-from faultdb.products.areas import check_site
+from faultdb.products.sites import check_site
 from hazard.seismicity.plates import Transect
 
 MAX_CORNERS, WIDEST, MAX_TRANSECTS = 500, 30.0, 10

@@ -30,6 +30,8 @@ from faultdb.published.loading import prepare_store
 from hazard.errors import HazardError
 
 Row = Mapping[str, Any]
+# What argparse read, by the name of each argument.
+Options = Mapping[str, Any]
 
 
 class StoreCommand(BaseCommand):
@@ -158,7 +160,7 @@ def add_reason_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--cite", action="append", default=[], metavar="KEY", help="a reference's key or DOI")
 
 
-def why(options: Mapping[str, Any]) -> dict[str, Any]:
+def why(options: Options) -> dict[str, Any]:
     """The author, reason and references that every service takes."""
     return {"author": Author.command_line(), "reason": options["reason"], "cite": options["cite"]}
 

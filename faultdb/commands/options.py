@@ -3,25 +3,14 @@
 import os
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 import hazard
-from faultdb.commands.base import read_file
+from faultdb.commands.base import Options, read_file
 from faultdb.errors import Refusal
 from faultdb.formats.sites import Site, read_sites
-from faultdb.formats.towns import find_town
-from faultdb.products.areas import Area, check_site
+from faultdb.products.sites import parse_numbers, parse_site
+from faultdb.products.specs import DEFAULT_POE, DEFAULT_YEARS
 from hazard.records import SOURCE_KINDS
-
-
-def numbers(option: str, text: str, shape: str, count: int | None = None) -> tuple[float, ...]:
-    try:
-        values = tuple(float(part) for part in text.replace("−", "-").split(","))
-    except ValueError:
-        values = ()
-    if not values or count not in (None, len(values)):
-        raise Refusal(f"{option} is '{text}'; it must be {shape}.")
-    return values
 
 
 def add_workers_argument(parser: ArgumentParser) -> None:
@@ -57,11 +46,11 @@ def add_settings_arguments(parser: ArgumentParser) -> None:
 
 
 def add_probability_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--poe", type=float, default=10.0, help="probability of exceedance in percent")
-    parser.add_argument("--years", type=float, default=50.0)
+    parser.add_argument("--poe", type=float, default=DEFAULT_POE, help="probability of exceedance in percent")
+    parser.add_argument("--years", type=float, default=DEFAULT_YEARS)
 
 
-def read_settings(options: dict[str, Any], *, one_imt: bool = False) -> hazard.Settings:
+def read_settings(options: Options, *, one_imt: bool = False) -> hazard.Settings:
     imts = tuple(imt for given in options["imt"] or ["PGA"] for imt in given.split(","))
     if one_imt and len(imts) > 1:
         raise Refusal("This command takes one --imt.")
@@ -70,7 +59,7 @@ def read_settings(options: dict[str, Any], *, one_imt: bool = False) -> hazard.S
         imts=imts,
         levels=hazard.DEFAULT_LEVELS
         if levels is None
-        else numbers("--levels", levels, "numbers, like 0.1,0.2"),
+        else parse_numbers(levels, "--levels", "numbers, like 0.1,0.2"),
         kinds=options["sources"],
         **{name: options[name] for name in ("gmm", "vs30", "max_distance", "truncation", "point_sources")},
     )
@@ -81,20 +70,12 @@ def add_site_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--sites", type=Path, metavar="FILE.csv", help="with columns lon, lat and maybe name")
 
 
-def parse_site(text: str, name: str = "1") -> Site:
-    if text[:1].isalpha() and "," not in text:
-        return find_town(text)
-    lon, lat = numbers("--site", text, "LON,LAT, like --site=-118.15,34.15, or a town", 2)
-    check_site(lon, lat)
-    return Site(name, lon, lat)
+def read_site(text: str, name: str = "1") -> Site:
+    return parse_site(text, "--site", "LON,LAT, like --site=-118.15,34.15, or a town", name)
 
 
-def area_of(sites: list[Site]) -> Area:
-    return Area(sites=tuple((site.lon, site.lat) for site in sites))
-
-
-def read_site_options(options: dict[str, Any]) -> list[Site]:
-    sites = [parse_site(text, str(number)) for number, text in enumerate(options["site"], 1)]
+def read_site_options(options: Options) -> list[Site]:
+    sites = [read_site(text, str(number)) for number, text in enumerate(options["site"], 1)]
     if path := options["sites"]:
         sites += read_sites(read_file(path), str(path))
     if not sites:

@@ -1,6 +1,7 @@
 """The sites of a run: a grid over the state or a box, or a list; and their division into tiles."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,7 +12,9 @@ from django.contrib.gis.db.models import Extent
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import revisions
+from faultdb.formats.sites import Site
 from faultdb.products.hazard_models import HazardModel
+from faultdb.products.sites import check_site
 from faultdb.published.region import CALIFORNIA
 from faultdb.published.selectors import outline, region_of
 
@@ -30,12 +33,6 @@ Box = tuple[float, float, float, float]
 
 def california() -> shapely.Geometry:
     return outline(CALIFORNIA)
-
-
-def check_site(lon: float, lat: float) -> None:
-    if not (-180 <= lon <= 180 and -90 <= lat <= 90):
-        hint = " They look swapped: longitude comes first." if abs(lon) <= 90 < abs(lat) <= 180 else ""
-        raise Refusal(f"{lon:g},{lat:g} is not a longitude and a latitude.{hint}")
 
 
 @dataclass(frozen=True)
@@ -62,6 +59,10 @@ class Area:
                 f"That is about {size:,} sites, and a run may have {MAX_SITES:,}. "
                 "Choose a wider spacing or a smaller box."
             )
+
+    @classmethod
+    def of(cls, sites: Iterable[Site]) -> "Area":
+        return cls(sites=tuple((site.lon, site.lat) for site in sites))
 
     def __str__(self) -> str:
         if self.sites:

@@ -1,5 +1,6 @@
-"""What hazard is computed for: one state of a version, or the even mix of several."""
+"""A hazard model: one state of a version, or the mix of several with equal weights."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -35,7 +36,7 @@ class HazardModel:
         return cls(tuple(map(find_state, catalog.members(name))))
 
     @classmethod
-    def from_changesets(cls, numbers: list[int]) -> "HazardModel":
+    def from_changesets(cls, numbers: Sequence[int]) -> "HazardModel":
         changesets = Changeset.objects.select_related("version").in_bulk(numbers)
         return cls(tuple(state_of(changesets[number]) for number in numbers))
 

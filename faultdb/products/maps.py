@@ -1,8 +1,9 @@
 """From curves to a map with its title, provenance and faults."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.formats.maps import Map
 from faultdb.formats.scales import diverging_scale, sequential_scale
 from faultdb.products.areas import california
+from faultdb.products.base import Document, Row, finite_or_none
 from faultdb.products.curves import Curves
+from faultdb.products.errata import intermediate_model
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import Document, standing_notes
+from faultdb.products.notes import model_notices, standing_notes
 from faultdb.products.soil import Soil
 from faultdb.products.specs import Spec
 
-DOMINANT = {
+DOMINANT_QUANTITIES = {
     "magnitude": ("Dominant magnitude", "magnitude", (5.5, 6, 6.5, 7, 7.5, 8)),
     "distance": ("Dominant distance (km)", "distance_km", (5, 10, 20, 30, 50, 75, 100)),
 }
@@ -66,8 +69,14 @@ def soil_map(
     return replace(grid, title=f"{grid.title}, on {soil}")
 
 
-def compared(old: Map, new: Map, old_name: str, measure: str) -> Map:
+def map_rows(grid: Map) -> list[Row]:
+    points = zip(grid.points.tolist(), grid.values.tolist(), strict=True)
+    return [{"lon": lon, "lat": lat, grid.column: finite_or_none(value)} for (lon, lat), value in points]
+
+
+def _compared(old: Map, new: Map, measure: str) -> Map:
     """`difference` is new less old, in g; `ratio` is new over old."""
+    old_name = old.provenance["model"]
     if measure == "ratio":
         values, column, label = new.values / old.values, "ratio", "Ratio"
         scale = diverging_scale((0.5, 0.67, 0.8, 0.95, 0.99, 1.01, 1.05, 1.25, 1.5, 2))
@@ -86,7 +95,7 @@ def compared(old: Map, new: Map, old_name: str, measure: str) -> Map:
     )
 
 
-def parts_of_change(old: Map, between: np.ndarray, new: Map, old_name: str, measure: str) -> dict[str, Map]:
+def _parts_of_change(old: Map, between: np.ndarray, new: Map, measure: str) -> dict[str, Map]:
     """The erratum's part of a comparison and the edits'. `between` is the intermediate model's motion."""
     steps = {
         "erratum": ("The erratum's part", old, replace(new, values=between)),
@@ -94,16 +103,41 @@ def parts_of_change(old: Map, between: np.ndarray, new: Map, old_name: str, meas
     }
     parts = {}
     for key, (label, before, after) in steps.items():
-        grid = compared(before, after, old_name, measure)
+        grid = _compared(before, after, measure)
         parts[key] = replace(
             grid, title=f"{grid.title}\n{label}", provenance={**grid.provenance, "part": key}
         )
     return parts
 
 
-def dominant_map(subject: HazardModel, spec: Spec, documents: list[Document], quantity: str) -> Map:
+def comparison_files(
+    out: Path,
+    old: HazardModel,
+    new: HazardModel,
+    measure: str,
+    map_of: Callable[[HazardModel], Map],
+    motion_of: Callable[[hazard.SourceModel], np.ndarray],
+) -> dict[Path, Map]:
+    """The whole change. If an erratum lies between the two, its part and the edits' go beside it."""
+    after, before = map_of(new), map_of(old)
+    notices = [notice for one in (new, old) for notice in model_notices(one)[:1]]
+    after = replace(after, notes=[*notices, *after.notes])
+    whole, files = _compared(before, after, measure), {}
+    if between := intermediate_model(old, new):
+        if between.digest == new.source_model().digest:
+            note = "All of this change is an erratum's."
+        else:
+            parts = _parts_of_change(before, motion_of(between), after, measure)
+            files = {out.with_suffix(f".{key}{out.suffix}"): part for key, part in parts.items()}
+            names = " and ".join(path.name for path in files)
+            note = f"This change is partly an erratum's. Its part and the edits' are in {names}."
+        whole = replace(whole, notes=[note, *whole.notes])
+    return {out: whole} | files
+
+
+def dominant_map(subject: HazardModel, spec: Spec, documents: Sequence[Document], quantity: str) -> Map:
     """The size or distance of the earthquake that adds most (Petersen and others, 1996, Figures 8, 9)."""
-    label, column, edges = DOMINANT[quantity]
+    label, column, edges = DOMINANT_QUANTITIES[quantity]
     values = np.array([document[quantity] for document in documents], dtype=float)
     grid = _map(
         subject, spec, values, spec.settings.imts[0], spec.poe, spec.years, _off_the_curve(spec, values)

@@ -1,29 +1,15 @@
-"""What is computed at sites, as the JSON that commands, pages and the API share."""
-
-import math
-from collections.abc import Callable
-from dataclasses import asdict
-from functools import partial
-from typing import Any
+"""What a reader of any result must know about the model that it came from."""
 
 import numpy as np
 
 import hazard
 from faultdb.formats.notes import gathered
-from faultdb.products.errata import intermediate_model
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import site_warnings
 from faultdb.products.specs import Spec
-from hazard.products.change import SiteChange
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
-Document = dict[str, Any]
 MAX_NOTICES = 10
-
-
-def known(value: float) -> float | None:
-    """JSON has no NaN."""
-    return float(value) if math.isfinite(value) else None
 
 
 def model_notices(subject: HazardModel) -> list[str]:
@@ -44,40 +30,7 @@ def standing_notes(subject: HazardModel, points: np.ndarray) -> list[str]:
 def notes_on(subject: HazardModel, spec: Spec) -> list[str]:
     """What a reader of the result must know. Raises if a model cannot meet the settings."""
     notes = []
-    for one in (subject, *([HazardModel.from_changesets(list(spec.against))] if spec.against else [])):
+    for one in (subject, *([HazardModel.from_changesets(spec.against)] if spec.against else [])):
         notes += hazard.check_settings(one.source_model(), spec.settings) + model_notices(one)
         notes += standing_notes(one, spec.area.points())
     return list(dict.fromkeys(notes))
-
-
-def site_documents(subject: HazardModel, spec: Spec, points: np.ndarray) -> list[Document]:
-    """The spec's product at each point: dominant, deaggregation, change or sensitivity."""
-    model, asked = subject.source_model(), (spec.settings, spec.poe, spec.years)
-    if spec.product == "dominant":
-        found = hazard.dominant_earthquakes(model, points[:, 0], points[:, 1], *asked)
-        rows = [dict(zip(found._fields, map(known, site), strict=True)) for site in zip(*found, strict=True)]
-    else:
-        old = HazardModel.from_changesets(list(spec.against)) if spec.against else None
-        compute = change_between(old, subject) if old else partial(AT_ONE_SITE[spec.product], model)
-        rows = [asdict(compute(lon, lat, *asked)) for lon, lat in points.tolist()]
-    return [{"lon": lon, "lat": lat} | row for (lon, lat), row in zip(points.tolist(), rows, strict=True)]
-
-
-def change_between(old: HazardModel, new: HazardModel) -> Callable[..., SiteChange]:
-    """`hazard.change_by_fault` for these two, with the part of any erratum apart."""
-    return partial(
-        hazard.change_by_fault, old.source_model(), new.source_model(), corrected=intermediate_model(old, new)
-    )
-
-
-AT_ONE_SITE: dict[str, Callable[..., Any]] = {
-    "deaggregation": hazard.deaggregate,
-    "sensitivity": hazard.slip_rate_spread,
-}
-
-
-def site_document(subject: HazardModel, spec: Spec) -> Document:
-    """The product at the spec's one site, with what it was computed from."""
-    notes = notes_on(subject, spec)
-    (document,) = site_documents(subject, spec, spec.area.points())
-    return {"model": str(subject), "poe": spec.poe, "years": spec.years} | document | {"notes": notes}

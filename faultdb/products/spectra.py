@@ -1,17 +1,15 @@
 """Uniform hazard spectra at listed sites, on firm rock and on a site class."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 import hazard
-from faultdb.products.curves import compute_here
-from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import Document, known, notes_on
+from faultdb.products.areas import MAX_SITES
+from faultdb.products.base import Face, Input, Option, Product, Query, Row, finite_or_none, usual_notes
+from faultdb.products.curves import compute_curves
 from faultdb.products.soil import at_class, check_firm_rock, soil_notes
-from faultdb.products.specs import Spec
 from hazard.products.soil import CLASS_VS30, TABLES, has_site_terms
 from hazard.products.spectra import spectral_imts
 
@@ -22,17 +20,16 @@ class SiteSpectra:
 
     settings: hazard.Settings
     rates: np.ndarray
-    site_class: str | None
+    site_class: str
     on_soil: np.ndarray | None
-    notes: list[str]
 
-    def rows(self, site: int, poe: float, years: float) -> list[Document]:
+    def rows(self, site: int, poe: float, years: float) -> list[Row]:
         """A site's spectrum. `soil_vs30` is empty where the NEHRP factors were applied."""
         settings, rows = self.settings, []
         motions = hazard.ground_motion(settings.levels, self.rates[site], poe, years).tolist()
         for index, (imt, period) in enumerate(zip(settings.imts, settings.periods, strict=True)):
             rock = motions[index]
-            row = {"imt": imt, "period": period, "value_g": known(rock)}
+            row = {"imt": imt, "period": period, "value_g": finite_or_none(rock)}
             if self.site_class:
                 soil, vs30 = math.nan, None
                 if self.on_soil is not None:
@@ -40,26 +37,59 @@ class SiteSpectra:
                     vs30 = CLASS_VS30[self.site_class]
                 elif imt in TABLES:
                     soil = float(hazard.soil_motion(rock, imt, site_class=self.site_class).motion)
-                row |= {"soil_factor": known(soil / rock), "soil_g": known(soil), "soil_vs30": vs30}
+                factor = finite_or_none(soil / rock)
+                row |= {"soil_factor": factor, "soil_g": finite_or_none(soil), "soil_vs30": vs30}
             rows.append(row)
         return rows
 
 
-def spectral_settings(subject: HazardModel, settings: hazard.Settings) -> hazard.Settings:
-    """The settings with every usual period, from PGA to 3 s, that the model has."""
-    return replace(settings, imts=spectral_imts(subject.source_model(), settings))
+def _site_class(query: Query) -> str:
+    return str(query.spec.options["site_class"] or "")
 
 
-def site_spectra(
-    subject: HazardModel,
-    spec: Spec,
-    site_class: str | None = None,
-    report: Callable[[int, int], None] = lambda done, total: None,
-) -> SiteSpectra:
-    notes, on_soil = notes_on(subject, spec), None
-    if site_class:
-        check_firm_rock(spec.settings)
-        notes += soil_notes(subject.source_model(), spec.settings, site_class)
-        if has_site_terms(subject.source_model(), spec.settings):
-            on_soil = compute_here(subject, at_class(spec, site_class), report).rates
-    return SiteSpectra(spec.settings, compute_here(subject, spec, report).rates, site_class, on_soil, notes)
+def site_spectra(query: Query) -> SiteSpectra:
+    sources, spec, site_class, on_soil = query.model.source_model(), query.spec, _site_class(query), None
+    if site_class and has_site_terms(sources, spec.settings):
+        on_soil = compute_curves(sources, at_class(spec, site_class), query.progress).rates
+    rates = compute_curves(sources, spec, query.progress).rates
+    return SiteSpectra(spec.settings, rates, site_class, on_soil)
+
+
+def _rows(query: Query) -> list[list[Row]]:
+    spectra = site_spectra(query)
+    return [spectra.rows(site, query.spec.poe, query.spec.years) for site in range(len(spectra.rates))]
+
+
+def _notes(query: Query) -> list[str]:
+    notes = usual_notes(query)
+    if site_class := _site_class(query):
+        check_firm_rock(query.spec.settings)
+        notes += soil_notes(query.model.source_model(), query.spec.settings, site_class)
+    return notes
+
+
+def _explain_blanks(query: Query, rows: list[Row]) -> list[str]:
+    off_curve = "that probability is off the hazard curve"
+    no_factor = "the NEHRP table has no factor for that period or motion"
+    causes = {"value_g": off_curve, "soil_g": off_curve if rows[0].get("soil_vs30") else no_factor}
+    return [
+        f"Warning: Where {column} is empty, {cause}."
+        for column, cause in causes.items()
+        if any(row.get(column, 0) is None for row in rows)
+    ]
+
+
+SPECTRA = Product(
+    name="spectra",
+    command="spectrum",
+    summary="Compute uniform hazard spectra: at the --imt given, or at every period that the model has.",
+    inputs=Input.SITES | Input.PROBABILITY | Input.SETTINGS | Input.IMTS,
+    options=(Option("site_class", "add the values on that NEHRP class", str.upper, choices=(*CLASS_VS30,)),),
+    faces=Face.COMMAND | Face.CSV,
+    default_imts=spectral_imts,
+    compute=_rows,
+    notes=_notes,
+    remarks=_explain_blanks,
+    cost=2,
+    max_sites=MAX_SITES,
+)

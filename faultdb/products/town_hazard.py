@@ -16,9 +16,9 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import state_of
 from faultdb.formats.sites import Site
 from faultdb.formats.towns import towns
+from faultdb.products.base import finite_or_none
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import site_warnings
-from faultdb.products.notes import known
 from hazard.geo.traces import Trace, distance, locate, points_at
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
@@ -200,6 +200,6 @@ def _rows(before: hazard.SourceModel, after: hazard.SourceModel, sites: Sequence
         for poe in PROBABILITIES
     ]
     return [
-        Row(site, [Motion(known(then), known(now)) for then, now in pairs])
+        Row(site, [Motion(finite_or_none(then), finite_or_none(now)) for then, now in pairs])
         for site, *pairs in zip(sites, *by_probability, strict=True)
     ]

@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import time
+from dataclasses import replace
 
 import numpy as np
 from django.db import InterfaceError, OperationalError, transaction
@@ -13,8 +14,10 @@ from django.db.models.functions import Now
 import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import from_bytes, to_bytes
+from faultdb.products.areas import Area
+from faultdb.products.base import Query
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import notes_on, site_documents
+from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec, digest
 from faultdb.runs import locks
 from faultdb.runs.models import Result, Run, Tile
@@ -57,11 +60,11 @@ def _cause(error: Exception) -> str:
 
 def _result_for(subject: HazardModel, spec: Spec) -> Result:
     # Curves depend on the earthquakes alone; other products also name faults and read their bounds.
-    inputs = subject.source_model().digest if spec.product == "curves" else subject.changesets
+    inputs = subject.source_model().digest if spec.is_curves else subject.changesets
     key = digest(inputs, spec.as_json(), hazard.METHOD)
     if known := Result.objects.filter(key=key).first():
         return known
-    notes = notes_on(subject, spec)
+    notes = product_of(spec).notes(Query(subject, spec))
     base = _base_for(subject, spec)
     with transaction.atomic():
         details = {"changesets": subject.changesets, "spec": spec.as_json(), "method": hazard.METHOD}
@@ -78,7 +81,7 @@ def _result_for(subject: HazardModel, spec: Spec) -> Result:
 
 def _base_for(subject: HazardModel, spec: Spec) -> Result | None:
     published = subject.published()
-    if published is None or published == subject or spec.product != "curves":
+    if published is None or published == subject or not spec.is_curves:
         return None
     try:
         base = _result_for(published, spec)
@@ -136,8 +139,9 @@ def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -
 def _tile_data(result: Result, sites: np.ndarray, threads: int | None) -> bytes | None:
     spec, subject = Spec.from_json(result.spec), HazardModel.from_changesets(result.changesets)
     points = spec.area.points()[sites]
-    if spec.product != "curves":
-        return json.dumps(site_documents(subject, spec, points)).encode()
+    if not spec.is_curves:
+        tile = replace(spec, area=Area(sites=tuple(map(tuple, points.tolist()))))
+        return json.dumps(product_of(spec).compute(Query(subject, tile))).encode()
     asked = (subject.source_model(), points[:, 0], points[:, 1], spec.settings)
     if result.base is None:
         return to_bytes(hazard.hazard_curves(*asked, threads=threads))

@@ -1,8 +1,8 @@
 """Reading runs and their results."""
 
 import json
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from django.db.models import Count, Q
@@ -11,9 +11,12 @@ import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import from_bytes
 from faultdb.faults.selectors.states import State, head
-from faultdb.products.curves import Curves
+from faultdb.products.base import Row
+from faultdb.products.curves import CurveRows, Curves
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.notes import standing_notes
+from faultdb.products.registry import product_of
+from faultdb.products.sites import numbered
 from faultdb.products.specs import Spec
 from faultdb.runs.models import Result, Run, Tile
 
@@ -38,26 +41,33 @@ def progress(run: Run) -> tuple[int, int]:
     return counts["done"], counts["total"]
 
 
-def curves(result: Result) -> Curves:
+def _check_finished(result: Result) -> None:
     if result.finished is None:
         raise Refusal("That result is not finished.")
+
+
+def curves(result: Result) -> Curves:
+    _check_finished(result)
     return _curves(result.key)
 
 
-def documents(result: Result) -> list[dict[str, Any]]:
-    """A product other than curves, for each point of the area in order."""
-    if result.finished is None:
-        raise Refusal("That result is not finished.")
-    by_site: dict[int, dict[str, Any]] = {}
+def results(result: Result) -> Sequence[Row]:
+    """A finished result's rows or documents, in the order of its sites."""
+    spec = Spec.from_json(result.spec)
+    if spec.is_curves:
+        return CurveRows(curves(result))
+    _check_finished(result)
+    by_site = {}
     for sites, data in result.tiles.values_list("sites", "data"):
-        by_site.update(zip(from_bytes(sites).tolist(), json.loads(bytes(data or b"")), strict=True))
-    return [by_site[site] for site in sorted(by_site)]
+        by_site |= dict(zip(from_bytes(sites).tolist(), json.loads(bytes(data or b"")), strict=True))
+    computed = [by_site[site] for site in sorted(by_site)]
+    return product_of(spec).results(numbered(spec.area.points().tolist()), computed)
 
 
 def run_notes(run: Run) -> list[str]:
     """Its result's notes, with what is known now: a result may be older than an erratum, or be shared."""
     spec = Spec.from_json(run.spec)
-    subjects = [HazardModel.from_changesets(list(each)) for each in (run.changesets, spec.against) if each]
+    subjects = [HazardModel.from_changesets(each) for each in (run.changesets, spec.against) if each]
     standing = (note for subject in subjects for note in standing_notes(subject, spec.area.points()))
     return list(dict.fromkeys([*(run.result.notes if run.result else []), *standing]))
 

@@ -1,7 +1,6 @@
 """Starting, stopping and recovering runs."""
 
 import time
-from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 
@@ -15,8 +14,9 @@ from faultdb.faults.authors import RUN, Author
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.states import State, head
 from faultdb.products.areas import default_area
+from faultdb.products.base import Progress, Query, no_progress
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import notes_on
+from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch
 from faultdb.runs.models import Result, Run, Tile
@@ -37,7 +37,7 @@ def _details(subject: HazardModel, spec: Spec) -> dict[str, object]:
 def start_run(subject: HazardModel, spec: Spec, *, author: Author) -> Run:
     """Queue a run. Settings that the model cannot meet are refused here, not by a worker later."""
     author.require(RUN)
-    notes_on(subject, spec)
+    product_of(spec).notes(Query(subject, spec))
     run = Run.objects.create(
         changesets=subject.changesets,
         method=hazard.METHOD,
@@ -119,7 +119,7 @@ def _forget_failure(result: Result) -> None:
     result.error = ""
 
 
-def finish_run(run: Run, report: Callable[[int, int], None] = lambda done, total: None) -> Result:
+def finish_run(run: Run, report: Progress = no_progress) -> Result:
     """Work on the run in this process, beside whatever workers are up, until it is done."""
     planned = computing.plan(run.pk, wait=True)
     run.refresh_from_db()

@@ -2,11 +2,10 @@
 
 import csv
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import numpy as np
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -16,12 +15,13 @@ from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.formats.output import inert
 from faultdb.formats.sites import Site
-from faultdb.products import notes as products
 from faultdb.products.areas import Area
+from faultdb.products.attribution import DEAGGREGATION
+from faultdb.products.base import DocumentProduct, Input, Output, Product
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.soil import check_firm_rock
 from faultdb.products.specs import Spec
-from faultdb.products.spectra import SiteSpectra, site_spectra, spectral_settings
+from faultdb.products.spectra import SPECTRA, SiteSpectra, site_spectra
 from faultdb.published import catalog
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
@@ -33,8 +33,8 @@ Found = TypeVar("Found")
 MAX_VERSIONS = 6
 MAX_SOURCES = 10
 SOIL_CLASSES = {"": "None", "B": "B, rock", "C": "C, soft rock", "D": "D, stiff soil", "E": "E, soft soil"}
-# A spectrum is some ten curves.
-COST_OF_A_SPECTRUM = 2
+# In curves. The page asks for all its parts at once, so none counts for more than this.
+MAX_COST = 2
 
 
 def hazard_names() -> list[str]:
@@ -46,38 +46,62 @@ def hazard_names() -> list[str]:
 
 @dataclass(frozen=True)
 class Question:
-    site: Site
+    """What the page's address asks. `site` is None only in the file of a product that takes no site."""
+
+    site: Site | None
     subjects: dict[str, HazardModel]
     spec: Spec
     poe: float
     soil: str
 
     @classmethod
-    def of(cls, request: HttpRequest) -> "Question":
+    def of(cls, request: HttpRequest, *, with_site: bool = True) -> "Question":
         names = _versions(request)
         if len(names) > MAX_VERSIONS:
             raise Refusal(f"{len(names)} versions were chosen; the most is {MAX_VERSIONS}.")
-        site, poe = queries.place(request, "site"), queries.number(request, "poe", 10)
+        site, poe = queries.place(request, "site") if with_site else None, queries.number(request, "poe", 10)
         target_rate(poe, queries.YEARS)
         imt, vs30 = queries.given(request, "imt") or "PGA", queries.number(request, "vs30", 760)
-        spec = Spec(Area(sites=((site.lon, site.lat),)), hazard.Settings(imts=(imt,), vs30=vs30))
+        settings = hazard.Settings(imts=(imt,), vs30=vs30)
         if soil := queries.choice(request, "soil", SOIL_CLASSES):
-            check_firm_rock(spec.settings)
+            check_firm_rock(settings)
+        spec = Spec(Area.of([site] if site else []), settings)
         return cls(site, {name: HazardModel.find(name) for name in names}, spec, poe, soil)
 
     @property
     def imt(self) -> str:
         return self.spec.settings.imts[0]
 
+    def of_one(self, request: HttpRequest) -> "Question":
+        """Of the last of the chosen versions, unless `of` names another."""
+        asked = queries.given(request, "of")
+        name = asked if asked in self.subjects else list(self.subjects)[-1]
+        return replace(self, subjects={name: self.subjects[name]})
+
     def of_each(self, compute: Callable[[HazardModel], Found]) -> tuple[dict[str, Found], list[str]]:
         """What each version gives, and why the others give nothing: older models lack some settings."""
         found, missing = {}, []
-        for name, subject in self.subjects.items():
+        for name, model in self.subjects.items():
             try:
-                found[name] = compute(subject)
+                found[name] = compute(model)
             except hazard.HazardError as error:
                 missing.append(f"{name}: {sentence(error)}")
         return found, missing
+
+    def evaluate(self, request: HttpRequest, product: Product) -> tuple[dict[str, Output], list[str]]:
+        check_rate(request, min(product.cost, MAX_COST) * len(self.subjects))
+        sites = [self.site] if self.site else []
+        options = {option.name: queries.given(request, option.name) or None for option in product.options}
+        options["site_class"] = self.soil or None
+        has_baseline = Input.BASELINE in product.inputs
+        against = HazardModel.find(queries.given(request, "against")).changesets if has_baseline else []
+
+        def output(model: HazardModel) -> Output:
+            settings = product.with_default_imts(model, self.spec.settings)
+            query = product.query(model, sites, settings, self.poe, queries.YEARS, against, options)
+            return product.evaluate(query)
+
+        return self.of_each(output)
 
 
 def _versions(request: HttpRequest) -> list[str]:
@@ -87,7 +111,7 @@ def _versions(request: HttpRequest) -> list[str]:
 @public
 def page(request: HttpRequest) -> HttpResponse:
     chosen, names = _versions(request), hazard_names()
-    context: dict[str, Any] = {
+    context: dict[str, object] = {
         "versions": dict.fromkeys([*names, *chosen]),
         "chosen": chosen,
         "imts": queries.IMTS,
@@ -109,33 +133,32 @@ def page(request: HttpRequest) -> HttpResponse:
     return render(request, "web/site.html", context, status=400 if "refusal" in context else 200)
 
 
-def _csv(
-    question: Question,
-    name: str,
-    header: Sequence[str],
-    rows: Iterable[tuple[str, Sequence[Any]]],
-    missing: list[str],
-    notes: Mapping[str, Sequence[str]],
-) -> HttpResponse:
-    """Each row says what it was computed from, and a version's first row has its notes.
-
-    A file has no place to say that a version is missing.
-    """
-    if missing:
+@public
+def download(request: HttpRequest, product: Product) -> HttpResponse:
+    """Each row says what it was computed from, and a version's first row has its notes."""
+    question = Question.of(request, with_site=product.takes_sites)
+    if isinstance(product, DocumentProduct):
+        question = question.of_one(request)
+    outputs, missing = question.evaluate(request, product)
+    if missing:  # a file has no place to say so
         raise Refusal(f"{' '.join(missing)} Choose the other versions alone.")
+    site, probability = question.site, {"poe": question.poe, "years": queries.YEARS}
+    place = {"lon": site.lon, "lat": site.lat, "vs30": question.spec.settings.vs30} if site else {}
+    rows = [
+        {
+            "model": str(question.subjects[name]),
+            **place,
+            **row,
+            "notes": "" if index else " ".join(output.notes),
+        }
+        for name, output in outputs.items()
+        for index, row in enumerate(product.csv_rows(output, probability))
+    ]
     response = HttpResponse(content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = f'attachment; filename="{name}.csv"'
-    writer = csv.writer(response)
-    writer.writerow(["model", "lon", "lat", "vs30", *header, "notes"])
-    site = (question.site.lon, question.site.lat, question.spec.settings.vs30)
-    unsaid = {version: " ".join(own) for version, own in notes.items()}
-    for version, row in rows:
-        writer.writerow(map(inert, (str(question.subjects[version]), *site, *row, unsaid.pop(version, ""))))
+    response["Content-Disposition"] = f'attachment; filename="{product.name}.csv"'
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    csv.writer(response).writerows([columns, *([inert(row.get(c)) for c in columns] for row in rows)])
     return response
-
-
-def _notes(found: Mapping[str, SiteSpectra]) -> dict[str, list[str]]:
-    return {name: spectra.notes for name, spectra in found.items()}
 
 
 def _warnings(missing: list[str], notes: Mapping[str, Sequence[str]]) -> list[str]:
@@ -150,170 +173,63 @@ def _warnings(missing: list[str], notes: Mapping[str, Sequence[str]]) -> list[st
     ]
 
 
-def _part(request: HttpRequest, template: str, question: Question, **context: Any) -> HttpResponse:
-    return render(request, f"web/{template}.html", {"question": question} | context)
-
-
 @public
-def curves(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
+def curves(request: HttpRequest) -> HttpResponse:
+    """With the motions that are read from them, which are spectra of one period."""
     question = Question.of(request)
-    spec, levels = question.spec, question.spec.settings.levels
     check_rate(request, len(question.subjects))
-    soil = None if as_csv else question.soil
-    found, missing = question.of_each(lambda subject: site_spectra(subject, spec, soil))
-    lines = {name: spectra.rates[0, 0].tolist() for name, spectra in found.items()}
-    if as_csv:
-        rows = [
-            (name, (question.imt, *point))
-            for name in lines
-            for point in zip(levels, lines[name], strict=True)
-        ]
-        return _csv(question, "curves", ("imt", "level_g", "annual_rate"), rows, missing, _notes(found))
+    sites, options = [question.site] if question.site else [], {"site_class": question.soil or None}
+
+    def compute(model: HazardModel) -> tuple[list[str], SiteSpectra]:
+        query = SPECTRA.query(model, sites, question.spec.settings, options=options)
+        return SPECTRA.notes(query), site_spectra(query)
+
+    found, missing = question.of_each(compute)
     poes = list(dict.fromkeys([question.poe, *queries.PROBABILITIES]))
-    table = [
-        (name, question.subjects[name], [spectra.rows(0, poe, queries.YEARS)[0] for poe in poes])
-        for name, spectra in found.items()
-    ]
-    return _part(
-        request,
-        "_curves",
-        question,
-        poes=poes,
-        computed=list(found),
-        table=table,
-        plot=plots.hazard_curves(question.imt, levels, lines, poes),
-        warnings=_warnings(missing, _notes(found)),
-    )
-
-
-@public
-def spectra(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
-    question = Question.of(request)
-    check_rate(request, COST_OF_A_SPECTRUM * len(question.subjects))
-
-    def spectrum(subject: HazardModel) -> SiteSpectra:
-        settings = spectral_settings(subject, question.spec.settings)
-        return site_spectra(subject, replace(question.spec, settings=settings), question.soil)
-
-    computed, missing = question.of_each(spectrum)
-    found = {name: spectra.rows(0, question.poe, queries.YEARS) for name, spectra in computed.items()}
-    if as_csv:
-        columns = (
-            "imt",
-            "period",
-            "value_g",
-            *(("soil_factor", "soil_g", "soil_vs30") if question.soil else ()),
-        )
-        rows = [
-            (name, (question.poe, queries.YEARS, *map(row.get, columns)))
-            for name in found
-            for row in found[name]
-        ]
-        return _csv(question, "spectra", ("poe", "years", *columns), rows, missing, _notes(computed))
-    traces = []
-    for index, name in enumerate(question.subjects):
-        periods, rock, soil = (
-            [row.get(key) for row in found.get(name, [])] for key in ("period", "value_g", "soil_g")
-        )
-        traces.append(plots.line(index, name, periods, rock, mode="lines+markers"))
-        if any(soil):
-            style = {"color": traces[-1]["line"]["color"], "symbol": "diamond-open", "size": 9}
-            label = f"{name}, class {question.soil}"
-            traces.append(plots.line(index, label, periods, soil, mode="markers", marker=style))
-    plot = plots.figure(
-        "Uniform hazard spectra",
-        traces,
-        xaxis=plots.axis("Period (s); PGA is at 0"),
-        yaxis=plots.axis("Spectral acceleration (g)", rangemode="tozero", hoverformat=".3f"),
-    )
-    return _part(
-        request,
-        "_spectra",
-        question,
-        plot=plot if found else None,
-        computed=list(found),
-        spectra=found,
-        warnings=_warnings(missing, _notes(computed)),
-    )
-
-
-def _bubbles(bins: Sequence[products.Document]) -> dict[str, Any]:
-    """Bins summed over epsilon, each at its own mean magnitude and distance."""
-    cells: dict[Any, list[products.Document]] = {}
-    for one in bins:
-        cells.setdefault((one["magnitude_range"], one["distance_range"]), []).append(one)
-    shown = [cell for cell in cells.values() if sum(one["share"] for one in cell) >= 0.001]
-    shares = [100 * sum(one["share"] for one in cell) for cell in shown]
-    distances, magnitudes, epsilons = (
-        [
-            float(np.average([one[key] for one in cell], weights=[one["share"] for one in cell]))
-            for cell in shown
-        ]
-        for key in ("distance", "magnitude", "epsilon")
-    )
-    marker = {
-        "size": shares,
-        "sizemode": "area",
-        "sizeref": max(shares, default=1) / 1100,
-        "color": epsilons,
-        "colorscale": "Cividis",
-        "colorbar": {"title": {"text": "Mean ε"}, "thickness": 12, "outlinewidth": 0},
-        "opacity": 0.85,
-        "line": {"color": "#fff", "width": 1},
+    lines = {name: spectra.rates[0, 0].tolist() for name, (_, spectra) in found.items()}
+    context = {
+        "question": question,
+        "poes": poes,
+        "computed": list(found),
+        "table": [
+            (name, question.subjects[name], [spectra.rows(0, poe, queries.YEARS)[0] for poe in poes])
+            for name, (_, spectra) in found.items()
+        ],
+        "plot": plots.hazard_curves(question.imt, question.spec.settings.levels, lines, poes),
+        "warnings": _warnings(missing, {name: notes for name, (notes, _) in found.items()}),
     }
-    hover = "%{marker.size:.1f}% from M %{y:.1f} at %{x:.0f} km, ε %{marker.color:.1f}<extra></extra>"
-    return plots.figure(
-        "Share of the hazard by magnitude and distance",
-        [{"x": distances, "y": magnitudes, "mode": "markers", "marker": marker, "hovertemplate": hover}],
-        xaxis=plots.axis("Distance to the rupture (km)"),
-        yaxis=plots.axis("Magnitude"),
-        showlegend=False,
-    )
+    return render(request, "web/_curves.html", context)
 
 
 @public
-def deaggregation(request: HttpRequest, as_csv: bool = False) -> HttpResponse:
-    """Of one of the chosen versions: the last, unless `of` names another."""
+def spectra(request: HttpRequest) -> HttpResponse:
     question = Question.of(request)
-    asked = queries.given(request, "of")
-    name = asked if asked in question.subjects else list(question.subjects)[-1]
-    subject = question.subjects[name]
-    check_rate(request, COST_OF_A_SPECTRUM)
-    spec = replace(question.spec, product="deaggregation", poe=question.poe)
-    one = replace(question, subjects={name: subject})
-    documents, missing = one.of_each(lambda subject: products.site_document(subject, spec))
-    found = documents.get(name, {"bins": [], "sources": [], "notes": []})
-    if as_csv:
-        means, kinds = ("share", "magnitude", "distance", "epsilon"), ("magnitude", "distance", "epsilon")
-        level = (question.imt, question.poe, queries.YEARS, found.get("level_g"))
-        rows = [
-            (name, (*level, "source", row["name"], *map(row.get, means), *[""] * 6))
-            for row in found["sources"]
-        ]
-        rows += [
-            (
-                name,
-                (
-                    *level,
-                    "bin",
-                    "",
-                    *map(row.get, means),
-                    *(e for kind in kinds for e in row[f"{kind}_range"]),
-                ),
-            )
-            for row in found["bins"]
-        ]
-        edges = [f"{kind}_{end}" for kind in kinds for end in ("from", "to")]
-        header = ("imt", "poe", "years", "level_g", "row", "name", *means, *edges)
-        return _csv(question, "deaggregation", header, rows, missing, {name: found["notes"]})
-    holders = {slug: state for state in subject.states[::-1] for slug in listing(state)}
-    return _part(
-        request,
-        "_deaggregation",
-        question,
-        name=name,
-        found=found,
-        sources=[(source, holders.get(source["slug"])) for source in found["sources"][:MAX_SOURCES]],
-        plot=_bubbles(found["bins"]) if documents else None,
-        warnings=missing + found["notes"],
-    )
+    outputs, missing = question.evaluate(request, SPECTRA)
+    rows = {name: output.rows for name, output in outputs.items()}
+    every = {name: rows.get(name, []) for name in question.subjects}
+    context = {
+        "question": question,
+        "plot": plots.spectra(every, question.soil) if rows else None,
+        "computed": list(rows),
+        "spectra": rows,
+        "warnings": _warnings(missing, {name: output.notes for name, output in outputs.items()}),
+    }
+    return render(request, "web/_spectra.html", context)
+
+
+@public
+def deaggregation(request: HttpRequest) -> HttpResponse:
+    question = Question.of(request)
+    one = question.of_one(request)
+    outputs, missing = one.evaluate(request, DEAGGREGATION)
+    ((name, model),) = one.subjects.items()
+    context: dict[str, object] = {"question": question, "name": name, "warnings": missing}
+    if output := outputs.get(name):
+        holders = {slug: state for state in model.states[::-1] for slug in listing(state)}
+        context |= {
+            "found": output.document,
+            "sources": [(source, holders.get(source["slug"])) for source in output.rows[:MAX_SOURCES]],
+            "plot": plots.deaggregation(output.document["bins"]),
+            "warnings": output.notes,
+        }
+    return render(request, "web/_deaggregation.html", context)

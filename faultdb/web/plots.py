@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from faultdb.products.base import Row
 from hazard.calc.curves import target_rate
 
 # Okabe and Ito's colours, which colour-blind readers tell apart. Lines differ in their dashes too.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#1c2733", "#56b4e9")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 Trace = dict[str, Any]
+Figure = dict[str, object]
 
 
 def plain(text: object) -> str:
@@ -39,7 +41,7 @@ def rate_axis(title: str, **more: Any) -> dict[str, Any]:
     return axis(title, type="log", dtick=1, exponentformat="power", hoverformat=".3g", **more)
 
 
-def figure(about: str, traces: Sequence[Trace], **layout: Any) -> dict[str, Any]:
+def figure(about: str, traces: Sequence[Trace], **layout: object) -> Figure:
     """`about` is what a screen reader says."""
     usual = {
         "height": 340,
@@ -85,4 +87,57 @@ def hazard_curves(
         yaxis=rate_axis("Annual rate of exceedance", range=[-5, 0.1]),
         shapes=rules,
         **layout,
+    )
+
+
+def spectra(by_version: Mapping[str, Sequence[Row]], site_class: str) -> Figure:
+    """A version with no rows keeps its place, so that each has the same colour in every plot."""
+    traces = []
+    for index, (name, rows) in enumerate(by_version.items()):
+        periods, rock, soil = ([row.get(key) for row in rows] for key in ("period", "value_g", "soil_g"))
+        traces.append(line(index, name, periods, rock, mode="lines+markers"))
+        if any(soil):
+            style = {"color": traces[-1]["line"]["color"], "symbol": "diamond-open", "size": 9}
+            traces.append(
+                line(index, f"{name}, class {site_class}", periods, soil, mode="markers", marker=style)
+            )
+    return figure(
+        "Uniform hazard spectra",
+        traces,
+        xaxis=axis("Period (s); PGA is at 0"),
+        yaxis=axis("Spectral acceleration (g)", rangemode="tozero", hoverformat=".3f"),
+    )
+
+
+def deaggregation(bins: Sequence[Row]) -> Figure:
+    """Bins summed over epsilon, each at its own mean magnitude and distance."""
+    cells: dict[object, list[Row]] = {}
+    for one in bins:
+        cells.setdefault((one["magnitude_range"], one["distance_range"]), []).append(one)
+    shown = [cell for cell in cells.values() if sum(one["share"] for one in cell) >= 0.001]
+    shares = [100 * sum(one["share"] for one in cell) for cell in shown]
+    distances, magnitudes, epsilons = (
+        [
+            float(np.average([one[key] for one in cell], weights=[one["share"] for one in cell]))
+            for cell in shown
+        ]
+        for key in ("distance", "magnitude", "epsilon")
+    )
+    marker = {
+        "size": shares,
+        "sizemode": "area",
+        "sizeref": max(shares, default=1) / 1100,
+        "color": epsilons,
+        "colorscale": "Cividis",
+        "colorbar": {"title": {"text": "Mean ε"}, "thickness": 12, "outlinewidth": 0},
+        "opacity": 0.85,
+        "line": {"color": "#fff", "width": 1},
+    }
+    hover = "%{marker.size:.1f}% from M %{y:.1f} at %{x:.0f} km, ε %{marker.color:.1f}<extra></extra>"
+    return figure(
+        "Share of the hazard by magnitude and distance",
+        [{"x": distances, "y": magnitudes, "mode": "markers", "marker": marker, "hovertemplate": hover}],
+        xaxis=axis("Distance to the rupture (km)"),
+        yaxis=axis("Magnitude"),
+        showlegend=False,
     )

@@ -8,10 +8,13 @@ from django.shortcuts import render
 
 import hazard
 from faultdb.faults.selectors.states import State, find_state, hazard_parent
+from faultdb.formats.sites import Site
 from faultdb.products.areas import Area
-from faultdb.products.curves import compute_here
+from faultdb.products.attribution import CHANGE
+from faultdb.products.base import finite_or_none
+from faultdb.products.curves import compute_curves
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import change_between, known, notes_on
+from faultdb.products.notes import notes_on
 from faultdb.products.specs import Spec
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
@@ -24,21 +27,40 @@ MIN_CHANGE_G = 0.00005
 
 def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
     site = queries.place(request, "site")
-    spec = Spec(Area(sites=((site.lon, site.lat),)))
+    spec = Spec(Area.of([site]))
     check_rate(request)
-    computed = {str(state): compute_here(HazardModel.of(state), spec) for state in states}
+    computed = {str(state): compute_curves(HazardModel.of(state).source_model(), spec) for state in states}
     rates = {name: curves.rates.ravel().tolist() for name, curves in computed.items()}
     return {
         "site": site,
         "states": states,
         "motions": {
-            name: [known(curves.ground_motion(poe, queries.YEARS)[0]) for poe in queries.PROBABILITIES]
+            name: [
+                finite_or_none(curves.ground_motion(poe, queries.YEARS)[0]) for poe in queries.PROBABILITIES
+            ]
             for name, curves in computed.items()
         },
         "plot": plots.hazard_curves("PGA", spec.settings.levels, rates, queries.PROBABILITIES, height=270),
         "warnings": list(
             dict.fromkeys(note for state in states for note in notes_on(HazardModel.of(state), spec))
         ),
+    }
+
+
+def _causes(old: State, new: State, site: Site, poe: float) -> dict[str, object]:
+    """The largest parts of the change, each with a state that holds its section, and its relative size."""
+    query = CHANGE.query(HazardModel.of(new), [site], hazard.Settings(), poe, against=[old.changeset])
+    (change,) = CHANGE.compute(query)
+    parts = [part for part in change["parts"][:MAX_PARTS] if abs(part["change_g"]) >= MIN_CHANGE_G]
+    holders = {slug: state for state in (old, new) for slug in listing(state)}
+    total = change["after_g"] - change["before_g"]
+    rest = total - sum(part["change_g"] for part in parts)
+    return {
+        "change": change,
+        "poe": poe,
+        "total": total,
+        "parts": [(p, holders.get(p["slug"]), abs(p["change_g"] / parts[0]["change_g"])) for p in parts],
+        "rest": rest if abs(rest) >= MIN_CHANGE_G else None,
     }
 
 
@@ -54,22 +76,8 @@ def compared(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
     poe = queries.number(request, "poe", 10)
     context = _curves(request, [new, old])
-    site = context["site"]
     try:
-        change = change_between(HazardModel.of(old), HazardModel.of(new))(site.lon, site.lat, poe=poe)
+        context |= _causes(old, new, context["site"], poe)
     except hazard.HazardError as error:
         context["warnings"].append(sentence(error))
-    else:
-        parts = [part for part in change.parts[:MAX_PARTS] if abs(part.change_g) >= MIN_CHANGE_G]
-        holders = {slug: state for state in (old, new) for slug in listing(state)}
-        rest = change.after_g - change.before_g - sum(part.change_g for part in parts)
-        context |= {
-            "change": change,
-            "poe": poe,
-            "total": change.after_g - change.before_g,
-            "parts": [
-                (part, holders.get(part.slug), abs(part.change_g / parts[0].change_g)) for part in parts
-            ],
-            "rest": rest if abs(rest) >= MIN_CHANGE_G else None,
-        }
     return render(request, "web/_point.html", context)

@@ -1,15 +1,12 @@
 """Reading what an address asks for."""
 
-import math
-import re
 from collections.abc import Collection
 
 from django.http import HttpRequest
 
 from faultdb.errors import Refusal
 from faultdb.formats.sites import Site
-from faultdb.formats.towns import find_town
-from faultdb.products.areas import check_site
+from faultdb.products.sites import parse_numbers, parse_site
 
 PROBABILITIES = (10, 2)
 YEARS = 50
@@ -21,13 +18,7 @@ def given(request: HttpRequest, name: str) -> str:
 
 
 def numbers(name: str, text: str, count: int) -> tuple[float, ...]:
-    try:
-        found = tuple(float(part) for part in text.replace("−", "-").replace(",", " ").split())
-    except ValueError:
-        found = ()
-    if len(found) != count or not all(map(math.isfinite, found)):
-        raise Refusal(f"{name} is '{text}'; it must be {'a number' if count == 1 else f'{count} numbers'}.")
-    return found
+    return parse_numbers(text, name, "a number" if count == 1 else f"{count} numbers", count, free_text=True)
 
 
 def optional_number(request: HttpRequest, name: str) -> float | None:
@@ -48,11 +39,6 @@ def choice(request: HttpRequest, name: str, choices: Collection[str]) -> str:
 
 def place(request: HttpRequest, name: str) -> Site:
     """A town's name, or a longitude and a latitude."""
-    text = given(request, name)
-    if re.match(r"[^\W\d]", text):
-        return find_town(text)
-    if not text:
+    if not (text := given(request, name)):
         raise Refusal(f"Give {name} as a town, or as a longitude and a latitude such as -118.15,34.15.")
-    lon, lat = numbers(name, text, 2)
-    check_site(lon, lat)
-    return Site(f"{lon:g}, {lat:g}", lon, lat)
+    return parse_site(text, name, "2 numbers", free_text=True)

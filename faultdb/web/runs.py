@@ -190,7 +190,7 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
     found, spec = context["run"], context["spec"]
     context |= {
         "is_old_engine": found.method != hazard.METHOD,
-        "is_map": spec.product == "curves" and not spec.area.sites,
+        "is_map": spec.is_curves and not spec.area.sites,
         "work": found.result
         and found.result.tiles.aggregate(
             tiles=Count("pk", filter=Q(is_done=True)), seconds=Sum("cpu_seconds")
@@ -232,7 +232,7 @@ def repeat(request: HttpRequest, number: int) -> HttpResponse:
 def _curves(run: Run) -> Curves:
     if run.result is None or run.status != "done":
         raise Refusal(f"Run {run.pk} is {run.status}, so it has no result.")
-    if Spec.from_json(run.spec).product != "curves":
+    if not Spec.from_json(run.spec).is_curves:
         raise Refusal(f"Run {run.pk} is not of hazard curves.")
     return selectors.curves(run.result)
 

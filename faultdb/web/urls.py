@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from faultdb.products.base import Face
+from faultdb.products.registry import offered
 from faultdb.web import (
     at_site,
     basemap,
@@ -43,7 +45,10 @@ PARTS = {"curves": at_site.curves, "spectra": at_site.spectra, "deaggregation": 
 HAZARD = [
     path("", at_site.page, name="hazard"),
     *(path(f"{name}/", view, name=f"hazard_{name}") for name, view in PARTS.items()),
-    *(path(f"{name}.csv", view, {"as_csv": True}, name=f"hazard_{name}_csv") for name, view in PARTS.items()),
+    *(
+        path(f"{name}.csv", at_site.download, {"product": product}, name=f"hazard_{name}_csv")
+        for name, product in offered(Face.CSV).items()
+    ),
 ]
 RUNS = [
     path("", runs.runs, name="runs"),

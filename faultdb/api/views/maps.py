@@ -16,8 +16,7 @@ from faultdb.api.errors import Failure, blaming
 from faultdb.api.views.runs import LOCATION, RunShape, accepted, find_run, finished_result
 from faultdb.formats.maps import write_map
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.maps import hazard_map
-from faultdb.products.notes import known
+from faultdb.products.maps import hazard_map, map_rows
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors
 from faultdb.runs.models import Run
@@ -59,7 +58,6 @@ def _map(view: Endpoint, run: Run) -> HttpResponseBase:
     grid = hazard_map(subject, selectors.curves(result), poe, years, imt)
     if kind != "json":
         return download(f"run-{run.pk}.{kind}", FILES[kind], lambda path: write_map(grid, path))
-    points = zip(grid.points.tolist(), grid.values.tolist(), strict=True)
     return Response(
         {
             "model": str(subject),
@@ -69,7 +67,7 @@ def _map(view: Endpoint, run: Run) -> HttpResponseBase:
             "poe": poe,
             "years": years,
             "notes": list(dict.fromkeys([*result.notes, *grid.notes])),
-            "results": [{"lon": lon, "lat": lat, "value_g": known(value)} for (lon, lat), value in points],
+            "results": map_rows(grid),
         }
     )
 

@@ -10,7 +10,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.response import Response
 
 from faultdb.api import calculations, inputs, shapes
-from faultdb.api.calculations import SETTING_OF, CurveRows, read_settings
+from faultdb.api.calculations import SETTING_OF, read_settings
 from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import Failure, as_conflict, blaming
 from faultdb.api.paging import page, paged
@@ -19,8 +19,10 @@ from faultdb.errors import Unknown
 from faultdb.faults.authors import RUN
 from faultdb.faults.selectors.states import find_version
 from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.base import Face
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.specs import PRODUCTS, Spec
+from faultdb.products.registry import offered
+from faultdb.products.specs import Spec
 from faultdb.runs import models, selectors
 from faultdb.runs.selectors import run_notes
 from faultdb.runs.services import cancel_run, retry_run, start_run
@@ -37,7 +39,7 @@ class NewRun(calculations.Settings, calculations.Probability):
 
     version = inputs.name("A version, a past state such as mydraft@12, or ucerf3.")
     product = serializers.ChoiceField(
-        list(PRODUCTS), default="curves", help_text="Maps of any probability are read from curves."
+        list(offered(Face.RUN)), default="curves", help_text="Maps of any probability are read from curves."
     )
     against = inputs.name("For a change: the version that it is measured from.", required=False)
     sites = serializers.ListField(
@@ -178,7 +180,7 @@ def _spec(subject: HazardModel, given: dict[str, Any]) -> Spec:
             )
         else:
             area = default_area(subject, given.get("spacing"))
-        spec = Spec(area, settings, given["product"], given["poe"], given["years"], against)
+        spec = offered(Face.RUN)[given["product"]].spec(area, settings, given["poe"], given["years"], against)
         area.points()
     return spec
 
@@ -258,7 +260,4 @@ class RunResults(Endpoint):
         """Read the results of a run that is done."""
         result = finished_result(find_run(run))
         self.spend(max(self.query["limit"] // ROWS_PER_COST, 1))
-        is_curves = Spec.from_json(result.spec).product == "curves"
-        return Response(
-            page(self, CurveRows(selectors.curves(result)) if is_curves else selectors.documents(result))
-        )
+        return Response(page(self, selectors.results(result)))

@@ -6,16 +6,14 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.response import Response
 
 from faultdb.api import calculations, inputs
-from faultdb.api.calculations import CurveRows, SiteText, find_subject, read_settings
+from faultdb.api.calculations import SiteText, find_subject, read_settings
 from faultdb.api.endpoints import Endpoint, operation
 from faultdb.api.errors import blaming
-from faultdb.products.areas import Area
-from faultdb.products.curves import compute_here
-from faultdb.products.notes import notes_on, site_document
-from faultdb.products.specs import Spec
+from faultdb.products.attribution import DEAGGREGATION
+from faultdb.products.curves import CURVES
+from faultdb.products.sites import numbered
 
 MAX_CURVES = 24  # sites × intensity measures
-DEAGGREGATION_COST = 4  # in curves
 
 
 class CurveQuery(calculations.Settings):
@@ -43,9 +41,8 @@ class Curves(Endpoint):
             raise ValidationError({"site": [cause]})
         subject = find_subject(slug)
         self.spend(count)
-        spec = Spec(Area(sites=tuple(self.query["site"])), read_settings(subject, self.query))
-        rows = CurveRows(compute_here(subject, spec))[:]
-        return Response({"model": str(subject), "notes": notes_on(subject, spec), "results": rows})
+        query = CURVES.query(subject, numbered(self.query["site"]), read_settings(subject, self.query))
+        return Response(CURVES.evaluate(query).document)
 
 
 @extend_schema(tags=["hazard"])
@@ -54,8 +51,8 @@ class Deaggregation(Endpoint):
     def get(self, slug: str) -> Response:
         """Split the hazard at a site by magnitude, distance, epsilon and fault."""
         subject, query = find_subject(slug), self.query
-        self.spend(DEAGGREGATION_COST)
-        area, settings = Area(sites=(query["site"],)), read_settings(subject, query)
+        self.spend(DEAGGREGATION.cost)
+        sites, settings = numbered([query["site"]]), read_settings(subject, query)
         with blaming("poe"):  # all that is left to refuse is a probability that the site's curve lacks
-            spec = Spec(area, settings, "deaggregation", query["poe"], query["years"])
-            return Response(site_document(subject, spec))
+            asked = DEAGGREGATION.query(subject, sites, settings, query["poe"], query["years"])
+            return Response(DEAGGREGATION.evaluate(asked).document)

@@ -13,7 +13,7 @@ from faultdb.checks.catalogs import large_ruptures
 from faultdb.checks.results import Flag, Result, Row, Table
 from faultdb.formats.maps import Map
 from faultdb.products.areas import default_area
-from faultdb.products.curves import compute_here
+from faultdb.products.curves import compute_curves
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import caveats
 from faultdb.products.specs import Spec
@@ -40,7 +40,7 @@ def _hazard(subject: HazardModel, _times: object) -> Map:
     """PGA at 10% in 50 years: read from the version's own map if that is done, and otherwise computed."""
     area = default_area(subject, COARSER * default_area(subject).spacing)
     stored = stored_map(subject)
-    curves = selectors.curves(stored) if stored else compute_here(subject, Spec(area))
+    curves = selectors.curves(stored) if stored else compute_curves(subject.source_model(), Spec(area))
     points = curves.spec.area.points()
     kept = np.isclose(points / area.spacing, np.round(points / area.spacing), rtol=0).all(axis=1)
     # Off the curve is below its first level, where no source is in reach.

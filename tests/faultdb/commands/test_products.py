@@ -10,10 +10,12 @@ from rasterio.warp import transform
 
 from faultdb.errors import Throttled
 from faultdb.products.areas import Area
+from faultdb.products.base import Face
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.specs import Spec
+from faultdb.products.registry import offered
 from faultdb.runs import selectors, services, tasks
 from faultdb.runs.throttle import check_rate
+from hazard import Settings
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 PASADENA = "--site=-118.15,34.15"
@@ -186,13 +188,15 @@ def test_a_ucerf3_drafts_incremental_map_equals_the_full_one(faultdb, column):
 def test_a_worker_gives_what_the_command_does(faultdb, faster_raymond, author, product, command):
     old = ["1996"] if product == "change" else []
     against = tuple(HazardModel.find("1996").changesets) if old else ()
-    spec = Spec(Area(sites=((-118.15, 34.15),)), product=product, poe=2, against=against)
+    spec = offered(Face.RUN)[product].spec(
+        Area(sites=((-118.15, 34.15),)), Settings(), poe=2, against=against
+    )
     run = services.start_run(HazardModel.find("draft"), spec, author=author)
     tasks.plan_run(run.pk)
     run.refresh_from_db()
     tasks.compute_tile(run.result.tiles.get().pk)
     run.result.refresh_from_db()
-    (document,) = selectors.documents(run.result)
+    (document,) = selectors.results(run.result)
     assert document.items() <= faultdb.json(command, *old, "draft", PASADENA, "--poe", "2").items()
     assert selectors.is_current(run)
     faultdb("edit", "draft", "raymond", "slip_rate=2", "--reason", "A test")

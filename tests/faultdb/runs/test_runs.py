@@ -13,7 +13,7 @@ from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
 from faultdb.products.areas import SITES_PER_TILE, Area, default_area
-from faultdb.products.curves import compute_here
+from faultdb.products.curves import compute_curves
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch, selectors, services, tasks
@@ -64,7 +64,7 @@ def test_the_incremental_map_equals_the_full_one(draft, author, seed):
         assert result.base == finished("1996", author, area)
         incremental, full = (
             selectors.curves(result),
-            compute_here(HazardModel.find("draft"), Spec(area)),
+            compute_curves(HazardModel.find("draft").source_model(), Spec(area)),
         )
         for poe in (10, 2):
             np.testing.assert_allclose(

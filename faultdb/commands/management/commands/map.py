@@ -1,5 +1,4 @@
 from argparse import ArgumentParser
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,12 @@ from faultdb.formats.maps import Map, check_map_destination, write_map
 from faultdb.formats.vs30 import sample_vs30
 from faultdb.products import maps
 from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
-from faultdb.products.curves import Curves, compute_here, compute_model
-from faultdb.products.errata import intermediate_model
+from faultdb.products.attribution import DOMINANT
+from faultdb.products.base import Query
+from faultdb.products.curves import CURVES, Curves, compute_curves
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import model_notices, notes_on, site_documents
+from faultdb.products.notes import notes_on
+from faultdb.products.sites import parse_numbers
 from faultdb.products.soil import Soil
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors
@@ -46,55 +47,43 @@ class Command(StoreCommand):
         other = parser.add_mutually_exclusive_group()
         other.add_argument("--ratio-to", metavar="VERSION", help="divide by that version's map")
         other.add_argument("--difference-from", metavar="VERSION", help="subtract that version's map")
-        other.add_argument("--dominant", choices=list(maps.DOMINANT), help="of the earthquake that adds most")
+        other.add_argument(
+            "--dominant", choices=list(maps.DOMINANT_QUANTITIES), help="of the earthquake that adds most"
+        )
         shared.add_settings_arguments(parser)
 
     def run(self, **options: Any) -> None:
-        self.options = options
-        check_map_destination(options["out"])
-        subject, settings = HazardModel.find(options["model"]), shared.read_settings(options, one_imt=True)
-        product = "dominant" if options["dominant"] else "curves"
-        spec = Spec(self.area(subject), settings, product, options["poe"], options["years"])
-        other_name = options["ratio_to"] or options["difference_from"]
-        other = HazardModel.find(other_name) if other_name else None
-        subjects = [subject, other] if other else [subject]
-        self.soil = self.checked_soil(spec, subjects)
-        notes = dict.fromkeys(note for one in subjects for note in notes_on(one, spec))
+        self.options, self.probability, out = options, (options["poe"], options["years"]), options["out"]
+        check_map_destination(out)
+        model, settings = HazardModel.find(options["model"]), shared.read_settings(options, one_imt=True)
+        product = DOMINANT if options["dominant"] else CURVES
+        self.spec = product.spec(self.area(model), settings, *self.probability)
+        old_name = options["ratio_to"] or options["difference_from"]
+        old = HazardModel.find(old_name) if old_name else None
+        models = [model, old] if old else [model]
+        self.soil = self.checked_soil(self.spec, models)
+        notes = dict.fromkeys(note for one in models for note in notes_on(one, self.spec))
         self.warn(notes)
 
-        grid = self.map_of(subject, spec)
-        files = self.comparison(other, subject, spec, grid) if other else {options["out"]: grid}
-        self.warn(note for note in files[options["out"]].notes if note not in notes)
-        for path, each in files.items():
-            write_map(each, path)
-            title = each.title.replace("\n", ". ")
-            self.say(f"Wrote {path}: {title}, {len(each.points):,} points.")
-
-    def comparison(self, old: HazardModel, new: HazardModel, spec: Spec, after: Map) -> dict[Path, Map]:
-        """The whole change. If an erratum lies between the two, its part and the edits' go beside it."""
-        out, measure = self.options["out"], "ratio" if self.options["ratio_to"] else "difference"
-        notices = [notice for one in (new, old) for notice in model_notices(one)[:1]]
-        before, after = self.map_of(old, spec), replace(after, notes=[*notices, *after.notes])
-        whole, files = maps.compared(before, after, str(old), measure), {}
-        if between := intermediate_model(old, new):
-            if between.digest == new.source_model().digest:
-                note = "All of this change is an erratum's."
-            else:
-                parts = maps.parts_of_change(before, self.motion_of(between, spec), after, str(old), measure)
-                files = {out.with_suffix(f".{key}{out.suffix}"): part for key, part in parts.items()}
-                names = " and ".join(path.name for path in files)
-                note = f"This change is partly an erratum's. Its part and the edits' are in {names}."
-            whole = replace(whole, notes=[note, *whole.notes])
-        return {out: whole} | files
+        if old:
+            measure = "ratio" if options["ratio_to"] else "difference"
+            files = maps.comparison_files(out, old, model, measure, self.motion_map, self.motion_of)
+        else:
+            files = {out: self.motion_map(model) if self.spec.is_curves else self.dominant_map(model)}
+        self.warn(note for note in files[out].notes if note not in notes)
+        for path, grid in files.items():
+            write_map(grid, path)
+            title = grid.title.replace("\n", ". ")
+            self.say(f"Wrote {path}: {title}, {len(grid.points):,} points.")
 
     def area(self, subject: HazardModel) -> Area:
         box, spacing = self.options["box"], self.options["spacing"]
         if self.options["site"] or self.options["sites"]:
             if box or self.options["out"].suffix.lower() != ".csv":
                 raise Refusal("A list of sites is written as .csv, and takes no --box.")
-            return shared.area_of(shared.read_site_options(self.options))
+            return Area.of(shared.read_site_options(self.options))
         if box:
-            west, south, east, north = shared.numbers("--box", box, "WEST,SOUTH,EAST,NORTH", 4)
+            west, south, east, north = parse_numbers(box, "--box", "WEST,SOUTH,EAST,NORTH", 4)
             return Area(DEFAULT_SPACING if spacing is None else spacing, (west, south, east, north))
         return default_area(subject, spacing)
 
@@ -102,38 +91,41 @@ class Command(StoreCommand):
         site_class, raster = self.options["site_class"], self.options["vs30_raster"]
         if not (site_class or raster):
             return None
-        if spec.product != "curves":
+        if not spec.is_curves:
             raise Refusal("Site classes act on ground motion. For --dominant on soil, use --vs30.")
         soil = Soil(site_class, sample_vs30(raster, spec.area.points()) if raster else None)
         for subject in subjects:
             soil.check(subject.source_model(), spec.settings)
         return soil
 
-    def map_of(self, subject: HazardModel, spec: Spec) -> Map:
-        is_full, asked = self.options["full"], (self.options["poe"], self.options["years"])
-        with self.progress(f"Tiles of {subject}") as report:
+    def stored(self, model: HazardModel, spec: Spec) -> Result:
+        with self.progress(f"Tiles of {model}") as progress:
+            return finish_run(start_run(model, spec, author=Author.command_line()), progress)
 
-            def stored(spec: Spec) -> Result:
-                return finish_run(start_run(subject, spec, author=Author.command_line()), report)
+    def computed(self, label: str, sources: hazard.SourceModel, spec: Spec) -> Curves:
+        with self.progress(f"Tiles of {label}") as progress:
+            return compute_curves(sources, spec, progress)
 
-            def curves(spec: Spec) -> Curves:
-                return compute_here(subject, spec, report) if is_full else selectors.curves(stored(spec))
+    def motion_map(self, model: HazardModel) -> Map:
+        def curves(spec: Spec) -> Curves:
+            if self.options["full"]:
+                return self.computed(str(model), model.source_model(), spec)
+            return selectors.curves(self.stored(model, spec))
 
-            if spec.product == "dominant":
-                points = spec.area.points()
-                found = (
-                    site_documents(subject, spec, points) if is_full else selectors.documents(stored(spec))
-                )
-                return maps.dominant_map(subject, spec, found, self.options["dominant"])
-            if self.soil:
-                return maps.soil_map(subject, spec, self.soil, curves, *asked)
-            return maps.hazard_map(subject, curves(spec), *asked)
+        if self.soil:
+            return maps.soil_map(model, self.spec, self.soil, curves, *self.probability)
+        return maps.hazard_map(model, curves(self.spec), *self.probability)
 
-    def motion_of(self, model: hazard.SourceModel, spec: Spec) -> np.ndarray:
-        """For a model that is no state of the store, and so has no stored result."""
-        asked = self.options["poe"], self.options["years"]
-        with self.progress("Tiles of the erratum's part") as report:
-            curves = partial(compute_model, model, report=report)
-            if self.soil:
-                return self.soil.motion(model, spec, curves, *asked)[0]
-            return curves(spec).ground_motion(*asked)
+    def motion_of(self, sources: hazard.SourceModel) -> np.ndarray:
+        """For sources that are no state of the store, and so have no stored result."""
+        curves = partial(self.computed, "the erratum's part", sources)
+        if self.soil:
+            return self.soil.motion(sources, self.spec, curves, *self.probability)[0]
+        return curves(self.spec).ground_motion(*self.probability)
+
+    def dominant_map(self, model: HazardModel) -> Map:
+        if self.options["full"]:
+            documents = DOMINANT.compute(Query(model, self.spec))
+        else:
+            documents = selectors.results(self.stored(model, self.spec))
+        return maps.dominant_map(model, self.spec, documents, self.options["dominant"])

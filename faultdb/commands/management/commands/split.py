@@ -2,10 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
-from faultdb.commands.options import numbers
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.segmentation import split_section
-from faultdb.products.areas import check_site
+from faultdb.products.sites import check_site, parse_numbers
 
 
 class Command(StoreCommand):
@@ -27,7 +26,7 @@ class Command(StoreCommand):
     def run(self, **options: Any) -> None:
         state = find_editable(options["draft"])
         ((slug, revision),) = based_on(state, [options["section"]], options["based_on"]).items()
-        lon, lat = numbers("--at", options["at"], "LON,LAT, like --at=-118.1,34.12", 2)
+        lon, lat = parse_numbers(options["at"], "--at", "LON,LAT, like --at=-118.1,34.12", 2)
         check_site(lon, lat)
         self.report_turnover(
             split_section(

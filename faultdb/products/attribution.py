@@ -1,0 +1,108 @@
+"""The products that trace the hazard at a site to its earthquakes and faults."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import hazard
+from faultdb.products.base import Document, DocumentProduct, Face, Input, Query, Row, finite_or_none
+from faultdb.products.errata import intermediate_model
+from faultdb.products.hazard_models import HazardModel
+
+AXES = ("magnitude", "distance", "epsilon")
+ASKED = "{imt}, {poe}% in {years} years: "
+
+
+def at_each_site(function: Callable[..., Any], query: Query) -> list[Document]:
+    """Call `function(source model, lon, lat, settings, poe, years)`, which returns a dataclass."""
+    sources, spec = query.model.source_model(), query.spec
+    return [
+        asdict(function(sources, lon, lat, spec.settings, spec.poe, spec.years))
+        for lon, lat in spec.area.points().tolist()
+    ]
+
+
+def _sources_and_bins(document: Document) -> list[Row]:
+    level = {key: document[key] for key in ("imt", "poe", "years", "level_g")}
+    return [
+        level
+        | {"row": kind, "name": part.get("name")}
+        | {key: part[key] for key in ("share", *AXES)}
+        | {
+            f"{axis}_{end}": edge
+            for axis in AXES
+            for end, edge in zip(("from", "to"), part.get(f"{axis}_range", (None, None)), strict=True)
+        }
+        for kind in ("source", "bin")
+        for part in document[f"{kind}s"]
+    ]
+
+
+DEAGGREGATION = DocumentProduct(
+    name="deaggregation",
+    command="deaggregate",
+    summary="Split the hazard at a site by magnitude, distance, epsilon and fault.",
+    compute=partial(at_each_site, hazard.deaggregate),
+    default_format="json",
+    rows="sources",
+    columns=("name", "share", *AXES),
+    headline=(
+        ASKED + "{level_g} g. Mean M {mean[magnitude]} at {mean[distance]} km, epsilon {mean[epsilon]}; "
+        "mode M {mode[magnitude]} at {mode[distance]} km."
+    ),
+    flatten=_sources_and_bins,
+)
+
+
+def _dominant(query: Query) -> list[Document]:
+    spec, (lons, lats) = query.spec, query.spec.area.points().T
+    found = hazard.dominant_earthquakes(
+        query.model.source_model(), lons, lats, spec.settings, spec.poe, spec.years
+    )
+    sites = zip(*found, strict=True)
+    return [dict(zip(found._fields, map(finite_or_none, site), strict=True)) for site in sites]
+
+
+DOMINANT = DocumentProduct(
+    name="dominant",
+    summary="Find the magnitude and distance of the earthquakes that add most to the hazard at each site.",
+    faces=Face.RUN,
+    compute=_dominant,
+    max_sites=100_000,
+)
+
+
+def _change(query: Query) -> list[Document]:
+    old = HazardModel.from_changesets(query.spec.against)
+    corrected = intermediate_model(old, query.model)
+    return at_each_site(partial(hazard.change_by_fault, old.source_model(), corrected=corrected), query)
+
+
+CHANGE = DocumentProduct(
+    name="change",
+    summary="Split the change of hazard at a site, from one version to another, by fault.",
+    inputs=Input.BASELINE | Input.SITE | Input.PROBABILITY | Input.SETTINGS,
+    faces=Face.COMMAND | Face.RUN,
+    compute=_change,
+    rows="parts",
+    columns=("name", "change_g", "rate_change"),
+    headline=ASKED + "{after_g} g, from {before_g} g.",
+)
+
+SENSITIVITY = DocumentProduct(
+    name="sensitivity",
+    summary=(
+        "Show the spread of hazard at a site from slip-rate uncertainty, and the faults that matter most."
+    ),
+    faces=Face.COMMAND | Face.RUN,
+    compute=partial(at_each_site, hazard.slip_rate_spread),
+    rows="faults",
+    columns=(
+        *("name", "variance_share", "share"),
+        *("slip_rate_min", "slip_rate", "slip_rate_max", "low_g", "high_g"),
+    ),
+    headline=(
+        ASKED + "{level_g} g, from {low_g} to {high_g} g at 2σ. Faults with no bounds give {unbounded_share}."
+    ),
+)

@@ -1,0 +1,28 @@
+"""Every product. A map is no entry of its own: `maps` draws one from curves or dominant earthquakes."""
+
+from faultdb.errors import Refusal, nearest
+from faultdb.products import attribution, curves, rates, spectra
+from faultdb.products.base import Face, Product
+from faultdb.products.specs import Spec
+
+PRODUCTS = (
+    curves.CURVES,
+    spectra.SPECTRA,
+    attribution.DOMINANT,
+    attribution.DEAGGREGATION,
+    attribution.CHANGE,
+    attribution.SENSITIVITY,
+    rates.RATES,
+)
+
+
+def offered(face: Face) -> dict[str, Product]:
+    return {product.name: product for product in PRODUCTS if product.offers(face)}
+
+
+def product_of(spec: Spec) -> Product:
+    """The product that a run computes."""
+    products = offered(Face.RUN)
+    if spec.product not in products:
+        raise Refusal(f"There is no product '{spec.product}'. {nearest(spec.product, products)}")
+    return products[spec.product]
