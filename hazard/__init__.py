@@ -13,7 +13,7 @@ from hazard.products.rates import cumulative_rates
 from hazard.products.sensitivity import slip_rate_spread
 from hazard.products.soil import soil_motion
 from hazard.products.spectra import uniform_hazard_spectra
-from hazard.recipes import build_model
+from hazard.recipes.build import build_model
 from hazard.recipes.custom import area_source, fault_source
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.settings import DEFAULT_LEVELS, Settings

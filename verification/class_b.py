@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hazard.mfd.scaling import magnitude_from_area
-from hazard.recipes import faults
-from hazard.recipes.recipe_2002 import RULES
+from hazard.recipes.fault_forms import FaultTreeForm
 from hazard.recipes.rules import Branch
 from hazard.records import Section
 from verification import published
@@ -26,7 +25,7 @@ def _branches() -> Iterator[tuple[Section, float, Branch]]:
     state = published.catalog.state("2002", published.ARCHIVES)
     for slug, cited in state.sources.items():
         if any(name.startswith("ca-b") and "-fix-" not in name for name in cited.extra.get("files", ())):
-            for branch in faults.published(RULES, cited.source).branches:
+            for branch in FaultTreeForm.read(cited.source).branches:
                 yield state.sections[slug].as_section(), cited.source.parameters["width"], branch
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import hazard
 from faultdb.formats.towns import towns
 from hazard.geo.traces import distance, points_at
-from hazard.recipes import class_b
+from hazard.recipes.fault_forms import class_b_record
 from hazard.records import Section
 from verification import published
 from verification.base import Comparison
@@ -42,7 +42,7 @@ def _edited(version: str, sections: list[Section]) -> hazard.SourceModel:
     """A draft of the version that holds these sections, with the record that adding a new one stores."""
     before, sources = published.records(version)
     known = {section.slug for section in before}
-    added = [class_b.record_for(section) for section in sections if section.slug not in known]
+    added = [class_b_record(section) for section in sections if section.slug not in known]
     return hazard.build_model("ucerf3", sections, [*sources, *added])
 
 

@@ -20,6 +20,7 @@ from faultdb.products.areas import california, default_area
 from faultdb.products.hazard_models import HazardModel
 from faultdb.published.limits import EASTERN_CALIFORNIA
 from hazard.geo.traces import Trace
+from hazard.recipes.registry import find_recipe
 from hazard.records import SourceRecord
 from hazard.seismicity.model_rates import background_by_cell
 from hazard.seismicity.smoothing import B_VALUE, CELL, CORRELATION, build_background
@@ -99,8 +100,7 @@ def add_background(
     kept = shares > 0.01
     if not kept.any():
         raise Refusal(f"Nothing would change: {draft} has the background of '{stored}' there, or more.")
-    # 1996 centres its bins on M 5.0 to 7.0; the later recipes keep theirs inside.
-    width, centres = (0.2, "edges") if draft.recipe == "1996" else (0.1, "inside")
+    width, centres = find_recipe(draft.recipe).grid_bins
     limits = {"min_magnitude": MIN_MAGNITUDE, "max_magnitude": MAX_MAGNITUDE}
     record = SourceRecord(
         slug or pending.new_slug(f"background {stored}"),

@@ -15,7 +15,7 @@ from faultdb.products.areas import california, default_area
 from faultdb.products.hazard_models import HazardModel
 from faultdb.published.catalog import members
 from hazard.geo.planes import share_inside
-from hazard.recipes import RATES_ONLY
+from hazard.recipes.registry import RATES_ONLY
 from hazard.records import Section
 from hazard.seismicity.earthquakes import Earthquakes
 from hazard.seismicity.model_rates import KINDS, Seismicity, seismicity
@@ -57,6 +57,11 @@ class Case:
         return self.states[0].version.recipe
 
     @property
+    def is_rates_only(self) -> bool:
+        """Whether the model is Anderson's, whose earthquakes have no place."""
+        return self.recipe == RATES_ONLY
+
+    @property
     def subject(self) -> HazardModel:
         return HazardModel(self.states)
 
@@ -81,7 +86,7 @@ class Case:
 
     @cached_property
     def _own_region(self) -> tuple[shapely.Geometry, str]:
-        if self.recipe == RATES_ONLY:
+        if self.is_rates_only:
             return ANDERSON_REGION, "the region of Anderson's Figure 3 (33° to 35.5° N, 117.5° to 121° W)"
         if not loaded_ancestor(self.states[0]) and (box := default_area(self.subject).box):
             return shapely.box(*box), "the box round its faults"
@@ -97,7 +102,7 @@ class Case:
 
     @property
     def why_no_region(self) -> str:
-        if self.recipe == RATES_ONLY and self.drawn is not None:
+        if self.is_rates_only and self.drawn is not None:
             return "Anderson gives lengths of faults and no traces, so none can be placed in a drawn region."
         return ""
 
@@ -108,7 +113,7 @@ class Case:
         for revision, (_, section) in zip(self._revisions, self.weighted_sections, strict=True):
             if section.trace:
                 shares[section.slug] = share_inside(shapely.LineString(section.trace), self.region)
-            elif self.recipe == RATES_ONLY and section.stated_length:
+            elif self.is_rates_only and section.stated_length:
                 shares[section.slug] = revision.extra.get("table_4_length", 0) / section.stated_length
         return shares
 

@@ -22,8 +22,8 @@ from faultdb.faults.services.sections import revised
 from hazard.errors import HazardError
 from hazard.geo.planes import Plane
 from hazard.geo.traces import Trace
-from hazard.recipes import strain_zone
-from hazard.recipes.checks import check_form
+from hazard.recipes.edits import check_source
+from hazard.recipes.strain_zone import StrainZoneForm
 from hazard.records import SourceRecord
 from hazard.seismicity import anderson
 from hazard.seismicity.zones import DEFAULT_BUFFER
@@ -35,7 +35,7 @@ FOLLOWED_SHARE, FOLLOWED_WITHIN = 0.5, 2.0
 
 def add_source(pending: PendingChange, record: SourceRecord, notes: str) -> None:
     try:
-        check_form(record)
+        check_source(record)
     except HazardError as error:
         raise Refusal(f"{record.name}:{str(error).partition(':')[2]}.") from None
     pending.put_source(CitedSource(record, pending.cite(), notes))
@@ -60,14 +60,16 @@ def add_strain_zone(
         raise Refusal(f"The {cause.replace('a section', 'a zone')}.")
     if border.interiors:
         raise Refusal("The border has a hole; a zone may have none.")
-    given: dict[str, Any] = ZONE_DEFAULTS | dict(parameters)
-    given["border"] = shapely.get_coordinates(border)[:-1].tolist()
-    record = SourceRecord(pending.new_slug(name), name.strip(), "zones", strain_zone.FORM, parameters=given)
+    given = {**ZONE_DEFAULTS, **parameters, "border": shapely.get_coordinates(border)[:-1].tolist()}
+    record = SourceRecord(
+        pending.new_slug(name), name.strip(), "zones", StrainZoneForm.name, parameters=given
+    )
     add_source(pending, record, "Its earthquakes follow from its strain rate, by Anderson (1979).")
+    zone = StrainZoneForm.read(record)
     pending.notices.append(
-        f"{record.name} has a moment rate of {strain_zone.moment_rate(record):.3g} N·m/yr, and "
-        f"{strain_zone.magnitude_rates(record)[1].sum():.3g} earthquakes a year from "
-        f"M {given['min_magnitude']:g}. They add to those of any fault and background inside it."
+        f"{record.name} has a moment rate of {zone.moment_rate:.3g} N·m/yr, and "
+        f"{zone.magnitude_rates()[1].sum():.3g} earthquakes a year from "
+        f"M {zone.min_magnitude:g}. They add to those of any fault and background inside it."
     )
     return pending.commit()
 

@@ -14,7 +14,7 @@ from faultdb.published.limits import Inventory, Limit
 from faultdb.published.records import ModelData
 from faultdb.published.region import CALIFORNIA, Region
 from faultdb.published.succession import State
-from hazard.recipes import RATES_ONLY
+from hazard.recipes.registry import RATES_ONLY
 
 
 @dataclass(frozen=True, kw_only=True)

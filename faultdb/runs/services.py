@@ -21,7 +21,7 @@ from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch
 from faultdb.runs.models import Result, Run, Tile
 from faultdb.runs.selectors import map_run, progress
-from hazard.recipes import RATES_ONLY
+from hazard.recipes.registry import RATES_ONLY
 
 LOST_AFTER = timedelta(seconds=5)
 

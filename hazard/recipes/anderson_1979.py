@@ -1,68 +1,47 @@
 """The recipe of Anderson (1979): rates of earthquakes from lengths and slip rates, and no ground motion."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Self
 
-import numpy as np
-
-from hazard.errors import HazardError
-from hazard.geo.sites import Sites
-from hazard.products.rates import LEAST
-from hazard.recipes import strain_zone
-from hazard.recipes.checks import ANDERSON_FORMS, check_form
+from hazard.recipes.form import Form, Reader, parse
+from hazard.recipes.recipe import Built, EditEffect, Recipe, SectionEdit
+from hazard.recipes.strain_zone import MAX_B, StrainZoneForm
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.seismicity import anderson
-from hazard.settings import Settings
-from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.gmm_set import GmmSet
+from hazard.sources.base import Source
+from hazard.sources.rates_only import RateSource
 
-FORM = "exponential"
+MIN_MAGNITUDE = 5.0  # where tables of rates start
 MAX_MAGNITUDE = 8.0  # he allows none larger than the 1857 earthquake
-NO_HAZARD = (
-    "Anderson (1979) gives lengths of faults and no traces, so this model has rates of earthquakes "
-    "but no hazard curve or map"
-)
 USED = ("stated_length", "slip_rate", "upper_depth", "lower_depth", "aseismicity", "coupling", "magnitude")
 
 
-class NoMotion(GmmSet):
-    def check(self, settings: Settings) -> list[str]:
-        raise HazardError(NO_HAZARD)
-
-
 @dataclass(frozen=True, eq=False)
-class RateSource(Source):
-    """Earthquakes that have no place. `moment_rate` includes those below the least magnitude."""
+class ExponentialForm(Form):
+    """All but the b value is read from the section as it is."""
 
-    slug: str
-    name: str
-    kind: str
-    section: str | None
-    moment_rate: float
-    magnitudes: np.ndarray
-    rates: np.ndarray
-    gmm_set: GmmSet = NoMotion("no ground motion", (), 0.0)  # noqa: RUF009
+    name = "exponential"
+    b: float
 
-    @cached_property
-    def digest(self) -> str:
-        return digest_of("rates", self.kind, self.magnitudes, self.rates)
+    @classmethod
+    def read(cls, record: SourceRecord) -> Self:
+        return cls(record, Reader.of(record, "b").number("b", 0, MAX_B, above=True))
 
-    def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
-        raise HazardError(NO_HAZARD)
 
-    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        raise HazardError(NO_HAZARD)
-
-    def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
-        counted = slice(None if section in (None, self.section) else 0)
-        return self.magnitudes[counted], self.rates[counted]
+FORMS = (ExponentialForm, StrainZoneForm)
 
 
 def record_for(section: Section, weight: float = 1.0) -> SourceRecord:
     spans = (Span(section.slug, section),)
     return SourceRecord(
-        section.slug, section.label, "faults", FORM, weight, {"b": anderson.B_VALUE}, spans=spans
+        section.slug,
+        section.label,
+        "faults",
+        ExponentialForm.name,
+        weight,
+        {"b": anderson.B_VALUE},
+        spans=spans,
     )
 
 
@@ -87,36 +66,38 @@ def _no_earthquakes(section: Section) -> str:
     return f"{section.label} lacks a length or a slip rate, and has no earthquakes."
 
 
-def build(
-    sections: Mapping[str, Section], records: Sequence[SourceRecord]
-) -> tuple[list[Source], list[Notice]]:
+def build(sections: Mapping[str, Section], records: Sequence[SourceRecord]) -> Built:
     sources: list[Source] = []
     notices = []
     for record in records:
-        check_form(record, ANDERSON_FORMS)
-        names = (record.slug, record.name, record.kind)
+        form, names = parse(record, FORMS), (record.slug, record.name, record.kind)
         if not record.weight:
             notices.append(Notice(None, f"The source {record.name} has weight 0, and has no earthquakes."))
-        elif record.form == strain_zone.FORM:
-            spent = record.weight * strain_zone.moment_rate(record)
-            sources.append(RateSource(*names, None, spent, *strain_zone.magnitude_rates(record)))
-        else:
+        elif isinstance(form, StrainZoneForm):
+            sources.append(RateSource(*names, None, form.moment_rate, *form.magnitude_rates()))
+        elif isinstance(form, ExponentialForm):
             for span in (span for span in record.spans if span.section in sections):
                 section = sections[span.section]
-                if spent := (moment_rate(section) or 0.0) * record.weight * (span.end - span.start):
-                    bins = anderson.binned_rates(spent, record.parameters["b"], LEAST, max_magnitude(section))
-                    sources.append(RateSource(*names, section.slug, spent, *bins))
+                if rate := (moment_rate(section) or 0.0) * record.weight * (span.end - span.start):
+                    bins = anderson.binned_rates(rate, form.b, MIN_MAGNITUDE, max_magnitude(section))
+                    sources.append(RateSource(*names, section.slug, rate, *bins))
                 else:
                     notices.append(Notice(section.slug, _no_earthquakes(section)))
     return sources, notices
 
 
-def edit_notices(section: Section, given: Collection[str]) -> list[str]:
-    """A source reads its section as it is, so an edit needs only to be told when it does nothing."""
+def edit_effect(edit: SectionEdit) -> EditEffect:
+    """A source reads its section as it is, so the curator need only be told when an edit does nothing."""
+    section, notices = edit.after, []
+    used = ("name", *USED) if section.stated_length else ("name", *USED, "trace")
     if not moment_rate(section):
-        return [_no_earthquakes(section)]
-    used = USED if section.stated_length else (*USED, "trace")
-    idle = [field for field in given if field not in (*used, "name")]
-    if not idle:
-        return []
-    return [f"Anderson's recipe does not read {', '.join(idle)}, so that does not move the rates."]
+        notices.append(_no_earthquakes(section))
+    elif edit.before and (unused := [field for field in edit.given if field not in used]):
+        notices.append(
+            f"Anderson's recipe does not read {', '.join(unused)}, so that does not move the rates."
+        )
+    new = () if edit.sources else (record_for(section),)
+    return EditEffect(section.magnitude, section.recurrence, new, tuple(notices))
+
+
+RECIPE = Recipe("anderson-1979", FORMS, build, record_for, edit_effect)

@@ -4,29 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
-from typing import Any
 
 from hazard.geo.surface import Panel
 from hazard.geo.traces import distance, trace_length
 from hazard.mfd.moment import slip_moment_rate
 from hazard.mfd.scaling import magnitude_from_area
 from hazard.recipes import styles
-from hazard.recipes.budget import slip_steps
+from hazard.recipes.fault_forms import ClassBForm
 from hazard.recipes.faults import Fault, Stretches
+from hazard.recipes.form import Form
 from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules
-from hazard.records import Notice, Section, SourceRecord, Span
+from hazard.recipes.slip_steps import slip_steps
+from hazard.records import Notice, Section
 
-FORM = "class-b"
 DEFAULT_DEPTHS = {"upper_depth": 0.0, "lower_depth": 15.0}
 DEFAULT_DIPS = {styles.STRIKE_SLIP: 90.0, styles.NORMAL: 60.0, styles.REVERSE: 45.0}
 MAX_GAP = 5.0  # km that a rupture may jump between the parts of a section that was split
 
 # Sections end to end, each with its plane as seen along the chain.
 Chain = list[tuple[Section, Panel]]
-
-
-def record_for(section: Section) -> SourceRecord:
-    return SourceRecord(section.slug, section.label, "faults", FORM, spans=(Span(section.slug, section),))
 
 
 def completed(section: Section, *, needs_slip_rate: bool = True) -> tuple[Section | None, list[str]]:
@@ -67,9 +63,15 @@ def branches(rules: Rules, area: float, moment_rate: float) -> list[Branch]:
     ]
 
 
+def may_join(rules: Rules, form: Form) -> bool:
+    """A new section joins the rupture set, unless a curator has given it a magnitude or a recurrence."""
+    return rules.new_sections_join and isinstance(form, ClassBForm) and not form.is_adjusted
+
+
 def _panel(section: Section) -> Panel:
-    values: tuple[Any, ...] = section.trace, section.dip, section.upper_depth, section.width
-    return Panel(*values)
+    trace, dip, top, width = section.trace, section.dip, section.upper_depth, section.width
+    assert trace and dip and top is not None and width, "`completed` fills these"  # noqa: PT018
+    return Panel(trace, dip, top, width)
 
 
 def _chains(parts: Sequence[Section], broken: bool) -> Iterator[Chain]:
@@ -120,12 +122,12 @@ def _fault(rules: Rules, run: Chain, slip_rate: float) -> Fault:
     )
 
 
-def by_rule(rules: Rules, record: SourceRecord, stretches: Stretches) -> tuple[list[Fault], list[Notice]]:
+def by_rule(rules: Rules, form: ClassBForm, stretches: Stretches) -> tuple[list[Fault], list[Notice]]:
     """Return the faults that the rule gives for a record's sections as they are today."""
     found, notices = chains(stretches)
     faults = []
     for chain in found:
         slip_rates = [(section.slip_rate or 0.0) * section.seismic_share for section, _ in chain]
         for run, step in slip_steps(slip_rates).items():
-            faults.append(_fault(rules, chain[run.start : run.stop], step).adjusted(record.parameters))
+            faults.append(_fault(rules, chain[run.start : run.stop], step).adjusted(form))
     return faults, notices

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hazard.geo.surface import SEISMOGENIC_DEPTH, Panel, Surface
 from hazard.geo.traces import Trace, cut_trace, locate, trace_length
-from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE, Spread, gutenberg_richter_moment_rate
+from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE, Spread
 from hazard.mfd.moment import moment
-from hazard.recipes import rules as tree
 from hazard.recipes import spans
-from hazard.recipes.budget import slip_steps
-from hazard.recipes.rules import Branch, Rules
+from hazard.recipes.fault_forms import AdjustableForm, PlaneForm
+from hazard.recipes.rules import CHARACTERISTIC, GUTENBERG_RICHTER, Branch, Rules
+from hazard.recipes.slip_steps import slip_steps
 from hazard.recipes.styles import edited_style, style_of_rake
 from hazard.records import Section, SourceRecord
 from hazard.sources.fault import FaultSource
@@ -38,9 +38,9 @@ class Fault:
     extensional: bool = False
     seismogenic_depth: float = SEISMOGENIC_DEPTH
 
-    def adjusted(self, parameters: Mapping[str, Any]) -> "Fault":
+    def adjusted(self, form: AdjustableForm) -> "Fault":
         """Apply what a curator set through the section's magnitude and recurrence."""
-        shift, factor = parameters.get("magnitude_shift", 0.0), parameters.get("moment_factor", 1.0)
+        shift, factor = form.magnitude_shift or 0.0, 1.0 if form.moment_factor is None else form.moment_factor
         branches = [
             branch._replace(
                 magnitude=min(max(branch.magnitude + shift, MIN_MAGNITUDE), MAX_MAGNITUDE),
@@ -57,26 +57,13 @@ class Fault:
     @property
     def characteristic(self) -> tuple[float, float]:
         """The magnitude, and its rate if it took all the moment, that a section's record shows."""
-        branches = [b for b in self.branches if b.shape != tree.GUTENBERG_RICHTER] or list(self.branches)
+        branches = [b for b in self.branches if b.shape != GUTENBERG_RICHTER] or list(self.branches)
         if branches[0].relation:  # of two relations, a record shows the first
             branches = [branches[0]._replace(weight=1.0)]
         rates = [branch.weight * branch.moment_rate / moment(branch.magnitude) for branch in branches]
-        if not sum(rates):
+        if not (total := sum(rates)):
             return branches[0].magnitude, 0.0
-        return sum(b.magnitude * rate for b, rate in zip(branches, rates, strict=True)) / sum(rates), sum(
-            rates
-        )
-
-
-def _branch(stored: Mapping[str, Any]) -> Branch:
-    magnitude = stored["magnitude"]
-    if stored["shape"] == tree.GUTENBERG_RICHTER:
-        bins = round((magnitude - tree.MIN_EXPONENTIAL) * 10)
-        centres = [tree.MIN_EXPONENTIAL + 0.05 + step / 10 for step in range(bins)]
-        moment_rate = gutenberg_richter_moment_rate(stored["a"], stored["b"], centres)
-    else:
-        moment_rate = stored["rate"] * moment(magnitude)
-    return Branch(stored["shape"], magnitude, moment_rate, stored["weight"], stored.get("relation"))
+        return sum(b.magnitude * rate for b, rate in zip(branches, rates, strict=True)) / total, total
 
 
 def _seismogenic_depth(panel: Panel) -> float:
@@ -92,20 +79,11 @@ def _seismogenic_depth(panel: Panel) -> float:
     return panel.top + sine * (math.floor(round((SEISMOGENIC_DEPTH - panel.top) / sine, 9)) + 1)
 
 
-def published(rules: Rules, record: SourceRecord) -> Fault:
-    """Return a record of the form `fault` or `fault-tree` as it stands, before any edit."""
-    p = record.parameters
-    trace = tuple((float(point[0]), float(point[1])) for point in p["trace"])
-    panel = Panel(trace, float(p["dip"]), float(p["upper_depth"]), float(p["width"]))
-    if record.form == "fault":
-        shape = tree.FLOATING if p.get("floats") else tree.CHARACTERISTIC
-        branches, spread = [Branch(shape, p["magnitude"], p["rate"] * moment(p["magnitude"]))], rules.spread
-    else:
-        branches = [_branch(stored) for stored in p["branches"]]
-        spread = Spread(tuple(p["shifts"]), tuple(p["shift_weights"]), p["sigma"])
-    styles = {style_of_rake(p["rake"]): 1.0}
-    setting = bool(p.get("extensional")), _seismogenic_depth(panel)
-    return Fault((panel,), (), (), styles, branches, p["fault_class"], spread, *setting)
+def _published(rules: Rules, form: PlaneForm) -> Fault:
+    """Return a source as it was stored, before any edit."""
+    styles, spread = {style_of_rake(form.rake): 1.0}, form.spread or rules.spread
+    setting = form.extensional, _seismogenic_depth(form.panel)
+    return Fault((form.panel,), (), (), styles, form.branches, form.fault_class, spread, *setting)
 
 
 def _partition(trace: Trace, baselines: Sequence[Section]) -> list[tuple[int, float, float]]:
@@ -163,11 +141,11 @@ class Piece(NamedTuple):
         return spans.area_ratio(self.baseline, self.now)
 
 
-def edited(rules: Rules, record: SourceRecord, stretches: Stretches) -> Iterator[Fault]:
+def edited(rules: Rules, form: PlaneForm, stretches: Stretches) -> Iterator[Fault]:
     """Yield a source as its sections are today: one fault for each run of them that ruptures together."""
-    fault = published(rules, record)
+    fault, record = _published(rules, form), form.record
     if not record.spans:
-        yield fault.adjusted(record.parameters)
+        yield fault.adjusted(form)
         return
     baselines = [span.baseline for span in record.spans]
     places = _partition(fault.panels[0].trace, baselines)
@@ -187,7 +165,7 @@ def edited(rules: Rules, record: SourceRecord, stretches: Stretches) -> Iterator
             # Class B has two kinds of branch, which several sections share in different ways.
             branches = rules.of_class(fault.branches, placed.fault_class) if pieces[1:] else fault.branches
             on_it = [_branch_on(rules, branch, fault.area, on_run, step) for branch in branches]
-            yield replace(placed, branches=on_it).adjusted(record.parameters)
+            yield replace(placed, branches=on_it).adjusted(form)
 
 
 def _placed(fault: Fault, run: Sequence[Piece], is_whole: bool) -> Fault | None:
@@ -225,7 +203,7 @@ def _branch_on(rules: Rules, branch: Branch, area: float, run: Sequence[Piece], 
     area_share = sum(piece.area_share * piece.growth for piece in run)
     slope = rules.magnitude_slope(area, branch.relation)
     magnitude = branch.magnitude + slope * math.log10(area_share)
-    if branch.shape == tree.CHARACTERISTIC:
+    if branch.shape == CHARACTERISTIC:
         share = sum(piece.moment_share * piece.growth for piece in run)
     else:
         # These are spread evenly along the fault, and keep their size for as long as the run can hold them.

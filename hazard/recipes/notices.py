@@ -7,16 +7,18 @@ import numpy as np
 
 from hazard.gmm.nga import mechanism
 from hazard.mfd.scaling import RELATIONS
-from hazard.recipes import class_b, spans, styles
+from hazard.recipes import spans, styles
+from hazard.recipes.class_b import may_join
+from hazard.recipes.fault_forms import AdjustableForm, ClassBForm, PlaneForm
 from hazard.recipes.faults import Fault, as_sources
-from hazard.recipes.forms import FAULT_FORMS, faults_of
+from hazard.recipes.form import Form
 from hazard.recipes.rules import Rules
+from hazard.recipes.sources import faults_of
 from hazard.recipes.ucerf3.additions import Additions
 from hazard.recipes.ucerf3.edits import SubsectionEdits
-from hazard.recipes.ucerf3.recipe import RULES as UCERF3_RULES
-from hazard.recipes.ucerf3.recipe import may_join
-from hazard.recipes.ucerf3.stored import RUPTURE_SET
+from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Section, SourceRecord
+from hazard.sources.fault import FaultSource
 
 MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
 # The fields that a curator may expect to move hazard, and the recipe's reason where one does not.
@@ -38,33 +40,34 @@ class Trial:
     """The sources over a section, to be built with any values of it. `others` are their other sections."""
 
     rules: Rules
-    records: Sequence[SourceRecord]
+    forms: Sequence[Form]
     others: Mapping[str, Section]
-
-    @property
-    def is_ucerf3(self) -> bool:
-        return self.rules is UCERF3_RULES
 
     def today(self, section: Section) -> dict[str, Section]:
         return {**self.others, section.slug: section}
 
-    def faults(self, record: SourceRecord, section: Section) -> list[Fault]:
-        if record.form not in FAULT_FORMS:
+    def faults(self, form: Form, section: Section) -> list[Fault]:
+        if not isinstance(form, AdjustableForm):
             return []
-        return faults_of(self.rules, record, [spans.stretch(s, self.today(section)) for s in record.spans])[0]
+        stretches = [spans.stretch(span, self.today(section)) for span in form.record.spans]
+        return faults_of(self.rules, form, stretches)[0]
+
+    def sources(self, form: Form, section: Section) -> list[FaultSource]:
+        return as_sources(self.rules, form.record, self.faults(form, section))
+
+    def additions(self, form: Form, section: Section) -> Additions:
+        return Additions([form.record], self.today(section), 0)
 
     def earthquakes(self, section: Section) -> list[object]:
         """Return what is equal for two states of the section only if they give the same earthquakes."""
         found: list[object] = []
-        for record in self.records:
-            found += [
-                source.digest for source in as_sources(self.rules, record, self.faults(record, section))
-            ]
-            if record.form == RUPTURE_SET:
-                published = {span.baseline.slug for span in record.spans if span.section == section.slug}
-                found.append(SubsectionEdits(record, self.today(section), published).key)
-            elif self.is_ucerf3 and may_join(record):
-                found.append(Additions([record], self.today(section), 0).key)
+        for form in self.forms:
+            found += [source.digest for source in self.sources(form, section)]
+            if isinstance(form, RuptureSetForm):
+                published = {span.baseline.slug for span in form.record.spans if span.section == section.slug}
+                found.append(SubsectionEdits(form, self.today(section), published).key)
+            elif may_join(self.rules, form):
+                found.append(self.additions(form, section).key)
         return found
 
 
@@ -124,61 +127,65 @@ def _reason(field: str, before: Section, after: Section) -> str:
 
 def _crossed_classes(trial: Trial, before: Section, after: Section) -> Iterator[str]:
     """Published relations sort faults into classes, and hazard steps where an edit crosses between two."""
+    yield from _crossed_rakes(trial, before, after)
+    for form in trial.forms:
+        crossed = _crossed_joins if may_join(trial.rules, form) else _crossed_dips_and_areas
+        yield from crossed(trial, form, before, after)
 
-    def crossed(what: str, relation: str) -> str:
-        return f"{after.label}: {what}, where {relation}. Hazard can step here, however small the edit."
 
-    joins = trial.is_ucerf3 and any(may_join(record) for record in trial.records)
-    old, new = (styles.style_of(section) for section in (before, after))
+def _step(section: Section, what: str, relation: str) -> str:
+    return f"{section.label}: {what}, where {relation}. Hazard can step here, however small the edit."
+
+
+def _crossed_rakes(trial: Trial, before: Section, after: Section) -> Iterator[str]:
     rakes = [rake for section in (before, after) if (rake := styles.rake_of(section)) is not None]
-    if trial.is_ucerf3 and len(set(mechanism(np.array(rakes)))) > 1:
-        yield crossed("the rake crosses ±30°, −60°, −120° or ±150°", "the NGA-West2 models change mechanism")
-    in_set = joins or any(record.form == RUPTURE_SET for record in trial.records)
+    if trial.rules.nga_mechanisms and len(set(mechanism(np.array(rakes)))) > 1:
+        what = "the rake crosses ±30°, −60°, −120° or ±150°"
+        yield _step(after, what, "the NGA-West2 models change mechanism")
+    in_set = any(isinstance(form, RuptureSetForm) or may_join(trial.rules, form) for form in trial.forms)
+    old, new = styles.style_of(before), styles.style_of(after)
     if not in_set and old is not None and new is not None and old != new:
         what = f"the style of faulting goes from {styles.NAMES[old]} to {styles.NAMES[new]}"
-        yield crossed(what, "the ground-motion models take other terms")
+        yield _step(after, what, "the ground-motion models take other terms")
 
-    for record in trial.records:
-        if joins and may_join(record):
-            counts = [len(Additions([record], trial.today(s), 0).slip_rate) for s in (before, after)]
-            if all(counts) and counts[0] != counts[1]:
-                yield crossed(
-                    f"it goes from {counts[0]} subsections to {counts[1]}",
-                    "its smallest ruptures change size",
+
+def _crossed_joins(trial: Trial, form: Form, before: Section, after: Section) -> Iterator[str]:
+    old, new = (len(trial.additions(form, section).slip_rate) for section in (before, after))
+    if old and new and old != new:
+        yield _step(after, f"it goes from {old} subsections to {new}", "its smallest ruptures change size")
+    elif not spans.same_plane(before, after) or before.rake != after.rake:
+        yield f"{after.label}: hazard can step if this edit makes or breaks a jump to a neighbour."
+
+
+def _crossed_dips_and_areas(trial: Trial, form: Form, before: Section, after: Section) -> Iterator[str]:
+    faults = [trial.faults(form, section) for section in (before, after)]
+    if not all(faults):
+        return
+    old, new = (_dip_classes(trial.rules, form.record, each, after.slug) for each in faults)
+    if old and new and old != new:
+        relation = "AS97 and CB03 change their thrust and hanging-wall terms"
+        yield _step(after, "the dip crosses 45° or 70°", relation)
+    if isinstance(form, ClassBForm):
+        areas = [max(fault.area for fault in each) for each in faults]
+        for limit in (RELATIONS[name].min_area for name in trial.rules.relations):
+            if (areas[0] >= limit) != (areas[1] >= limit):
+                yield _step(
+                    after, f"the area crosses {limit:g} km²", "magnitude takes another relation to area"
                 )
-            elif not spans.same_plane(before, after) or before.rake != after.rake:
-                yield f"{after.label}: hazard can step if this edit makes or breaks a jump to a neighbour."
-            continue
-        faults = [trial.faults(record, section) for section in (before, after)]
-        if not all(faults):
-            continue
-        dips = [_dip_classes(trial, record, each, after.slug) for each in faults]
-        if all(dips) and dips[0] != dips[1]:
-            yield crossed(
-                "the dip crosses 45° or 70°", "AS97 and CB03 change their thrust and hanging-wall terms"
-            )
-        if record.form == class_b.FORM:
-            for relation in trial.rules.relations:
-                limit = RELATIONS[relation].min_area
-                areas = [max(fault.area for fault in each) for each in faults]
-                if (areas[0] >= limit) != (areas[1] >= limit):
-                    yield crossed(
-                        f"the area crosses {limit:g} km²", "magnitude takes another relation to area"
-                    )
 
 
 def _dip_classes(
-    trial: Trial, record: SourceRecord, faults: Sequence[Fault], slug: str
+    rules: Rules, record: SourceRecord, faults: Sequence[Fault], slug: str
 ) -> set[tuple[bool, bool]]:
     """The models see the mean dip of a whole rupture."""
-    sources = as_sources(trial.rules, record, [fault for fault in faults if slug in fault.sections])
+    sources = as_sources(rules, record, [fault for fault in faults if slug in fault.sections])
     dips = [source.surface.dip for source in sources if {"AS97", "CB03"} & set(source.gmm_set.models)]
     return {(dip < 45, dip <= 70) for dip in dips}
 
 
 def _rate_and_magnitude(trial: Trial, section: Section, slug: str) -> tuple[float, float]:
     """Return the rate of the earthquakes that break a section, and their mean magnitude."""
-    sources = (s for r in trial.records for s in as_sources(trial.rules, r, trial.faults(r, section)))
+    sources = (source for form in trial.forms for source in trial.sources(form, section))
     magnitudes, rates = np.hstack([np.empty((2, 0)), *(source.magnitude_rates(slug) for source in sources)])
     return (rates.sum(), np.average(magnitudes, weights=rates)) if rates.any() else (0.0, 0.0)
 
@@ -199,15 +206,15 @@ def _moved_neighbours(trial: Trial, before: Section, after: Section) -> Iterator
             yield f"The earthquakes on {', '.join(names)} become {how}; the slip there stays the same."
 
 
-def left_recurrences(trial: Trial, before: Section, after: Section) -> Iterator[str]:
+def recurrence_notices(trial: Trial, before: Section, after: Section) -> Iterator[str]:
     """Warn when an edit takes a class A source, set by its recurrence, away from it."""
-    for record in trial.records:
-        if record.parameters.get("fault_class") != "A":
+    for form in trial.forms:
+        if not isinstance(form, PlaneForm) or form.fault_class != "A":
             continue
         old, new = (
             sum(
                 fault.characteristic[1]
-                for fault in trial.faults(record, section)
+                for fault in trial.faults(form, section)
                 if after.slug in fault.sections
             )
             for section in (before, after)
@@ -215,6 +222,6 @@ def left_recurrences(trial: Trial, before: Section, after: Section) -> Iterator[
         if old and abs(new / old - 1) > NOTICEABLE:
             now = f"every {1 / new:,.0f} years" if new else "no more"
             yield (
-                f"{record.name} was set by a cited recurrence, and this edit leaves it: it broke "
+                f"{form.record.name} was set by a cited recurrence, and this edit leaves it: it broke "
                 f"{after.label} every {1 / old:,.0f} years, and now does so {now}."
             )

@@ -4,8 +4,11 @@ from functools import partial
 
 from hazard.mfd.distributions import Shares, Spread, exponential
 from hazard.mfd.scaling import surface_rupture_length
-from hazard.recipes.forms import build_sources
+from hazard.recipes.fault_edits import edit_effect
+from hazard.recipes.fault_forms import class_b_record
+from hazard.recipes.recipe import Recipe
 from hazard.recipes.rules import MIN_EXPONENTIAL, Rules
+from hazard.recipes.sources import SHARED_FORMS, build_from_records
 from hazard.settings import ALLUVIUM, FIRM_ROCK
 from hazard.sources.gmm_set import GmmSet
 
@@ -34,4 +37,11 @@ RULES = Rules(
     floating_length=surface_rupture_length,
 )
 
-build = partial(build_sources, RULES)
+RECIPE = Recipe(
+    name="1996",
+    forms=SHARED_FORMS,
+    build=partial(build_from_records, RULES),
+    default_record=class_b_record,
+    edit=partial(edit_effect, RULES, SHARED_FORMS),
+    grid_bins=(0.2, "edges"),  # centred on M 5.0 to 7.0
+)

@@ -4,8 +4,11 @@ from functools import partial
 
 from hazard.mfd.distributions import Shares, Spread, exponential
 from hazard.mfd.scaling import rupture_length
-from hazard.recipes.forms import build_sources
+from hazard.recipes.fault_edits import edit_effect
+from hazard.recipes.fault_forms import class_b_record
+from hazard.recipes.recipe import Recipe
 from hazard.recipes.rules import MIN_EXPONENTIAL, Rules
+from hazard.recipes.sources import SHARED_FORMS, build_from_records
 from hazard.settings import FIRM_ROCK
 from hazard.sources.gmm_set import GmmSet
 
@@ -35,4 +38,10 @@ RULES = Rules(
     floating_length=lambda magnitude, rake: float(rupture_length(magnitude)),
 )
 
-build = partial(build_sources, RULES)
+RECIPE = Recipe(
+    name="2002",
+    forms=SHARED_FORMS,
+    build=partial(build_from_records, RULES),
+    default_record=class_b_record,
+    edit=partial(edit_effect, RULES, SHARED_FORMS),
+)

@@ -28,7 +28,12 @@ class Branch(NamedTuple):
 
 @dataclass(frozen=True)
 class Rules:
-    """`gutenberg_richter(bins, spread, total)` shares a moment rate out from M 6.5 to 6.5 + bins / 10."""
+    """How a recipe gives earthquakes to a fault.
+
+    gutenberg_richter(bins, spread, total): shares a moment rate out from M 6.5 to 6.5 + bins / 10.
+    new_sections_join: a new section joins the rupture set, in place of taking the class B rule.
+    nga_mechanisms: the ground-motion models class rakes as NGA-West2 does.
+    """
 
     crustal: GmmSet
     extensional: GmmSet
@@ -37,6 +42,8 @@ class Rules:
     exponential_share: float
     gutenberg_richter: Callable[[int, Spread, float], Shares]
     floating_length: Callable[[float, float], float]  # of magnitude and rake
+    new_sections_join: bool = False
+    nga_mechanisms: bool = False
 
     def magnitude(self, area: float, relation: str | None = None) -> float:
         """Return the magnitude for an area in km², by one relation or by the mean of the recipe's."""

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from hazard import Settings, SourceModel
 from hazard.geo.planes import share_inside
 from hazard.geo.subsections import ALONG, LENGTH, ORIGIN
 from hazard.geo.traces import EARTH_RADIUS
 from hazard.mfd.moment import moment
-from hazard.recipes.anderson_1979 import RateSource
+from hazard.model import SourceModel
 from hazard.seismicity.earthquakes import ROUNDING
+from hazard.settings import Settings
 from hazard.sources.base import Source
 from hazard.sources.fault import FaultSource
 from hazard.sources.grid import GridSource
 from hazard.sources.mechanism_grid import MechanismGrid
+from hazard.sources.rates_only import RateSource
 from hazard.sources.rupture_set import RuptureSet
 
 # Cascadia is another plate boundary, and none of its great earthquakes is in any catalog.

@@ -8,7 +8,8 @@ import pytest
 
 import hazard
 from hazard.geo.traces import cut_trace
-from hazard.recipes.edits import apply_edit, merge_sources, sharing_ruptures, split_sources
+from hazard.recipes.edits import apply_edit, sharing_ruptures
+from hazard.recipes.spans import merge_sources, split_sources
 from verification import published
 
 

@@ -11,7 +11,6 @@ from faultdb.checks.catalogs import completeness_of
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
 from faultdb.products.areas import california
 from hazard.mfd.moment import moment
-from hazard.recipes import RATES_ONLY
 from hazard.seismicity import anderson
 from hazard.seismicity.plates import boundary_length, plate_velocity
 from hazard.seismicity.recurrence import complete_since
@@ -22,7 +21,7 @@ SLIP, MODEL, PLATE, HISTORY = "Slip on the sections", "The model's earthquakes",
 
 
 def _by_section(case: Case) -> dict[str, float]:
-    if case.recipe == RATES_ONLY:  # whose sources know which sections are only stretches of others
+    if case.is_rates_only:  # whose sources know which sections are only stretches of others
         spent = [(s.section, s.moment_rate) for _, s in case.subject.source_model().chosen(("faults",))]  # type: ignore[attr-defined]
     else:
         spent = [(s.slug, weight * (s.moment_rate or 0)) for weight, s in case.weighted_sections]

@@ -14,7 +14,6 @@ from faultdb.checks.cases import Case
 from faultdb.checks.field_data import deformation_rates, net_slip_range, sites_on
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
 from hazard.geo.traces import points_at
-from hazard.recipes import RATES_ONLY
 from hazard.records import Section
 from hazard.seismicity.model_rates import SURFACE_RUPTURE, rate_at_site
 
@@ -84,7 +83,7 @@ def _slip_rates(case: Case) -> dict[str, dict[str, Point]]:
 
 
 def _recurrences(case: Case) -> list[Point]:
-    if case.recipe in ("", RATES_ONLY):
+    if not case.recipe or case.is_rates_only:
         return []
     model, points = case.subject.source_model(), []
     for site in sites_on(case.states[0], case.sections, "paleoseismic"):

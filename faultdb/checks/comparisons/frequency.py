@@ -10,7 +10,6 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_tables
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
-from hazard.recipes import RATES_ONLY
 from hazard.seismicity.recurrence import Tally
 
 BANDS = {
@@ -75,7 +74,7 @@ def compare(case: Case) -> Result:
         f"The verdict goes by the first table ({since}, to {math.floor(end)}). The bounds are Poisson's.",
         "A fault's earthquakes count by the share of its length in the region. Cascadia is left out.",
     ]
-    if case.recipe == RATES_ONLY:
+    if case.is_rates_only:
         notes.append(
             "The faults' lengths in the region are those of his Table 4. Any other source is left out."
         )

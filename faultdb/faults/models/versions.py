@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from faultdb.faults.models.triggers import immutable, never_truncated, refuse
-from hazard.recipes import RATES_ONLY
+from hazard.recipes.registry import RATES_ONLY
 
 VERSION_SLUG = r"^[a-z0-9][a-z0-9._-]{0,49}$"
 

@@ -11,7 +11,7 @@ from faultdb.domain.values import as_json
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.faults.models import Citation, Revision, Section, SectionEntry
 from faultdb.faults.selectors.states import State
-from hazard.recipes import RATES_ONLY
+from hazard.recipes.registry import RATES_ONLY
 
 
 def revisions(state: State) -> QuerySet[Revision]:

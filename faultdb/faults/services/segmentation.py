@@ -21,7 +21,7 @@ from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS
 from hazard.geo.traces import Point, cut_trace, locate, trace_length
-from hazard.recipes.edits import merge_sources, split_sources
+from hazard.recipes.spans import merge_sources, split_sources
 from hazard.records import Trace
 
 MIN_PART_KM = 0.1

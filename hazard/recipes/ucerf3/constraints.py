@@ -20,12 +20,6 @@ def _table(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 
-def subsection_ranges(cuts: Sequence[Sequence]) -> dict[str, range]:
-    """Return each published section's subsections, from a rupture set's parameter `subsections`."""
-    ends = np.cumsum([count for _, count, _ in cuts]).tolist()
-    return {slug: range(end - count, end) for (slug, count, _), end in zip(cuts, ends, strict=True)}
-
-
 def sites_on(ranges: dict[str, range]) -> tuple[Site, ...]:
     return tuple(
         Site(row["name"], row["section"], own[int(row["subsection"])], *map(float, list(row.values())[4:]))

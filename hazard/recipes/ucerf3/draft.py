@@ -12,6 +12,7 @@ from hazard.recipes.ucerf3.additions import Additions, with_own_ruptures
 from hazard.recipes.ucerf3.edits import SubsectionEdits
 from hazard.recipes.ucerf3.extension import LIMITS
 from hazard.recipes.ucerf3.report import fit_notices, some
+from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.fit import Fit
 from hazard.sources.rupture_set import RuptureSet
@@ -30,22 +31,22 @@ MAX_RISE = 1.5  # of a section's modelled slip rate, over the rise of its record
 
 
 def rupture_set(
-    record: SourceRecord, sections: Mapping[str, Section], added: Sequence[SourceRecord] = ()
+    form: RuptureSetForm, sections: Mapping[str, Section], added: Sequence[SourceRecord] = ()
 ) -> tuple[RuptureSet, list[Notice]]:
     """Return a stored rupture set as its sections are today. `added` are the class B records that join it."""
-    edits = SubsectionEdits(record, sections)
-    additions = Additions(added, sections, len(edits.parent), record.weight)
-    source = _unfitted(record, edits, additions)
+    edits = SubsectionEdits(form, sections)
+    additions = Additions(added, sections, len(edits.parent), form.record.weight)
+    source = _unfitted(form, edits, additions)
     notices = edits.notices + additions.notices
-    if model := record.parameters.get("deformation_model"):
+    if form.slip_ratios is not None:
         from hazard.recipes.ucerf3.deformation import deformed
 
-        source, more = deformed(source, record.arrays[f"slip_ratio_{model}"], edits.rake)
+        source, more = deformed(source, form.slip_ratios, edits.rake)
         notices += more
     edited = edits.gone | edits.reshaped | (edits.slip_ratio != 1)
     if edited.any() or additions.ranges:
         notices += _rise_notices(source.solution, edits, sections)
-        source, jumps = _fitted(source, record, edits, additions)
+        source, jumps = _fitted(source, form, edits, additions)
         notices = [
             *fit_notices(source, sections),
             *notices,
@@ -57,7 +58,7 @@ def rupture_set(
     return source, notices
 
 
-def _unfitted(record: SourceRecord, edits: SubsectionEdits, additions: Additions) -> RuptureSet:
+def _unfitted(form: RuptureSetForm, edits: SubsectionEdits, additions: Additions) -> RuptureSet:
     """Return the published ruptures, with each subsection credited to the section that has most of it."""
     shares: dict[str, dict[int, float]] = {}
     for slug, own in (*edits.shares.items(), *additions.shares.items()):
@@ -69,13 +70,13 @@ def _unfitted(record: SourceRecord, edits: SubsectionEdits, additions: Additions
             if share > most[subsection]:
                 most[subsection], credited[subsection] = share, number
     lies_on = {slug: np.array(list(own)) for slug, own in shares.items()}
+    record = form.record
     identity = record.slug, record.name, record.kind, record.weight
-    names = record.parameters.get("names", {})
-    return RuptureSet(*identity, published_solution(record), lies_on, credited, names=names)
+    return RuptureSet(*identity, published_solution(record), lies_on, credited, names=form.names)
 
 
 def _fitted(
-    source: RuptureSet, record: SourceRecord, edits: SubsectionEdits, additions: Additions
+    source: RuptureSet, form: RuptureSetForm, edits: SubsectionEdits, additions: Additions
 ) -> tuple[RuptureSet, list[tuple[int, int]]]:
     """Return the source with its rates fitted, and the pairs of subsections that joined ruptures jump."""
     # Their compiled loops and scipy are slow to import, and a published model needs neither.
@@ -101,7 +102,7 @@ def _fitted(
         junctions = joins.junctions(prior.subsections, parent, additions.ranges)
         prior, jumps = joins.with_joined_ruptures(prior, junctions, parent, rakes)
 
-    ranges = constraints.subsection_ranges(record.parameters["subsections"])
+    ranges = form.ranges
     parkfield = ranges.get(constraints.PARKFIELD, range(0))
     fit = Fit(before, targets, edited, groups, constraints.sites_on(ranges), parkfield, large)
     return replace(source, solution=replace(prior, rates=inversion.fitted_rates(prior, fit)), fit=fit), jumps

@@ -11,7 +11,8 @@ import numpy as np
 from hazard.geo.subsections import Piece
 from hazard.geo.traces import cut_trace, mean_strike, trace_length
 from hazard.recipes.spans import moved_trace, opposed, same_plane, stretch
-from hazard.records import Notice, Section, SourceRecord, Span
+from hazard.recipes.ucerf3.stored import RuptureSetForm
+from hazard.records import Notice, Section, Span
 from hazard.sources.solution import published_stretches
 
 ON_THE_TRACE = 0.05  # km; the files of subsections and of sections round their coordinates differently
@@ -48,11 +49,10 @@ class SubsectionEdits:
     """
 
     def __init__(
-        self, record: SourceRecord, sections: Mapping[str, Section], only: Collection[str] | None = None
+        self, form: RuptureSetForm, sections: Mapping[str, Section], only: Collection[str] | None = None
     ) -> None:
-        self._published = published_stretches(record)
-        cuts = record.parameters["subsections"]
-        self.parent = np.repeat(np.arange(len(cuts)), [count for _, count, _ in cuts])
+        self._published = published_stretches(form.record)
+        self.parent = form.parent
         count = len(self.parent)
         self.gone, self.slip_ratio, self.slip_rise = np.zeros(count, bool), np.ones(count), np.zeros(count)
         self.rake, self.rake_change = np.full(count, np.nan), np.zeros(count)
@@ -60,15 +60,14 @@ class SubsectionEdits:
         self.shares: dict[str, dict[int, float]] = defaultdict(dict)
         self._notices: dict[Notice, None] = {}
 
-        for subsection, parts in _parts(record, sections, only):
+        for subsection, parts in _parts(form, sections, only):
             self._edit(subsection, parts)
             for part in parts:
                 if part.now is not None:
                     self.shares[part.section][subsection] = part.share
-        names = record.parameters.get("names", {})
-        for number, (slug, _, _) in enumerate(cuts):
-            if slug in names:
-                self.shares[slug] = dict.fromkeys(np.flatnonzero(self.parent == number).tolist(), 1.0)
+        for slug, own in form.ranges.items():
+            if slug in form.names:
+                self.shares[slug] = dict.fromkeys(own, 1.0)
 
     @property
     def notices(self) -> list[Notice]:
@@ -204,14 +203,14 @@ def overlaps(
 
 
 def _parts(
-    record: SourceRecord, sections: Mapping[str, Section], only: Collection[str] | None
+    form: RuptureSetForm, sections: Mapping[str, Section], only: Collection[str] | None
 ) -> Iterator[tuple[int, list[Part]]]:
     """Yield each subsection that lies on a section, with the parts that today's sections have of it."""
     spans: dict[str, list[Span]] = defaultdict(list)
-    for span in record.spans:
+    for span in form.record.spans:
         spans[span.baseline.slug].append(span)
     first = 0
-    for slug, count, backward in record.parameters["subsections"]:
+    for slug, count, backward in form.cuts:
         if only is None or slug in only:
             parts = defaultdict(list)
             in_order = spans[slug][::-1] if backward else spans[slug]

@@ -12,7 +12,7 @@ from hazard.sources.solution import RAKE, EditedSolution
 def lowered(solution: EditedSolution, ratios: np.ndarray, rakes: np.ndarray) -> EditedSolution:
     """Share each rupture's rate among its runs, by the subsections' slip ratios up to 1.
 
-    This is the rule of `hazard.recipes.budget`: a rupture keeps its rate times its least ratio, and each
+    This is the rule of `hazard.recipes.slip_steps`: a rupture keeps its rate times its least ratio, and each
     step up goes to the runs that reach it. So a ratio near 0 is near a retirement.
     """
     tree, ratios = solution.tree, np.minimum(ratios, 1.0)

@@ -1,51 +1,48 @@
 """The UCERF3 recipe: the published rupture set, which new sections join, and the 2002 rules for the rest."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
-from hazard.recipes import class_b, recipe_2002
-from hazard.recipes.checks import ADJUSTMENTS, check_form
-from hazard.recipes.forms import build_sources
+from hazard.recipes import recipe_2002
+from hazard.recipes.class_b import may_join
+from hazard.recipes.fault_edits import edit_effect
+from hazard.recipes.fault_forms import ClassBForm, class_b_record
+from hazard.recipes.form import parse
+from hazard.recipes.recipe import Built, Recipe
+from hazard.recipes.sources import SHARED_FORMS, build_sources, weightless_notice
 from hazard.recipes.ucerf3.draft import rupture_set
-from hazard.recipes.ucerf3.stored import FORMS, RUPTURE_SET
+from hazard.recipes.ucerf3.stored import MechanismGridForm, RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord, Span
-from hazard.sources.base import Source
 from hazard.sources.gmm_set import NGA_WEST2
-from hazard.sources.mechanism_grid import MechanismGrid
 
-RULES = replace(recipe_2002.RULES, crustal=NGA_WEST2, extensional=NGA_WEST2)
-
-
-def may_join(record: SourceRecord) -> bool:
-    """A new section joins the rupture set, unless a curator has given it a magnitude or a recurrence."""
-    return record.form == class_b.FORM and not any(name in record.parameters for name in ADJUSTMENTS)
+RULES = replace(
+    recipe_2002.RULES, crustal=NGA_WEST2, extensional=NGA_WEST2, new_sections_join=True, nga_mechanisms=True
+)
+OWN_FORMS = (RuptureSetForm, MechanismGridForm)
+FORMS = (*SHARED_FORMS, *OWN_FORMS)
 
 
-def build(
-    sections: Mapping[str, Section], records: Iterable[SourceRecord]
-) -> tuple[list[Source], list[Notice]]:
-    records = list(records)
-    own = [record for record in records if record.form in FORMS]
-    sets = [record for record in own if record.form == RUPTURE_SET and record.weight]
+def build(sections: Mapping[str, Section], records: Sequence[SourceRecord]) -> Built:
+    own_names = [form.name for form in OWN_FORMS]
+    sets = [record for record in records if record.form == RuptureSetForm.name and record.weight]
     others, ignored = _counted_once(
-        [record for record in records if record.form not in FORMS], sets, sections
+        [record for record in records if record.form not in own_names], sets, sections
     )
+    shared = [parse(record, SHARED_FORMS) for record in others]
     host = next((record for record in sets if record.kind == "faults"), None)
-    added = [record for record in others if host and record.weight and may_join(record)]
-    for record in added:
-        check_form(record)
-    sources, later = build_sources(RULES, sections, [record for record in others if record not in added])
+    joining = [form.record for form in shared if host and form.record.weight and may_join(RULES, form)]
+    sources, later = build_sources(RULES, sections, [form for form in shared if form.record not in joining])
     notices = []
-    for record in own:
-        check_form(record, FORMS)
-        if not record.weight:
-            notices.append(Notice(None, f"The source {record.name} has weight 0, and adds no hazard."))
-        elif record.form == RUPTURE_SET:
-            source, more = rupture_set(record, sections, added if record is host else ())
+    for form in (parse(record, OWN_FORMS) for record in records if record.form in own_names):
+        if not form.record.weight:
+            notices.append(weightless_notice(form.record))
+        elif isinstance(form, RuptureSetForm):
+            source, more = rupture_set(form, sections, joining if form.record is host else ())
             sources.append(source)
             notices += more
-        else:
-            sources.append(_grid(record))
+        elif isinstance(form, MechanismGridForm):
+            sources.append(form.source())
     return sources, notices + ignored + later
 
 
@@ -56,7 +53,7 @@ def _counted_once(
     kept, notices = [], []
     broken = [(span, record.name) for record in sets for span in record.spans]
 
-    def breaker(span: Span) -> str | None:
+    def set_over(span: Span) -> str | None:
         middle = (span.start + span.end) / 2
         return next(
             (name for s, name in broken if s.section == span.section and s.start <= middle <= s.end), None
@@ -64,7 +61,7 @@ def _counted_once(
 
     for record in records:
         twice = {
-            span: name for span in record.spans if record.form == class_b.FORM and (name := breaker(span))
+            span: name for span in record.spans if record.form == ClassBForm.name and (name := set_over(span))
         }
         for span, name in twice.items():
             if span.section in sections:
@@ -79,10 +76,10 @@ def _counted_once(
     return kept, notices
 
 
-def _grid(record: SourceRecord) -> MechanismGrid:
-    lons, lats, magnitudes, rates, shares = (
-        record.arrays[name].astype(float) for name in ("lon", "lat", "magnitudes", "rate", "mechanism_shares")
-    )
-    return MechanismGrid(
-        record.slug, record.name, record.kind, lons, lats, magnitudes, record.weight * rates, shares
-    )
+RECIPE = Recipe(
+    name="ucerf3",
+    forms=FORMS,
+    build=build,
+    default_record=class_b_record,
+    edit=partial(edit_effect, RULES, FORMS),
+)

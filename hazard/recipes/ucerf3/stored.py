@@ -1,11 +1,17 @@
-"""Check the two forms of record that UCERF3 adds, since compiled code trusts their arrays."""
+"""The two stored forms that UCERF3 adds. Compiled code trusts their arrays, so every one is checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from hazard.errors import HazardError
+from hazard.recipes.form import Form
 from hazard.records import SourceRecord
+from hazard.sources.mechanism_grid import MechanismGrid
 
-RUPTURE_SET, GRID = "rupture-set", "mechanism-grid"
 PARAMETERS = ("deformation_model", "subsections", "names")
 MAX_SUBSECTIONS = 32_000  # ranks are 16-bit
 INFINITY = float("inf")
@@ -35,18 +41,64 @@ def _array(
     return array
 
 
-def _check_parameters(record: SourceRecord) -> None:
-    if unknown := set(record.parameters) - set(PARAMETERS):
-        raise HazardError(f"it has no parameter {min(unknown)!r}; it may have {', '.join(PARAMETERS)}")
-    names = record.parameters.get("names", {})
-    if not isinstance(names, dict) or not all(isinstance(name, str) for name in names.values()):
-        raise HazardError("names must map the slugs of the faults that are not sections to their names")
+class Cut(NamedTuple):
+    """A published section, its number of subsections, and whether they run against its trace."""
+
+    slug: str
+    parts: int
+    backward: bool
+
+
+@dataclass(frozen=True, eq=False)
+class RuptureSetForm(Form):
+    """`names` are those of the faults that are not sections. `slip_ratios` are the deformation model's."""
+
+    name = "rupture-set"
+    cuts: tuple[Cut, ...]
+    names: Mapping[str, str]
+    slip_ratios: np.ndarray | None
+
+    @classmethod
+    def read(cls, record: SourceRecord) -> Self:
+        if unknown := set(record.parameters) - set(PARAMETERS):
+            raise HazardError(f"it has no parameter {min(unknown)!r}; it may have {', '.join(PARAMETERS)}")
+        names = record.parameters.get("names", {})
+        if not isinstance(names, dict) or not all(isinstance(name, str) for name in names.values()):
+            raise HazardError("names must map the slugs of the faults that are not sections to their names")
+        model, cuts = _deformation_model(record), _cuts(record)
+        count = sum(cut.parts for cut in cuts)
+        _check_subsections(record, count)
+        slip_ratios = _array(record, f"slip_ratio_{model}", (count,), 0, INFINITY) if model else None
+        form = cls(record, cuts, names, slip_ratios)
+        spanned = {span.baseline.slug for span in record.spans} | set(names)
+        for number in np.unique(form.parent[_ruptured_subsections(record, count)]):
+            if (slug := cuts[number].slug) not in spanned:
+                raise HazardError(f"it has ruptures on {slug} but no span; retire the section instead")
+        return form
+
+    @property
+    def parent(self) -> np.ndarray:
+        """The number of each subsection's published section."""
+        return np.repeat(np.arange(len(self.cuts)), [cut.parts for cut in self.cuts])
+
+    @property
+    def ranges(self) -> dict[str, range]:
+        """Each published section's subsections."""
+        ends = accumulate(cut.parts for cut in self.cuts)
+        return {cut.slug: range(end - cut.parts, end) for cut, end in zip(self.cuts, ends, strict=True)}
+
+
+def _deformation_model(record: SourceRecord) -> str | None:
     models = [name.removeprefix("slip_ratio_") for name in record.arrays if name.startswith("slip_ratio_")]
     model = record.parameters.get("deformation_model")
     if model is not None and model not in models:
         raise HazardError(
             f"it has no deformation model {model!r}; it has {', '.join(sorted(models)) or 'none'}"
         )
+    return model
+
+
+def _cuts(record: SourceRecord) -> tuple[Cut, ...]:
     cuts = record.parameters.get("subsections")
     if not isinstance(cuts, list | tuple) or not all(
         isinstance(cut, list | tuple) and tuple(map(type, cut)) == (str, int, bool) and cut[1] > 0
@@ -57,12 +109,10 @@ def _check_parameters(record: SourceRecord) -> None:
     for span in record.spans:
         if span.baseline.slug not in slugs or not span.baseline.trace:
             raise HazardError(f"it has no subsections on {span.section}")
+    return tuple(map(Cut._make, cuts))
 
 
-def _check_rupture_set(record: SourceRecord) -> None:
-    _check_parameters(record)
-    cuts = record.parameters["subsections"]
-    count = sum(parts for _, parts, _ in cuts)
+def _check_subsections(record: SourceRecord, count: int) -> None:
     if count > MAX_SUBSECTIONS:
         raise HazardError(f"it has {count} subsections; the most is {MAX_SUBSECTIONS}")
     ranges = {"upper_depth": (0, 700), "lower_depth": (0, 700), "dip": (1, 90), "dip_azimuth": (0, 360)}
@@ -70,9 +120,10 @@ def _check_rupture_set(record: SourceRecord) -> None:
         _array(record, f"subsection_{name}", (count,), low, high)
     points = _array(record, "subsection_point_count", (count,), 2, INFINITY, "i")
     _array(record, "subsection_points", (int(points.sum()), 2), -180, 180)
-    if model := record.parameters.get("deformation_model"):
-        _array(record, f"slip_ratio_{model}", (count,), 0, INFINITY)
 
+
+def _ruptured_subsections(record: SourceRecord, count: int) -> np.ndarray:
+    """Check the ruptures and their tree, and return which subsections they break."""
     parent = _array(record, "node_parent", (None,), -1, INFINITY, "i")
     if (parent >= np.arange(len(parent))).any():
         raise HazardError("a node of its tree comes before its parent")
@@ -81,21 +132,34 @@ def _check_rupture_set(record: SourceRecord) -> None:
     ranges = {"magnitude": (3, 10), "rake": (-180, 180), "dip": (1, 90), "width": (0, 700), "top": (0, 700)}
     for name, (low, high) in {**ranges, "rate": (0, 1000)}.items():
         _array(record, name, leaf.shape, low, high)
-
-    spanned = {span.baseline.slug for span in record.spans} | set(record.parameters.get("names", ()))
-    owner = np.repeat(np.arange(len(cuts)), [parts for _, parts, _ in cuts])
-    for number in np.unique(owner[np.bincount(broken, None, count) > 0]):
-        if cuts[number][0] not in spanned:
-            raise HazardError(f"it has ruptures on {cuts[number][0]} but no span; retire the section instead")
+    return np.bincount(broken, None, count) > 0
 
 
-def _check_grid(record: SourceRecord) -> None:
-    if record.parameters:
-        raise HazardError(f"it has no parameter {min(record.parameters)!r}, or any other; change its weight")
-    cells = len(_array(record, "lon", (None,), -180, 180))
-    _array(record, "lat", (cells,), -90, 90)
-    _array(record, "mechanism_shares", (cells, 3), 0, 1)
-    _array(record, "rate", (cells, len(_array(record, "magnitudes", (None,), 3, 10))), 0, 1000)
+@dataclass(frozen=True, eq=False)
+class MechanismGridForm(Form):
+    """`rates` are by cell and magnitude, and `shares` by cell and mechanism."""
 
+    name = "mechanism-grid"
+    lons: np.ndarray
+    lats: np.ndarray
+    shares: np.ndarray
+    magnitudes: np.ndarray
+    rates: np.ndarray
 
-FORMS = {RUPTURE_SET: _check_rupture_set, GRID: _check_grid}
+    @classmethod
+    def read(cls, record: SourceRecord) -> Self:
+        if record.parameters:
+            raise HazardError(
+                f"it has no parameter {min(record.parameters)!r}, or any other; change its weight"
+            )
+        cells = len(lons := _array(record, "lon", (None,), -180, 180))
+        lats = _array(record, "lat", (cells,), -90, 90)
+        shares = _array(record, "mechanism_shares", (cells, 3), 0, 1)
+        magnitudes = _array(record, "magnitudes", (None,), 3, 10)
+        rates = _array(record, "rate", (cells, len(magnitudes)), 0, 1000)
+        return cls(record, *(array.astype(float) for array in (lons, lats, shares, magnitudes, rates)))
+
+    def source(self) -> MechanismGrid:
+        record = self.record
+        names, rates = (record.slug, record.name, record.kind), record.weight * self.rates
+        return MechanismGrid(*names, self.lons, self.lats, self.magnitudes, rates, self.shares)

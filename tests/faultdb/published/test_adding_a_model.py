@@ -16,7 +16,7 @@ from faultdb.published.errata import Erratum
 from faultdb.published.limits import Limit
 from faultdb.published.records import ModelData
 from faultdb.published.region import Region
-from hazard.recipes import class_b
+from hazard.recipes.fault_forms import class_b_record
 
 PLANE = {"dip": 60.0, "rake": -90.0, "upper_depth": 0.0, "lower_depth": 14.0, "slip_rate": 2.0}
 EAST = SectionRecord("east", {"name": "East", "trace": ((-110.0, 40.0), (-110.05, 40.4)), **PLANE})
@@ -26,7 +26,7 @@ LEVELS = (0.05, 0.2, 0.5)
 
 
 def adding(reason, section):
-    return Change(reason, (section,), sources=(CitedSource(class_b.record_for(section.as_section())),))
+    return Change(reason, (section,), sources=(CitedSource(class_b_record(section.as_section())),))
 
 
 MADE_UP = catalog.PublishedModel(

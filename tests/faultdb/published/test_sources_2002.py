@@ -4,8 +4,7 @@ import pytest
 
 from faultdb.published import catalog
 from faultdb.published.sources_2002 import entries
-from hazard.recipes import faults
-from hazard.recipes.recipe_2002 import RULES
+from hazard.recipes.fault_forms import FaultTreeForm
 
 
 @pytest.fixture(scope="module")
@@ -23,9 +22,7 @@ def test_every_record_of_the_files_is_one_branch(archives, trees):
 
 
 def test_the_moment_rate_is_opensha_s(trees):
-    total = sum(
-        t.weight * b.weight * b.moment_rate for t in trees for b in faults.published(RULES, t).branches
-    )
+    total = sum(t.weight * b.weight * b.moment_rate for t in trees for b in FaultTreeForm.read(t).branches)
     assert total == pytest.approx(2.0122e19, rel=1e-4)
 
 

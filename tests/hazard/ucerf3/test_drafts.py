@@ -5,8 +5,9 @@ import pytest
 
 import hazard
 from hazard.geo.traces import cut_trace
-from hazard.recipes import class_b
-from hazard.recipes.edits import apply_edit, merge_sources, split_sources
+from hazard.recipes.edits import apply_edit
+from hazard.recipes.fault_forms import class_b_record
+from hazard.recipes.spans import merge_sources, split_sources
 from hazard.sources.solution import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 
 WEST, MIDDLE, EAST = slice(0, 6), slice(6, 10), slice(10, 14)
@@ -200,7 +201,7 @@ def test_editing_a_section_with_no_ruptures_makes_no_source_and_says_so(system):
 
 
 def test_a_class_b_source_on_a_section_that_the_set_breaks_is_left_out(system):
-    records = [system.ruptures, class_b.record_for(system.sections["middle"])]
+    records = [system.ruptures, class_b_record(system.sections["middle"])]
     model = hazard.build_model("ucerf3", system.sections.values(), records)
     assert model.digest == system.model().digest
     assert any("class B source is left out" in notice.message for notice in model.notices)
