@@ -1,18 +1,19 @@
 """The admin's forms. They only read text; the services decide what may be stored."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 import shapely
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelectMultiple, RelatedFieldWidgetWrapper
 
-from faultdb.domain.fields import CHOICES, FIELDS, SECTION_FIELDS, UNITS
+from faultdb.domain.fields import CHOICES, FIELDS, SECTION_FIELDS, UNITS, Value, Values
 from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal
 from faultdb.faults.models import Citation, Reference
 from faultdb.faults.services.sources import DEFORMATION_MODELS
+from hazard.records import Trace
 
 LABELS = {"b": "b-value", "sigma": "Sigma of magnitude", "rate": "Rate (per year)", "strike": "Strike (°)"}
 
@@ -22,12 +23,12 @@ def label(field: str) -> str:
     return LABELS.get(field) or field.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
 
 
-def as_typed(field: str, value: Any) -> str:
+def as_typed(field: str, value: Value) -> str:
     """Text that reads back as exactly the value, so that an untouched box is no change."""
     if value is None:
         return ""
     if field == "trace":
-        return f"LINESTRING ({', '.join(f'{lon!r} {lat!r}' for lon, lat in value)})"
+        return f"LINESTRING ({', '.join(f'{lon!r} {lat!r}' for lon, lat in cast(Trace, value))})"
     if field == "zone":
         return str(shapely.to_wkt(value, rounding_precision=-1))
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
@@ -43,7 +44,7 @@ class ValueField(forms.CharField):
         super().__init__(required=False, label=label(name), help_text=FIELDS[name].help, widget=widget)
         self.name = name
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Value:
         try:
             return parse_value(self.name, super().clean(value))
         except Refusal as refusal:
@@ -69,7 +70,7 @@ class CitedForm(ReasonForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         relation: Any = Citation._meta.get_field("reference")
-        field: Any = self.fields["references"]
+        field = cast(forms.ModelMultipleChoiceField, self.fields["references"])
         search = AutocompleteSelectMultiple(relation, admin.site, choices=field.choices)
         field.widget = RelatedFieldWidgetWrapper(
             search, relation.remote_field, admin.site, can_add_related=True
@@ -99,7 +100,7 @@ class ValuesForm(CitedForm):
         for title in filter(None, groups):
             yield title, [self[name] for name in groups[title] if name in self.fields]
 
-    def filled(self) -> dict[str, Any]:
+    def filled(self) -> dict[str, Value]:
         return {name: value for name in self.value_fields if (value := self.cleaned_data[name]) is not None}
 
 
@@ -112,7 +113,7 @@ class SectionForm(ValuesForm):
         widget=forms.CheckboxSelectMultiple,
     )
 
-    def edited(self, seen: Mapping[str, Any]) -> dict[str, Any]:
+    def edited(self, seen: Values) -> dict[str, Value]:
         """The values whose text differs from what the form was opened with."""
         return {
             name: self.cleaned_data[name]
@@ -132,8 +133,7 @@ class BulkForm(ValuesForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in CHOICES:
-            select: Any = self.fields[name].widget
-            select.choices = [("", "as it is"), *select.choices[1:]]
+            self.fields[name].widget.choices = [("", "as it is"), *((each, each) for each in CHOICES[name])]
 
     def clean(self) -> None:
         if (
@@ -142,7 +142,7 @@ class BulkForm(ValuesForm):
         ):
             raise forms.ValidationError("Give a slip rate or a factor, not both.")
 
-    def values_for(self, present: Mapping[str, Any]) -> dict[str, Any]:
+    def values_for(self, present: Values) -> dict[str, Value]:
         factor = self.cleaned_data["slip_rate_factor"]
         rates = ("slip_rate", "slip_rate_min", "slip_rate_max") if factor is not None else ()
         return {f: round(present[f] * factor, 10) for f in rates if present[f] is not None} | self.filled()
@@ -164,7 +164,7 @@ class SourceForm(CitedForm):
     based_on = forms.IntegerField(widget=forms.HiddenInput)
     weight = forms.FloatField(help_text="From 0 to 1.")
 
-    def __init__(self, *args: Any, parameters: Mapping[str, Any], is_grid: bool, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, parameters: Mapping[str, object], is_grid: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name, value in parameters.items():
             self.fields[name] = forms.FloatField(initial=value, required=name != "strike", label=label(name))

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 
 from faultdb.curation.forms import CitedForm
 from faultdb.faults.models import ColumnMapping
@@ -23,7 +24,7 @@ class FilesInput(forms.FileInput):
 
 
 class FilesField(forms.FileField):
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+    def clean(self, data: list[UploadedFile | None] | None, initial: object = None) -> list[UploadedFile]:
         one = super().clean
         return [one(file) for file in data or [None]]
 

@@ -22,7 +22,7 @@ STATUSES: dict[type, int] = {Unknown: 404, NotAllowed: 403, Throttled: 429}
 
 
 def page(
-    request: HttpRequest, template: str, title: str, status: int = 200, /, **context: Any
+    request: HttpRequest, template: str, title: str, status: int = 200, /, **context: object
 ) -> HttpResponse:
     context = admin.site.each_context(request) | {"title": title} | context
     return render(request, f"curation/{template}.html", context, status=status)
@@ -45,7 +45,7 @@ def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]
 
 def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     @wraps(view)
-    def answer(request: HttpRequest, **arguments: Any) -> HttpResponse:
+    def answer(request: HttpRequest, **arguments: object) -> HttpResponse:
         try:
             return view(request, **arguments)
         except Refusal as refusal:

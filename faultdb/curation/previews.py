@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 from django import forms
 from django.db import transaction
@@ -60,7 +59,7 @@ def preview(
 
     `stand_ins` fill other required boxes that are still empty and do not bear on the result.
     """
-    data: Any = request.POST.copy()
+    data = request.POST.copy()
     data["reason"] = "A preview."
     for name, text in stand_ins.items():
         data[name] = data.get(name, "").strip() or text
@@ -102,7 +101,7 @@ def _record(revision: Revision | None) -> SectionRecord | None:
     return as_record(revision) if revision else None
 
 
-def _effects(request: HttpRequest, trial: Trial) -> dict[str, Any]:
+def _effects(request: HttpRequest, trial: Trial) -> dict[str, object]:
     version, notices = trial.before.version, [*trial.notices, *_new_findings(trial)]
     old, new = trial.touched[0] if len(trial.touched) == 1 else (None, None)
     before = after = towns = None

@@ -1,9 +1,7 @@
-from typing import Any
-
 from django.contrib.admin import AdminSite
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
-from django.urls import path
+from django.urls import URLPattern, URLResolver, path
 
 
 class CurationSite(AdminSite):
@@ -17,13 +15,13 @@ class CurationSite(AdminSite):
         """Any account may look, as anyone may. What it may change is a matter of its roles."""
         return request.user.is_active
 
-    def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+    def login(self, request: HttpRequest, extra_context: dict[str, object] | None = None) -> HttpResponse:
         from faultdb.curation.login import LoginForm  # the site is made before any model can be imported
 
         self.login_form = LoginForm
         return super().login(request, extra_context)
 
-    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> TemplateResponse:
+    def index(self, request: HttpRequest, extra_context: dict[str, object] | None = None) -> TemplateResponse:
         from faultdb.faults.selectors.versions import version_summaries
 
         versions = version_summaries()
@@ -33,11 +31,11 @@ class CurationSite(AdminSite):
         ]
         return super().index(request, {"groups": groups, **(extra_context or {})})
 
-    def get_urls(self) -> list[Any]:
+    def get_urls(self) -> list[URLPattern | URLResolver]:
         from faultdb.curation.pages import answering_refusals
         from faultdb.curation.urls import PAGES
 
         pages = [
             path(route, self.admin_view(answering_refusals(view)), name=name) for route, view, name in PAGES
         ]
-        return pages + super().get_urls()
+        return [*pages, *super().get_urls()]

@@ -1,7 +1,16 @@
 """The fields of a section. Forms, the API, imports, exports, diffs and constraints all read this list."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import shapely
+
+from hazard.records import Trace
+
+Value = str | float | Trace | shapely.Geometry | None
+# A section's values by field. The type of each depends on its key, which no annotation can say.
+Values = Mapping[str, Any]
 
 RANKS = ("W", "M-W", "M", "M-P", "P-M", "P", "U")
 FAULT_CLASSES = ("A", "B", "C")

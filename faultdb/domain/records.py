@@ -4,9 +4,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
-from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS, Values
 from hazard.records import Section, SourceRecord, Trace
 
+# A JSON object: what the commands and the API answer with, and what a record keeps of its source.
+Document = dict[str, Any]
+
+LineageKind = Literal["renamed", "split", "merged", "replaced", "alternative"]
 BOUNDARY_KINDS = ("fault", "fault zone", "connector")
 
 
@@ -53,16 +57,16 @@ class SectionRecord:
     """
 
     slug: str
-    values: Mapping[str, Any]
+    values: Values
     origins: Mapping[str, Origin] = field(default_factory=dict)
     citations: tuple[CitationRecord, ...] = ()
     notes: str = ""
-    extra: Mapping[str, Any] = field(default_factory=dict)
+    extra: Document = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
 
     def as_section(self) -> Section:
         """The values that hazard depends on."""
-        known: dict[str, Any] = {f.name: self.values.get(f.name) for f in fields(Section)[1:]}
+        known: Values = {f.name: self.values.get(f.name) for f in fields(Section)[1:]}
         return Section(self.slug, **known)
 
     def support(self, wanted: Collection[str]) -> tuple[CitationRecord, ...]:
@@ -84,14 +88,14 @@ class CitedSource:
     source: SourceRecord
     citations: tuple[CitationRecord, ...] = ()
     notes: str = ""
-    extra: Mapping[str, Any] = field(default_factory=dict)
+    extra: Document = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class LineageRecord:
     """A link between two sections, by slug. A rename links a section to itself."""
 
-    kind: Literal["renamed", "split", "merged", "replaced", "alternative"]
+    kind: LineageKind
     predecessor: str
     successor: str
     note: str = ""

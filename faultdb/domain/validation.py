@@ -1,19 +1,20 @@
 """Checks of plain records. An error is what no model may hold; a warning is what deserves a second look."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import shapely
 
-from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import CitedSource, SectionRecord
 from faultdb.domain.senses import COMPASS, stated_rakes
 from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
 from faultdb.domain.values import impossible_values
 from hazard.geo.traces import trace_length
 from hazard.mfd.scaling import magnitude_from_area
+from hazard.records import Trace
 
 # Petersen and others (1996) give lengths ±10%, to the kilometre.
 LENGTH_TOLERANCE = 0.1
@@ -132,10 +133,12 @@ def check_section(record: SectionRecord) -> list[Finding]:
 
 
 def check_duplicates(records: Iterable[SectionRecord]) -> Iterator[Finding]:
-    seen: dict[Any, str] = {}
+    seen: dict[str | Trace, str] = {}
     for record in records:
         trace = record.values.get("trace")
-        marks = {"name": " ".join((record.values.get("name") or "").casefold().split())}
+        marks: dict[str, str | Trace] = {
+            "name": " ".join((record.values.get("name") or "").casefold().split())
+        }
         marks |= {"trace": min(trace, trace[::-1])} if trace else {}
         for field, mark in marks.items():
             if mark in seen:
@@ -176,7 +179,7 @@ def check_branch_weights(sources: Iterable[CitedSource]) -> Iterator[Finding]:
             yield Finding(first, "weight", "warning", message, tuple(others))
 
 
-def check_citations(record: SectionRecord, earlier: Mapping[str, Any] | None) -> Iterator[Finding]:
+def check_citations(record: SectionRecord, earlier: Values | None) -> Iterator[Finding]:
     """A value that differs from the parent's needs a reference, unless it says how it was derived."""
     cited = {field for citation in record.citations for field in citation.fields}
     changed = [f for f in SECTION_FIELDS[1:] if record.values[f] != (earlier[f] if earlier else None)]

@@ -2,16 +2,25 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
-from typing import Any
+from typing import cast
 
 import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
-from faultdb.domain.fields import CHOICES, DERIVED_FIELDS, RANGES, SECTION_FIELDS, TEXT_FIELDS, UNITS
+from faultdb.domain.fields import (
+    CHOICES,
+    DERIVED_FIELDS,
+    RANGES,
+    SECTION_FIELDS,
+    TEXT_FIELDS,
+    UNITS,
+    Value,
+    Values,
+)
 from faultdb.errors import Refusal, nearest
 from hazard.geo.traces import trace_length
 from hazard.records import Trace
@@ -31,7 +40,7 @@ def check_field_name(field: str) -> None:
         raise Refusal(f"There is no field '{field}'. {nearest(field, SECTION_FIELDS)}")
 
 
-def parse_value(field: str, text: str) -> Any:
+def parse_value(field: str, text: str) -> Value:
     """Read what a person typed. Empty text, `null` and `none` mean unknown."""
     check_field_name(field)
     text = text.strip()
@@ -52,9 +61,9 @@ def parse_value(field: str, text: str) -> Any:
     return text.upper() if field in CHOICES else text
 
 
-def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Value]:
     """Read a command's `field=value` arguments."""
-    values: dict[str, Any] = {}
+    values: dict[str, Value] = {}
     for assignment in assignments:
         field, equals, text = assignment.partition("=")
         if not equals:
@@ -108,7 +117,7 @@ def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Ge
     return shapely.force_2d(geometry)
 
 
-def impossible_values(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def impossible_values(values: Values) -> Iterator[tuple[str, str]]:
     """Each field whose value no fault can have, with the cause."""
     if not (values.get("name") or "").strip():
         yield "name", "name is empty; a section needs one"
@@ -138,7 +147,7 @@ def impossible_values(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield "zone", f"zone {cause}"
 
 
-def _off_the_globe(points: Any) -> str:
+def _off_the_globe(points: Iterable[Sequence[float]]) -> str:
     for number, (lon, lat) in enumerate(points, 1):
         if not (-180 <= lon <= 180 and -90 <= lat <= 90):
             hint = "; latitude and longitude look swapped" if abs(lon) <= 90 < abs(lat) <= 180 else ""
@@ -162,21 +171,22 @@ def _impossible_trace(trace: Trace) -> str:
     return f"is {length:.0f} km long; it may be {MAX_TRACE_KM:g}" if length > MAX_TRACE_KM else ""
 
 
-def as_json(field: str, value: Any) -> Any:
+def as_json(field: str, value: Value) -> object:
     """Geometries become GeoJSON; every other value is JSON already."""
     if value is None or field not in ("trace", "zone"):
         return value
     if field == "trace":
-        return {"type": "LineString", "coordinates": [list(point) for point in value]}
+        return {"type": "LineString", "coordinates": [list(point) for point in cast(Trace, value)]}
     return json.loads(json.dumps(mapping(value)))
 
 
-def as_text(field: str, value: Any) -> str:
+def as_text(field: str, value: Value) -> str:
     """A value for people to read, without its unit."""
     if value is None:
         return "unknown"
     if field == "trace":
-        return f"{trace_length(value):.1f} km in {len(value)} points"
+        trace = cast(Trace, value)
+        return f"{trace_length(trace):.1f} km in {len(trace)} points"
     if field == "zone":
         return f"a polygon of {shapely.get_num_coordinates(value)} points"
     return (

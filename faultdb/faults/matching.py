@@ -54,7 +54,7 @@ def _keys(incoming: Sequence[Incoming]) -> Iterator[tuple[Key, bool]]:
     def own_id(record: SectionRecord) -> str | None:
         return str(record.extra[heading]) if heading and heading in record.extra else None
 
-    def values(record: SectionRecord) -> tuple[Any, ...]:
+    def values(record: SectionRecord) -> tuple[object, ...]:
         return tuple(map(record.values.get, ("dip", "dip_azimuth", "rake", "slip_rate", "lower_depth")))
 
     yield lambda record, name: (name, _course(record), own_id(record), values(record)), False
@@ -83,7 +83,7 @@ def match(incoming: Sequence[Incoming], present: Sequence[SectionRecord]) -> dic
     found = {i: free.pop(e.record.slug) for i, e in enumerate(incoming) if e.record.slug in free}
 
     def pair(
-        theirs: Callable[[Incoming], Hashable], ours: Callable[[SectionRecord], set[Any]], strict: bool
+        theirs: Callable[[Incoming], Hashable], ours: Callable[[SectionRecord], set[Hashable]], strict: bool
     ) -> None:
         waiting = {
             i: theirs(e) for i, e in enumerate(incoming) if i not in found and not e.record.slug and free

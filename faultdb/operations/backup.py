@@ -11,13 +11,13 @@ import zipfile
 import zlib
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from django.core.management import call_command
 from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
+from faultdb.domain.records import Document
 from faultdb.errors import Refusal
 from faultdb.faults.services.changesets import lock_history
 from faultdb.formats.output import check_destination, replacing
@@ -39,10 +39,10 @@ DAMAGE = (
 )
 
 
-def write_backup(path: Path) -> dict[str, Any]:
+def write_backup(path: Path) -> Document:
     check_destination(path)
     with replacing(path) as draft, tables.snapshot():
-        manifest: dict[str, Any] = {
+        manifest: Document = {
             "format": FORMAT,
             "made": datetime.now(UTC).isoformat(timespec="seconds"),
             "migrations": sorted(MigrationRecorder(connection).applied_migrations()),
@@ -61,7 +61,7 @@ def write_backup(path: Path) -> dict[str, Any]:
     return manifest
 
 
-def restore_backup(path: Path, *, overwrite: bool = False) -> dict[str, Any]:
+def restore_backup(path: Path, *, overwrite: bool = False) -> Document:
     """Replace the store by the backup's, in one transaction: on any failure it stays as it was."""
     try:
         with zipfile.ZipFile(path) as archive, transaction.atomic():
@@ -103,7 +103,7 @@ def _users_work() -> str:
     return ", ".join(found)
 
 
-def _rebuild(path: Path, migrations: set[Any]) -> None:
+def _rebuild(path: Path, migrations: set[tuple[str, ...]]) -> None:
     if unknown := sorted(migrations - MigrationExecutor(connection).loader.graph.nodes.keys()):
         raise Refusal(f"{path} was made by a later faultdb (it has {'.'.join(unknown[-1])}). Upgrade first.")
     with connection.cursor() as cursor:
@@ -116,7 +116,7 @@ def _rebuild(path: Path, migrations: set[Any]) -> None:
     executor.migrate(None, plan=plan)
 
 
-def _fill(archive: zipfile.ZipFile, listed: dict[str, Any]) -> None:
+def _fill(archive: zipfile.ZipFile, listed: Document) -> None:
     present = tables.content_tables()
     if {table: entry["columns"] for table, entry in listed.items()} != present:
         raise ValueError("its tables are not those of its migrations")

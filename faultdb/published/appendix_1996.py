@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from faultdb.domain.records import CitationRecord, Origin
+from faultdb.domain.records import CitationRecord, Document, Origin
 from faultdb.published.bibliography import parse_citations
 from faultdb.published.tables import read_table
 
@@ -27,7 +27,7 @@ class Row:
     slug: str
     kind: str
     values: dict[str, Any]
-    extra: dict[str, Any]
+    extra: Document
     origins: dict[str, Origin]
     citations: tuple[CitationRecord, ...]
     note: str
@@ -69,8 +69,8 @@ def values(cells: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
-def _extra(cells: Mapping[str, str]) -> dict[str, Any]:
-    extra: dict[str, Any] = {
+def _extra(cells: Mapping[str, str]) -> Document:
+    extra: Document = {
         "group": cells["group"],
         "length_error": float(cells["length_error"]),
         "slip_rate_error": float(cells["slip_rate_error"]),

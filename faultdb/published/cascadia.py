@@ -4,8 +4,7 @@ The surfaces of 1996 and 2002 are the USGS 2008 model's (public domain), which k
 is that of 1996. The 2018 model (Petersen and others, 2020; public domain) has surfaces of its own.
 """
 
-from typing import Any
-
+from faultdb.domain.records import Document
 from faultdb.published.tables import read_table
 from hazard.records import SourceRecord
 
@@ -13,7 +12,7 @@ from hazard.records import SourceRecord
 LOWER_EDGES_2018 = {"top": ("shallow", 0.2), "mid": ("middle", 0.5), "bot": ("deep", 0.3)}
 
 
-def edges(surface: str, table: str = "cascadia") -> dict[str, Any]:
+def edges(surface: str, table: str = "cascadia") -> Document:
     """The `upper_edge` and `lower_edge` of `older2`, `top`, `mid` or `bot`, from south to north."""
     rows = read_table(table)
 

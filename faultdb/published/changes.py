@@ -7,9 +7,16 @@ name whatever else differs, and say whether a reason is published for that.
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import cast
 
-from faultdb.domain.records import Change, CitationRecord, CitedSource, LineageRecord, SectionRecord
+from faultdb.domain.records import (
+    Change,
+    CitationRecord,
+    CitedSource,
+    LineageKind,
+    LineageRecord,
+    SectionRecord,
+)
 from faultdb.published.bibliography import parse_citations
 from faultdb.published.succession import State, changed_fields, combined, known_fields, restricted
 from faultdb.published.tables import read_table
@@ -38,7 +45,7 @@ class Account:
 def lineage(model: str) -> list[LineageRecord]:
     """The splits, merges, replacements and alternatives that come with a model."""
     return [
-        LineageRecord(cast(Any, row["kind"]), predecessor, successor, f"Found by {row['found_by']}.")
+        LineageRecord(cast(LineageKind, row["kind"]), predecessor, successor, f"Found by {row['found_by']}.")
         for row in read_table("lineage")
         if model in row["models"].split()
         for predecessor in row["predecessors"].split()
@@ -81,20 +88,27 @@ def section_changes(account: Account, parent: State, sections: Mapping[str, Sect
         if new:
             records[slug] = _explained(new, changed, reason, applying)
 
-    published = list(reasons.values())
-    order = sorted(
-        touched, key=lambda reason: published.index(reason) if reason in published else len(published)
-    )
-    changes = [
+    changes = _by_reason(touched, records, list(reasons.values()), account.paper)
+    return _with_lineage(changes, [*links, *_renames(parent, records.values())])
+
+
+def _by_reason(
+    touched: Mapping[Reason, list[str]],
+    records: Mapping[str, SectionRecord],
+    published: list[Reason],
+    paper: CitationRecord,
+) -> list[Change]:
+    """One change for each reason, the published ones first. A slug that has no record is retired."""
+    order = sorted(touched, key=lambda one: published.index(one) if one in published else len(published))
+    return [
         Change(
             reason.text,
             sections=tuple(records[slug] for slug in touched[reason] if slug in records),
             retired_sections=tuple(slug for slug in touched[reason] if slug not in records),
-            citations=combined([account.paper, *(CitationRecord(one.reference) for one in reason.citations)]),
+            citations=combined([paper, *(CitationRecord(one.reference) for one in reason.citations)]),
         )
         for reason in order
     ]
-    return _with_lineage(changes, [*links, *_renames(parent, records.values())])
 
 
 def with_sources(changes: Sequence[Change], parent: State, last: Change) -> tuple[Change, ...]:

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, CitedSource, Document, Origin, SectionRecord
 from faultdb.published import appendix_1996, cascadia, slip_rates
 from faultdb.published.appendix_1996 import PAPER, Row
 from faultdb.published.archives import Archives
@@ -217,7 +216,7 @@ def _interface_source(row: Row) -> SourceRecord:
     if row.slug == "cascadia-california":
         south, north = row.extra["south_end"][1], row.extra["north_end"][1]
         floats = {"length": row.values["stated_length"], "south": south, "north": north}
-    parameters: dict[str, Any] = cascadia.edges("older2") | {
+    parameters: Document = cascadia.edges("older2") | {
         "magnitude": row.values["magnitude"],
         "rate": row.extra["characteristic_rate"],
         "floats": floats,

@@ -1,10 +1,10 @@
 """The 2002 model. Its files hold less than a record needs, so the rest comes from the models beside it."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from faultdb.domain.fields import Values
 from faultdb.domain.records import Change, CitationRecord, Origin, SectionRecord
 from faultdb.published import changes, slip_rates, ucerf_files
 from faultdb.published.archives import Archives
@@ -35,7 +35,6 @@ WITH_SLIP_RATE = ("slip_rate_min", "slip_rate_max", "slip_rate_rank")
 # The files round widths to 1 km, which moves the rate of a fault 10 km wide by this share.
 RATE_ROUNDING = 0.05
 
-Values = Mapping[str, Any]
 Stated = tuple[dict[str, Any], dict[str, Origin]]
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
 
+from faultdb.domain.fields import Value
 from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
@@ -76,7 +76,7 @@ def read_ucerf3(archives: Archives, parent: State, model: str) -> ModelData:
 
 
 def _section(slug: str, section: FileSection, paper: CitationRecord) -> SectionRecord:
-    values: dict[str, Any] = {name: getattr(section, name) for name in AS_IN_FILE}
+    values: dict[str, Value] = {name: getattr(section, name) for name in AS_IN_FILE}
     values["dip_azimuth"] = section.dip_azimuth if section.dip < 90 else None
     origins = {}
     if section.zone:

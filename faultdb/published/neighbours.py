@@ -30,13 +30,14 @@ def _near_california(archives: Archives, features: list[dict]) -> np.ndarray:
     return np.array([arc_distances(*pair).min() <= NGA_WEST2.reach for pair in nearest])
 
 
-def ruptures(archives: Archives, sections: Mapping[str, Section]) -> SourceRecord:
-    """The ruptures that lie wholly on sections outside UCERF3, and touch one within reach of the state."""
-    features = json.loads(archives.parserf(f"{FOLDER}/sections.geojson"))["features"]
-    parents = np.array([feature["properties"]["parent-id"] for feature in features])
-    slugs = {parent: slug for slug, numbers in SUCCESSORS.items() for parent in numbers}
+def _select(
+    archives: Archives, features: list[dict], parents: np.ndarray
+) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
+    """The columns of the wanted ruptures, all their subsections in a row, and how many each has."""
     outside = np.array([feature["properties"]["state"] != "CA" for feature in features])
-    outside = (outside | np.isin(parents, list(slugs))) & ~np.isin(parents, IN_UCERF3)
+    outside = (
+        outside | np.isin(parents, [number for numbers in SUCCESSORS.values() for number in numbers])
+    ) & ~np.isin(parents, IN_UCERF3)
     near = np.isin(parents, parents[outside & _near_california(archives, features)])
 
     # Most of the file is California's own, and a rupture's last subsection tells that without reading it all.
@@ -46,8 +47,19 @@ def ruptures(archives: Archives, sections: Mapping[str, Section]) -> SourceRecor
     starts = np.cumsum(counts) - counts
     kept = np.logical_and.reduceat(outside[members], starts) & np.logical_or.reduceat(near[members], starts)
     kept &= values["rate"] > 0
-    members = members[np.repeat(kept, counts)]
+    return (
+        {name: column[kept] for name, column in values.items()},
+        members[np.repeat(kept, counts)],
+        counts[kept],
+    )
 
+
+def ruptures(archives: Archives, sections: Mapping[str, Section]) -> SourceRecord:
+    """The ruptures that lie wholly on sections outside UCERF3, and touch one within reach of the state."""
+    features = json.loads(archives.parserf(f"{FOLDER}/sections.geojson"))["features"]
+    parents = np.array([feature["properties"]["parent-id"] for feature in features])
+    slugs = {parent: slug for slug, numbers in SUCCESSORS.items() for parent in numbers}
+    values, members, counts = _select(archives, features, parents)
     by_slug: dict[str, list[int]] = defaultdict(list)
     names = {}
     for parent in dict.fromkeys([*slugs, *np.unique(parents[members]).tolist()]):
@@ -73,8 +85,8 @@ def ruptures(archives: Archives, sections: Mapping[str, Section]) -> SourceRecor
             "names": names,
         },
         arrays={
-            **{name: column[kept] for name, column in values.items()},
-            **sources_ucerf3.tree_arrays(number[members], counts[kept]),
+            **values,
+            **sources_ucerf3.tree_arrays(number[members], counts),
             **sources_ucerf3.subsection_arrays([features[index] for index in order]),
         },
         spans=tuple(Span(slug, sections[slug]) for slug in SUCCESSORS),

@@ -1,10 +1,8 @@
 """A published model as plain records, ready to be stored."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
-from faultdb.domain.records import Change
+from faultdb.domain.records import Change, Document
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class SiteRecord:
     lat: float | None
     section: str | None
     citation: str = ""
-    values: Mapping[str, Any] = field(default_factory=dict)
+    values: Document = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from faultdb.domain.records import CitationRecord, CitedSource
+from faultdb.domain.records import CitationRecord, CitedSource, Document
 from faultdb.published import cascadia as surfaces
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import SectionIndex
@@ -76,7 +75,7 @@ CASCADIA_SURFACES = {
     "bot": ("east", 0.2),
 }
 # The rates and the floating rule are those of Petersen and others (1996), Appendix A.
-CASCADIA_RUPTURES: dict[str, dict[str, Any]] = {
+CASCADIA_RUPTURES: dict[str, Document] = {
     "whole": {"magnitude": 9.0, "rate": 0.002, "floats": None},
     "california": {
         "magnitude": 8.3,
@@ -98,9 +97,9 @@ class Entry:
     relation: str | None = None
 
     @property
-    def branch(self) -> dict[str, Any]:
+    def branch(self) -> Document:
         e = self.fault.earthquakes
-        branch: dict[str, Any] = {"weight": self.weight / self.fault_weight, "relation": self.relation}
+        branch: Document = {"weight": self.weight / self.fault_weight, "relation": self.relation}
         if isinstance(e, Characteristic):
             return branch | {"shape": "characteristic", "magnitude": e.magnitude, "rate": e.rate}
         branch["magnitude"] = e.max_magnitude

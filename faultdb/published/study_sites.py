@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd
 
-from faultdb.domain.records import SectionRecord
+from faultdb.domain.records import Document, SectionRecord
 from faultdb.published import changes, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.records import SiteRecord
@@ -95,5 +95,5 @@ def _rows(archives: Archives, path: str, headings: int) -> Iterator[list[Any]]:
         ]
 
 
-def _values(row: Sequence[Any], columns: Mapping[str, int]) -> dict[str, Any]:
+def _values(row: Sequence[object], columns: Mapping[str, int]) -> Document:
     return {name: row[column] for name, column in columns.items() if row[column] != ""}

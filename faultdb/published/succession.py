@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import Change, CitationRecord, CitedSource, SectionRecord
 from hazard.records import Trace
 
@@ -66,11 +65,11 @@ def same_trace(old: Trace, new: Trace, *, vertical: bool) -> bool:
     )
 
 
-def known_fields(values: Mapping[str, Any]) -> list[str]:
+def known_fields(values: Values) -> list[str]:
     return [name for name in SECTION_FIELDS if values.get(name) is not None]
 
 
-def changed_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+def changed_fields(old: Values, new: Values) -> list[str]:
     return [name for name in SECTION_FIELDS if old.get(name) != new.get(name)]
 
 

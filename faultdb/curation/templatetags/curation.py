@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import template
 
 register = template.Library()
@@ -7,7 +5,7 @@ MAX_LISTED = 6
 
 
 @register.filter
-def parameter(value: Any) -> str:
+def parameter(value: object) -> str:
     """A source's parameter, which may be any JSON, in a few words."""
     match value:
         case None:

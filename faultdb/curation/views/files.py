@@ -22,7 +22,9 @@ from faultdb.formats.reading import Malformed, ReadOptions, examples
 from faultdb.formats.reading.columns import FIELDS, UNITS, recognised
 
 
-def _columns(form: ImportForm, shown: Mapping[str, list[str]], read: Mapping[str, str]) -> Iterator[Any]:
+def _columns(
+    form: ImportForm, shown: Mapping[str, list[str]], read: Mapping[str, str]
+) -> Iterator[dict[str, object]]:
     """The rows of the table of columns. `read` maps each field to the heading that it was read from."""
     chosen, units = form.controls(COLUMN), form.controls(UNIT)
     field_of = {heading: field for field, heading in read.items()}

@@ -1,7 +1,5 @@
 """A version's list of sections, and the form of one."""
 
-from typing import Any
-
 from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
@@ -69,9 +67,9 @@ def section_list(request: HttpRequest, version: str) -> HttpResponse:
     )
 
 
-def _as_opened(revision: Revision) -> dict[str, Any]:
+def _as_opened(revision: Revision) -> dict[str, str]:
     typed = {field: as_typed(field, value) for field, value in revision.values().items()}
-    return typed | {"notes": revision.notes, "based_on": revision.pk}
+    return typed | {"notes": revision.notes, "based_on": str(revision.pk)}
 
 
 def _opened_on(form: SectionForm, revision: Revision) -> Revision:

@@ -1,12 +1,10 @@
-from typing import Any
-
 import shapely
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.db.models import F, Q
 from django.db.models.expressions import RawSQL
 
-from faultdb.domain.fields import FAULT_CLASSES, RANGES, RANKS, SECTION_FIELDS
+from faultdb.domain.fields import FAULT_CLASSES, RANGES, RANKS, SECTION_FIELDS, Values
 from faultdb.domain.records import SectionRecord
 from faultdb.faults.models.triggers import immutable, part_of_changeset, refuse_added
 from faultdb.faults.models.versions import Changeset
@@ -107,7 +105,7 @@ class Revision(models.Model):
         # Through WKB, which is many times faster than asking GEOS point by point.
         return tuple(map(tuple, shapely.get_coordinates(shapely.from_wkb(bytes(self.trace.wkb))).tolist()))
 
-    def values(self) -> dict[str, Any]:
+    def values(self) -> Values:
         """The values as a SectionRecord holds them."""
         values = {field: getattr(self, field) for field in SECTION_FIELDS} | {"trace": self.trace_points}
         if self.zone is not None:

@@ -1,13 +1,12 @@
 """What differs between two states, field by field and through lineage."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from django.db.models import Prefetch
 
-from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS, Value, Values
+from faultdb.domain.records import Document
 from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
 from faultdb.faults.selectors.boundaries import boundary_changes
@@ -26,8 +25,8 @@ class SectionChange:
     slug: str
     old: Revision | None
     new: Revision | None
-    fields: dict[str, tuple[Any, Any]]
-    follows: dict[str, tuple[Any, Any]]  # magnitude and recurrence, where they only follow from `fields`
+    fields: dict[str, tuple[Value, Value]]
+    follows: dict[str, tuple[Value, Value]]  # magnitude and recurrence, where they only follow from `fields`
     trace: TraceChange | None
     changesets: list[Changeset]
 
@@ -55,8 +54,8 @@ class Diff:
     changed: list[SectionChange]
     annotated: list[SectionChange]
     lineage: list[Link]
-    sources: dict[str, list[Any]]
-    deformation: list[dict[str, Any]]
+    sources: Document
+    deformation: list[Document]
     boundaries: list[dict[str, str]]
 
     @property
@@ -68,7 +67,7 @@ class Diff:
         return not (self.sections or any(self.sources.values()) or self.deformation or self.boundaries)
 
 
-def changed_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+def changed_fields(old: Values, new: Values) -> dict[str, tuple[Value, Value]]:
     return {field: (old[field], new[field]) for field in SECTION_FIELDS if old[field] != new[field]}
 
 
@@ -101,7 +100,7 @@ def _section_change(
     later = max(old, new, key=lambda revision: revision.changeset_id)
     followers = [field for field in fields if later.origins.get(field, {}).get("status") == "follows"]
     follows = {field: fields.pop(field) for field in followers}
-    trace = trace_change(*fields["trace"]) if "trace" in fields else None
+    trace = trace_change(old.trace_points, new.trace_points) if "trace" in fields else None
     return SectionChange(slug, old, new, fields, follows, trace, changesets)
 
 
@@ -164,7 +163,7 @@ def _lineage(
     return found
 
 
-def _sources(old: State, new: State) -> dict[str, list[Any]]:
+def _sources(old: State, new: State) -> Document:
     before, after = ({s.slug: s for s in source_revisions(state).defer("spans")} for state in (old, new))
     changed = []
     for slug in sorted(before.keys() & after.keys()):
@@ -180,7 +179,7 @@ def _sources(old: State, new: State) -> dict[str, list[Any]]:
     }
 
 
-def _deformation(old: State, new: State, shared: set[str]) -> list[dict[str, Any]]:
+def _deformation(old: State, new: State, shared: set[str]) -> list[Document]:
     """Where both states carry a deformation model on a section, and its rates along the trace differ."""
     sides: dict[tuple[str, str], dict[bool, list[float | None]]] = defaultdict(dict)
     for is_new, own, other in ((False, old, new), (True, new, old)):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
 
 from faultdb.domain.fields import DERIVED_FIELDS, SECTION_FIELDS
+from faultdb.domain.records import Document
 from faultdb.domain.values import as_json
 from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
 from faultdb.faults.selectors.diff import Diff, SectionChange
@@ -12,8 +12,6 @@ from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.sections import as_fields, with_citations
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
-
-Document = dict[str, Any]
 
 
 def reference_document(reference: Reference) -> Document:

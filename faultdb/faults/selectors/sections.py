@@ -1,17 +1,19 @@
 """The sections of a state."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeVar
 
 from django.db.models import Prefetch, QuerySet
 
 from faultdb.domain.fields import DERIVED_FIELDS
-from faultdb.domain.records import CitationRecord, Origin, SectionRecord
+from faultdb.domain.records import CitationRecord, Document, Origin, SectionRecord
 from faultdb.domain.values import as_json
 from faultdb.errors import Refusal, Unknown, nearest
-from faultdb.faults.models import Citation, Revision, Section, SectionEntry
+from faultdb.faults.models import Citation, Revision, Section, SectionEntry, SourceRevision
 from faultdb.faults.selectors.states import State
 from hazard.recipes.registry import RATES_ONLY
+
+Cited = TypeVar("Cited", Revision, SourceRevision)
 
 
 def revisions(state: State) -> QuerySet[Revision]:
@@ -21,7 +23,7 @@ def revisions(state: State) -> QuerySet[Revision]:
     return Revision.objects.filter(pk__in=current).select_related("section").order_by("section__slug")
 
 
-def with_citations(rows: QuerySet[Any]) -> QuerySet[Any]:
+def with_citations(rows: QuerySet[Cited]) -> QuerySet[Cited]:
     cited = Citation.objects.select_related("reference__merged_into")
     return rows.prefetch_related(Prefetch("citations", cited))
 
@@ -46,7 +48,7 @@ def as_record(revision: Revision) -> SectionRecord:
     )
 
 
-def as_fields(revision: Revision) -> dict[str, Any]:
+def as_fields(revision: Revision) -> Document:
     """The fields that commands, the API and exports share, as JSON."""
     slug, values = revision.section.slug, revision.values()
     section = SectionRecord(slug, values).as_section()

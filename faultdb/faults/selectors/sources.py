@@ -1,10 +1,8 @@
 """The sources of a state."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 
-from faultdb.domain.records import CitedSource
+from faultdb.domain.records import CitedSource, Document
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.arrays import StoredArrays
 from faultdb.faults.models import SourceEntry, SourceRevision
@@ -29,7 +27,7 @@ def find_source(state: State, slug: str) -> SourceRevision:
     return source
 
 
-def _span(stored: dict[str, Any]) -> Span:
+def _span(stored: Document) -> Span:
     trace = stored["baseline"]["trace"]
     baseline = Section(**stored["baseline"] | {"trace": trace and tuple(map(tuple, trace))})
     return Span(stored["section"], baseline, stored["start"], stored["end"])

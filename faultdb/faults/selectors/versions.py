@@ -1,9 +1,8 @@
 """The list of versions."""
 
-from typing import Any
-
 from django.db.models import Count, Max, Value
 
+from faultdb.domain.records import Document
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
@@ -16,7 +15,7 @@ def heads() -> list[State]:
     return [State(version, version.last) for version in versions]
 
 
-def version_summaries(states: list[State] | None = None) -> list[dict[str, Any]]:
+def version_summaries(states: list[State] | None = None) -> list[Document]:
     states = heads() if states is None else states
     if not states:
         return []

@@ -1,13 +1,12 @@
 """Adding a section by its slug: a new one, one of another version, or one that the draft retired."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
 
-from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import SectionRecord
 from faultdb.errors import Refusal, nearest
 from faultdb.faults.authors import Author
@@ -25,7 +24,7 @@ from faultdb.formats.reading.rows import SLUG
 def add_by_slug(
     draft: Version,
     slug: str,
-    values: Mapping[str, Any],
+    values: Values,
     *,
     author: Author,
     reason: str,
@@ -70,7 +69,7 @@ def _last_holder(slug: str) -> State | None:
     return state_of(last.changeset) if last else None
 
 
-def _new(pending: PendingChange, slug: str, values: Mapping[str, Any]) -> SectionRecord:
+def _new(pending: PendingChange, slug: str, values: Values) -> SectionRecord:
     if slug in pending.reserve_slugs():
         raise Refusal(f"The slug '{slug}' is reserved, or is a source's. Choose another.")
     if not (values.get("name") or values.get("trace")):
@@ -82,7 +81,7 @@ def _new(pending: PendingChange, slug: str, values: Mapping[str, Any]) -> Sectio
     return added(pending, SectionRecord(slug, {"name": slug.replace("-", " ").title(), **values}))
 
 
-def _kept(record: SectionRecord, values: Mapping[str, Any]) -> SectionRecord:
+def _kept(record: SectionRecord, values: Values) -> SectionRecord:
     """What another version's record gives to the draft: all that is not overridden, with its provenance.
 
     Its magnitude and recurrence are those of a source that stays behind.
@@ -99,7 +98,7 @@ def _kept(record: SectionRecord, values: Mapping[str, Any]) -> SectionRecord:
     )
 
 
-def _brought_in(pending: PendingChange, slug: str, state: State, values: Mapping[str, Any]) -> SectionRecord:
+def _brought_in(pending: PendingChange, slug: str, state: State, values: Values) -> SectionRecord:
     theirs = as_record(find_revision(state, slug))
     name = theirs.values["name"]
     if slug in pending.sources and not pending.sources_over(slug):
@@ -123,7 +122,7 @@ def _brought_back(
     pending: PendingChange,
     slug: str,
     retired_in: Changeset,
-    values: Mapping[str, Any],
+    values: Values,
     taken_from: State | None,
 ) -> SectionRecord:
     """Other values are an edit of the section as it was, so that its sources follow them."""

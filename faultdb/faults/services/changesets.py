@@ -10,7 +10,7 @@ from django.contrib.gis.geos import GEOSGeometry
 from django.db import connection, transaction
 from django.db.models import Max
 
-from faultdb.domain.records import Change, CitationRecord, CitedSource, SectionRecord
+from faultdb.domain.records import Change, CitationRecord, CitedSource, Document, SectionRecord
 from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
 from faultdb.faults.arrays import store_arrays
@@ -47,12 +47,12 @@ class Outcome:
     changeset: Changeset
     notices: tuple[str, ...] = ()
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> Document:
         """What the commands and the API answer a write with."""
         changeset = self.changeset
         return {"version": changeset.version.slug, "changeset": changeset.number, "notices": self.notices}
 
-    def turnover(self) -> dict[str, Any]:
+    def turnover(self) -> Document:
         """The document of a write that adds and retires sections, and edits none."""
         entries = self.changeset.section_entries.select_related("section", "revision").order_by("pk")
         return self.document() | {
@@ -111,41 +111,10 @@ def append_changeset(
         is_erratum=is_erratum,
     )
     sections = _sections(change)
-    revisions = Revision.objects.bulk_create(
-        _revision(record, sections[record.slug], changeset) for record in change.sections
-    )
-    SectionEntry.objects.bulk_create(
-        [SectionEntry(changeset=changeset, section=sections[slug]) for slug in change.retired_sections]
-        + [
-            SectionEntry(changeset=changeset, section_id=revision.section_id, revision=revision)
-            for revision in (*revisions, *restored_sections)
-        ]
-    )
-    sources = SourceRevision.objects.bulk_create([_source(cited, changeset) for cited in change.sources])
-    SourceEntry.objects.bulk_create(
-        [SourceEntry(changeset=changeset, slug=slug) for slug in change.retired_sources]
-        + [SourceEntry(changeset=changeset, slug=s.slug, revision=s) for s in (*sources, *restored_sources)]
-    )
-    Lineage.objects.bulk_create(
-        Lineage(
-            changeset=changeset,
-            kind=link.kind,
-            predecessor=sections[link.predecessor],
-            successor=sections[link.successor],
-            note=link.note,
-        )
-        for link in change.lineage
-    )
-    Boundary.objects.bulk_create(
-        Boundary(
-            changeset=changeset,
-            name=record.name,
-            kind=record.kind,
-            trace=as_geos(shapely.linestrings(record.trace)) if record.trace else None,
-            sections=list(record.sections),
-        )
-        for record in change.boundaries
-    )
+    revisions = _store_sections(changeset, change, sections, restored_sections)
+    sources = _store_sources(changeset, change, restored_sources)
+    _store_lineage(changeset, change, sections)
+    _store_boundaries(changeset, change)
     _cite(
         changeset,
         [({}, change.citations)]
@@ -166,7 +135,61 @@ def _sections(change: Change) -> dict[str, Section]:
     return known | {section.slug: section for section in new}
 
 
+def _store_sections(
+    changeset: Changeset, change: Change, sections: Mapping[str, Section], restored: Iterable[Revision]
+) -> list[Revision]:
+    revisions = Revision.objects.bulk_create(
+        _revision(record, sections[record.slug], changeset) for record in change.sections
+    )
+    SectionEntry.objects.bulk_create(
+        [SectionEntry(changeset=changeset, section=sections[slug]) for slug in change.retired_sections]
+        + [
+            SectionEntry(changeset=changeset, section_id=revision.section_id, revision=revision)
+            for revision in (*revisions, *restored)
+        ]
+    )
+    return revisions
+
+
+def _store_sources(
+    changeset: Changeset, change: Change, restored: Iterable[SourceRevision]
+) -> list[SourceRevision]:
+    sources = SourceRevision.objects.bulk_create([_source(cited, changeset) for cited in change.sources])
+    SourceEntry.objects.bulk_create(
+        [SourceEntry(changeset=changeset, slug=slug) for slug in change.retired_sources]
+        + [SourceEntry(changeset=changeset, slug=s.slug, revision=s) for s in (*sources, *restored)]
+    )
+    return sources
+
+
+def _store_lineage(changeset: Changeset, change: Change, sections: Mapping[str, Section]) -> None:
+    Lineage.objects.bulk_create(
+        Lineage(
+            changeset=changeset,
+            kind=link.kind,
+            predecessor=sections[link.predecessor],
+            successor=sections[link.successor],
+            note=link.note,
+        )
+        for link in change.lineage
+    )
+
+
+def _store_boundaries(changeset: Changeset, change: Change) -> None:
+    Boundary.objects.bulk_create(
+        Boundary(
+            changeset=changeset,
+            name=record.name,
+            kind=record.kind,
+            trace=as_geos(shapely.linestrings(record.trace)) if record.trace else None,
+            sections=list(record.sections),
+        )
+        for record in change.boundaries
+    )
+
+
 def as_geos(geometry: shapely.Geometry) -> Any:
+    """The GEOS geometry of the same kind, which the field of a model takes."""
     return GEOSGeometry(memoryview(shapely.to_wkb(geometry, output_dimension=2)), srid=4326)
 
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from django.db import transaction
 
-from faultdb.domain.records import SectionRecord
+from faultdb.domain.fields import Value, Values
+from faultdb.domain.records import Document, SectionRecord
 from faultdb.domain.traces import angle_between, runs_backwards
 from faultdb.domain.validation import check_section
 from faultdb.domain.values import as_json, as_text
@@ -44,7 +45,7 @@ class Entry:
     name: str
     action: Literal["added", "changed", "unchanged"]
     notes: tuple[str, ...]
-    fields: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    fields: dict[str, tuple[Value, Value]] = field(default_factory=dict)
 
     @property
     def changes(self) -> list[str]:
@@ -76,8 +77,8 @@ class ImportReport:
     def summary(self) -> str:
         return ", ".join(f"{count} {action}" for action, count in self.counts.items()) + "."
 
-    def document(self) -> dict[str, Any]:
-        def change(entry: Entry) -> dict[str, Any]:
+    def document(self) -> Document:
+        def change(entry: Entry) -> Document:
             fields = {name: [as_json(name, value) for value in pair] for name, pair in entry.fields.items()}
             return {"slug": entry.slug, "fields": fields}
 
@@ -271,7 +272,7 @@ def _is_left_over(before: SectionRecord, name: str, value: float | None) -> bool
     return follows and Revision.objects.filter(section__slug=before.slug, **close).exists()
 
 
-def _new_values(before: SectionRecord, record: SectionRecord) -> dict[str, Any]:
+def _new_values(before: SectionRecord, record: SectionRecord) -> Values:
     values, merged = dict(record.values), {**before.values, **record.values}
     trace, azimuth = values.get("trace"), merged["dip_azimuth"]
     if trace and azimuth is not None and merged["dip"] != 90 and runs_backwards(trace, azimuth):

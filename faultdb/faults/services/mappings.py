@@ -2,8 +2,8 @@
 
 import re
 from dataclasses import asdict
-from typing import Any
 
+from faultdb.domain.records import Document
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import ColumnMapping
@@ -11,7 +11,7 @@ from faultdb.faults.services.changesets import check_text
 from faultdb.formats.reading import ReadOptions
 
 
-def given(options: ReadOptions) -> dict[str, Any]:
+def given(options: ReadOptions) -> Document:
     """The options that are set, as JSON."""
     settings = {name: value for name, value in asdict(options).items() if value}
     for value in settings.values():

@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from django.db import transaction
 
-from faultdb.domain.fields import SECTION_FIELDS
+from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import CitationRecord, LineageRecord, Origin, SectionRecord
 from faultdb.domain.traces import right_hand_azimuth, runs_backwards
 from faultdb.domain.values import check_field_name
@@ -31,7 +30,7 @@ class Edit:
     """
 
     section: str
-    values: Mapping[str, Any]
+    values: Values
     based_on: int | None = None
     notes: str | None = None
 
@@ -53,7 +52,7 @@ def edit_sections(
 
 
 def revised(
-    pending: PendingChange, before: SectionRecord, given: Mapping[str, Any], cited: Sequence[CitationRecord]
+    pending: PendingChange, before: SectionRecord, given: Values, cited: Sequence[CitationRecord]
 ) -> SectionRecord:
     """The record with new values, and its sources brought along. A changed value loses its provenance."""
     for field in given:
@@ -138,7 +137,7 @@ def added(pending: PendingChange, record: SectionRecord, cited: Sequence[str] | 
 @transaction.atomic
 def add_section(
     draft: Version,
-    values: Mapping[str, Any],
+    values: Values,
     *,
     author: Author,
     reason: str,

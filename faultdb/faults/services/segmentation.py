@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
 from django.db import transaction
 
-from faultdb.domain.fields import RANGES, SECTION_FIELDS, UNITS
-from faultdb.domain.records import LineageRecord, Origin, SectionRecord
+from faultdb.domain.fields import RANGES, SECTION_FIELDS, UNITS, Value
+from faultdb.domain.records import Document, LineageRecord, Origin, SectionRecord
 from faultdb.domain.traces import chain, compass_ends, join, without_overlaps
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
@@ -36,15 +35,15 @@ class Difference:
     """A field in which joined sections differed: each one's value by slug, and the one now shared."""
 
     field: str
-    parts: dict[str, Any]
-    joined: Any
+    parts: dict[str, Value]
+    joined: Value
 
 
 @dataclass(frozen=True)
 class Joined(Outcome):
     differences: tuple[Difference, ...] = ()
 
-    def turnover(self) -> dict[str, Any]:
+    def turnover(self) -> Document:
         return super().turnover() | {"differences": list(map(asdict, self.differences))}
 
 
@@ -77,19 +76,9 @@ def split_section(
     if names[0].casefold() == names[1].casefold():
         raise Refusal(f"Both parts are named '{names[0]}'; each needs a name of its own.")
     fraction = at_km / length
+    origin = Origin("derived", f"Cut from {name}, {at_km:g} km from its start.")
     parts = [
-        SectionRecord(
-            pending.new_slug(part_name),
-            {
-                **whole.values,
-                **dict.fromkeys(OF_THE_WHOLE),
-                "name": part_name,
-                "trace": cut_trace(trace, *ends),
-            },
-            {field: origin for field, origin in whole.origins.items() if field not in OF_THE_WHOLE}
-            | {"trace": Origin("derived", f"Cut from {name}, {at_km:g} km from its start.")},
-            whole.support(set(SECTION_FIELDS) - set(OF_THE_WHOLE)) + pending.cite(["trace"]),
-        )
+        _part(pending, whole, part_name, cut_trace(trace, *ends), origin)
         for part_name, ends in zip(names, ((0.0, fraction), (fraction, 1.0)), strict=True)
     ]
     check_possible(parts)
@@ -101,6 +90,18 @@ def split_section(
     pending.retired_sections = [whole.slug]
     pending.lineage = [LineageRecord("split", whole.slug, part.slug) for part in parts]
     return pending.commit()
+
+
+def _part(
+    pending: PendingChange, whole: SectionRecord, name: str, trace: Trace, cut: Origin
+) -> SectionRecord:
+    origins = {field: origin for field, origin in whole.origins.items() if field not in OF_THE_WHOLE}
+    return SectionRecord(
+        pending.new_slug(name),
+        {**whole.values, **dict.fromkeys(OF_THE_WHOLE), "name": name, "trace": trace},
+        origins | {"trace": cut},
+        whole.support(set(SECTION_FIELDS) - set(OF_THE_WHOLE)) + pending.cite(["trace"]),
+    )
 
 
 def _along(pending: PendingChange, name: str, trace: Trace, point: Point) -> float:
@@ -138,8 +139,22 @@ def merge_sections(
     # A dipping part goes first, since the first keeps its direction.
     records = sorted(map(as_record, found), key=lambda record: record.values["dip"] == 90)
     parts, traces = _end_to_end(records)
+    merged, differences = _union(pending, name, parts, _joined(pending, traces))
+    check_possible([merged])
+    sources = pending.sources_over(*(part.slug for part in parts))
+    pending.put_sources(merge_sources(sources, [part.as_section() for part in parts], merged.as_section()))
+    pending.sections = {merged.slug: merged}
+    pending.retired_sections = [part.slug for part in parts]
+    pending.lineage = [LineageRecord("merged", part.slug, merged.slug) for part in parts]
+    outcome = pending.commit()
+    return Joined(outcome.changeset, outcome.notices, tuple(differences))
 
-    values: dict[str, Any] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": _joined(pending, traces)}
+
+def _union(
+    pending: PendingChange, name: str, parts: list[SectionRecord], trace: Trace
+) -> tuple[SectionRecord, list[Difference]]:
+    """The section that takes the place of the parts, and the fields in which they differed."""
+    values: dict[str, Value] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": trace}
     origins = {"trace": Origin("derived", f"Joined from {', '.join(part.values['name'] for part in parts)}.")}
     agreed, differences = set(), []
     for field in (field for field in SECTION_FIELDS if field not in OF_THE_WHOLE):
@@ -155,27 +170,18 @@ def merge_sections(
             differences.append(Difference(field, own, values[field]))
             pending.notices.append(_difference_notice(field, parts, values[field], how))
 
-    citations = tuple(citation for part in parts for citation in part.support(agreed)) + pending.cite(
-        ["trace"]
-    )
-    merged = SectionRecord(pending.new_slug(name), values, origins, citations)
-    check_possible([merged])
-    sources = pending.sources_over(*(part.slug for part in parts))
-    pending.put_sources(merge_sources(sources, [part.as_section() for part in parts], merged.as_section()))
-    pending.sections = {merged.slug: merged}
-    pending.retired_sections = [part.slug for part in parts]
-    pending.lineage = [LineageRecord("merged", part.slug, merged.slug) for part in parts]
-    outcome = pending.commit()
-    return Joined(outcome.changeset, outcome.notices, tuple(differences))
+    citations = tuple(citation for part in parts for citation in part.support(agreed))
+    record = SectionRecord(pending.new_slug(name), values, origins, citations + pending.cite(["trace"]))
+    return record, differences
 
 
-def _trace(record: SectionRecord) -> Any:
+def _trace(record: SectionRecord) -> Trace:
     if record.values["trace"] is None:
         raise Refusal(f"{record.values['name']} has no trace, so it cannot be split or joined.")
     return record.values["trace"]
 
 
-def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list[Any]]:
+def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list[Trace]]:
     parts, traces = [], []
     for index, is_reversed in chain([_trace(record) for record in records]):
         part = records[index]
@@ -206,7 +212,7 @@ def _joined(pending: PendingChange, traces: list[Trace]) -> Trace:
     return whole
 
 
-def _combine(field: str, parts: list[SectionRecord]) -> tuple[Any, str]:
+def _combine(field: str, parts: list[SectionRecord]) -> tuple[Value, str]:
     """One value for parts that differ, and how it was found. None where they have no mean."""
     known = [part for part in parts if part.values[field] is not None]
     if field == "zone":
@@ -225,7 +231,7 @@ def _combine(field: str, parts: list[SectionRecord]) -> tuple[Any, str]:
     return angle % 360 if field == "dip_azimuth" else 180.0 if angle == -180 else angle, how
 
 
-def _difference_notice(field: str, parts: list[SectionRecord], joined: Any, how: str) -> str:
+def _difference_notice(field: str, parts: list[SectionRecord], joined: Value, how: str) -> str:
     label = f"{field} ({UNITS[field]})" if UNITS.get(field) else field
     each = ", ".join(f"{as_text(field, part.values[field])} in {part.values['name']}" for part in parts)
     taken = "leaves it unknown" if joined is None else f"takes {how}, {as_text(field, joined)}"

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from django.db import transaction
 
+from faultdb.domain.records import Document
 from faultdb.errors import Refusal, nearest
 from faultdb.faults.authors import Author
 from faultdb.faults.models import SourceRevision, Version
@@ -36,7 +36,7 @@ class SourceEdit:
     box: tuple[float, float, float, float] | None = None
 
 
-def editable_parameters(source: SourceRevision | SourceRecord) -> dict[str, Any]:
+def editable_parameters(source: SourceRevision | SourceRecord) -> Document:
     """The source's numbers that are edited on the source itself."""
     sections = (
         source.sections if isinstance(source, SourceRevision) else [span.section for span in source.spans]

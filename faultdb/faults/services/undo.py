@@ -1,5 +1,6 @@
 """Undoing a changeset, by a new one."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from django.db import transaction
@@ -42,17 +43,47 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
     _revert_boundaries(pending, changeset)
     if not (made or made_sources or pending.boundaries):
         raise Refusal(f"There is nothing to undo: {changeset} changed no section or source.")
-    earlier, now = (_sections(state, made) for state in (state_before(changeset), pending.state))
 
     # A publication's sources stand for its whole model, so its changes are taken back as edits of sections.
     is_published = changeset.version.is_loaded
     if is_published and not made:
         raise Refusal(f"{changeset} loaded the sources of {changeset.version}. Edit or retire those instead.")
-    restored, gone, retired = [], set(), retirements(pending.state)
+    retired = retirements(pending.state)
+    restored, gone = _revert_sections(pending, changeset, made, retired, has_sources=bool(made_sources))
+    restored_sources = []
+    if is_published:
+        retire(pending, gone)
+    else:
+        pending.retired_sections += sorted(gone)
+        restored_sources = _revert_sources(pending, changeset, made_sources, set(made))
+    # Later changes may have retired a source with its other sections, or passed it to another section.
+    for slug in sorted({revision.section.slug for revision in restored} & retired.keys()):
+        reclaim_sources(pending, slug, retired[slug], besides=() if is_published else made_sources)
+    retiring = pending.retired_sections or pending.retired_sources
+    if not (pending.sections or retiring or restored or restored_sources or pending.boundaries):
+        raise Refusal(f"There is nothing to undo: {draft} has the values from before {changeset}.")
+    pending.lineage += [
+        LineageRecord(REVERSED_LINK.get(link.kind, link.kind), link.successor.slug, link.predecessor.slug)  # type: ignore[arg-type]
+        for link in changeset.lineage.filter(kind__in=["split", "merged", "replaced"])
+    ]
+    return pending.commit(restored, restored_sources, undoes=changeset)
+
+
+def _revert_sections(
+    pending: PendingChange,
+    changeset: Changeset,
+    made: dict[str, Revision | None],
+    retired: Collection[str],
+    *,
+    has_sources: bool,
+) -> tuple[list[Revision], set[str]]:
+    """Returns the earlier revisions that come back as they were, and the slugs of the sections that go."""
+    earlier, now = (_sections(state, made) for state in (state_before(changeset), pending.state))
+    restored, gone, is_published = [], set(), changeset.version.is_loaded
     for slug, revision in made.items():
         old, current = earlier.get(slug), now.get(slug)
         if old and revision and current and (is_published or current != revision):
-            if made_sources and not is_published:
+            if has_sources and not is_published:
                 raise _overtaken(pending.state, changeset, current.name)
             _revert_values(pending, changeset, old, revision, current)
         elif current != revision:
@@ -63,30 +94,7 @@ def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -
             pending.sections[slug] = added(pending, as_record(old))
         else:
             restored.append(old)
-
-    restored_sources = []
-    if is_published:
-        retire(pending, gone)
-    else:
-        pending.retired_sections += sorted(gone)
-        restored_sources = _revert_sources(pending, changeset, made_sources, set(made))
-    # Later changes may have retired a source with its other sections, or passed it to another section.
-    for slug in sorted({revision.section.slug for revision in restored} & retired.keys()):
-        reclaim_sources(pending, slug, retired[slug], besides=() if is_published else made_sources)
-    if not (
-        pending.sections
-        or pending.retired_sections
-        or pending.retired_sources
-        or restored
-        or restored_sources
-        or pending.boundaries
-    ):
-        raise Refusal(f"There is nothing to undo: {draft} has the values from before {changeset}.")
-    pending.lineage += [
-        LineageRecord(REVERSED_LINK.get(link.kind, link.kind), link.successor.slug, link.predecessor.slug)  # type: ignore[arg-type]
-        for link in changeset.lineage.filter(kind__in=["split", "merged", "replaced"])
-    ]
-    return pending.commit(restored, restored_sources, undoes=changeset)
+    return restored, gone
 
 
 def _sections(state: State, slugs: dict[str, Revision | None]) -> dict[str, Revision]:

@@ -1,7 +1,6 @@
-from typing import Any
-
 from django import template
 
+from faultdb.domain.fields import Value
 from faultdb.domain.values import as_text
 from faultdb.faults.models import Revision
 from hazard.geo.traces import trace_length
@@ -10,7 +9,7 @@ register = template.Library()
 
 
 @register.filter
-def value(known: Any, field: str = "") -> str:
+def value(known: Value, field: str = "") -> str:
     """A section's value as people read it; a dash where it is unknown."""
     return "–" if known is None else as_text(field, known)
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,13 +36,13 @@ class Estimate(NamedTuple):
     has_bounds: bool = False
 
 
-def is_unknown(cell: Any) -> bool:
+def is_unknown(cell: object) -> bool:
     if isinstance(cell, str):
         return cell.strip().casefold() in UNKNOWN
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
-def decimal_mark(cells: Iterable[Any]) -> str:
+def decimal_mark(cells: Iterable[object]) -> str:
     """`point` or `comma`, if the numbers that can be read only one way all agree."""
     found = set()
     for cell in cells:
@@ -112,7 +112,7 @@ def tidy(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def estimate(cell: Any, decimal: str, factor: float, units: Mapping[str, float]) -> Estimate:
+def estimate(cell: object, decimal: str, factor: float, units: Mapping[str, float]) -> Estimate:
     """A cell's number and bounds, times its own unit's factor or else the column's."""
     if is_unknown(cell):
         return Estimate(None)

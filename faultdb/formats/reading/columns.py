@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from faultdb.domain import fields
 from faultdb.errors import Refusal, nearest
@@ -224,7 +224,10 @@ def has_unit(column: Column, field: str) -> bool:
     return column.factor != 1 or _factor_in(column.heading, field) is not None
 
 
-def _drop_bounds_of_depth(candidates: dict[str, list[tuple[Any, Column]]], headings: set[str]) -> None:
+Rank = tuple[bool, int]  # whether the heading was cut short, and its place among the aliases
+
+
+def _drop_bounds_of_depth(candidates: dict[str, list[tuple[Rank, Column]]], headings: set[str]) -> None:
     """In Europe the least and greatest depths are a plane's edges; in New Zealand they bound its bottom."""
 
     def is_bound(column: Column) -> bool:
@@ -247,7 +250,7 @@ def map_columns(
             heading = _named(wanted, headings, name)
             columns[field] = Column(heading, _factor_in(heading, field) or 1.0)
     taken = {column.heading for column in columns.values()}
-    candidates: dict[str, list[tuple[Any, Column]]] = defaultdict(list)
+    candidates: dict[str, list[tuple[Rank, Column]]] = defaultdict(list)
     for heading in headings:
         if heading not in taken and (meaning := meaning_of(heading)):
             field, rank, is_doubtful, factor = meaning

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from faultdb.domain.records import Origin
+from faultdb.domain.records import Document, Origin
 from faultdb.formats.reading.cells import BadCell, Estimate, estimate, is_unknown, tidy, without_noise
 from faultdb.formats.reading.columns import END_POINTS, UNITS, Column
 from faultdb.formats.reading.conventions import OWN, Convention
@@ -33,7 +33,7 @@ class Layout:
     project: Projection | None = None
 
 
-def json_safe(cell: Any) -> Any:
+def json_safe(cell: object) -> Any:
     """A cell as JSON that the database takes."""
     if isinstance(cell, dict):
         return {json_safe(str(key)): json_safe(value) for key, value in cell.items()}
@@ -46,7 +46,7 @@ def json_safe(cell: Any) -> Any:
     return cell if cell is None or isinstance(cell, int) else NOT_TEXT.sub("\ufffd", str(cell))
 
 
-def _as_marker(cell: Any) -> float | str:
+def _as_marker(cell: object) -> float | str:
     try:
         return float(str(cell).replace(",", "."))
     except ValueError:
@@ -59,7 +59,7 @@ class Fields:
     layout: Layout
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, Origin] = field(default_factory=dict)
-    extra: dict[str, Any] = field(default_factory=dict)
+    extra: Document = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problems: list[tuple[str, str]] = field(default_factory=list)
 
@@ -73,14 +73,14 @@ class Fields:
         column = self.layout.columns.get(name)
         return (column is not None and column.heading in self.row.cells) or name in self.layout.options.assume
 
-    def written(self, name: str) -> Any:
+    def written(self, name: str) -> object:
         column = self.layout.columns.get(name)
         cell = self.row.cells.get(column.heading) if column else None
         if (markers := self.layout.options.no_data) and _as_marker(cell) in map(_as_marker, markers):
             return None
         return cell
 
-    def cell(self, name: str) -> Any:
+    def cell(self, name: str) -> object:
         cell = self.written(name)
         return self._assumed(name) if name in self.layout.options.assume and is_unknown(cell) else cell
 
@@ -112,7 +112,7 @@ class Fields:
     def is_zero_unknown(self, name: str) -> bool:
         return name in self.layout.convention.zero_unknown or name in self.layout.options.zero_unknown
 
-    def _estimate(self, name: str, cell: Any, factor: float) -> Estimate:
+    def _estimate(self, name: str, cell: object, factor: float) -> Estimate:
         try:
             found = estimate(cell, self.layout.decimal, factor, UNITS.get(name, {}))
         except BadCell as cause:
@@ -149,7 +149,7 @@ class Fields:
             return tidy(found.low + width / 2)
         return tidy((found.low + width / 2 + 180) % 360)  # the shorter way round
 
-    def refuse(self, name: str, cell: Any, cause: str) -> None:
+    def refuse(self, name: str, cell: object, cause: str) -> None:
         heading = self.layout.columns[name].heading if name in self.layout.columns else name
         self.problems.append((name, f"{heading} is '{str(json_safe(cell))[:60]}'; {cause}"))
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from faultdb.domain.records import Document
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.geometry import from_geojson
@@ -22,7 +23,7 @@ def _depth(text: str) -> int:
     )
 
 
-def _crs(document: dict[str, Any]) -> str:
+def _crs(document: Document) -> str:
     """RFC 7946 allows only WGS84, but older files name another system. What is no code is left unknown."""
     if not (crs := document.get("crs")):
         return "OGC:CRS84"

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import shapely
@@ -42,7 +41,7 @@ def _folder(name: str, kind: str) -> Iterator[Path]:
             raise Refusal(f"{name} cannot be read as a {kind} ({cause}).") from None
 
 
-def _rows(path: Path, name: str, **how: Any) -> tuple[list[Row], str | None]:
+def _rows(path: Path, name: str, **how: object) -> tuple[list[Row], str | None]:
     from pyogrio import raw
 
     meta, _, shapes, columns = raw.read(

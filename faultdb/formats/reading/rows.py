@@ -4,12 +4,12 @@ import json
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import shapely
 
-from faultdb.domain.fields import CHOICES, RANGES, TEXT_FIELDS
-from faultdb.domain.records import SectionRecord
+from faultdb.domain.fields import CHOICES, RANGES, TEXT_FIELDS, Value
+from faultdb.domain.records import Document, SectionRecord
 from faultdb.domain.values import impossible_values
 from faultdb.formats.reading import geometry, orientation
 from faultdb.formats.reading.cells import BadCell, is_unknown
@@ -46,7 +46,7 @@ class Incoming:
     place: str
     record: SectionRecord
     label: str  # its name, or one made for it
-    file_id: tuple[str, Any] | None  # the heading and value of the file's own id
+    file_id: tuple[str, object] | None  # the heading and value of the file's own id
     notes: tuple[str, ...]
 
 
@@ -81,11 +81,11 @@ def read_row(row: Row, layout: Layout) -> Incoming | list[Problem]:
     return Incoming(place, record, label, file_id, tuple(dict.fromkeys(json_safe(fields.notes))))
 
 
-def _hint(name: str, value: Any, cause: str) -> str:
+def _hint(name: str, value: Value, cause: str) -> str:
     """The option that would settle an impossible value."""
     if "look swapped" in cause:
         return ". If so, give --latitude-first"
-    if name not in RANGES or value is None:
+    if name not in RANGES or not isinstance(value, int | float):
         return ""
     if value == 0 and value not in RANGES[name]:
         return f". If 0 stands for unknown, give --zero-unknown {name}"
@@ -108,7 +108,9 @@ def _label(fields: Fields) -> str:
 def _take_kept_columns(fields: Fields) -> None:
     if not is_unknown(cell := fields.cell("extra")):
         try:
-            fields.extra |= json_safe(dict(json.loads(cell) if isinstance(cell, str) else cell))
+            fields.extra |= json_safe(
+                dict(json.loads(cell) if isinstance(cell, str) else cast(Document, cell))
+            )
         except (ValueError, TypeError, RecursionError):
             fields.refuse("extra", cell, "it must be a JSON object")
     for heading, cell in fields.row.cells.items():

@@ -6,7 +6,6 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
-from typing import Any
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.columns import is_unit, recognised, squashed
@@ -28,14 +27,14 @@ NO_HEADINGS = (
 csv.field_size_limit(MAX_FILE_BYTES)  # a long trace is one cell
 
 
-def _clean(cell: Any) -> Any:
+def _clean(cell: object) -> object:
     """Without padding, or the apostrophe that kept it from being a formula."""
     if not isinstance(cell, str):
         return cell
     return re.sub(r"^'(?='*[=+@-])", "", cell.strip()) or None
 
 
-def _score(cells: Sequence[Any], options: ReadOptions) -> tuple[int, int]:
+def _score(cells: Sequence[object], options: ReadOptions) -> tuple[int, int]:
     """How many fields the cells would name, if they were the headings. Failing that, how many are words."""
     chosen = {squashed(heading): field for field, heading in options.columns.items() if heading}
     texts = [cell.strip() for cell in cells[:MAX_COLUMNS] if isinstance(cell, str) and len(cell) < 200]
@@ -44,7 +43,7 @@ def _score(cells: Sequence[Any], options: ReadOptions) -> tuple[int, int]:
     return named if named > 1 else 0, sum(text[:1].isalpha() for text in texts) + named
 
 
-def _headings(cells: Sequence[Any], name: str) -> list[str]:
+def _headings(cells: Sequence[object], name: str) -> list[str]:
     headings: list[str] = []
     for number, cell in enumerate(cells, 1):
         heading = " ".join(str("" if cell is None else cell).lstrip("#").split()) or f"column {number}"
@@ -54,16 +53,16 @@ def _headings(cells: Sequence[Any], name: str) -> list[str]:
     return headings
 
 
-def _is_remark(filled: Sequence[Any], columns: int) -> bool:
+def _is_remark(filled: Sequence[object], columns: int) -> bool:
     """A subheading, a footnote or a line of totals."""
     first = str(filled[0])
     return (len(filled) == 1 and columns > 2 and "(" not in first[:16]) or squashed(first) in TOTALS
 
 
-def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -> Table:
+def _table(format: str, lines: Iterable[tuple[str, Sequence[object]]], name: str) -> Table:
     """From (place, cells) pairs, of which the first holds the headings."""
     table = Table(format, [], has_geometry=False)
-    top: list[Any] = []
+    top: list[object] = []
     for place, raw in lines:
         cells = [_clean(cell) for cell in raw]
         while cells and cells[-1] is None:
@@ -74,7 +73,9 @@ def _table(format: str, lines: Iterable[tuple[str, Sequence[Any]]], name: str) -
             top, headings = cells, _headings(cells, name)
         elif not table.rows and len(filled) > 1 and all(isinstance(c, str) and is_unit(c) for c in filled):
             units = zip_longest(headings, cells[: len(headings)])
-            headings = [f"{heading} ({unit})" if squashed(unit or "") else heading for heading, unit in units]
+            headings = [
+                f"{heading} ({unit})" if squashed(str(unit or "")) else heading for heading, unit in units
+            ]
         elif filled and _is_remark(filled, len(top)):
             table.notes.append(f"{place.capitalize()} was taken for a remark: '{str(filled[0])[:60]}'.")
         elif filled and cells != top:
@@ -123,7 +124,7 @@ def read_csv(text: str, name: str, options: ReadOptions) -> Table:
     return _table("CSV", numbered(), name)
 
 
-def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[Any]]]]:
+def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[object]]]]:
     """The rows that are not empty, by sheet. openpyxl parses with defusedxml, and follows no link."""
     import openpyxl
 
@@ -133,7 +134,7 @@ def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[Any]]]]:
     )
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # which some programs state wrongly
-        rows: list[tuple[str, Sequence[Any]]] = []
+        rows: list[tuple[str, Sequence[object]]] = []
         for number, cells in enumerate(islice(sheet.iter_rows(values_only=True), LAST_SHEET_ROW), 1):
             if any(cell is not None for cell in cells):
                 check_limit(

@@ -12,7 +12,7 @@ import shapely
 
 import hazard
 from faultdb.domain.fields import DERIVED_FIELDS, RANGES, SECTION_FIELDS
-from faultdb.domain.records import ReferenceRecord, SectionRecord
+from faultdb.domain.records import Document, ReferenceRecord, SectionRecord
 
 UNITS = "km, degrees, mm/yr, years, N m/yr; WGS84 lon/lat; right-hand rule; Aki-Richards rake"
 COLUMNS = (
@@ -44,7 +44,7 @@ class Dataset:
     def stem(self) -> str:
         return f"{self.version}-{self.changeset}"
 
-    def cells(self, record: SectionRecord) -> dict[str, Any]:
+    def cells(self, record: SectionRecord) -> Document:
         """Every column but the trace, as numbers and text."""
         section = record.as_section()
         cells = {name: getattr(section, name) for name in DERIVED_FIELDS} | dict(record.values)

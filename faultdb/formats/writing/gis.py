@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -21,7 +21,8 @@ SHORT = {"slip_rate_min": "slip_min", "slip_rate_max": "slip_max", "slip_rate_ra
 NOT_IN_SHAPEFILE = ("zone", "notes", "extra", "references", "moment_rate")
 MAX_DBF_CELL = 254
 REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi")
-Cells = Mapping[str, Any]
+Cells = Mapping[str, object]
+Shapes = Sequence[shapely.Geometry | None]
 
 
 def write_geojson(dataset: Dataset) -> bytes:
@@ -40,7 +41,7 @@ def write_geojson(dataset: Dataset) -> bytes:
 
 
 def _layer(
-    path: Path, columns: Mapping[str, str], rows: Sequence[Cells], shapes: Sequence[Any] | None, **how: Any
+    path: Path, columns: Mapping[str, str], rows: Sequence[Cells], shapes: Shapes | None, **how: object
 ) -> None:
     """`columns` maps each cell's name to its heading."""
     from pyogrio import raw
@@ -54,35 +55,40 @@ def _layer(
         )
 
 
-def write_geopackage(dataset: Dataset) -> bytes:
-    rows = [dataset.cells(record) for record in dataset.sections]
+class Layer(NamedTuple):
+    geometry_type: str | None
+    columns: Sequence[str]
+    rows: Sequence[Cells]
+    shapes: Shapes | None = None
+
+
+def _geopackage_layers(dataset: Dataset) -> dict[str, Layer]:
+    sections = dataset.sections
+    rows = [dataset.cells(record) for record in sections]
     brief = ("slug", "name", "dip", "rake", "upper_depth", "lower_depth", "slip_rate")
-    planes = [plane_of(record.as_section()) for record in dataset.sections]
-    zones = [record.values.get("zone") for record in dataset.sections]
     citations = [
-        {
-            "slug": record.slug,
-            "key": citation.reference,
-            "fields": " ".join(citation.fields),
-            "note": citation.note,
-        }
-        for record in dataset.sections
-        for citation in record.citations
+        {"slug": record.slug, "key": each.reference, "fields": " ".join(each.fields), "note": each.note}
+        for record in sections
+        for each in record.citations
     ]
 
-    def having(shapes: Sequence[Any]) -> tuple[list[Cells], list[Any]]:
-        return [row for row, shape in zip(rows, shapes, strict=True) if shape], [s for s in shapes if s]
+    def polygons(kind: str, columns: Sequence[str], shapes: Shapes) -> Layer:
+        having = [row for row, shape in zip(rows, shapes, strict=True) if shape]
+        return Layer(kind, columns, having, [shape for shape in shapes if shape])
 
-    layers: dict[str, tuple[Any, ...]] = {
-        "traces": ("LineString", COLUMNS, rows, [line_of(record) for record in dataset.sections]),
-        "planes": ("MultiPolygon Z", brief, *having(planes)),
-        "zones": ("MultiPolygon", brief[:2], *having(zones)),
-        "references": (None, REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references], None),
-        "citations": (None, ("slug", "key", "fields", "note"), citations, None),
+    return {
+        "traces": Layer("LineString", COLUMNS, rows, [line_of(record) for record in sections]),
+        "planes": polygons("MultiPolygon Z", brief, [plane_of(record.as_section()) for record in sections]),
+        "zones": polygons("MultiPolygon", brief[:2], [record.values.get("zone") for record in sections]),
+        "references": Layer(None, REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references]),
+        "citations": Layer(None, ("slug", "key", "fields", "note"), citations),
     }
+
+
+def write_geopackage(dataset: Dataset) -> bytes:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "faults.gpkg"
-        for name, (kind, columns, cells, shapes) in layers.items():
+        for name, (kind, columns, cells, shapes) in _geopackage_layers(dataset).items():
             _layer(
                 path,
                 {column: column for column in columns},

@@ -2,9 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
-from typing import Any
 
 from faultdb.errors import Refusal
 from faultdb.formats.output import inert
@@ -14,12 +13,12 @@ HEADINGS = (*COLUMNS, "trace")
 MAX_XLSX_CELL = 32_767
 
 
-def _rows(dataset: Dataset) -> Iterator[list[Any]]:
+def _rows(dataset: Dataset) -> Iterator[list[object]]:
     for record in dataset.sections:
         yield [*dataset.cells(record).values(), wkt(line_of(record))]
 
 
-def _escaped(cell: Any) -> Any:
+def _escaped(cell: object) -> object:
     """A reader takes one apostrophe off '=, so text that already begins so is given another."""
     bare = cell.lstrip("'") if isinstance(cell, str) else cell
     return cell if inert(bare) == bare else f"'{cell}"
@@ -45,17 +44,17 @@ def write_xlsx(dataset: Dataset) -> bytes:
     book = Workbook(write_only=True)
     book.properties.title, book.properties.creator = dataset.title, "faultdb"
 
-    def cell(sheet: Any, value: Any) -> Any:
+    def cell(sheet: object, value: object) -> object:
         if value is None:
             return None
         # Left to itself, openpyxl takes = for a formula and rounds a number's last digit.
         is_text = isinstance(value, str)
-        made = WriteOnlyCell(sheet, xml_text(_escaped(value) if is_text and value[:1] == "'" else value))
+        made = WriteOnlyCell(sheet, xml_text(_escaped(value) if is_text and str(value)[:1] == "'" else value))
         made.data_type = "s" if is_text else "n"
         return made
 
     headings = ("key", "authors", "year", "title", "published_in", "doi")
-    tables: dict[str, list[Any]] = {
+    tables: dict[str, list[Sequence[object]]] = {
         "sections": [HEADINGS, *rows],
         "references": [headings, *(astuple(reference)[:6] for reference in dataset.references)],
         "about": [("version", dataset.version), ("changeset", dataset.changeset), ("units", UNITS)],
