@@ -6,15 +6,15 @@ import json
 import re
 import shutil
 from argparse import ArgumentParser
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import shapely
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from rich import progress as bars
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 from shapely.geometry import shape
@@ -26,10 +26,11 @@ from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.output import inert
+from faultdb.products.base import Progress
 from faultdb.published.loading import prepare_store
 from hazard.errors import HazardError
 
-Row = Mapping[str, Any]
+Row = Mapping[str, object]
 # What argparse read, by the name of each argument.
 Options = Mapping[str, Any]
 
@@ -62,18 +63,18 @@ class StoreCommand(BaseCommand):
         self.is_command_line = True
         super().run_from_argv(argv)
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: object, **options: Any) -> None:
         self.format = options.get("format")
         try:
             if self.prepares_store:
                 prepare_store()
-            self.run(**options)
+            self.run(options)
         except (Refusal, HazardError) as refusal:
             if getattr(self, "is_command_line", False):
                 raise  # cli.main prints it
             raise CommandError(str(refusal)) from refusal
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         raise TypeError(f"{type(self).__module__} does not define run()")
 
     def say(self, *messages: object) -> None:
@@ -102,9 +103,9 @@ class StoreCommand(BaseCommand):
             for section in document["added"]:
                 self.stdout.write(f"Added {section['slug']}: {section['name']}")
 
-    def emit(self, rows: Sequence[Row], brief: Sequence[str] = (), document: Any = None) -> None:
-        """Write rows in the chosen format. A table has only the `brief` columns; JSON may be a `document`."""
-        columns = list(dict.fromkeys(column for row in rows for column in row)) or list(brief)
+    def emit(self, rows: Sequence[Row], shown: Sequence[str] = (), document: object = None) -> None:
+        """Write rows in the chosen format. A table has only the `shown` columns; JSON may be a `document`."""
+        columns = list(dict.fromkeys(column for row in rows for column in row)) or list(shown)
         if self.format == "json":
             self.stdout.write(json.dumps(rows if document is None else document, indent=1, default=str))
         elif self.format == "csv":
@@ -113,7 +114,7 @@ class StoreCommand(BaseCommand):
             csv.writer(text, lineterminator="\n").writerows([columns, *cells])
             self.stdout.write(text.getvalue(), ending="")
         else:
-            self.table(rows, brief or columns)
+            self.table(rows, shown or columns)
 
     def table(self, rows: Sequence[Row], columns: Sequence[str]) -> None:
         table = Table(box=None, pad_edge=False)
@@ -129,11 +130,11 @@ class StoreCommand(BaseCommand):
         self.stdout.write("\n".join(line.rstrip() for line in text.getvalue().splitlines()))
 
     @contextmanager
-    def progress(self, label: str) -> Iterator[Callable[[int, int], None]]:
+    def progress(self, label: str) -> Iterator[Progress]:
         """Yields report(done, total): a bar on a terminal, and otherwise a line for each quarter."""
         if self.stderr.isatty():
-            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-            with Progress(
+            columns = (*bars.Progress.get_default_columns(), bars.MofNCompleteColumn())
+            with bars.Progress(
                 *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
             ) as bar:
                 task = bar.add_task(label, total=None)
@@ -149,7 +150,7 @@ class StoreCommand(BaseCommand):
         yield line
 
 
-def _cell(value: Any) -> object:
+def _cell(value: object) -> object:
     if isinstance(value, dict) and "coordinates" in value:
         return shapely.to_wkt(shape(value), rounding_precision=-1)
     return json.dumps(value) if isinstance(value, dict | list | tuple) else inert(value)
@@ -160,7 +161,7 @@ def add_reason_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--cite", action="append", default=[], metavar="KEY", help="a reference's key or DOI")
 
 
-def why(options: Options) -> dict[str, Any]:
+def authorship(options: Options) -> dict[str, Any]:
     """The author, reason and references that every service takes."""
     return {"author": Author.command_line(), "reason": options["reason"], "cite": options["cite"]}
 

@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser
 from dataclasses import replace
-from typing import Any
 
 import hazard
 from faultdb.commands import options as shared
@@ -37,7 +36,7 @@ class ProductCommand(StoreCommand):
         if Input.SETTINGS in inputs:
             shared.add_settings_arguments(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         product, query = self.product, self.query(options)
         with self.progress("Tiles") as progress:
             output = product.evaluate(replace(query, progress=progress))

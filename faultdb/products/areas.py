@@ -126,9 +126,9 @@ def _tiles(area: Area) -> list[np.ndarray]:
     return halve(np.arange(len(points)))
 
 
-def _own_box(subject: HazardModel) -> Box | None:
+def _own_box(model: HazardModel) -> Box | None:
     """Round a parentless draft's faults, on half degrees so that most edits leave it alone."""
-    traced = Revision.objects.filter(pk__in=revisions(subject.states[0]).values("pk"))
+    traced = Revision.objects.filter(pk__in=revisions(model.states[0]).values("pk"))
     extent = traced.aggregate(extent=Extent("trace"))["extent"]
     if extent is None:
         return None
@@ -137,9 +137,9 @@ def _own_box(subject: HazardModel) -> Box | None:
     return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
 
 
-def default_area(subject: HazardModel, spacing: float | None = None) -> Area:
+def default_area(model: HazardModel, spacing: float | None = None) -> Area:
     """The region of a published model and its drafts; for any other draft, a box round its own faults."""
-    box, region = None if subject.published() else _own_box(subject), region_of(subject.states[0])
+    box, region = None if model.published() else _own_box(model), region_of(model.states[0])
     if region != CALIFORNIA:
         box = outline(region).bounds
     if spacing is None:
@@ -149,9 +149,9 @@ def default_area(subject: HazardModel, spacing: float | None = None) -> Area:
     return Area(spacing, box)
 
 
-def region_warnings(subject: HazardModel, points: np.ndarray) -> list[str]:
+def region_warnings(model: HazardModel, points: np.ndarray) -> list[str]:
     """Beyond its region a model lacks sources, so its hazard there is too low."""
-    box, region = None if subject.published() else _own_box(subject), region_of(subject.states[0])
+    box, region = None if model.published() else _own_box(model), region_of(model.states[0])
     covered = shapely.box(*box) if box else outline(region)
     outside = points[~shapely.dwithin(covered, shapely.points(points), REGION_MARGIN)]
     if not len(outside):
@@ -159,6 +159,4 @@ def region_warnings(subject: HazardModel, points: np.ndarray) -> list[str]:
     listed = "; ".join(f"{lon:g},{lat:g}" for lon, lat in outside[:3])
     which = f"Site {listed} is" if len(outside) == 1 else f"{len(outside)} sites (such as {listed}) are"
     where = "the area of its faults" if box else region.name
-    return [
-        f"{which} outside the region of {subject} ({where}). Sources there are missing: hazard is too low."
-    ]
+    return [f"{which} outside the region of {model} ({where}). Sources there are missing: hazard is too low."]

@@ -6,7 +6,7 @@ from faultdb.faults.selectors.errata import across_errata, differing_errata
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State
-from faultdb.products.hazard_models import HazardModel, even_mix
+from faultdb.products.hazard_models import HazardModel, equal_mix
 
 
 def _with_errata_of(state: State, other: State) -> hazard.SourceModel:
@@ -29,4 +29,4 @@ def intermediate_model(old: HazardModel, new: HazardModel) -> hazard.SourceModel
     """
     if not any(differing_errata(state, new.states[0]) for state in old.states):
         return None
-    return even_mix([_with_errata_of(state, new.states[0]) for state in old.states])
+    return equal_mix([_with_errata_of(state, new.states[0]) for state in old.states])

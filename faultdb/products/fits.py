@@ -1,9 +1,9 @@
 """How an edited UCERF3 model's rupture rates were fitted, as the command, the API and the admin show it."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import hazard
+from faultdb.products.base import Document
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.notes import model_notices
 from hazard.recipes.ucerf3.report import SiteFit, SlipFit, fit_reports
@@ -27,11 +27,11 @@ class FitTables:
     site_columns = SITE_COLUMNS
 
 
-def fit_document(subject: HazardModel) -> dict[str, Any]:
-    reports = fit_reports(subject.source_model())
-    nothing = f"Nothing was fitted in {subject}. Only an edit of a UCERF3 section makes a fit."
-    notes = (model_notices(subject) if reports else [nothing]) + subject.missing_errata()
-    return {"model": str(subject), "notes": notes, "fits": list(map(asdict, reports))}
+def fit_document(model: HazardModel) -> Document:
+    reports = fit_reports(model.source_model())
+    nothing = f"Nothing was fitted in {model}. Only an edit of a UCERF3 section makes a fit."
+    notes = (model_notices(model) if reports else [nothing]) + model.missing_errata()
+    return {"model": str(model), "notes": notes, "fits": list(map(asdict, reports))}
 
 
 def fit_tables(model: hazard.SourceModel) -> list[FitTables]:

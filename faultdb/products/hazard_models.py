@@ -47,7 +47,7 @@ class HazardModel:
     def source_model(self) -> hazard.SourceModel:
         # A changeset's time tells it from one of the same number that was rolled back.
         times = dict(Changeset.objects.filter(number__in=self.changesets).values_list("number", "time"))
-        return even_mix([_model(state, times[state.changeset]) for state in self.states])
+        return equal_mix([_build(state, times[state.changeset]) for state in self.states])
 
     def find_section(self, name: str) -> str:
         """The slug of a section that any of the states has."""
@@ -67,12 +67,12 @@ class HazardModel:
         return HazardModel.of(ancestor) if ancestor else None
 
 
-def even_mix(models: list[hazard.SourceModel]) -> hazard.SourceModel:
+def equal_mix(models: list[hazard.SourceModel]) -> hazard.SourceModel:
     return models[0] if len(models) == 1 else hazard.mix([(1 / len(models), model) for model in models])
 
 
 @lru_cache(maxsize=8)
-def _model(state: State, _time: object) -> hazard.SourceModel:
+def _build(state: State, _time: object) -> hazard.SourceModel:
     sections = [revision.as_section() for revision in revisions(state)]
     sources = [source_record(source) for source in source_revisions(state)]
     return hazard.build_model(state.version.recipe, sections, sources)

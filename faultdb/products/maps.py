@@ -16,7 +16,7 @@ from faultdb.products.base import Document, Row, finite_or_none
 from faultdb.products.curves import Curves
 from faultdb.products.errata import intermediate_model
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import model_notices, standing_notes
+from faultdb.products.notes import errata_and_limits, model_notices
 from faultdb.products.soil import Soil
 from faultdb.products.specs import Spec
 
@@ -36,36 +36,36 @@ def _off_the_curve(spec: Spec, values: np.ndarray) -> list[str]:
 
 
 def _map(
-    subject: HazardModel, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float, notes: list[str]
+    model: HazardModel, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float, notes: list[str]
 ) -> Map:
     return Map(
         spec.area.points(),
         spec.area.spacing,
         values,
-        title=f"{subject}: {imt}, {poe:g}% in {years:g} years",
+        title=f"{model}: {imt}, {poe:g}% in {years:g} years",
         label=f"{imt} (g)",
         provenance={
-            "model": str(subject),
+            "model": str(model),
             "method": hazard.METHOD,
             "settings": json.dumps(asdict(spec.settings)),
         },
-        notes=[*standing_notes(subject, spec.area.points()), *notes],
-        traces=[trace for revision in revisions(subject.states[0]) if (trace := revision.trace_points)],
+        notes=[*errata_and_limits(model, spec.area.points()), *notes],
+        traces=[trace for revision in revisions(model.states[0]) if (trace := revision.trace_points)],
         outline=california(),
     )
 
 
-def hazard_map(subject: HazardModel, curves: Curves, poe: float, years: float, imt: int = 0) -> Map:
+def hazard_map(model: HazardModel, curves: Curves, poe: float, years: float, imt: int = 0) -> Map:
     values = curves.ground_motion(poe, years, imt)
     spec = curves.spec
-    return _map(subject, spec, values, spec.settings.imts[imt], poe, years, _off_the_curve(spec, values))
+    return _map(model, spec, values, spec.settings.imts[imt], poe, years, _off_the_curve(spec, values))
 
 
 def soil_map(
-    subject: HazardModel, spec: Spec, soil: Soil, compute: Callable[[Spec], Curves], poe: float, years: float
+    model: HazardModel, spec: Spec, soil: Soil, compute: Callable[[Spec], Curves], poe: float, years: float
 ) -> Map:
-    values, notes = soil.motion(subject.source_model(), spec, compute, poe, years)
-    grid = _map(subject, spec, values, spec.settings.imts[0], poe, years, notes)
+    values, notes = soil.motion(model.source_model(), spec, compute, poe, years)
+    grid = _map(model, spec, values, spec.settings.imts[0], poe, years, notes)
     return replace(grid, title=f"{grid.title}, on {soil}")
 
 
@@ -135,11 +135,11 @@ def comparison_files(
     return {out: whole} | files
 
 
-def dominant_map(subject: HazardModel, spec: Spec, documents: Sequence[Document], quantity: str) -> Map:
+def dominant_map(model: HazardModel, spec: Spec, documents: Sequence[Document], quantity: str) -> Map:
     """The size or distance of the earthquake that adds most (Petersen and others, 1996, Figures 8, 9)."""
     label, column, edges = DOMINANT_QUANTITIES[quantity]
     values = np.array([document[quantity] for document in documents], dtype=float)
     grid = _map(
-        subject, spec, values, spec.settings.imts[0], spec.poe, spec.years, _off_the_curve(spec, values)
+        model, spec, values, spec.settings.imts[0], spec.poe, spec.years, _off_the_curve(spec, values)
     )
     return replace(grid, column=column, label=label, scale=sequential_scale(edges))

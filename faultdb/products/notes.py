@@ -12,25 +12,25 @@ from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 MAX_NOTICES = 10
 
 
-def model_notices(subject: HazardModel) -> list[str]:
+def model_notices(model: HazardModel) -> list[str]:
     """What a draft's edits have made the recipe assume: defaults, the fit, sections with no hazard."""
-    published = subject.published()
+    published = model.published()
     usual = set(published.source_model().notices) if published else set()
-    own = gathered(notice.message for notice in subject.source_model().notices if notice not in usual)
+    own = gathered(notice.message for notice in model.source_model().notices if notice not in usual)
     own.sort(key=lambda message: message != ESTIMATE_ERROR)  # pages and pictures may show only the first
     more = len(own) - MAX_NOTICES
     return own[:MAX_NOTICES] + ([f"There are {more} more such notes."] if more > 0 else [])
 
 
-def standing_notes(subject: HazardModel, points: np.ndarray) -> list[str]:
-    """The errata that the subject lacks, and where among the points it is low. These need no model built."""
-    return [*subject.missing_errata(), *site_warnings(subject, points)]
+def errata_and_limits(model: HazardModel, points: np.ndarray) -> list[str]:
+    """The errata that the model lacks, and where among the points it is low. These need no model built."""
+    return [*model.missing_errata(), *site_warnings(model, points)]
 
 
-def notes_on(subject: HazardModel, spec: Spec) -> list[str]:
+def notes_on(model: HazardModel, spec: Spec) -> list[str]:
     """What a reader of the result must know. Raises if a model cannot meet the settings."""
     notes = []
-    for one in (subject, *([HazardModel.from_changesets(spec.against)] if spec.against else [])):
+    for one in (model, *([HazardModel.from_changesets(spec.against)] if spec.against else [])):
         notes += hazard.check_settings(one.source_model(), spec.settings) + model_notices(one)
-        notes += standing_notes(one, spec.area.points())
+        notes += errata_and_limits(one, spec.area.points())
     return list(dict.fromkeys(notes))

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 import shapely
@@ -16,7 +15,7 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import state_of
 from faultdb.formats.sites import Site
 from faultdb.formats.towns import towns
-from faultdb.products.base import finite_or_none
+from faultdb.products.base import Document, finite_or_none
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import site_warnings
 from hazard.geo.traces import Trace, distance, locate, points_at
@@ -31,7 +30,7 @@ MIN_CHANGE, NOTABLE_CHANGE = 0.0005, 0.01
 
 
 @dataclass(frozen=True)
-class Motion:
+class MotionChange:
     """In g; None where the probability is off the curve."""
 
     before: float | None
@@ -53,9 +52,9 @@ class Motion:
 
 
 @dataclass(frozen=True)
-class Row:
+class SiteMotions:
     site: Site
-    motions: list[Motion]  # one for each of PROBABILITIES
+    motions: list[MotionChange]  # one for each of PROBABILITIES
 
     @property
     def change(self) -> float:
@@ -72,7 +71,7 @@ class TownHazard:
     `is_same` if the two models have the very same earthquakes. `notes` qualify the figures.
     """
 
-    rows: list[Row]
+    rows: list[SiteMotions]
     searched: int = 0
     notable: int = 0
     is_same: bool = False
@@ -86,7 +85,7 @@ class TownHazard:
             return ""
         return f"PGA changes by 1% or more in {self.notable or 'none'} of California’s {self.searched} towns."
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> Document:
         sites = [
             {"name": row.site.name, "lon": row.site.lon, "lat": row.site.lat, "poe": poe}
             | {"before_g": motion.before, "after_g": motion.after, "change": motion.change}
@@ -126,7 +125,7 @@ def most_changed(
     ranked = sorted(
         (row for row in by_size if abs(row.change) >= MIN_CHANGE), key=lambda row: -abs(row.change)
     )
-    rises, falls = (_spread([row for row in ranked if row.change * sign > 0]) for sign in (1, -1))
+    rises, falls = (_well_apart([row for row in ranked if row.change * sign > 0]) for sign in (1, -1))
     rows = [row for pair in zip_longest(rises, falls) for row in pair if row][:ROWS]
     rows += [row for row in notable[:1] if row not in rows]
     rows.sort(key=lambda row: -row.change)
@@ -134,12 +133,12 @@ def most_changed(
     return TownHazard(rows + (_rows(before, after, middles) if middles else []), len(by_size), len(notable))
 
 
-def with_caveats(found: TownHazard, subject: HazardModel, *compared: hazard.SourceModel) -> TownHazard:
-    """With how far to trust the figures: if either model is an estimate, and where the subject's is low."""
+def with_caveats(found: TownHazard, model: HazardModel, *compared: hazard.SourceModel) -> TownHazard:
+    """With how far to trust the figures: whether either side is an estimate, and where the model is low."""
     if found.is_same:
         compared = ()
-    is_estimate = any(notice.message == ESTIMATE_ERROR for model in compared for notice in model.notices)
-    low = site_warnings(subject, np.array([row.site[1:3] for row in found.rows])) if found.rows else []
+    is_estimate = any(notice.message == ESTIMATE_ERROR for one in compared for notice in one.notices)
+    low = site_warnings(model, np.array([row.site[1:3] for row in found.rows])) if found.rows else []
     return replace(found, notes=[ESTIMATE_ERROR] * is_estimate + low)
 
 
@@ -150,18 +149,18 @@ def of_join(changeset: Changeset) -> TownHazard | None:
         return None
     earlier = state_of(version.changesets.filter(number__lt=changeset.number).latest("number"))
     parts = revisions(earlier).filter(section__in=changeset.lineage.values("predecessor"))
-    subject = HazardModel.of(state_of(changeset))
+    model = HazardModel.of(state_of(changeset))
     try:
-        before, after = HazardModel.of(earlier).source_model(), subject.source_model()
+        before, after = HazardModel.of(earlier).source_model(), model.source_model()
         found = most_changed(before, after, [part.as_section() for part in parts])
-        return with_caveats(found, subject, before, after)
+        return with_caveats(found, model, before, after)
     except hazard.HazardError as error:  # no refusal, since the join is saved
         return TownHazard([], notes=[f"The change in hazard could not be computed: {error}"])
 
 
-def _spread(ranked: list[Row]) -> list[Row]:
+def _well_apart(ranked: list[SiteMotions]) -> list[SiteMotions]:
     """The first few that are not neighbours, so that one fault's suburbs do not hide another fault."""
-    rows: list[Row] = []
+    rows: list[SiteMotions] = []
     for row in ranked:
         if len(rows) < ROWS and all(distance(row.site[1:3], other.site[1:3]) > APART_KM for other in rows):
             rows.append(row)
@@ -189,7 +188,7 @@ def _curves(model: hazard.SourceModel, sites: tuple[Site, ...]) -> np.ndarray:
     return hazard.hazard_curves(model, [site.lon for site in sites], [site.lat for site in sites])
 
 
-def _rows(before: hazard.SourceModel, after: hazard.SourceModel, sites: Sequence[Site]) -> list[Row]:
+def _rows(before: hazard.SourceModel, after: hazard.SourceModel, sites: Sequence[Site]) -> list[SiteMotions]:
     old = _curves(before, tuple(sites))
     new = old + hazard.curve_difference(before, after, [s.lon for s in sites], [s.lat for s in sites])
     by_probability = [
@@ -200,6 +199,6 @@ def _rows(before: hazard.SourceModel, after: hazard.SourceModel, sites: Sequence
         for poe in PROBABILITIES
     ]
     return [
-        Row(site, [Motion(finite_or_none(then), finite_or_none(now)) for then, now in pairs])
+        SiteMotions(site, [MotionChange(finite_or_none(then), finite_or_none(now)) for then, now in pairs])
         for site, *pairs in zip(sites, *by_probability, strict=True)
     ]

@@ -23,7 +23,7 @@ from faultdb.runs import locks
 from faultdb.runs.models import Result, Run, Tile
 
 MAX_ATTEMPTS = 3
-KEEPS_DYING = f"The worker stopped {MAX_ATTEMPTS} times on this step. Memory or disk may be short."
+TOO_MANY_ATTEMPTS = f"The worker stopped {MAX_ATTEMPTS} times on this step. Memory or disk may be short."
 
 logger = logging.getLogger(__name__)
 
@@ -36,9 +36,8 @@ def plan(run_id: int, *, wait: bool = False) -> Result | None:
             return None
         try:
             if run.attempts >= MAX_ATTEMPTS:
-                raise Refusal(KEEPS_DYING)
-            if run.method != hazard.METHOD:
-                raise Refusal("This worker's engine is not the one that the run was made for. Upgrade both.")
+                raise Refusal(TOO_MANY_ATTEMPTS)
+            _check_method(run.method)
             waiting.update(attempts=F("attempts") + 1)
             result = _result_for(HazardModel.from_changesets(run.changesets), Spec.from_json(run.spec))
         except (OperationalError, InterfaceError):
@@ -51,6 +50,11 @@ def plan(run_id: int, *, wait: bool = False) -> Result | None:
         return result
 
 
+def _check_method(method: str) -> None:
+    if method != hazard.METHOD:
+        raise Refusal("This worker's engine is not the one that the run was made for. Upgrade both.")
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, Refusal | hazard.HazardError):
         return str(error)
@@ -58,16 +62,16 @@ def _cause(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def _result_for(subject: HazardModel, spec: Spec) -> Result:
+def _result_for(model: HazardModel, spec: Spec) -> Result:
     # Curves depend on the earthquakes alone; other products also name faults and read their bounds.
-    inputs = subject.source_model().digest if spec.is_curves else subject.changesets
+    inputs = model.source_model().digest if spec.is_curves else model.changesets
     key = digest(inputs, spec.as_json(), hazard.METHOD)
     if known := Result.objects.filter(key=key).first():
         return known
-    notes = product_of(spec).notes(Query(subject, spec))
-    base = _base_for(subject, spec)
+    notes = product_of(spec).notes(Query(model, spec))
+    base = _base_for(model, spec)
     with transaction.atomic():
-        details = {"changesets": subject.changesets, "spec": spec.as_json(), "method": hazard.METHOD}
+        details = {"changesets": model.changesets, "spec": spec.as_json(), "method": hazard.METHOD}
         result, is_new = Result.objects.get_or_create(
             key=key, defaults=details | {"base": base, "notes": notes}
         )
@@ -79,9 +83,9 @@ def _result_for(subject: HazardModel, spec: Spec) -> Result:
     return result
 
 
-def _base_for(subject: HazardModel, spec: Spec) -> Result | None:
-    published = subject.published()
-    if published is None or published == subject or not spec.is_curves:
+def _base_for(model: HazardModel, spec: Spec) -> Result | None:
+    published = model.published()
+    if published is None or published == model or not spec.is_curves:
         return None
     try:
         base = _result_for(published, spec)
@@ -96,53 +100,56 @@ def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -
         unfinished = Tile.objects.filter(pk=tile_id, is_done=False)
         if not held or (tile := unfinished.select_related("result__base").first()) is None:
             return
-        result = tile.result
-        if result.error:
+        if tile.result.error:
             return
         try:
-            if result.method != hazard.METHOD:
-                raise Refusal("This worker's engine is not the one that the run was made for. Upgrade both.")
-            if result.base:
-                compute_tile(
-                    result.base.tiles.only("pk").get(index=tile.index).pk, threads=threads, wait=True
-                )
-                result.base.refresh_from_db()
-                if result.base.error:
-                    raise Refusal(result.base.error)
+            _check_method(tile.result.method)
+            _compute_base_tile(tile, threads)
             if tile.attempts >= MAX_ATTEMPTS:
-                raise Refusal(KEEPS_DYING)
+                raise Refusal(TOO_MANY_ATTEMPTS)
             unfinished.update(attempts=F("attempts") + 1)
             started = time.process_time()
-            data = _tile_data(result, from_bytes(tile.sites), threads)
+            data = _tile_data(tile.result, from_bytes(tile.sites), threads)
         except (OperationalError, InterfaceError):
             raise  # the sweep tries again
         except Exception as error:
-            Result.objects.filter(pk=result.pk).update(error=_cause(error))
+            Result.objects.filter(pk=tile.result_id).update(error=_cause(error))
             return
         except BaseException:  # an orderly stop is no failed attempt
             unfinished.update(attempts=tile.attempts)
             raise
-        with transaction.atomic():
-            # Tiles finish in turn, so that the last one sees that it is the last.
-            Result.objects.select_for_update(no_key=True).only("pk").get(pk=result.pk)
-            unfinished.update(
-                is_done=True,
-                data=data,
-                digest=hashlib.sha256(bytes(tile.sites) + (data or b"")).hexdigest(),
-                cpu_seconds=time.process_time() - started,
-            )
-            if not result.tiles.filter(is_done=False).exists():
-                Result.objects.filter(pk=result.pk).update(finished=Now())
-                logger.info("Result %s of changeset %s is finished", result, result.changesets)
+        _store_tile(tile, data, time.process_time() - started)
+
+
+def _compute_base_tile(tile: Tile, threads: int | None) -> None:
+    """A tile that holds a difference needs the same tile of its base."""
+    if base := tile.result.base:
+        compute_tile(base.tiles.only("pk").get(index=tile.index).pk, threads=threads, wait=True)
+        base.refresh_from_db()
+        if base.error:
+            raise Refusal(base.error)
+
+
+@transaction.atomic
+def _store_tile(tile: Tile, data: bytes | None, cpu_seconds: float) -> None:
+    result = tile.result
+    # Tiles finish in turn, so that the last one sees that it is the last.
+    Result.objects.select_for_update(no_key=True).only("pk").get(pk=result.pk)
+    checksum = hashlib.sha256(bytes(tile.sites) + (data or b"")).hexdigest()
+    unfinished = result.tiles.filter(is_done=False)
+    unfinished.filter(pk=tile.pk).update(is_done=True, data=data, digest=checksum, cpu_seconds=cpu_seconds)
+    if not unfinished.exists():
+        Result.objects.filter(pk=result.pk).update(finished=Now())
+        logger.info("Result %s of changeset %s is finished", result, result.changesets)
 
 
 def _tile_data(result: Result, sites: np.ndarray, threads: int | None) -> bytes | None:
-    spec, subject = Spec.from_json(result.spec), HazardModel.from_changesets(result.changesets)
+    spec, model = Spec.from_json(result.spec), HazardModel.from_changesets(result.changesets)
     points = spec.area.points()[sites]
     if not spec.is_curves:
         tile = replace(spec, area=Area(sites=tuple(map(tuple, points.tolist()))))
-        return json.dumps(product_of(spec).compute(Query(subject, tile))).encode()
-    asked = (subject.source_model(), points[:, 0], points[:, 1], spec.settings)
+        return json.dumps(product_of(spec).compute(Query(model, tile))).encode()
+    asked = (model.source_model(), points[:, 0], points[:, 1], spec.settings)
     if result.base is None:
         return to_bytes(hazard.hazard_curves(*asked, threads=threads))
     base = HazardModel.from_changesets(result.base.changesets).source_model()

@@ -8,17 +8,24 @@ import numpy as np
 from django.db.models import Count, Q
 
 import hazard
-from faultdb.errors import Refusal
+from faultdb.errors import Refusal, Unknown
 from faultdb.faults.arrays import from_bytes
 from faultdb.faults.selectors.states import State, head
 from faultdb.products.base import Row
 from faultdb.products.curves import CurveRows, Curves
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.notes import standing_notes
+from faultdb.products.notes import errata_and_limits
 from faultdb.products.registry import product_of
 from faultdb.products.sites import numbered
 from faultdb.products.specs import Spec
 from faultdb.runs.models import Result, Run, Tile
+
+
+def find_run(number: int) -> Run:
+    run = Run.objects.select_related("result").filter(pk=number).first()
+    if run is None:
+        raise Unknown(f"There is no run {number}.")
+    return run
 
 
 def map_run(state: State) -> Run | None:
@@ -57,7 +64,7 @@ def results(result: Result) -> Sequence[Row]:
     if spec.is_curves:
         return CurveRows(curves(result))
     _check_finished(result)
-    by_site = {}
+    by_site: dict[int, object] = {}
     for sites, data in result.tiles.values_list("sites", "data"):
         by_site |= dict(zip(from_bytes(sites).tolist(), json.loads(bytes(data or b"")), strict=True))
     computed = [by_site[site] for site in sorted(by_site)]
@@ -67,9 +74,9 @@ def results(result: Result) -> Sequence[Row]:
 def run_notes(run: Run) -> list[str]:
     """Its result's notes, with what is known now: a result may be older than an erratum, or be shared."""
     spec = Spec.from_json(run.spec)
-    subjects = [HazardModel.from_changesets(each) for each in (run.changesets, spec.against) if each]
-    standing = (note for subject in subjects for note in standing_notes(subject, spec.area.points()))
-    return list(dict.fromkeys([*(run.result.notes if run.result else []), *standing]))
+    models = [HazardModel.from_changesets(each) for each in (run.changesets, spec.against) if each]
+    current = (note for model in models for note in errata_and_limits(model, spec.area.points()))
+    return list(dict.fromkeys([*(run.result.notes if run.result else []), *current]))
 
 
 def is_current(run: Run) -> bool:

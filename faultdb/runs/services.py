@@ -26,23 +26,23 @@ from hazard.recipes.registry import RATES_ONLY
 LOST_AFTER = timedelta(seconds=5)
 
 
-def _details(subject: HazardModel, spec: Spec) -> dict[str, object]:
+def _details(model: HazardModel, spec: Spec) -> dict[str, object]:
     return {
-        "version": subject.states[0].version if len(subject.states) == 1 else None,
+        "version": model.states[0].version if len(model.states) == 1 else None,
         "spec": spec.as_json(),
     }
 
 
 @transaction.atomic
-def start_run(subject: HazardModel, spec: Spec, *, author: Author) -> Run:
+def start_run(model: HazardModel, spec: Spec, *, author: Author) -> Run:
     """Queue a run. Settings that the model cannot meet are refused here, not by a worker later."""
     author.require(RUN)
-    product_of(spec).notes(Query(subject, spec))
+    product_of(spec).notes(Query(model, spec))
     run = Run.objects.create(
-        changesets=subject.changesets,
+        changesets=model.changesets,
         method=hazard.METHOD,
         requested_by=author.name,
-        **_details(subject, spec),
+        **_details(model, spec),
     )
     transaction.on_commit(partial(dispatch.send_run, run.pk))
     return run
@@ -55,12 +55,12 @@ def ensure_map(state: State) -> Run:
         raise Refusal(state.version.why_no_map)
     run = map_run(state)
     if run is None:
-        subject = HazardModel.of(state)
+        model = HazardModel.of(state)
         run, _ = Run.objects.get_or_create(
-            changesets=subject.changesets,
+            changesets=model.changesets,
             method=hazard.METHOD,
             requested_by="",
-            defaults=_details(subject, Spec(default_area(subject))),
+            defaults=_details(model, Spec(default_area(model))),
         )
         transaction.on_commit(partial(dispatch.send_run, run.pk))
     elif run.status == Run.Stop.SUPERSEDED:

@@ -37,7 +37,7 @@ SOIL_CLASSES = {"": "None", "B": "B, rock", "C": "C, soft rock", "D": "D, stiff 
 MAX_COST = 2
 
 
-def hazard_names() -> list[str]:
+def model_names() -> list[str]:
     """Everything that has hazard: the published models, their mixes, then the rest."""
     versions = [version for version in Version.objects.all() if version.has_map]
     loaded, others = ([v.slug for v in versions if v.is_loaded == is_loaded] for is_loaded in (True, False))
@@ -110,7 +110,7 @@ def _versions(request: HttpRequest) -> list[str]:
 
 @public
 def page(request: HttpRequest) -> HttpResponse:
-    chosen, names = _versions(request), hazard_names()
+    chosen, names = _versions(request), model_names()
     context: dict[str, object] = {
         "versions": dict.fromkeys([*names, *chosen]),
         "chosen": chosen,

@@ -1,30 +1,30 @@
-"""Keeping what is made from states. A state never changes, so nothing kept can go stale."""
+"""A cache of what is computed from states. A state never changes, so nothing in it can go stale."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache, wraps
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from faultdb.faults.models import Changeset, Reference
 from faultdb.faults.selectors.states import State
 
-Made = TypeVar("Made")
+Value = TypeVar("Value")
 
 
 def cache_by_state(
     count: int, *, cites: bool = False
-) -> Callable[[Callable[..., Made]], Callable[..., Made]]:
-    """Keep the last results of a function of states and other fixed values.
+) -> Callable[[Callable[..., Value]], Callable[..., Value]]:
+    """Cache the last results of a function of states and other fixed values.
 
     References may be corrected, so a function that `cites` them is called again after any correction.
     """
 
-    def decorate(make: Callable[..., Made]) -> Callable[..., Made]:
+    def decorate(make: Callable[..., Value]) -> Callable[..., Value]:
         @lru_cache(maxsize=count)
-        def stamped(_stamp: object, *arguments: Any) -> Made:
+        def stamped(_stamp: object, *arguments: Hashable) -> Value:
             return make(*arguments)
 
         @wraps(make)
-        def lookup(*arguments: Any) -> Made:
+        def lookup(*arguments: Hashable) -> Value:
             numbers = [argument.changeset for argument in arguments if isinstance(argument, State)]
             # A changeset's time tells it from one of the same number in a store that was since restored.
             times = tuple(Changeset.objects.filter(number__in=numbers).values_list("time", flat=True))

@@ -1,7 +1,6 @@
 """How the pages say what changed."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
@@ -20,10 +19,12 @@ LINK_WORDS = {
 }
 
 
-def changed_values(fields: Mapping[str, tuple[Any, Any]], trace: TraceChange | None = None) -> SafeString:
+def changed_values(
+    fields: Mapping[str, tuple[object, object]], trace: TraceChange | None = None
+) -> SafeString:
     """Not a template, which would take several times as long over hundreds of sections."""
 
-    def sides(field: str, old: Any, new: Any) -> list[str]:
+    def sides(field: str, old: object, new: object) -> list[str]:
         if field == "trace" and trace:
             return str(trace).split(" → ")
         unit = UNITS.get(field, "") and f" {UNITS[field]}".replace(" degrees", "°")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import shapely
 from django.http import HttpRequest, HttpResponse
@@ -34,7 +33,7 @@ def _kinds(found: Diff) -> list[tuple[str, SectionChange]]:
     return [(kind, change) for kind, changes in kinds.items() for change in changes]
 
 
-def _traces(found: Diff) -> Iterator[tuple[shapely.Geometry, dict[str, Any]]]:
+def _traces(found: Diff) -> Iterator[tuple[shapely.Geometry, dict[str, object]]]:
     for kind, change in _kinds(found):
         former = [("former", change.old)] if change.trace else []
         for drawn_as, revision in (*former, (kind, change.new or change.old)):
@@ -45,13 +44,13 @@ def _traces(found: Diff) -> Iterator[tuple[shapely.Geometry, dict[str, Any]]]:
 def _lineage(found: Diff) -> dict[str, list[str]]:
     """What became of each removed section, and where each added one came from."""
     names = {change.slug: change.name for change in found.sections}
-    said = defaultdict(list)
+    described = defaultdict(list)
     for link in found.lineage:
         if link.kind != "renamed":
             forward, backward = LINK_WORDS[link.kind]
-            said[link.predecessor].append(f"{forward} {names.get(link.successor, link.successor)}")
-            said[link.successor].append(f"{backward} {names.get(link.predecessor, link.predecessor)}")
-    return said
+            described[link.predecessor].append(f"{forward} {names.get(link.successor, link.successor)}")
+            described[link.successor].append(f"{backward} {names.get(link.predecessor, link.predecessor)}")
+    return described
 
 
 def _rows(found: Diff) -> Iterator[SafeString]:
@@ -92,7 +91,7 @@ def _traces_document(old: State, new: State) -> str:
 
 
 @cache_by_state(12, cites=True)
-def _differences(old: State, new: State) -> dict[str, Any]:
+def _differences(old: State, new: State) -> dict[str, object]:
     found = _diff(old, new)
     rows = SafeString("".join(_rows(found)))
     kinds = {"all": found.sections, "added": found.added, "removed": found.removed, "changed": found.changed}
@@ -102,7 +101,7 @@ def _differences(old: State, new: State) -> dict[str, Any]:
     }
 
 
-def _erratum(old: State, new: State) -> dict[str, Any] | None:
+def _erratum(old: State, new: State) -> dict[str, object] | None:
     """If errata lie between the two, the comparisons that show their part and the edits' alone."""
     if not (errata := differing_errata(old, new)):
         return None

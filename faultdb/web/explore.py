@@ -1,7 +1,5 @@
 """Explore: a version's sections on a map and in a table."""
 
-from typing import Any
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import SafeString
@@ -19,7 +17,7 @@ from faultdb.products.limits import caveats
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.basemap import counties, find_county
-from faultdb.web.listing import Listed, listing
+from faultdb.web.listing import ListedSection, listing
 from faultdb.web.refusals import public, sentence
 
 MAX_ROWS = 1000
@@ -52,7 +50,7 @@ def _conditions(request: HttpRequest) -> SectionFilter:
     )
 
 
-def _shown(state: State, conditions: SectionFilter) -> list[Listed]:
+def _shown(state: State, conditions: SectionFilter) -> list[ListedSection]:
     listed = list(listing(state).values())
     if conditions == SectionFilter():
         return listed
@@ -61,7 +59,7 @@ def _shown(state: State, conditions: SectionFilter) -> list[Listed]:
     return [one for one in listed if one.revision in matching]
 
 
-def _table(request: HttpRequest, state: State) -> dict[str, Any]:
+def _table(request: HttpRequest, state: State) -> dict[str, object]:
     conditions = _conditions(request)
     order = queries.choice(request, "order", [sign + column for column in COLUMNS for sign in ("", "-")])
     column, is_descending = order.removeprefix("-"), order.startswith("-")

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -26,7 +25,7 @@ COARSE_RATIOS = (0.5, 0.67, 0.8, 0.9, 0.97, 1.03, 1.1, 1.25, 1.5, 2)
 COST_OF_A_MAP = 10
 
 
-def _map_status(request: HttpRequest, state: State) -> dict[str, Any]:
+def _map_status(request: HttpRequest, state: State) -> dict[str, object]:
     """`shown` is the newest state that has a map. Unless it is this state, the map is stale."""
     run = selectors.map_run(state)
     if run is None or run.status == Run.Stop.SUPERSEDED:
@@ -51,7 +50,7 @@ def status(request: HttpRequest, version: str) -> HttpResponse:
     """Asking starts the map if there is none, and with `?parent` the parent's too."""
     state = find_state(version)
     changeset = Changeset.objects.get(number=state.changeset)
-    answer: dict[str, Any] = {"state": str(state), "reason": changeset.reason, "author": changeset.author}
+    answer: dict[str, object] = {"state": str(state), "reason": changeset.reason, "author": changeset.author}
     answer["map"] = _map_status(request, state) if state.version.has_map else None
     if "parent" in request.GET and (parent := hazard_parent(state)):
         answer["parent_map"] = _map_status(request, parent)

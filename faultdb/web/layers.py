@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import shapely
@@ -16,7 +15,7 @@ from faultdb.web.caching import cache_by_state
 from faultdb.web.listing import listing, lower_edge
 from faultdb.web.refusals import public
 
-Features = Iterable[tuple[shapely.Geometry, Mapping[str, Any]]]
+Features = Iterable[tuple[shapely.Geometry, Mapping[str, object]]]
 SHOWN_FIELDS = ("slug", "name", "slip_rate", "dip", "rake", "magnitude", "recurrence", "length")
 
 

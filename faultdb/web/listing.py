@@ -19,7 +19,7 @@ from hazard.records import Section
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedSection:
     revision: int
     section: Section
     rank: str | None
@@ -61,10 +61,10 @@ class Listed:
 
 
 @cache_by_state(16)
-def listing(state: State) -> dict[str, Listed]:
+def listing(state: State) -> dict[str, ListedSection]:
     own = set() if state.version.is_loaded else set(state.version.changesets.values_list("pk", flat=True))
     return {
-        row.section.slug: Listed(
+        row.section.slug: ListedSection(
             row.pk, row.as_section(), row.slip_rate_rank, row.stated_length, row.changeset_id in own
         )
         for row in revisions(state)

@@ -22,13 +22,13 @@ def plain(text: object) -> str:
     return html.escape(str(text), quote=False)
 
 
-def line(index: int, name: object, x: Iterable[Any], y: Iterable[Any], **more: Any) -> Trace:
+def line(index: int, name: object, x: Iterable[object], y: Iterable[object], **more: Any) -> Trace:
     style = {"color": COLOURS[index % len(COLOURS)], "dash": DASHES[index % len(DASHES)], "width": 2}
     trace = {"name": plain(name), "x": list(x), "y": list(y), "mode": "lines"}
     return trace | more | {"line": style | more.get("line", {})}
 
 
-def axis(title: str, **more: Any) -> dict[str, Any]:
+def axis(title: str, **more: object) -> dict[str, object]:
     return {
         "title": {"text": title, "font": {"size": 12}},
         "automargin": True,
@@ -37,7 +37,7 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     } | more
 
 
-def rate_axis(title: str, **more: Any) -> dict[str, Any]:
+def rate_axis(title: str, **more: object) -> dict[str, object]:
     return axis(title, type="log", dtick=1, exponentformat="power", hoverformat=".3g", **more)
 
 
@@ -61,8 +61,8 @@ def hazard_curves(
     levels: Sequence[float],
     curves: Mapping[str, Sequence[float]],
     poes: Iterable[float],
-    **layout: Any,
-) -> dict[str, Any]:
+    **layout: object,
+) -> Figure:
     """Each of `poes` is ruled across, as a percent in 50 years."""
     rules = [
         {

@@ -1,7 +1,6 @@
 """What a click on a map gives: the curves of a version or two, and the faults behind their difference."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -25,8 +24,7 @@ MAX_PARTS = 8
 MIN_CHANGE_G = 0.00005
 
 
-def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
-    site = queries.place(request, "site")
+def _curves(request: HttpRequest, site: Site, states: Sequence[State]) -> dict[str, object]:
     spec = Spec(Area.of([site]))
     check_rate(request)
     computed = {str(state): compute_curves(HazardModel.of(state).source_model(), spec) for state in states}
@@ -41,10 +39,12 @@ def _curves(request: HttpRequest, states: Sequence[State]) -> dict[str, Any]:
             for name, curves in computed.items()
         },
         "plot": plots.hazard_curves("PGA", spec.settings.levels, rates, queries.PROBABILITIES, height=270),
-        "warnings": list(
-            dict.fromkeys(note for state in states for note in notes_on(HazardModel.of(state), spec))
-        ),
     }
+
+
+def _notes(site: Site, states: Sequence[State]) -> list[str]:
+    spec = Spec(Area.of([site]))
+    return list(dict.fromkeys(note for state in states for note in notes_on(HazardModel.of(state), spec)))
 
 
 def _causes(old: State, new: State, site: Site, poe: float) -> dict[str, object]:
@@ -68,16 +68,18 @@ def _causes(old: State, new: State, site: Site, poe: float) -> dict[str, object]
 def with_parent(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     states = [one for one in (state, hazard_parent(state)) if one]
-    return render(request, "web/_point.html", _curves(request, states))
+    site = queries.place(request, "site")
+    context = _curves(request, site, states) | {"warnings": _notes(site, states)}
+    return render(request, "web/_point.html", context)
 
 
 @public
 def compared(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
-    poe = queries.number(request, "poe", 10)
-    context = _curves(request, [new, old])
+    poe, site = queries.number(request, "poe", 10), queries.place(request, "site")
+    context, warnings = _curves(request, site, [new, old]), _notes(site, [new, old])
     try:
-        context |= _causes(old, new, context["site"], poe)
+        context |= _causes(old, new, site, poe)
     except hazard.HazardError as error:
-        context["warnings"].append(sentence(error))
-    return render(request, "web/_point.html", context)
+        warnings.append(sentence(error))
+    return render(request, "web/_point.html", context | {"warnings": warnings})

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -24,7 +23,7 @@ def sentence(refusal: Exception) -> str:
 
 def answering_refusals(view: View) -> View:
     @wraps(view)
-    def answer(request: HttpRequest, **arguments: Any) -> HttpResponse:
+    def answer(request: HttpRequest, **arguments: object) -> HttpResponse:
         try:
             return view(request, **arguments)
         except REFUSALS as refusal:

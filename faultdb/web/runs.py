@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 from django import forms
@@ -15,7 +15,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
 import hazard
-from faultdb.errors import Refusal, Unknown
+from faultdb.errors import Refusal
 from faultdb.faults.authors import RUN, Author
 from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import state_of
@@ -31,7 +31,7 @@ from faultdb.runs.models import Run
 from faultdb.runs.selectors import run_notes
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
-from faultdb.web.at_site import hazard_names
+from faultdb.web.at_site import model_names
 from faultdb.web.basemap import counties
 from faultdb.web.hazard_data import grid_response
 from faultdb.web.refusals import REFUSALS, answering_refusals, public, sentence
@@ -70,7 +70,7 @@ class RunForm(forms.Form):
         self.label_suffix = ""
         fields: dict[str, Any] = self.fields
         asked = self.data.get("version") or self.initial.get("version")  # which may be a past state
-        fields["version"].choices = [(name, name) for name in dict.fromkeys([*hazard_names(), asked]) if name]
+        fields["version"].choices = [(name, name) for name in dict.fromkeys([*model_names(), asked]) if name]
         fields["region"].choices = [
             ("", "The whole model"),
             *((name, f"{name} County") for name in counties()),
@@ -78,55 +78,52 @@ class RunForm(forms.Form):
 
     def start(self, author: Author) -> Run:
         given = self.cleaned_data
-        subject = HazardModel.find(given["version"])
+        model = HazardModel.find(given["version"])
         box: Any = queries.numbers("The box", given["box"], 4) if given["box"] else None
         if given["region"]:
             if box:
                 raise Refusal("Give a county or a box, not both.")
             mainland = max(shapely.get_parts(counties()[given["region"]]), key=shapely.area)
             box = tuple(round(edge, 2) for edge in mainland.bounds)
-        area = Area(given["spacing"], box) if box else default_area(subject, given["spacing"])
+        area = Area(given["spacing"], box) if box else default_area(model, given["spacing"])
         settings = hazard.Settings(imts=tuple(given["imts"]), vs30=given["vs30"])
-        return services.start_run(subject, Spec(area, settings), author=author)
+        return services.start_run(model, Spec(area, settings), author=author)
 
 
-def _find(number: int) -> Run:
-    run = Run.objects.select_related("result").filter(pk=number).first()
-    if run is None:
-        raise Unknown(f"There is no run {number}.")
-    return run
+class RunSummary(NamedTuple):
+    """`now` is the run's model as it stands today. `done` and `total` count tiles while it is running."""
+
+    run: Run
+    subject: HazardModel
+    now: HazardModel
+    spec: Spec
+    done: int
+    total: int
+    is_active: bool
+    is_current: bool
 
 
-def _summaries(runs: Sequence[Run]) -> list[dict[str, Any]]:
+def _summaries(runs: Sequence[Run]) -> list[RunSummary]:
     """In a few queries, however many runs there are."""
     numbers = {number for run in runs for number in run.changesets}
     changesets = Changeset.objects.select_related("version").in_bulk(numbers)
     latest = {state.version: state for state in heads()}
     summaries = []
     for run in runs:
-        subject = HazardModel(tuple(state_of(changesets[number]) for number in run.changesets))
-        now = HazardModel(tuple(latest[state.version] for state in subject.states))
+        model = HazardModel(tuple(state_of(changesets[number]) for number in run.changesets))
+        now = HazardModel(tuple(latest[state.version] for state in model.states))
         done, total = selectors.progress(run) if run.status == "running" else (0, 0)
-        summaries.append(
-            {
-                "run": run,
-                "subject": subject,
-                "now": now,
-                "spec": Spec.from_json(run.spec),
-                "done": done,
-                "total": total,
-                "is_active": run.status in ACTIVE,
-                "is_current": run.status == "done" and run.method == hazard.METHOD and subject == now,
-            }
-        )
+        is_current = run.status == "done" and run.method == hazard.METHOD and model == now
+        spec, is_active = Spec.from_json(run.spec), run.status in ACTIVE
+        summaries.append(RunSummary(run, model, now, spec, done, total, is_active, is_current))
     return summaries
 
 
-def _summary(number: int) -> dict[str, Any]:
-    return _summaries([_find(number)])[0]
+def _summary(number: int) -> RunSummary:
+    return _summaries([selectors.find_run(number)])[0]
 
 
-def _listed(request: HttpRequest) -> dict[str, Any]:
+def _listed(request: HttpRequest) -> dict[str, object]:
     """The maps that follow edits would crowd out what people asked for, so they are listed on request."""
     runs = Run.objects.select_related("result")
     shown = queries.choice(request, "show", ("requested", "mine", "all"))
@@ -140,7 +137,7 @@ def _listed(request: HttpRequest) -> dict[str, Any]:
         "page": page,
         "show": shown,
         "runs": summaries,
-        "is_active": any(s["is_active"] for s in summaries),
+        "is_active": any(summary.is_active for summary in summaries),
     }
 
 
@@ -171,7 +168,7 @@ def table(request: HttpRequest) -> HttpResponse:
 def _settings(settings: hazard.Settings) -> list[tuple[str, str]]:
     """Those that every reader needs, then any other that is not the default."""
     levels, truncation = settings.levels, settings.truncation
-    said = [
+    shown = [
         ("Intensity measures", ", ".join(settings.imts)),
         ("Levels", f"{len(levels)}, from {levels[0]:g} to {levels[-1]:g} g"),
         ("Vs30", f"{settings.vs30:g} m/s"),
@@ -181,14 +178,16 @@ def _settings(settings: hazard.Settings) -> list[tuple[str, str]]:
     ]
     usual = asdict(hazard.Settings())
     others = ("max_distance", "point_sources", "vs30_measured", "z1p0", "z2p5")
-    return said + [(name, str(value)) for name in others if (value := getattr(settings, name)) != usual[name]]
+    return shown + [
+        (name, str(value)) for name in others if (value := getattr(settings, name)) != usual[name]
+    ]
 
 
 @public
 def run(request: HttpRequest, number: int) -> HttpResponse:
-    context = _summary(number)
-    found, spec = context["run"], context["spec"]
-    context |= {
+    summary = _summary(number)
+    found, spec = summary.run, summary.spec
+    context = summary._asdict() | {
         "is_old_engine": found.method != hazard.METHOD,
         "is_map": spec.is_curves and not spec.area.sites,
         "work": found.result
@@ -206,8 +205,8 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
 def progress(request: HttpRequest, number: int) -> HttpResponse:
     """Polled by the run's page, which loads afresh when the run ends."""
     summary = _summary(number)
-    response = render(request, "web/_progress.html", summary)
-    if not summary["is_active"]:
+    response = render(request, "web/_progress.html", summary._asdict())
+    if not summary.is_active:
         response["HX-Refresh"] = "true"
     return response
 
@@ -215,7 +214,7 @@ def progress(request: HttpRequest, number: int) -> HttpResponse:
 @require_POST
 @answering_refusals
 def act(request: HttpRequest, number: int, action: str) -> HttpResponse:
-    ACTIONS[action](_find(number), author=Author.of(request.user))
+    ACTIONS[action](selectors.find_run(number), author=Author.of(request.user))
     return redirect("run", number)
 
 
@@ -225,7 +224,7 @@ def repeat(request: HttpRequest, number: int) -> HttpResponse:
     """The same question of the model as it now stands."""
     earlier = _summary(number)
     check_rate(request)
-    started = services.start_run(earlier["now"], earlier["spec"], author=Author.of(request.user))
+    started = services.start_run(earlier.now, earlier.spec, author=Author.of(request.user))
     return redirect("run", started.pk)
 
 
@@ -249,7 +248,7 @@ def _map(request: HttpRequest, run: Run) -> Map:
 @public
 def grid(request: HttpRequest, number: int) -> HttpResponse:
     check_rate(request)
-    return grid_response(_map(request, _find(number)))
+    return grid_response(_map(request, selectors.find_run(number)))
 
 
 @public
@@ -257,6 +256,6 @@ def map_file(request: HttpRequest, number: int, extension: str) -> HttpResponse:
     check_rate(request, COST_OF_A_FILE)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"run-{number}.{extension}")
-        write_map(_map(request, _find(number)), path)
+        write_map(_map(request, selectors.find_run(number)), path)
         headers = {"Content-Disposition": f'attachment; filename="{path.name}"'}
         return HttpResponse(path.read_bytes(), content_type=FILES[extension][1], headers=headers)

@@ -31,7 +31,7 @@ from faultdb.web.listing import listing
 from faultdb.web.refusals import public
 from faultdb.web.templatetags.pages import cited
 
-RECENT_MOMENTS = 20
+RECENT_ENTRIES = 20
 BOUNDS = ("slip_rate_min", "slip_rate_max")
 
 
@@ -50,12 +50,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         pk=listed.revision
     )
     values = {value.field: value for value in provenance(revision)}
-    newest = revision.section.entries.aggregate(last=Max("changeset"))["last"]
-    published = Version.objects.filter(status=Version.Status.PUBLISHED).annotate(
-        last=Max("changesets__number")
-    )
-    stamp = (newest, *published.order_by("pk").values_list("last", flat=True))
-    history = _history(state, slug, stamp, "history" in request.GET)
+    history = _history(state, slug, _history_stamp(revision.section), "history" in request.GET)
     trace = listed.section.trace
     middle = shapely.LineString(trace).interpolate(0.5, normalized=True) if trace else None
     context = {
@@ -80,6 +75,15 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
     return render(request, "web/section.html", context | history | _in_state(state, slug))
 
 
+def _history_stamp(section: Section) -> tuple[int, ...]:
+    """It changes whenever the section's history gains an entry."""
+    newest = section.entries.aggregate(last=Max("changeset"))["last"]
+    published = Version.objects.filter(status=Version.Status.PUBLISHED).annotate(
+        last=Max("changesets__number")
+    )
+    return newest, *published.order_by("pk").values_list("last", flat=True)
+
+
 def _has_row(value: Value, slip_rate: Value) -> bool:
     """The bounds stand beside the slip rate, and have rows only if they rest on something else."""
     if value.field in BOUNDS and slip_rate.is_known:
@@ -92,68 +96,68 @@ def _has_row(value: Value, slip_rate: Value) -> bool:
 
 
 @cache_by_state(64)
-def _in_state(state: State, slug: str) -> dict[str, Any]:
+def _in_state(state: State, slug: str) -> dict[str, object]:
     revision = Revision.objects.select_related("section").get(pk=listing(state)[slug].revision)
     return {
         "sources": [(source.name, source.weight) for source in sources_of(state, revision)],
-        "solid": section_plots.solid(listing(state), slug),
+        "solid": section_plots.planes_in_3d(listing(state), slug),
         "along_strike": section_plots.along_strike(state, slug),
     }
 
 
 def _links(section: Section) -> list[tuple[str, dict[str, str] | None, Lineage]]:
     links = Lineage.objects.filter(Q(predecessor=section) | Q(successor=section))
-    said = []
+    described = []
     for link in links.select_related("predecessor", "successor", "changeset__version"):
         other = link.successor if link.predecessor == section else link.predecessor
         last_name = other.revisions.values_list("name", flat=True).order_by("pk").last() or other.slug
         named = None if other == section else {"slug": other.slug, "last_name": last_name}
-        said.append((LINK_WORDS[link.kind][link.successor == section], named, link))
-    return said
+        described.append((LINK_WORDS[link.kind][link.successor == section], named, link))
+    return described
 
 
 @cache_by_state(64, cites=True)
 def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[str, Any]:
-    """`_stamp` changes with whatever adds a moment. Of a long history, each version's last moment stays."""
-    moments = timeline(Section.objects.get(slug=slug))
-    last = {moment.version: moment for moment in moments}
+    """`_stamp` is part of the cache's key. Of a long history, each version's last entry stays."""
+    entries = timeline(Section.objects.get(slug=slug))
+    last = {entry.version: entry for entry in entries}
     shown = [
-        moment
-        for age, moment in zip(range(len(moments), 0, -1), moments, strict=True)
-        if is_whole or age <= RECENT_MOMENTS or last[moment.version] is moment
+        entry
+        for age, entry in zip(range(len(entries), 0, -1), entries, strict=True)
+        if is_whole or age <= RECENT_ENTRIES or last[entry.version] is entry
     ]
-    standing = [moment for moment in shown if last[moment.version] is moment]
-    own = next(m for m in reversed(moments) if m.revision and m.revision.pk == listing(state)[slug].revision)
+    latest = [entry for entry in shown if last[entry.version] is entry]
+    own = next(e for e in reversed(entries) if e.revision and e.revision.pk == listing(state)[slug].revision)
     here = next(
-        (m for m in reversed(moments) if m.version == state.version and state.contains(m.changeset)), own
+        (e for e in reversed(entries) if e.version == state.version and state.contains(e.changeset)), own
     )
-    rows = [(moment, _changes(moment), moment is here) for moment in shown]
-    context = {"rows": rows, "slug": slug, "left_out": len(moments) - len(shown)}
+    rows = [(entry, _changes(entry), entry is here) for entry in shown]
+    context = {"rows": rows, "slug": slug, "left_out": len(entries) - len(shown)}
     return {
         "timeline": render_to_string("web/_timeline.html", context),
-        "trends": section_plots.trends(standing),
-        "traces": _traces(standing, own),
-        "holders": dict.fromkeys([*(m.version.slug for m in standing if m.revision), state.version.slug]),
+        "trends": section_plots.trends(latest),
+        "traces": _traces(latest, own),
+        "holders": dict.fromkeys([*(e.version.slug for e in latest if e.revision), state.version.slug]),
         "names": dict.fromkeys(
-            name for m in moments if m.revision for name in (m.revision.name, *m.revision.aliases)
+            name for e in entries if e.revision for name in (e.revision.name, *e.revision.aliases)
         ),
     }
 
 
-def _changes(moment: HistoryEntry) -> str:
-    if not (moment.previous and moment.revision and moment.fields):
+def _changes(entry: HistoryEntry) -> str:
+    if not (entry.previous and entry.revision and entry.fields):
         return ""
-    fields = changed_fields(moment.previous.values(), moment.revision.values())
+    fields = changed_fields(entry.previous.values(), entry.revision.values())
     return changed_values(fields, trace_change(*fields["trace"]) if "trace" in fields else None)
 
 
-def _traces(standing: list[HistoryEntry], own: HistoryEntry) -> list[dict[str, Any]]:
+def _traces(latest: list[HistoryEntry], own: HistoryEntry) -> list[dict[str, object]]:
     """Each different trace, with the versions that have it. A trace and its reverse are one."""
     having = defaultdict(list)
-    for moment in standing if own.revision in [moment.revision for moment in standing] else [*standing, own]:
-        if moment.revision and (trace := moment.revision.trace_points):
+    for entry in latest if own.revision in [entry.revision for entry in latest] else [*latest, own]:
+        if entry.revision and (trace := entry.revision.trace_points):
             having[min(trace, trace[::-1])].append(
-                moment.version.slug if moment in standing else str(moment.state)
+                entry.version.slug if entry in latest else str(entry.state)
             )
     return [
         {

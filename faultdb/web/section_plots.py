@@ -1,9 +1,9 @@
 """The figures of a section's page."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 import shapely
@@ -13,12 +13,12 @@ from faultdb.faults.models import Deformation, StudySite
 from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.states import State, loaded_ancestor
 from faultdb.faults.services.sources import DEFORMATION_MODELS
-from faultdb.web.listing import Listed, listing, lower_edge
-from faultdb.web.plots import COLOURS, Trace, axis, figure, line, plain, rate_axis
+from faultdb.web.listing import ListedSection, listing, lower_edge
+from faultdb.web.plots import COLOURS, Figure, Trace, axis, figure, line, plain, rate_axis
+from hazard.geo.traces import Trace as Points
 from hazard.geo.traces import locate, segment_lengths
 from hazard.records import Section
 
-Figure = dict[str, Any]
 NEIGHBOURHOOD_KM = 15
 MAX_NEIGHBOURS = 12
 TRENDS = {
@@ -29,23 +29,23 @@ TRENDS = {
 }
 
 
-def _bars(values: Sequence[Any], lows: Sequence[Any], highs: Sequence[Any]) -> dict[str, Any]:
-    def gaps(uppers: Sequence[Any], lowers: Sequence[Any]) -> list[float]:
+def _error_bars(values: Sequence[object], lows: Sequence[object], highs: Sequence[object]) -> Trace:
+    def gaps(uppers: Sequence[object], lowers: Sequence[object]) -> list[float]:
         pairs = zip(uppers, lowers, strict=True)
         return [max(a - b, 0) if _is_number(a) and _is_number(b) else 0 for a, b in pairs]
 
     return {"array": gaps(highs, values), "arrayminus": gaps(values, lows), "thickness": 1, "width": 3}
 
 
-def _is_number(value: object) -> bool:
+def _is_number(value: object) -> TypeGuard[float]:
     """Many cells of the study sites' table are text."""
     return isinstance(value, int | float)
 
 
-def trends(moments: Sequence[HistoryEntry]) -> list[Figure]:
+def trends(entries: Sequence[HistoryEntry]) -> list[Figure]:
     """Points, not lines: versions branch, so neighbours on the axis need not follow one another."""
-    sections = [moment.revision.as_section() for moment in moments if moment.revision]
-    names = [moment.version.slug for moment in moments if moment.revision]
+    sections = [entry.revision.as_section() for entry in entries if entry.revision]
+    names = [entry.version.slug for entry in entries if entry.revision]
     versions = axis("", type="category", range=[len(names) - 0.5, -0.5], categoryarray=names, dtick=1)
     figures = []
     for field, title in TRENDS.items():
@@ -56,7 +56,7 @@ def trends(moments: Sequence[HistoryEntry]) -> list[Figure]:
         points["marker"] = {"color": COLOURS[0], "size": 9}
         if field == "slip_rate":
             lows, highs = [one.slip_rate_min for one in sections], [one.slip_rate_max for one in sections]
-            points["error_x"] = _bars(values, lows, highs)
+            points["error_x"] = _error_bars(values, lows, highs)
         scale = axis(title, rangemode="tozero", exponentformat="e", hoverformat=".3g", nticks=4, tickangle=0)
         layout = {"xaxis": scale, "yaxis": versions, "height": 70 + 22 * len(names), "showlegend": False}
         figures.append(figure(f"{title} in each version", [points], **layout))
@@ -94,7 +94,29 @@ def _mesh(section: Section, top: np.ndarray, bottom: np.ndarray, is_own: bool) -
     }
 
 
-def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
+def _scene(bounds: Sequence[float], depth: float, trace: np.ndarray) -> dict[str, object]:
+    """The axes and the camera. All lengths are in km."""
+    west, south, east, north = bounds
+    size = max(east - west, north - south, depth) / 1.5
+    # The plane is seen a little askew, from whichever side lies more to the south.
+    east_km, north_km = (trace[-1] - trace[0]).tolist()
+    facing = math.atan2(east_km, north_km) % math.pi + math.radians(70)
+    eye = {"x": 1.85 * math.sin(facing), "y": 1.85 * math.cos(facing), "z": 1.15}
+    return {
+        "xaxis": {"title": {"text": "East (km)"}, "range": [west, east], "nticks": 6},
+        "yaxis": {"title": {"text": "North (km)"}, "range": [south, north], "nticks": 6},
+        "zaxis": {
+            "title": {"text": "Depth (km)"},
+            "range": [-depth, 0.5],
+            "tickvals": [0, -round(depth - 1)],
+            "ticktext": [0, round(depth - 1)],
+        },
+        "aspectratio": {"x": (east - west) / size, "y": (north - south) / size, "z": (depth + 0.5) / size},
+        "camera": {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.2}},
+    }
+
+
+def planes_in_3d(sections: Mapping[str, ListedSection], slug: str) -> Figure | None:
     """The section's plane among its neighbours', to scale, in km from its middle."""
     own = sections[slug].section
     if (own_bottom := lower_edge(own)) is None:
@@ -102,7 +124,7 @@ def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
     middle = np.mean(np.array(own.trace), axis=0)
     scale = KM_PER_DEGREE * np.array([math.cos(math.radians(middle[1])), 1])
 
-    def local(points: Any) -> np.ndarray:
+    def local(points: object) -> np.ndarray:
         return (np.array(points) - middle) * scale
 
     outline = shapely.LineString(np.vstack([local(own.trace), local(own_bottom)[::-1]]))
@@ -117,37 +139,14 @@ def solid(sections: Mapping[str, Listed], slug: str) -> Figure | None:
         top = {name: mesh[name][: len(mesh[name]) // 2] for name in "xyz"}
         edge = {"type": "scatter3d", "mode": "lines", "line": {"color": "#1c2733", "width": 3}}
         traces.append(top | edge | {"hovertext": mesh["hovertext"], "hoverinfo": "text"})
-    west, south, east, north = outline.buffer(NEIGHBOURHOOD_KM).bounds
     depth = max(one.lower_depth or 0 for one in near) + 1
-    size = max(east - west, north - south, depth) / 1.5
-    # The plane is seen a little askew, from whichever side lies more to the south.
-    east_km, north_km = (local(own.trace)[-1] - local(own.trace)[0]).tolist()
-    facing = math.atan2(east_km, north_km) % math.pi + math.radians(70)
-    eye = {"x": 1.85 * math.sin(facing), "y": 1.85 * math.cos(facing), "z": 1.15}
-    scene = {
-        "xaxis": {"title": {"text": "East (km)"}, "range": [west, east], "nticks": 6},
-        "yaxis": {"title": {"text": "North (km)"}, "range": [south, north], "nticks": 6},
-        "zaxis": {
-            "title": {"text": "Depth (km)"},
-            "range": [-depth, 0.5],
-            "tickvals": [0, -round(depth - 1)],
-            "ticktext": [0, round(depth - 1)],
-        },
-        "aspectratio": {"x": (east - west) / size, "y": (north - south) / size, "z": (depth + 0.5) / size},
-        "camera": {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.2}},
-    }
+    scene = _scene(outline.buffer(NEIGHBOURHOOD_KM).bounds, depth, local(own.trace))
     about = f"The plane of {own.name} among those of its neighbours"
     layout = {"scene": scene, "height": 380, "showlegend": False, "margin": dict.fromkeys("lrtb", 0)}
     return figure(about, traces, **layout) | {"neighbours": near[1:]}
 
 
-def along_strike(state: State, slug: str) -> Figure | None:
-    """Deformation models and study sites belong to the trace as it was published."""
-    models = list(Deformation.objects.filter(state.includes(), section__slug=slug))
-    published = loaded_ancestor(state)
-    listed = listing(published).get(slug) if published and models else None
-    if not listed or not (trace := listed.section.trace):
-        return None
+def _deformation_lines(models: Iterable[Deformation], trace: Points) -> list[Trace]:
     marks = [0.0, *accumulate(segment_lengths(trace))]
 
     def steps(rates: Sequence[float | None]) -> tuple[list[float], list[float | None]]:
@@ -164,8 +163,11 @@ def along_strike(state: State, slug: str) -> Figure | None:
             traces.append(line(0, "Geologic bounds", *steps(model.slip_rates_max), line=edge, **band))
         name = DEFORMATION_MODELS.get(model.model, model.model)
         traces.append(line(index, name, *steps(model.slip_rates), line={"shape": "hv"}))
+    return traces
 
-    sites = StudySite.objects.filter(state.includes(), section__slug=slug)
+
+def _site_markers(sites: Iterable[StudySite], trace: Points) -> list[Trace]:
+    traces: list[Trace] = []
     along = {site: locate(trace, site.location.coords)[0] for site in sites if site.location}
     rated = [site for site in along if site.kind == "slip-rate" and _is_number(site.values.get("slip_rate"))]
     trenched = [site for site in along if site.kind == "paleoseismic"]
@@ -181,16 +183,27 @@ def along_strike(state: State, slug: str) -> Figure | None:
                 "name": name,
                 "x": [along[site] for site in chosen],
                 "y": [rate or 0 for rate in rates],
-                "error_y": _bars(rates, lows, highs) | {"visible": chosen is rated},
+                "error_y": _error_bars(rates, lows, highs) | {"visible": chosen is rated},
                 "hovertext": [plain(site.name) for site in chosen],
                 "mode": "markers",
                 "marker": {"color": "#1c2733", "symbol": symbol, "size": 9},
                 "cliponaxis": False,
             }
         )
+    return traces
+
+
+def along_strike(state: State, slug: str) -> Figure | None:
+    """Deformation models and study sites belong to the trace as it was published."""
+    models = list(Deformation.objects.filter(state.includes(), section__slug=slug))
+    published = loaded_ancestor(state)
+    listed = listing(published).get(slug) if published and models else None
+    if not listed or not (trace := listed.section.trace):
+        return None
+    sites = StudySite.objects.filter(state.includes(), section__slug=slug)
     return figure(
         "Slip rate along the trace in each deformation model, with study sites",
-        traces,
+        _deformation_lines(models, trace) + _site_markers(sites, trace),
         xaxis=axis("Distance from the point {:.2f}, {:.2f} (km)".format(*trace[0]), hoverformat=".1f"),
         yaxis=axis("Slip rate (mm/yr)", rangemode="tozero", hoverformat=".3g"),
     )

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand, add_reason_arguments, why
+from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
 from faultdb.domain.values import parse_assignments
 from faultdb.faults.selectors.states import find_editable, find_state
 from faultdb.faults.services.adding import add_by_slug
@@ -25,9 +24,9 @@ class Command(StoreCommand):
         )
         add_reason_arguments(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         draft, values = find_editable(options["draft"]).version, parse_assignments(options["assignments"])
         taken_from = None if options["from"] is None else find_state(options["from"])
         self.report_turnover(
-            add_by_slug(draft, options["slug"], values, taken_from=taken_from, **why(options))
+            add_by_slug(draft, options["slug"], values, taken_from=taken_from, **authorship(options))
         )

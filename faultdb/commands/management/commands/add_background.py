@@ -1,11 +1,9 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.background import add_background
 from faultdb.checks.catalogs import UCERF3
 from faultdb.checks.places import REGION_FORMS, parse_region
-from faultdb.commands.base import StoreCommand, add_reason_arguments
-from faultdb.faults.authors import Author
+from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
 from faultdb.faults.selectors.states import find_editable
 from hazard.seismicity.smoothing import B_VALUE, CORRELATION
 
@@ -33,10 +31,8 @@ class Command(StoreCommand):
         )
         add_reason_arguments(parser)
 
-    def run(self, **options: Any) -> None:
-        passed = {
-            n: options[n] for n in ("reason", "cite", "catalog", "replace", "b", "correlation", "along")
-        }
+    def run(self, options: Options) -> None:
+        passed = {name: options[name] for name in ("catalog", "replace", "b", "correlation", "along")}
         region = None if options["region"] is None else parse_region(options["region"])
         draft = find_editable(options["draft"]).version
-        self.report(add_background(draft, author=Author.command_line(), region=region, **passed))
+        self.report(add_background(draft, region=region, **passed, **authorship(options)))

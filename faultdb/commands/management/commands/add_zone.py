@@ -1,10 +1,8 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.places import REGION_FORMS, parse_region
 from faultdb.checks.services import ZONE_DEFAULTS, add_strain_zone
-from faultdb.commands.base import StoreCommand, add_reason_arguments
-from faultdb.faults.authors import Author
+from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
 from faultdb.faults.selectors.states import find_editable
 
 
@@ -23,14 +21,12 @@ class Command(StoreCommand):
             )
         add_reason_arguments(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         outcome = add_strain_zone(
             find_editable(options["draft"]).version,
             options["name"],
             parse_region(options["border"], "border"),
             {name: options[name] for name in ("strain_rate", "max_magnitude", *ZONE_DEFAULTS)},
-            author=Author.command_line(),
-            reason=options["reason"],
-            cite=options["cite"],
+            **authorship(options),
         )
         self.report(outcome)

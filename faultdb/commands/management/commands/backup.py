@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.operations.backup import write_backup
 
 
@@ -13,6 +12,6 @@ class Command(StoreCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         write_backup(options["file"])
         self.say(f"Wrote {options['file']}, {options['file'].stat().st_size / 1e6:.1f} MB.")

@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.structure import NO_BLOCKS, blocks
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.domain.values import as_json
 from faultdb.faults.selectors.boundaries import boundaries
 from faultdb.faults.selectors.states import find_state
@@ -17,7 +16,7 @@ class Command(StoreCommand):
             "--boundaries", action="store_true", help="list those; as csv, they can be imported"
         )
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_state(options["model"])
         records, (closed, problems) = boundaries(state).values(), blocks(state)
         if options["boundaries"]:

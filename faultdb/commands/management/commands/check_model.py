@@ -1,12 +1,11 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 from faultdb.checks.cases import Case, find_states
 from faultdb.checks.catalogs import UCERF3
 from faultdb.checks.places import REGION_FORMS, parse_region, parse_transects
 from faultdb.checks.report import Report
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.formats.output import check_destination, replacing
 
 
@@ -26,7 +25,7 @@ class Command(StoreCommand):
         )
         parser.add_argument("--catalog", default=UCERF3, help="one that `catalogs` lists")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         check_destination(options["out"], (".html", ".htm"))
         region = None if options["region"] is None else parse_region(options["region"])
         transects = parse_transects(options["transect"])

@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from collections import defaultdict
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.domain.values import as_text
 from faultdb.faults.models import SourceEntry
 from faultdb.faults.selectors.diff import Diff, diff
@@ -18,7 +17,7 @@ class Command(StoreCommand):
         parser.add_argument("old", metavar="A")
         parser.add_argument("new", metavar="B")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         difference = diff(find_state(options["old"]), find_state(options["new"]))
         self.emit(_rows(difference), ["change", "section", "field", "detail"], diff_document(difference))
         counts = ", ".join(

@@ -1,7 +1,6 @@
 from dataclasses import asdict
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.errors import Refusal
 from faultdb.operations.doctor import diagnose
 
@@ -10,7 +9,7 @@ class Command(StoreCommand):
     help = "Say what this installation lacks, and how to get it. It loads nothing."
     prepares_store = False
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         found = list(diagnose())
         self.emit([asdict(diagnosis) for diagnosis in found])
         if failed := [diagnosis.check for diagnosis in found if not diagnosis.ok]:

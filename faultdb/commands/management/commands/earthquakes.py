@@ -1,9 +1,8 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.catalogs import UCERF3, find_catalog
 from faultdb.checks.structure import earthquakes_by_section
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.selectors.states import find_state
 from hazard.settings import number
 
@@ -19,7 +18,7 @@ class Command(StoreCommand):
         parser.add_argument("--min-magnitude", type=float, default=5.0, help="default: 5")
         parser.add_argument("--catalog", default=UCERF3, help="one that `catalogs` lists")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         least = number(options["min_magnitude"], "--min-magnitude", -3, 10, from_low=True)
         state, catalog = find_state(options["model"]), find_catalog(options["catalog"])
         rows = [

@@ -1,7 +1,13 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
+from faultdb.commands.base import (
+    Options,
+    StoreCommand,
+    add_based_on_argument,
+    add_reason_arguments,
+    authorship,
+    based_on,
+)
 from faultdb.domain.values import parse_assignments
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.sections import Edit, edit_sections
@@ -17,8 +23,8 @@ class Command(StoreCommand):
         add_reason_arguments(parser)
         add_based_on_argument(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_editable(options["draft"])
         ((slug, revision),) = based_on(state, [options["section"]], options["based_on"][-1:]).items()
         edit = Edit(slug, parse_assignments(options["assignments"]), revision)
-        self.report(edit_sections(state.version, [edit], **why(options)))
+        self.report(edit_sections(state.version, [edit], **authorship(options)))

@@ -2,9 +2,8 @@ import io
 import zipfile
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.exports import export
 from faultdb.faults.selectors.sections import find_revision
@@ -27,7 +26,7 @@ class Command(StoreCommand):
         parser.add_argument("--as", choices=list(FORMATS), help="the format, whatever the extension")
         parser.add_argument("--section", action="append", help="only this one; may be repeated")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         path: Path = options["out"]
         key = options["as"] or next(
             (k for end, k in ENDINGS.items() if path.name.lower().endswith(end)), None

@@ -1,15 +1,13 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 from faultdb.checks.line_files import read_mapped_traces
 from faultdb.checks.services import save_fault_zones
 from faultdb.checks.structure import fault_zones, traced_revisions
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand, authorship
 from faultdb.commands.files import read_upload
 from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
-from faultdb.faults.authors import Author
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_editable, find_state
 from faultdb.formats.reading import ReadOptions
@@ -34,7 +32,7 @@ class Command(StoreCommand):
         parser.add_argument("--reason", default="", help="why the change is made; --save needs it")
         parser.add_argument("--cite", action="append", default=[], metavar="KEY")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         if not options["save"] and (options["reason"] or options["cite"]):
             raise Refusal("--reason and --cite go with --save.")
         state = (find_editable if options["save"] else find_state)(options["model"])
@@ -43,8 +41,9 @@ class Command(StoreCommand):
         mapped = read_mapped_traces(read_upload(path), how) if path else None
         if options["save"]:
             based_on = {row.section.slug: row.pk for row in rows}
-            why = {"author": Author.command_line(), "reason": options["reason"], "cite": options["cite"]}
-            self.report(save_fault_zones(state.version, based_on, mapped, options["buffer"], **why))
+            self.report(
+                save_fault_zones(state.version, based_on, mapped, options["buffer"], **authorship(options))
+            )
             return
         found = [
             {"slug": slug, "mapped_traces": zone.mapped_traces}

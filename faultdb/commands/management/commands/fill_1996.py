@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.background import OFFERED_DRAFT, fill_1996
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.authors import Author
 
 
@@ -14,5 +13,5 @@ class Command(StoreCommand):
             "new", metavar="NEW", nargs="?", default=OFFERED_DRAFT, help="default: %(default)s"
         )
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         self.report(fill_1996(options["new"], author=Author.command_line()))

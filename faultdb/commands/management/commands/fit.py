@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.products.fits import SITE_COLUMNS, SLIP_COLUMNS, fit_document, fit_tables
 from faultdb.products.hazard_models import HazardModel
 
@@ -16,9 +15,9 @@ class Command(StoreCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("model", metavar="VERSION")
 
-    def run(self, **options: Any) -> None:
-        subject = HazardModel.find(options["model"])
-        document = fit_document(subject)
+    def run(self, options: Options) -> None:
+        model = HazardModel.find(options["model"])
+        document = fit_document(model)
         self.say(*(f"Note: {note}" for note in document["notes"]))
         if self.format != "table":
             rows = [
@@ -29,7 +28,7 @@ class Command(StoreCommand):
             ]
             self.emit(rows, ("source", "kind"), document)
             return
-        for tables in fit_tables(subject.source_model()):
+        for tables in fit_tables(model.source_model()):
             self.stdout.write(tables.source)
             self._show("Edited sections", SLIP_COLUMNS, tables.edited)
             self._show("Neighbours that moved", SLIP_COLUMNS, tables.neighbours)

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import Outcome
@@ -15,6 +14,6 @@ class Command(StoreCommand):
         parser.add_argument("model", metavar="VERSION")
         parser.add_argument("new", metavar="NEW", help="the draft's name")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         draft = fork(find_state(options["model"]), options["new"], author=Author.command_line())
         self.report(Outcome(draft.changesets.get()))

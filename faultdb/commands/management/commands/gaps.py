@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.structure import traced_revisions
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from hazard.seismicity.zones import end_gaps
@@ -17,7 +16,7 @@ class Command(StoreCommand):
         parser.add_argument("model", metavar="VERSION")
         parser.add_argument("--section", help="only this section's ends")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_state(options["model"])
         only = None if options["section"] is None else find_revision(state, options["section"]).section.slug
         rows = [

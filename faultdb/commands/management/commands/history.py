@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.selectors.documents import history_document
 from faultdb.faults.selectors.history import timeline
 from faultdb.faults.selectors.sections import find_section
@@ -26,12 +25,12 @@ class Command(StoreCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("section", metavar="SECTION", help="its slug or any of its names")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         section = find_section(options["section"])
-        moments = timeline(section)
-        rows = [history_document(section.slug, moment) for moment in moments]
+        entries = timeline(section)
+        rows = [history_document(section.slug, entry) for entry in entries]
         if self.format == "table":
-            for row, moment in zip(rows, moments, strict=True):
-                cited = () if moment.action == "kept" else moment.changeset.citations.all()
+            for row, entry in zip(rows, entries, strict=True):
+                cited = () if entry.action == "kept" else entry.changeset.citations.all()
                 row["cites"] = "; ".join(map(str, cited))
         self.emit(rows, BRIEF)

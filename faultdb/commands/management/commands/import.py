@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.commands.files import add_reading_arguments, read_upload
 from faultdb.faults.authors import Author
 from faultdb.faults.services.imports import ImportReport, import_file
@@ -28,7 +27,7 @@ class Command(StoreCommand):
         )
         add_reading_arguments(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         passed = ("reason", "cite", "mapping", "save_mapping", "skip_invalid", "dry_run")
         report = import_file(
             options["into"],

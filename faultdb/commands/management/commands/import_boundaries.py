@@ -1,12 +1,10 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
 from faultdb.checks.line_files import read_boundaries
 from faultdb.checks.services import import_boundaries
-from faultdb.commands.base import StoreCommand, add_reason_arguments
+from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
 from faultdb.commands.files import read_upload
-from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_editable
 from faultdb.formats.reading import ReadOptions
 
@@ -24,9 +22,10 @@ class Command(StoreCommand):
         parser.add_argument("--layer", default="", help="the file's, if it has several")
         add_reason_arguments(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         draft = find_editable(options["into"]).version
         how = ReadOptions(crs=options["crs"], layer=options["layer"])
         incoming = read_boundaries(read_upload(options["file"]), how)
-        why = {"author": Author.command_line(), "reason": options["reason"], "cite": options["cite"]}
-        self.report(import_boundaries(draft, incoming, retire_others=options["replace"], **why))
+        self.report(
+            import_boundaries(draft, incoming, retire_others=options["replace"], **authorship(options))
+        )

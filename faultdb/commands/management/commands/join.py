@@ -1,7 +1,13 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
+from faultdb.commands.base import (
+    Options,
+    StoreCommand,
+    add_based_on_argument,
+    add_reason_arguments,
+    authorship,
+    based_on,
+)
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.segmentation import merge_sections
 from faultdb.products.town_hazard import PROBABILITIES, TownHazard, of_join
@@ -20,10 +26,10 @@ class Command(StoreCommand):
         add_reason_arguments(parser)
         add_based_on_argument(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_editable(options["draft"])
         sections = based_on(state, options["sections"], options["based_on"])
-        outcome = merge_sections(state.version, sections, options["name"], **why(options))
+        outcome = merge_sections(state.version, sections, options["name"], **authorship(options))
         if self.format == "table":  # before the wait for the hazard
             self.report_turnover(outcome)
         towns = of_join(outcome.changeset)

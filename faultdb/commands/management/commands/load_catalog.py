@@ -1,11 +1,10 @@
 from argparse import ArgumentParser
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from faultdb.checks.catalog_files import parse_completeness, read_comcat
 from faultdb.checks.catalogs import add_catalog, catalog_summaries
-from faultdb.commands.base import StoreCommand, read_file
+from faultdb.commands.base import Options, StoreCommand, read_file
 from faultdb.faults.authors import Author
 
 
@@ -23,7 +22,7 @@ class Command(StoreCommand):
         )
         parser.add_argument("--end", type=float, metavar="YEAR", help="default: its last earthquake")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         path, completeness = options["file"], parse_completeness(options["completeness"])
         record = replace(read_comcat(read_file(path), str(path)), completeness=completeness)
         catalog = add_catalog(

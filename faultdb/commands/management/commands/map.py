@@ -1,13 +1,12 @@
 from argparse import ArgumentParser
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import hazard
 from faultdb.commands import options as shared
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.formats.maps import Map, check_map_destination, write_map
@@ -52,7 +51,7 @@ class Command(StoreCommand):
         )
         shared.add_settings_arguments(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         self.options, self.probability, out = options, (options["poe"], options["years"]), options["out"]
         check_map_destination(out)
         model, settings = HazardModel.find(options["model"]), shared.read_settings(options, one_imt=True)
@@ -76,7 +75,7 @@ class Command(StoreCommand):
             title = grid.title.replace("\n", ". ")
             self.say(f"Wrote {path}: {title}, {len(grid.points):,} points.")
 
-    def area(self, subject: HazardModel) -> Area:
+    def area(self, model: HazardModel) -> Area:
         box, spacing = self.options["box"], self.options["spacing"]
         if self.options["site"] or self.options["sites"]:
             if box or self.options["out"].suffix.lower() != ".csv":
@@ -85,17 +84,17 @@ class Command(StoreCommand):
         if box:
             west, south, east, north = parse_numbers(box, "--box", "WEST,SOUTH,EAST,NORTH", 4)
             return Area(DEFAULT_SPACING if spacing is None else spacing, (west, south, east, north))
-        return default_area(subject, spacing)
+        return default_area(model, spacing)
 
-    def checked_soil(self, spec: Spec, subjects: list[HazardModel]) -> Soil | None:
+    def checked_soil(self, spec: Spec, models: list[HazardModel]) -> Soil | None:
         site_class, raster = self.options["site_class"], self.options["vs30_raster"]
         if not (site_class or raster):
             return None
         if not spec.is_curves:
             raise Refusal("Site classes act on ground motion. For --dominant on soil, use --vs30.")
         soil = Soil(site_class, sample_vs30(raster, spec.area.points()) if raster else None)
-        for subject in subjects:
-            soil.check(subject.source_model(), spec.settings)
+        for model in models:
+            soil.check(model.source_model(), spec.settings)
         return soil
 
     def stored(self, model: HazardModel, spec: Spec) -> Result:

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.states import find_state
@@ -14,7 +13,7 @@ class Command(StoreCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("draft", metavar="DRAFT")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_state(options["draft"])
         publish(state.version, author=Author.command_line(), reviewed=state.changeset)
         self.warn(f"{finding.section}: {finding.message}." for finding in findings(state, only_changes=True))

@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
-from faultdb.commands.base import StoreCommand, read_file
+from faultdb.commands.base import Options, StoreCommand, read_file
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.documents import reference_document
 from faultdb.faults.selectors.references import bibliography
@@ -20,7 +19,7 @@ class Command(StoreCommand):
         files.add_argument("--add", type=Path, metavar="FILE.bib", help="add the entries that are new")
         files.add_argument("--out", type=Path, metavar="FILE.bib", help="write the matching entries")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         if path := options["add"]:
             filed = add_references(read_bibtex(read_file(path), str(path)), author=Author.command_line())
             rows = [{"in_file": f.given_key, "key": f.reference.key, "new": f.is_new} for f in filed]

@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.operations.backup import restore_backup
 
 
@@ -15,6 +14,6 @@ class Command(StoreCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument("--overwrite", action="store_true", help="destroy what this installation holds")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         manifest = restore_backup(options["file"], overwrite=options["overwrite"])
         self.say(f"Restored the backup of {manifest['made']}. Every table matches its hash.")

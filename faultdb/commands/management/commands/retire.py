@@ -1,7 +1,13 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
+from faultdb.commands.base import (
+    Options,
+    StoreCommand,
+    add_based_on_argument,
+    add_reason_arguments,
+    authorship,
+    based_on,
+)
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.sections import retire_sections
 
@@ -15,7 +21,7 @@ class Command(StoreCommand):
         add_reason_arguments(parser)
         add_based_on_argument(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_editable(options["draft"])
         sections = based_on(state, options["sections"], options["based_on"])
-        self.report_turnover(retire_sections(state.version, sections, **why(options)))
+        self.report_turnover(retire_sections(state.version, sections, **authorship(options)))

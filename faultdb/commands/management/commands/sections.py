@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.selectors.sections import as_fields, revisions
 from faultdb.faults.selectors.states import find_state
 
@@ -14,5 +13,5 @@ class Command(StoreCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("model", metavar="VERSION")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         self.emit([as_fields(revision) for revision in revisions(find_state(options["model"]))], BRIEF)

@@ -1,13 +1,12 @@
 import secrets
 from argparse import ArgumentParser
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection
 
 import hazard
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.commands.options import add_workers_argument
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.versions import heads
@@ -30,7 +29,7 @@ class Command(StoreCommand):
         parser.add_argument("--host", default=LOOPBACK, help="another address needs FAULTDB_PUBLIC_URL")
         add_workers_argument(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         if options["host"] != LOOPBACK and not settings.FAULTDB_PUBLIC_URL:
             raise Refusal("To serve others, set FAULTDB_PUBLIC_URL to the https address of a proxy in front.")
         home = settings.FAULTDB_HOME
@@ -44,20 +43,19 @@ class Command(StoreCommand):
             ensure_map(first)
 
             address = (settings.FAULTDB_PUBLIC_URL or f"http://{LOOPBACK}:{listener.getsockname()[1]}") + "/"
-            lines = [f"faultdb is at {address}", f"Curators sign in at {address}admin/"]
-            if User.objects.filter(is_superuser=True).exists():
-                lines.append("A forgotten password is reset by `faultdb changepassword admin`.")
-            else:
-                password = secrets.token_urlsafe(12)
-                User.objects.create_superuser("admin", password=password)
-                lines += [
-                    "  username: admin",
-                    f"  password: {password}",
-                    "The password is shown only this once.",
-                ]
+            lines = [f"faultdb is at {address}", f"Curators sign in at {address}admin/", *_ensure_admin()]
             self.stdout.write("\n".join(lines))
             self.stdout.flush()
             self.say(f"Data and logs are in {home.path}. Ctrl-C stops everything.")
             connection.close()
             services = supervisor.site(home, listener) + supervisor.workers(home, options["workers"])
             supervisor.supervise(services, self.say)
+
+
+def _ensure_admin() -> list[str]:
+    """Make the first administrator if there is none, and return what to tell the user."""
+    if User.objects.filter(is_superuser=True).exists():
+        return ["A forgotten password is reset by `faultdb changepassword admin`."]
+    password = secrets.token_urlsafe(12)
+    User.objects.create_superuser("admin", password=password)
+    return ["  username: admin", f"  password: {password}", "The password is shown only this once."]

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.selectors.documents import section_document
 from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.provenance import provenance
@@ -16,7 +15,7 @@ class Command(StoreCommand):
         parser.add_argument("model", metavar="VERSION")
         parser.add_argument("section", metavar="SECTION", help="its slug or any of its names")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_state(options["model"])
         revision = find_revision(state, options["section"])
         document = section_document(state, revision)

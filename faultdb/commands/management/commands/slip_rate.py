@@ -1,9 +1,7 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from faultdb.checks.services import set_slip_rate_from_offset
-from faultdb.commands.base import StoreCommand, add_reason_arguments
-from faultdb.faults.authors import Author
+from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
 from faultdb.faults.selectors.states import find_editable
 
 
@@ -18,9 +16,7 @@ class Command(StoreCommand):
             parser.add_argument(f"--{name}-error", type=float, default=0.0, metavar=unit, help="its ±")
         add_reason_arguments(parser)
 
-    def run(self, **options: Any) -> None:
-        passed = ("section", "offset", "age", "offset_error", "age_error", "reason", "cite")
-        draft, author = find_editable(options["draft"]).version, Author.command_line()
-        self.report(
-            set_slip_rate_from_offset(draft, author=author, **{name: options[name] for name in passed})
-        )
+    def run(self, options: Options) -> None:
+        passed = {name: options[name] for name in ("section", "offset", "age", "offset_error", "age_error")}
+        draft = find_editable(options["draft"]).version
+        self.report(set_slip_rate_from_offset(draft, **passed, **authorship(options)))

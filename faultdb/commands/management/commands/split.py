@@ -1,7 +1,13 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand, add_based_on_argument, add_reason_arguments, based_on, why
+from faultdb.commands.base import (
+    Options,
+    StoreCommand,
+    add_based_on_argument,
+    add_reason_arguments,
+    authorship,
+    based_on,
+)
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.segmentation import split_section
 from faultdb.products.sites import check_site, parse_numbers
@@ -23,13 +29,13 @@ class Command(StoreCommand):
         add_reason_arguments(parser)
         add_based_on_argument(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         state = find_editable(options["draft"])
         ((slug, revision),) = based_on(state, [options["section"]], options["based_on"]).items()
         lon, lat = parse_numbers(options["at"], "--at", "LON,LAT, like --at=-118.1,34.12", 2)
         check_site(lon, lat)
         self.report_turnover(
             split_section(
-                state.version, slug, (lon, lat), options["names"], based_on=revision, **why(options)
+                state.version, slug, (lon, lat), options["names"], based_on=revision, **authorship(options)
             )
         )

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.undo import find_changeset, undo
@@ -15,6 +14,6 @@ class Command(StoreCommand):
         parser.add_argument("changeset", metavar="CHANGESET", type=int, help="its number, from `history`")
         parser.add_argument("--reason", required=True, help="why it is undone")
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         draft, changeset = find_editable(options["draft"]).version, find_changeset(options["changeset"])
         self.report(undo(draft, changeset, author=Author.command_line(), reason=options["reason"]))

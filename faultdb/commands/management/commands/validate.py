@@ -1,8 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.commands.files import add_reading_arguments, read_upload
 from faultdb.domain.validation import Finding
 from faultdb.errors import Refusal
@@ -23,7 +22,7 @@ class Command(StoreCommand):
         parser.add_argument("model", metavar="VERSION|FILE")
         add_reading_arguments(parser)
 
-    def _findings(self, name: str, options: dict[str, Any]) -> list[Finding]:
+    def _findings(self, name: str, options: Options) -> list[Finding]:
         path = Path(name)
         is_version = name.isprintable() and Version.objects.filter(slug=name.lower()).exists()
         if is_version or not ("/" in name or path.suffix[1:2].isalpha() or path.is_file()):
@@ -32,7 +31,7 @@ class Command(StoreCommand):
         how = with_mapping(options["mapping"], how) if options["mapping"] else how
         return check_reading(read_faults(read_upload(path), how))
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         found = self._findings(options["model"], options)
         self.emit([{column: getattr(finding, column) for column in COLUMNS} for finding in found], COLUMNS)
         errors = sum(finding.severity == "error" for finding in found)

@@ -1,6 +1,4 @@
-from typing import Any
-
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.errors import Refusal
 from faultdb.operations import tables
 from faultdb.operations.integrity import damage
@@ -9,7 +7,7 @@ from faultdb.operations.integrity import damage
 class Command(StoreCommand):
     help = "Check each changeset, array and result against its stored hash, and list each table's own."
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         with tables.snapshot():
             found = damage()
             listed = tables.content_tables().items()

@@ -1,6 +1,4 @@
-from typing import Any
-
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.faults.selectors.errata import lacking_errata, missing_errata
 from faultdb.faults.selectors.versions import heads, version_summaries
 
@@ -8,7 +6,7 @@ from faultdb.faults.selectors.versions import heads, version_summaries
 class Command(StoreCommand):
     help = "List the fault models and drafts."
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         states = heads()
         brief = ["slug", "status", "sections", "parent", "changeset", "name"]
         self.emit(version_summaries(states), brief)

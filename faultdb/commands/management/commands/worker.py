@@ -1,9 +1,8 @@
 from argparse import ArgumentParser
-from typing import Any
 
 from django.conf import settings
 
-from faultdb.commands.base import StoreCommand
+from faultdb.commands.base import Options, StoreCommand
 from faultdb.commands.options import add_workers_argument
 from faultdb.errors import Refusal
 from faultdb.local import supervisor
@@ -18,7 +17,7 @@ class Command(StoreCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_workers_argument(parser)
 
-    def run(self, **options: Any) -> None:
+    def run(self, options: Options) -> None:
         if unmigrated():
             raise Refusal(
                 "That database is empty, or of an earlier faultdb. Start `faultdb serve` on it first."
