@@ -10,6 +10,7 @@ import numpy as np
 from hazard.geo.traces import Trace, trace_length
 from hazard.mfd.moment import slip_moment_rate
 
+MAX_JUMP = 5.0  # km that a rupture may jump between sections (Milner and others, 2013)
 SOURCE_KINDS = ("faults", "background", "zones", "deep", "cascadia", "neighbours")
 
 

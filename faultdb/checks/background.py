@@ -1,12 +1,13 @@
 """Giving a draft a background grid from a catalog."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
 from django.db import transaction
 
 from faultdb.checks.catalogs import UCERF3, completeness_of, earthquakes_of, find_catalog
+from faultdb.checks.models import Catalog
 from faultdb.checks.refusals import as_refusal
 from faultdb.checks.services import add_source
 from faultdb.errors import Refusal
@@ -22,8 +23,9 @@ from faultdb.published.limits import EASTERN_CALIFORNIA
 from hazard.geo.traces import Trace
 from hazard.recipes.registry import find_recipe
 from hazard.records import SourceRecord
+from hazard.seismicity.earthquakes import Earthquakes
 from hazard.seismicity.model_rates import background_by_cell
-from hazard.seismicity.smoothing import B_VALUE, CELL, CORRELATION, build_background
+from hazard.seismicity.smoothing import B_VALUE, CELL, CORRELATION, Cells, build_background
 
 MARGIN = 3.0  # degrees round the map, from which earthquakes are taken
 MIN_MAGNITUDE, MAX_MAGNITUDE = 5.0, 7.0
@@ -37,6 +39,31 @@ def _trace(pending: PendingChange, name: str) -> Trace:
     if not (trace := revision.trace_points):
         raise Refusal(f"{revision.name} has no trace to smooth along.")
     return trace
+
+
+def _mainshocks(stored: Catalog, model: HazardModel, region: shapely.Geometry | None) -> Earthquakes:
+    box = default_area(model).box or california().bounds if region is None else region.bounds
+    mainshocks = earthquakes_of(stored).mainshocks.inside(
+        shapely.box(*box).buffer(MARGIN, join_style="mitre")
+    )
+    if not len(mainshocks):
+        raise Refusal(
+            f"The catalog '{stored}' has no mainshock from M 4 there. `load-catalog` loads another."
+        )
+    return mainshocks
+
+
+def _missing_shares(
+    cells: Cells,
+    wanted: np.ndarray,
+    present: Mapping[tuple[int, int], float],
+    region: shapely.Geometry | None,
+) -> np.ndarray:
+    """Return the share of each cell's wanted rate that the draft lacks; outside the region it is 0."""
+    places = zip(cells.lons, cells.lats, strict=True)
+    rates = [present.get((round(lon / CELL), round(lat / CELL)), 0) for lon, lat in places]
+    shares = np.maximum(1 - rates / wanted, 0)
+    return shares if region is None else shares * shapely.intersects_xy(region, cells.lons, cells.lats)
 
 
 @transaction.atomic
@@ -65,24 +92,12 @@ def add_background(
         raise Refusal(f"The correlation distance is {correlation:g}; it must be from 5 to 200 km.")
     if b is not None and not 0 < b <= 3:
         raise Refusal(f"b is {b:g}; it must be above 0 and at most 3.")
-    subject = HazardModel.of(pending.state)
-    box = default_area(subject).box or california().bounds if region is None else region.bounds
-    mainshocks = earthquakes_of(stored).mainshocks.inside(
-        shapely.box(*box).buffer(MARGIN, join_style="mitre")
-    )
-    if not len(mainshocks):
-        raise Refusal(
-            f"The catalog '{stored}' has no mainshock from M 4 there. `load-catalog` loads another."
-        )
+    model = HazardModel.of(pending.state)
+    mainshocks = _mainshocks(stored, model, region)
     zones = [_trace(pending, name) for name in along]
     with as_refusal():
         built = build_background(mainshocks, completeness_of(stored), stored.end, b, correlation, zones)
     cells, fit = built.cells, built.fit
-    shares = (
-        np.ones(len(cells.values))
-        if region is None
-        else shapely.intersects_xy(region, cells.lons, cells.lats)
-    )
     from_five = cells.values * 10**fit.a * (10 ** (-fit.b * MIN_MAGNITUDE) - 10 ** (-fit.b * MAX_MAGNITUDE))
     if replace:
         pending.retired_sources += [
@@ -90,13 +105,9 @@ def add_background(
         ]
     # The neighbours' grid stays, whatever is replaced, and must not be counted twice.
     present = background_by_cell(
-        subject.source_model(), CELL, ("neighbours",) if replace else ("background", "neighbours")
+        model.source_model(), CELL, ("neighbours",) if replace else ("background", "neighbours")
     )
-    had = [
-        present.get((round(x / CELL), round(y / CELL)), 0)
-        for x, y in zip(cells.lons, cells.lats, strict=True)
-    ]
-    shares = shares * np.maximum(1 - had / from_five, 0)
+    shares = _missing_shares(cells, from_five, present, region)
     kept = shares > 0.01
     if not kept.any():
         raise Refusal(f"Nothing would change: {draft} has the background of '{stored}' there, or more.")

@@ -62,7 +62,7 @@ class Case:
         return self.recipe == RATES_ONLY
 
     @property
-    def subject(self) -> HazardModel:
+    def model(self) -> HazardModel:
         return HazardModel(self.states)
 
     @cached_property
@@ -88,7 +88,7 @@ class Case:
     def _own_region(self) -> tuple[shapely.Geometry, str]:
         if self.is_rates_only:
             return ANDERSON_REGION, "the region of Anderson's Figure 3 (33° to 35.5° N, 117.5° to 121° W)"
-        if not loaded_ancestor(self.states[0]) and (box := default_area(self.subject).box):
+        if not loaded_ancestor(self.states[0]) and (box := default_area(self.model).box):
             return shapely.box(*box), "the box round its faults"
         return california(), "California"
 
@@ -120,7 +120,7 @@ class Case:
     @cached_property
     def seismicity(self) -> dict[str, Seismicity]:
         """The model's earthquakes in the region, by kind of source."""
-        model = self.subject.source_model()
+        model = self.model.source_model()
         return {kind: seismicity(model, self.region, (kind,), self.shares) for kind in KINDS}
 
     @cached_property

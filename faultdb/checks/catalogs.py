@@ -3,7 +3,6 @@
 import re
 from datetime import datetime
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import shapely
@@ -148,7 +147,7 @@ def large_ruptures(catalog: Catalog, least: float, since: int) -> list[tuple[flo
     ]
 
 
-def catalog_summaries() -> list[dict[str, Any]]:
+def catalog_summaries() -> list[dict[str, object]]:
     find_catalog()
     counted = Catalog.objects.annotate(
         size=Count("earthquakes"), mainshocks=Count("earthquakes", filter=Q(earthquakes__is_mainshock=True))

@@ -16,7 +16,7 @@ from faultdb.published.selectors import field_data_state
 from hazard.geo.traces import Point, locate, points_at, segment_lengths, trace_length
 from hazard.records import Section
 
-FARTHEST, OWN_SECTION_LEAD = 15.0, 5.0  # km
+MAX_DISTANCE, OWN_SECTION_LEAD = 15.0, 5.0  # km
 PURE = 0.7  # the least share of the slip that a measured component must hold to be scaled up to the whole
 NUMBER = r"(\d+\.?\d*|\.\d+)"
 
@@ -51,7 +51,7 @@ def sites_on(state: State, sections: Mapping[str, Section], kind: str) -> list[S
             for slug in families.get(own, {own}) & sections.keys()
             if (trace := sections[slug].trace)
         ]
-        if away and (min(away)[0] <= FARTHEST or min(away)[1] == own):
+        if away and (min(away)[0] <= MAX_DISTANCE or min(away)[1] == own):
             section = sections[min(away)[1]]
             along = locate(trace := section.trace or (), (lon, lat))[0] / trace_length(trace)
             sites.append(Site(row.name, section, points_at(trace, [min(along, 1.0)])[0], row.values))

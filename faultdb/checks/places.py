@@ -11,7 +11,7 @@ from faultdb.errors import Refusal
 from faultdb.products.sites import check_site
 from hazard.seismicity.plates import Transect
 
-MAX_CORNERS, WIDEST, MAX_TRANSECTS = 500, 30.0, 10
+MAX_CORNERS, MAX_SPAN, MAX_TRANSECTS = 500, 30.0, 10
 REGION_FORMS = "WEST,SOUTH,EAST,NORTH, three or more LON,LAT corners, or a polygon in WKT or GeoJSON"
 
 
@@ -47,8 +47,10 @@ def parse_region(text: str, what: str = "region") -> shapely.Polygon:
     if not (region.is_valid and region.area > 1e-6):
         raise Refusal(f"The {what} encloses no area, or its border crosses itself.")
     west, south, east, north = region.bounds
-    if (span := max(east - west, north - south)) > WIDEST:
-        raise Refusal(f"The {what} spans {math.ceil(span)}°; it may span {WIDEST:g}°. Is a minus sign lost?")
+    if (span := max(east - west, north - south)) > MAX_SPAN:
+        raise Refusal(
+            f"The {what} spans {math.ceil(span)}°; it may span {MAX_SPAN:g}°. Is a minus sign lost?"
+        )
     return region
 
 

@@ -6,12 +6,17 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
+from hazard.geo.traces import Line
 from hazard.records import Section
+
+if TYPE_CHECKING:  # matplotlib is slow to import, and most commands draw nothing
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MODEL, OBSERVED, FLAGGED, PLATE, QUIET = "#0b5c9c", "#1c2733", "#c2410c", "#2f8f5b", "#98a2ad"
 STYLE: dict[Any, Any] = {
@@ -27,7 +32,7 @@ STYLE: dict[Any, Any] = {
 _drawing = threading.Lock()  # matplotlib's style is global
 
 
-def as_image(draw: Callable[[Any], None]) -> str:
+def as_image(draw: Callable[["Figure"], None]) -> str:
     """An SVG as a data URL."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -41,7 +46,7 @@ def as_image(draw: Callable[[Any], None]) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(text.getvalue()).decode()}"
 
 
-def logarithmic(axes: Any, *names: str) -> None:
+def logarithmic(axes: "Axes", *names: str) -> None:
     for name in names:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
@@ -49,7 +54,9 @@ def logarithmic(axes: Any, *names: str) -> None:
         axis.set_ticks([], minor=True)
 
 
-def draw_lines(axes: Any, lines: Iterable[Any], colour: str, width: float, label: str | None = None) -> None:
+def draw_lines(
+    axes: "Axes", lines: Iterable[Line | np.ndarray], colour: str, width: float, label: str | None = None
+) -> None:
     parts = [np.vstack([line, [np.nan, np.nan]]) for line in lines]
     if parts:
         axes.plot(*np.vstack(parts).T, color=colour, linewidth=width, label=label)
@@ -59,7 +66,9 @@ def outline(geometry: shapely.Geometry) -> list[np.ndarray]:
     return [shapely.get_coordinates(ring) for ring in shapely.get_parts(geometry.simplify(0.01).boundary)]
 
 
-def draw_map(axes: Any, region: shapely.Geometry, sections: Iterable[Section], margin: float = 0.3) -> None:
+def draw_map(
+    axes: "Axes", region: shapely.Geometry, sections: Iterable[Section], margin: float = 0.3
+) -> None:
     if region.area:
         draw_lines(axes, outline(region), OBSERVED, 0.6)
     draw_lines(axes, (section.trace for section in sections if section.trace), QUIET, 0.6)

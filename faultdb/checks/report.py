@@ -32,7 +32,7 @@ def run_check(case: Case, name: str) -> Result:
 
 
 def cost(case: Case) -> int:
-    computes_map = case.states[0].version.has_map and not damage.stored_map(case.subject)
+    computes_map = case.states[0].version.has_map and not damage.stored_map(case.model)
     return COST + MAP_COST * computes_map
 
 

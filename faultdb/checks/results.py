@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from faultdb.checks.plots import as_image
+from faultdb.checks import plots
 
 MAX_ROWS = 2000
 
@@ -49,7 +49,7 @@ class Result:
     """With no plot, the check does not apply, and `summary` says why. `figures` are for other code."""
 
     summary: str
-    draw: Callable[[Any], None] | None = None  # on a matplotlib Figure
+    draw: Callable[["plots.Figure"], None] | None = None
     flags: Sequence[Flag] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
@@ -61,7 +61,7 @@ class Result:
 
     @cached_property
     def image(self) -> str:
-        return as_image(self.draw) if self.draw else ""
+        return plots.as_image(self.draw) if self.draw else ""
 
 
 def figure(value: float | None) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import shapely
 from django.db import transaction
@@ -74,7 +73,7 @@ def add_strain_zone(
     return pending.commit()
 
 
-def _derive(pending: PendingChange, before: SectionRecord, values: Mapping[str, Any], how: str) -> None:
+def _derive(pending: PendingChange, before: SectionRecord, values: Mapping[str, object], how: str) -> None:
     after = revised(pending, before, values, pending.cite(values))
     after = replace(after, origins={**after.origins, **dict.fromkeys(values, Origin("derived", how))})
     if after != before:
@@ -105,20 +104,20 @@ def set_slip_rate_from_offset(
     pending = PendingChange(draft, author, reason, cite)
     before = as_record(pending.current(section, based_on))
     try:
-        rate, least, most = (
+        rate, low, high = (
             float(f"{r:.4g}") for r in anderson.slip_rate_from_offset(offset, age, offset_error, age_error)
         )
     except HazardError as error:
         raise Refusal(f"{before.values['name']}: {error}.") from None
     # With no uncertainty given, the bounds are unknown; they are not the rate itself.
-    bounds = (least, most) if offset_error or age_error else (None, None)
+    bounds = (low, high) if offset_error or age_error else (None, None)
     values = dict(zip(("slip_rate", "slip_rate_min", "slip_rate_max"), (rate, *bounds), strict=True))
     metres, years = (
         f"{value:,.10g} ± {error:,.10g}" if error else f"{value:,.10g}"
         for value, error in ((offset, offset_error), (age, age_error))
     )
     _derive(pending, before, values, f"From an offset of {metres} m in {years} years.")
-    within = f"from {least:g} to {most:g}" if offset_error or age_error else "with no bounds"
+    within = f"from {low:g} to {high:g}" if offset_error or age_error else "with no bounds"
     pending.notices.insert(0, f"{before.values['name']} now slips {rate:g} mm/yr, {within}.")
     return _commit_sections(pending)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 import shapely
@@ -22,7 +21,7 @@ from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import as_geos
 from hazard.geo.planes import Plane
 from hazard.geo.traces import Trace
-from hazard.records import Section
+from hazard.records import MAX_JUMP, Section
 from hazard.seismicity import zones
 
 NEAR = 1.0  # degrees: mapped traces farther than this from a section cannot matter to it
@@ -136,7 +135,7 @@ def describe_structure(state: State, _times: object = None) -> Result:
         tables.append(Table("Block boundaries", ("Boundary", "Kind", "Sections"), rows))
     return Result(
         f"{sum(gap.can_rupture_through for gap in ends)} of the {len(ends)} ends of sections are within "
-        f"{zones.LONGEST_JUMP:g} km of another section, near enough to rupture through. "
+        f"{MAX_JUMP:g} km of another section, near enough to rupture through. "
         + (f"Its {len(records)} boundaries close {len(closed)} blocks." if records else NO_BLOCKS),
         partial(_draw, list(sections.values()), list(ends), records, closed),
         tables=tables,
@@ -149,17 +148,17 @@ def _draw(
     ends: list[zones.Gap],
     records: list[BoundaryRecord],
     closed: list[Block],
-    figure: Any,
+    figure: "plots.Figure",
 ) -> None:
     figure.set_figheight(6)
     axes = figure.subplots()
     points = [gap.point for gap in ends] + [point for record in records for point in record.trace or ()]
     for block in closed:
         axes.fill(*block.polygon.exterior.xy, alpha=0.15)
-        axes.annotate(block.number, block.polygon.representative_point().coords[0])
+        axes.annotate(str(block.number), block.polygon.representative_point().coords[0])
     for kind, width in (("fault", 1.6), ("fault zone", 1.0), ("connector", 0.4)):
         plots.draw_lines(
-            axes, (r.trace for r in records if r.kind == kind), plots.PLATE, width, f"Boundary: {kind}"
+            axes, (r.trace or () for r in records if r.kind == kind), plots.PLATE, width, f"Boundary: {kind}"
         )
     plots.draw_map(axes, shapely.multipoints(points), sections)
     for is_open, label, colour in (

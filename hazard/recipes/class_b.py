@@ -15,11 +15,10 @@ from hazard.recipes.faults import Fault, Stretches
 from hazard.recipes.form import Form
 from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules
 from hazard.recipes.slip_steps import slip_steps
-from hazard.records import Notice, Section
+from hazard.records import MAX_JUMP, Notice, Section
 
 DEFAULT_DEPTHS = {"upper_depth": 0.0, "lower_depth": 15.0}
 DEFAULT_DIPS = {styles.STRIKE_SLIP: 90.0, styles.NORMAL: 60.0, styles.REVERSE: 45.0}
-MAX_GAP = 5.0  # km that a rupture may jump between the parts of a section that was split
 
 # Sections end to end, each with its plane as seen along the chain.
 Chain = list[tuple[Section, Panel]]
@@ -86,7 +85,7 @@ def _chains(parts: Sequence[Section], broken: bool) -> Iterator[Chain]:
                     options.append((distance(run[-1][1].trace[-1], way.trace[0]), len(run), index, way))
                     options.append((distance(way.trace[-1], run[0][1].trace[0]), 0, index, way))
             gap, place, index, panel = min(options, key=lambda option: option[0])
-            if gap > (0.001 if broken else MAX_GAP):
+            if gap > (0.001 if broken else MAX_JUMP):
                 break
             run.insert(place, (left.pop(index)[0], panel))
         yield run

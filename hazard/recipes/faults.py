@@ -19,7 +19,7 @@ from hazard.recipes.styles import edited_style, style_of_rake
 from hazard.records import Section, SourceRecord
 from hazard.sources.fault import FaultSource
 
-FLATTEST = 1.0
+MIN_DIP = 1.0
 
 Stretches = Sequence[Section | None]
 
@@ -113,7 +113,7 @@ def _moved_panel(panel: Panel, baseline: Section, now: Section) -> Panel:
     if old.dip and new.dip:
         # A section that runs against the source dips to the source's left.
         dip += (180 - new.dip if new_back else new.dip) - (180 - old.dip if old_back else old.dip)
-        dip = min(max(dip, FLATTEST), 180 - FLATTEST)
+        dip = min(max(dip, MIN_DIP), 180 - MIN_DIP)
     if old.upper_depth is not None and new.upper_depth is not None:
         top = max(top + new.upper_depth - old.upper_depth, 0.0)
     return Panel(trace, dip, top, panel.width * spans.width_ratio(old, new))

@@ -78,14 +78,14 @@ def edit_notices(trial: Trial, before: Section, after: Section, given: Collectio
     if not changed:
         return []
     return [
-        *_idle_fields(trial, before, after, changed),
+        *_ineffective_fields(trial, before, after, changed),
         *_crossed_classes(trial, before, after),
         *_moved_neighbours(trial, before, after),
     ]
 
 
-def _idle_fields(trial: Trial, before: Section, after: Section, changed: list[str]) -> Iterator[str]:
-    """A field is idle if it changes nothing either alone or on top of the rest of the edit."""
+def _ineffective_fields(trial: Trial, before: Section, after: Section, changed: list[str]) -> Iterator[str]:
+    """A field has no effect if it changes nothing either alone or on top of the rest of the edit."""
     old, new = trial.earthquakes(before), trial.earthquakes(after)
     # An azimuth may turn the trace round, so those two can be judged only together.
     together = [field for field in ("dip_azimuth", "trace") if field in changed]

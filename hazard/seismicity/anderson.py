@@ -18,7 +18,7 @@ B_VALUE = 0.86  # his value for southern California, after Allen and others (196
 TENSOR_SHARE = 0.75  # of the scalar moment that lies along the convergence; equation A10
 LOG_MOMENT_AT_ZERO = 9.0  # equation 6, whose 16.0 is in dyne-cm
 STRESS_DROP = 100.0  # bars
-STEEPEST_B = 1.5  # from here the small earthquakes hold unbounded moment, and equation 9a fails
+B_LIMIT = 1.5  # from here the small earthquakes hold unbounded moment, and equation 9a fails
 
 
 def _positive(value: float, what: str) -> float:
@@ -52,11 +52,14 @@ def max_magnitude_from_length(length: float) -> float:
 
 def a_value(moment_rate: float, b: float, max_magnitude: float) -> float:
     """Equations 8 and 9a: 10^(a − bM) earthquakes a year per unit of magnitude spend the moment rate."""
-    if not 0 < b < STEEPEST_B:
-        raise HazardError(f"b is {b:g}; it must be above 0 and below {STEEPEST_B:g}")
+    if not 0 < b < B_LIMIT:
+        raise HazardError(f"b is {b:g}; it must be above 0 and below {B_LIMIT:g}")
     d = b / 1.5
-    greatest = LOG_MOMENT_AT_ZERO + 1.5 * number(max_magnitude, "the maximum magnitude", 0, 10)
-    c = math.log10(_positive(moment_rate, "the moment rate") * (1 - d) * math.log(10)) - (1 - d) * greatest
+    log_max_moment = LOG_MOMENT_AT_ZERO + 1.5 * number(max_magnitude, "the maximum magnitude", 0, 10)
+    c = (
+        math.log10(_positive(moment_rate, "the moment rate") * (1 - d) * math.log(10))
+        - (1 - d) * log_max_moment
+    )
     return c - LOG_MOMENT_AT_ZERO * d + math.log10(1.5)
 
 
@@ -67,18 +70,16 @@ def rates_between(moment_rate: float, b: float, max_magnitude: float, edges: Arr
     return scale * (above[:-1] - above[1:])
 
 
-def binned_rates(
-    moment_rate: float, b: float, least: float, greatest: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the centres and rates of bins 0.1 wide from `least`; the last is cut short at `greatest`."""
-    edges = np.minimum(least + 0.1 * np.arange(math.ceil((greatest - least) * 10 - 1e-6) + 1), greatest)
-    return np.round((edges[:-1] + edges[1:]) / 2, 6), rates_between(moment_rate, b, greatest, edges)
+def binned_rates(moment_rate: float, b: float, low: float, high: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the centres and rates of bins 0.1 wide from `low`; the last is cut short at `high`."""
+    edges = np.minimum(low + 0.1 * np.arange(math.ceil((high - low) * 10 - 1e-6) + 1), high)
+    return np.round((edges[:-1] + edges[1:]) / 2, 6), rates_between(moment_rate, b, high, edges)
 
 
 class SlipRate(NamedTuple):
     rate: float
-    least: float
-    greatest: float
+    low: float
+    high: float
 
 
 def slip_rate_from_offset(

@@ -20,7 +20,7 @@ ROTATION = PACIFIC[2] * unit_vectors(*PACIFIC[:2]) - NORTH_AMERICA[2] * unit_vec
 # The paper's 13 profiles are only drawn in its figure. Ours part the same stretch of the boundary evenly.
 SOUTHERN_END, NORTHERN_END, PRESET_COUNT = (-115.5, 32.7), (-123.8, 39.1), 13
 INLAND, OFFSHORE = 450.0, 250.0  # km
-DRAWN_WIDTH, LONGEST = 20.0, 2000.0  # km
+DRAWN_WIDTH, MAX_LENGTH = 20.0, 2000.0  # km
 
 
 def plate_velocity(lon: float, lat: float) -> np.ndarray:
@@ -54,9 +54,9 @@ class Transect:
     width: float = DRAWN_WIDTH
 
     def __post_init__(self) -> None:
-        if not 1 <= (length := distance(self.start, self.end)) <= LONGEST:
+        if not 1 <= (length := distance(self.start, self.end)) <= MAX_LENGTH:
             raise HazardError(
-                f"The transect is {length:,.0f} km long; it must be from 1 to {LONGEST:,.0f} km."
+                f"The transect is {length:,.0f} km long; it must be from 1 to {MAX_LENGTH:,.0f} km."
             )
 
     @property

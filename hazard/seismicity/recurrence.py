@@ -11,7 +11,7 @@ from hazard.errors import HazardError
 from hazard.seismicity.earthquakes import ROUNDING, Completeness, Earthquakes
 
 BIN = 0.1
-GREATEST = 9.0
+MAX_MAGNITUDE = 9.0
 
 
 def complete_since(completeness: Completeness, magnitudes: np.ndarray) -> np.ndarray:
@@ -23,7 +23,7 @@ def complete_since(completeness: Completeness, magnitudes: np.ndarray) -> np.nda
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class MagnitudeCounts:
     """The earthquakes counted in bins of magnitude that start at `edges`, and the years that each covers."""
 
     edges: np.ndarray
@@ -32,8 +32,10 @@ class Tally:
     counted: Earthquakes
 
     @classmethod
-    def of(cls, earthquakes: Earthquakes, completeness: Completeness, end: float, least: float) -> "Tally":
-        edges = np.round(np.arange(least, GREATEST + BIN / 2, BIN), 6)
+    def of(
+        cls, earthquakes: Earthquakes, completeness: Completeness, end: float, min_magnitude: float
+    ) -> "MagnitudeCounts":
+        edges = np.round(np.arange(min_magnitude, MAX_MAGNITUDE + BIN / 2, BIN), 6)
         since = complete_since(completeness, edges)
         bins = np.searchsorted(edges, earthquakes.magnitudes + ROUNDING, "right") - 1
         counted = (bins >= 0) & (earthquakes.years >= since[bins]) & (earthquakes.years <= end)
@@ -43,7 +45,7 @@ class Tally:
     def bins(self, low: float, high: float = math.inf) -> np.ndarray:
         return (self.edges + ROUNDING >= low) & (self.edges + ROUNDING < high)
 
-    def rate(self, low: float, high: float = math.inf) -> "Observed | None":
+    def rate(self, low: float, high: float = math.inf) -> "ObservedRate | None":
         """Return the rate between two magnitudes, or None if the catalog is never complete at the lower."""
         bins = self.bins(low, high)
         counts, years = self.counts[bins], self.years[bins]
@@ -52,18 +54,18 @@ class Tally:
         # Each earthquake stands for 1 / years a year; the sum is taken as Poisson with the same variance.
         rate, variance = (counts / years).sum(), (counts / years**2).sum()
         weight = variance / rate if rate else 1 / years[0]
-        least, most = poisson_bounds(rate / weight)
-        return Observed(int(counts.sum()), float(rate), least * weight, most * weight)
+        lower, upper = poisson_bounds(rate / weight)
+        return ObservedRate(int(counts.sum()), float(rate), lower * weight, upper * weight)
 
 
 @dataclass(frozen=True)
-class Observed:
+class ObservedRate:
     """An annual rate with its 95% bounds."""
 
     count: int
     rate: float
-    least: float
-    most: float
+    low: float
+    high: float
 
 
 def poisson_bounds(count: float) -> tuple[float, float]:
@@ -80,24 +82,24 @@ class GutenbergRichter:
     b_error: float = 0.0
 
 
-def weichert(tally: Tally, b: float | None = None) -> GutenbergRichter:
+def weichert(binned: MagnitudeCounts, b: float | None = None) -> GutenbergRichter:
     """Weichert's (1980) maximum likelihood, over unequal periods. Given b, only the rate is estimated."""
-    total, above = int(tally.counts.sum()), tally.edges - tally.edges[0]
-    if not total or (b is None and np.count_nonzero(tally.counts) < 2):
+    total, above = int(binned.counts.sum()), binned.edges - binned.edges[0]
+    if not total or (b is None and np.count_nonzero(binned.counts) < 2):
         raise HazardError(
             f"{total} earthquakes in the complete periods are too few to give a rate and a b value."
         )
 
     def moments(slope: float) -> tuple[float, float]:
-        weights = tally.years * 10 ** (-slope * above)
+        weights = binned.years * 10 ** (-slope * above)
         mean = np.average(above, weights=weights)
         return mean, np.average((above - mean) ** 2, weights=weights)
 
     error = 0.0
     if b is None:
-        observed = tally.counts @ above / total
+        observed = binned.counts @ above / total
         b = brentq(lambda slope: moments(slope)[0] - observed, -30, 30)
         error = 1 / (math.log(10) * math.sqrt(total * moments(b)[1]))
     shares = 10 ** (-b * above)
-    rate = total * shares.sum() / (tally.years @ shares)
-    return GutenbergRichter(math.log10(rate) + b * float(tally.edges[0]), b, error)
+    rate = total * shares.sum() / (binned.years @ shares)
+    return GutenbergRichter(math.log10(rate) + b * float(binned.edges[0]), b, error)

@@ -9,7 +9,7 @@ import numpy as np
 from hazard.errors import HazardError
 from hazard.geo.traces import EARTH_RADIUS, Trace, locate, mean_strike
 from hazard.seismicity.earthquakes import MIN_COUNTED, Completeness, Earthquakes
-from hazard.seismicity.recurrence import GutenbergRichter, Tally, weichert
+from hazard.seismicity.recurrence import GutenbergRichter, MagnitudeCounts, weichert
 
 CELL = 0.1  # degrees
 CORRELATION = 50.0  # km
@@ -17,7 +17,7 @@ ZONE_HALF_WIDTH = 10.0  # km; Cao and others (2003) take Brawley's earthquakes f
 REACH = 3.0  # correlation distances
 B_VALUE = 0.9
 KM_PER_DEGREE = math.radians(EARTH_RADIUS)
-FARTHEST_LATITUDE = 80.0
+MAX_LATITUDE = 80.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,8 @@ def smooth(
     Each kernel sums to 1, so the cells sum to the number of earthquakes. An earthquake within 10 km of a
     zone's trace spreads by `correlation` along the zone and by 10 km across it.
     """
-    if np.abs(lats).max() > FARTHEST_LATITUDE:
-        raise HazardError(f"Earthquakes beyond {FARTHEST_LATITUDE:g}° of latitude cannot be smoothed.")
+    if np.abs(lats).max() > MAX_LATITUDE:
+        raise HazardError(f"Earthquakes beyond {MAX_LATITUDE:g}° of latitude cannot be smoothed.")
     homes, counts = np.unique(
         np.round(np.stack([lons, lats], 1) / CELL).astype(int), axis=0, return_counts=True
     )
@@ -88,8 +88,8 @@ def build_background(
     zones: Sequence[Trace] = (),
 ) -> Background:
     """With one b value, Weichert's rate in a cell is the whole rate times the cell's share of the count."""
-    least = max(MIN_COUNTED, min(magnitude for _, magnitude in completeness))
-    tally = Tally.of(mainshocks, completeness, end, least)
-    fit, counted = weichert(tally, b), tally.counted
+    min_magnitude = max(MIN_COUNTED, min(magnitude for _, magnitude in completeness))
+    counts = MagnitudeCounts.of(mainshocks, completeness, end, min_magnitude)
+    fit, counted = weichert(counts, b), counts.counted
     cells = smooth(counted.lons, counted.lats, correlation, zones)
     return Background(Cells(cells.lons, cells.lats, cells.values / len(counted)), fit, len(counted))

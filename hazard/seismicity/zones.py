@@ -13,11 +13,11 @@ from scipy.spatial import KDTree
 from hazard.errors import HazardError
 from hazard.geo.planes import Plane, heading
 from hazard.geo.traces import Point, Trace, locate, mean_strike
-from hazard.records import Section
+from hazard.records import MAX_JUMP, Section
 from hazard.seismicity.anderson import SEISMIC_DEPTH
 
-TRACE_BUFFER, DEFAULT_BUFFER, LONGEST_JUMP = 1.0, 12.0, 5.0  # km
-FARTHEST_MAPPED = 25.0  # km from the trace: touching buffers would run the length of the state
+TRACE_BUFFER, DEFAULT_BUFFER = 1.0, 12.0  # km
+MAX_MAPPED_DISTANCE = 25.0  # km from the trace: touching buffers would run the length of the state
 TOUCHING = 1e-3  # degrees, about 100 m, within which a boundary's end is taken to meet another
 MESH = 0.5  # km
 MAX_TURN = 30.0  # degrees between a mapped trace and the section
@@ -51,7 +51,7 @@ def _mapped(section: Section, plane: Plane, traces: Iterable[Trace]) -> tuple[sh
     """Buffers that touch merge; those that then reach the section's trace are its zone."""
     assert section.trace
     strike, own = mean_strike(section.trace), plane.flat(shapely.LineString(section.trace))
-    beside = own.buffer(FARTHEST_MAPPED, cap_style="flat")
+    beside = own.buffer(MAX_MAPPED_DISTANCE, cap_style="flat")
     parallel = [t for t in traces if abs((mean_strike(t) - strike + 90) % 180 - 90) <= MAX_TURN]
     lines = np.array([plane.flat(shapely.LineString(trace)) for trace in parallel], dtype=object)
     buffers = shapely.buffer(lines[shapely.intersects(lines, beside)], TRACE_BUFFER, quad_segs=4)
@@ -147,7 +147,7 @@ class Gap:
 
     @property
     def can_rupture_through(self) -> bool:
-        return self.gap is not None and self.gap <= LONGEST_JUMP
+        return self.gap is not None and self.gap <= MAX_JUMP
 
 
 def end_gaps(sections: Sequence[Section]) -> list[Gap]:
@@ -159,13 +159,13 @@ def end_gaps(sections: Sequence[Section]) -> list[Gap]:
     for own, (slug, trace) in enumerate(traces.items()):
         for end, point in (("start", trace[0]), ("end", trace[-1])):
             # Degrees only pick the candidates: a degree of longitude is the shorter by the cosine.
-            place, reach = shapely.Point(point), LONGEST_JUMP / 100
+            place, reach = shapely.Point(point), MAX_JUMP / 100
             while len(tree.query(place, "dwithin", reach)) < min(2, len(slugs)):
                 reach *= 2
             reach = 1.2 * reach / math.cos(math.radians(point[1]))
             near = [slugs[i] for i in tree.query(place, "dwithin", reach) if i != own]
             found = sorted((locate(traces[other], point)[1], other) for other in near)
-            kept = [pair for pair in found if pair[0] <= LONGEST_JUMP] or found[:1]
+            kept = [pair for pair in found if pair[0] <= MAX_JUMP] or found[:1]
             gaps += [Gap(slug, end, point, other, km) for km, other in kept] or [
                 Gap(slug, end, point, None, None)
             ]

@@ -1,7 +1,6 @@
 """Moment rates side by side: of the faults, the plate motion and the catalog (Anderson, 1979)."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from hazard.mfd.moment import moment
 from hazard.seismicity import anderson
 from hazard.seismicity.plates import boundary_length, plate_velocity
 from hazard.seismicity.recurrence import complete_since
+from hazard.sources.rates_only import RateSource
 
 OVER_PLATE = 1.25
 FROM_HISTORY = 2.0  # a century or two holds so few great earthquakes that less means nothing
@@ -22,7 +22,8 @@ SLIP, MODEL, PLATE, HISTORY = "Slip on the sections", "The model's earthquakes",
 
 def _by_section(case: Case) -> dict[str, float]:
     if case.is_rates_only:  # whose sources know which sections are only stretches of others
-        spent = [(s.section, s.moment_rate) for _, s in case.subject.source_model().chosen(("faults",))]  # type: ignore[attr-defined]
+        sources = (source for _, source in case.model.source_model().chosen(("faults",)))
+        spent = [(s.section, s.moment_rate) for s in sources if isinstance(s, RateSource) and s.section]
     else:
         spent = [(s.slug, weight * (s.moment_rate or 0)) for weight, s in case.weighted_sections]
     rates: dict[str, float] = {}
@@ -97,7 +98,7 @@ def compare(case: Case) -> Result:
     )
 
 
-def _draw(budget: dict[str, float], largest: dict[str, float], figure: Any) -> None:
+def _draw(budget: dict[str, float], largest: dict[str, float], figure: "plots.Figure") -> None:
     colours = {PLATE: plots.PLATE, HISTORY: plots.OBSERVED}
     figure.set_figheight(3.2)
     for axes, rates, title in zip(

@@ -2,7 +2,6 @@
 
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
@@ -23,24 +22,24 @@ from hazard.seismicity.shaking import DAMAGING, FIRST_YEAR, MIN_MAGNITUDE, great
 
 COARSER = 4  # than the version's own map
 MIN_SKILL = 0.7
-FEWEST_POINTS = 5
+MIN_POINTS = 5
 BANDS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.6, np.inf)  # g
 MODELLED = (
     "The shaken area is modelled from the catalog, not observed: the damage map is not available as data."
 )
 
 
-def stored_map(subject: HazardModel) -> StoredResult | None:
-    run = selectors.map_run(subject.states[0]) if len(subject.states) == 1 else None
+def stored_map(model: HazardModel) -> StoredResult | None:
+    run = selectors.map_run(model.states[0]) if len(model.states) == 1 else None
     return run.result if run and run.status == "done" else None
 
 
 @lru_cache(maxsize=16)
-def _hazard(subject: HazardModel, _times: object) -> Map:
+def _hazard(model: HazardModel, _times: object) -> Map:
     """PGA at 10% in 50 years: read from the version's own map if that is done, and otherwise computed."""
-    area = default_area(subject, COARSER * default_area(subject).spacing)
-    stored = stored_map(subject)
-    curves = selectors.curves(stored) if stored else compute_curves(subject.source_model(), Spec(area))
+    area = default_area(model, COARSER * default_area(model).spacing)
+    stored = stored_map(model)
+    curves = selectors.curves(stored) if stored else compute_curves(model.source_model(), Spec(area))
     points = curves.spec.area.points()
     kept = np.isclose(points / area.spacing, np.round(points / area.spacing), rtol=0).all(axis=1)
     # Off the curve is below its first level, where no source is in reach.
@@ -50,11 +49,11 @@ def _hazard(subject: HazardModel, _times: object) -> Map:
 def compare(case: Case) -> Result:
     if why := case.states[0].version.why_no_map or case.why_no_history:
         return Result(why)
-    if not case.subject.source_model().sources:
+    if not case.model.source_model().sources:
         return Result(f"{case} has no source, and so no hazard.")
-    grid = _hazard(case.subject, case.times)
+    grid = _hazard(case.model, case.times)
     inside = shapely.intersects_xy(case.region, *grid.points.T)
-    if inside.sum() < 2 * FEWEST_POINTS:
+    if inside.sum() < 2 * MIN_POINTS:
         return Result(
             f"Too few points of the {grid.spacing:g}° map lie in {case.region_name}: {inside.sum()}."
         )
@@ -62,7 +61,7 @@ def compare(case: Case) -> Result:
     past = large_ruptures(case.catalog, MIN_MAGNITUDE, FIRST_YEAR)
     is_shaken = greatest_intensity(grid.points, past) >= DAMAGING
     shaken, spared = grid.values[is_shaken], grid.values[~is_shaken]
-    if min(len(shaken), len(spared)) < FEWEST_POINTS:
+    if min(len(shaken), len(spared)) < MIN_POINTS:
         return Result(
             f"{len(shaken)} of the {len(is_shaken)} points in {case.region_name} were shaken to MMI VII: "
             f"too few of one kind to compare. {MODELLED}"
@@ -96,12 +95,12 @@ def compare(case: Case) -> Result:
                 "By hazard", ("PGA at 10% in 50 years (g)", f"Points {grid.spacing:g}° apart", "Shaken"), rows
             )
         ],
-        [f"{MODELLED} {method}", *caveats(case.subject), *case.coverage_notes],
+        [f"{MODELLED} {method}", *caveats(case.model), *case.coverage_notes],
         {"skill": skill, "shaken": float(is_shaken.mean())},
     )
 
 
-def _draw(case: Case, grid: Map, is_shaken: np.ndarray, figure: Any) -> None:
+def _draw(case: Case, grid: Map, is_shaken: np.ndarray, figure: "plots.Figure") -> None:
     hazard, history = figure.subplots(1, 2)
     west, south, east, north = grid.bounds
     where = {"extent": (west, east, south, north), "interpolation": "none", "vmin": 0}

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import shapely
@@ -23,22 +22,22 @@ SITES, MODELS, BOUNDS = "geologic sites", "deformation models", "own bounds"
 
 
 @dataclass(frozen=True)
-class Point:
+class Comparison:
     """A value of the model beside the range that the evidence allows."""
 
     name: str
     value: float
-    least: float
-    most: float
+    low: float
+    high: float
     best: float
 
     @property
     def factor(self) -> float:
-        return factor_between(self.value, min(max(self.value, self.least), self.most))
+        return factor_between(self.value, min(max(self.value, self.low), self.high))
 
     @property
     def range(self) -> str:
-        return " to ".join(dict.fromkeys((figure(self.least), figure(self.most))))
+        return " to ".join(dict.fromkeys((figure(self.low), figure(self.high))))
 
 
 def _published(case: Case, baseline: Case) -> Iterator[tuple[str, Section]]:
@@ -69,31 +68,31 @@ def _slip_ranges(case: Case) -> Iterator[tuple[str, str, list[float]]]:
             yield slug, f"rate in {case.baseline}", [before.slip_rate]
 
 
-def _slip_rates(case: Case) -> dict[str, dict[str, Point]]:
+def _slip_rates(case: Case) -> dict[str, dict[str, Comparison]]:
     allowed: dict[tuple[str, str], list[float]] = defaultdict(list)
     for slug, kind, rates in _slip_ranges(case):
         allowed[slug, kind] += rates
-    found: dict[str, dict[str, Point]] = defaultdict(dict)
+    found: dict[str, dict[str, Comparison]] = defaultdict(dict)
     for (slug, kind), rates in allowed.items():
         if rates and (section := case.sections.get(slug)) and section.slip_rate is not None:
-            found[slug][kind] = Point(
+            found[slug][kind] = Comparison(
                 section.label, section.slip_rate, min(rates), max(rates), sum(rates) / len(rates)
             )
     return dict(sorted(found.items(), key=lambda item: (-max(p.factor for p in item[1].values()), item[0])))
 
 
-def _recurrences(case: Case) -> list[Point]:
+def _recurrences(case: Case) -> list[Comparison]:
     if not case.recipe or case.is_rates_only:
         return []
-    model, points = case.subject.source_model(), []
+    model, points = case.model.source_model(), []
     for site in sites_on(case.states[0], case.sections, "paleoseismic"):
         rate = rate_at_site(model, site.section.slug, *site.on_trace)
         bounds = site.values["recurrence_p2.5"], site.values["recurrence_p97.5"]
-        points.append(Point(site.name, 1 / rate if rate else np.inf, *bounds, site.values["recurrence"]))
+        points.append(Comparison(site.name, 1 / rate if rate else np.inf, *bounds, site.values["recurrence"]))
     return points
 
 
-def _slip_flags(case: Case, slips: dict[str, dict[str, Point]]) -> Iterator[Flag]:
+def _slip_flags(case: Case, slips: dict[str, dict[str, Comparison]]) -> Iterator[Flag]:
     known_as = {slug: old.slug for slug, old in _published(case, case.baseline)} if case.baseline else {}
     for slug, kinds in slips.items():
         if far := {kind: point for kind, point in kinds.items() if point.factor >= FAR}:
@@ -103,52 +102,67 @@ def _slip_flags(case: Case, slips: dict[str, dict[str, Point]]) -> Iterator[Flag
             yield Flag(f"{known_as.get(slug, slug)}: {', '.join(far)}", worst.factor, message)
 
 
+def _recurrence_result(intervals: list[Comparison]) -> Result:
+    if not intervals:
+        return Result("It has no ruptures at a paleoseismic site, so recurrence is not checked.")
+    flags, rows = [], []
+    for p in intervals:
+        ruptures = np.isfinite(p.value)
+        rows.append(Row([p.name, p.value if ruptures else "never", p.range], p.factor > 1))
+        if p.factor > 1:
+            has = f"ruptures every {figure(p.value)} years" if ruptures else "never ruptures"
+            message = f"At {p.name} the model {has}; the trench allows {p.range} years."
+            flags.append(Flag(p.name, p.factor, message))
+    return Result(
+        f"Recurrence is within the 95% bounds at {len(intervals) - len(flags)} of {len(intervals)} "
+        "paleoseismic sites.",
+        flags=flags,
+        tables=[Table("Paleoseismic sites", ("Site", "Model (years)", "Trench, 95% (years)"), rows)],
+        notes=[f"A trench is taken to record every rupture from M {SURFACE_RUPTURE} that passes it."],
+    )
+
+
+def _slip_sentences(slips: dict[str, dict[str, Comparison]], kinds: list[str]) -> Iterator[str]:
+    for kind in kinds[:3]:
+        if points := [found[kind] for found in slips.values() if kind in found]:
+            near = sum(point.factor < FAR for point in points)
+            yield f"{near} of {len(points)} sections are within {FAR:g} times their {kind}."
+
+
+def _slip_table(slips: dict[str, dict[str, Comparison]], kinds: list[str]) -> Table:
+    rows = []
+    for found in slips.values():
+        worst = max(found.values(), key=lambda point: point.factor)
+        ranges = [found[kind].range if kind in found else None for kind in kinds]
+        rows.append(Row([worst.name, worst.value, *ranges], worst.factor >= FAR))
+    headings = ("Section", "Slip rate", *(kind[0].upper() + kind[1:] for kind in kinds))
+    return Table("Slip rates in mm/yr, the farthest from the evidence first", headings, rows)
+
+
 def compare(case: Case) -> Result:
     slips, intervals = _slip_rates(case), _recurrences(case)
-    flags, said, tables = list(_slip_flags(case, slips)), [], []
+    flags, trenches = list(_slip_flags(case, slips)), _recurrence_result(intervals)
     # To lie within its own bounds is no test of a slip rate, though to lie far outside them is.
     if not (intervals or flags or any(found.keys() - {BOUNDS} for found in slips.values())):
         return Result(f"No field site, deformation model or published version speaks of a section of {case}.")
+    kinds = list(dict.fromkeys([SITES, MODELS, *(kind for found in slips.values() for kind in found)]))
     notes = [
         f"A slip rate is flagged when it is {FAR:g} times outside a range. The field sites and deformation "
         "models are UCERF3's: they postdate the earlier versions, and were inputs to the later.",
         "A site's horizontal or vertical rate is scaled to the plane. One-sided limits are left out.",
     ]
-    if intervals:
-        outside = [point for point in intervals if point.factor > 1]
-        for p in outside:
-            has = f"ruptures every {figure(p.value)} years" if np.isfinite(p.value) else "never ruptures"
-            message = f"At {p.name} the model {has}; the trench allows {p.range} years."
-            flags.append(Flag(p.name, p.factor, message))
-        said.append(
-            f"Recurrence is within the 95% bounds at {len(intervals) - len(outside)} of {len(intervals)} "
-            "paleoseismic sites."
-        )
-        rows = [
-            Row([p.name, p.value if np.isfinite(p.value) else "never", p.range], p in outside)
-            for p in intervals
-        ]
-        tables.append(Table("Paleoseismic sites", ("Site", "Model (years)", "Trench, 95% (years)"), rows))
-        notes.append(f"A trench is taken to record every rupture from M {SURFACE_RUPTURE} that passes it.")
-    else:
-        said.append("It has no ruptures at a paleoseismic site, so recurrence is not checked.")
-    if slips:
-        kinds = list(dict.fromkeys([SITES, MODELS, *(kind for found in slips.values() for kind in found)]))
-        for kind in kinds[:3]:
-            if points := [found[kind] for found in slips.values() if kind in found]:
-                near = sum(point.factor < FAR for point in points)
-                said.append(f"{near} of {len(points)} sections are within {FAR:g} times their {kind}.")
-        rows = []
-        for found in slips.values():
-            worst = max(found.values(), key=lambda point: point.factor)
-            ranges = [found[kind].range if kind in found else None for kind in kinds]
-            rows.append(Row([worst.name, worst.value, *ranges], worst.factor >= FAR))
-        headings = ("Section", "Slip rate", *(kind[0].upper() + kind[1:] for kind in kinds))
-        tables.append(Table("Slip rates in mm/yr, the farthest from the evidence first", headings, rows))
-    return Result(" ".join(said), partial(_draw, intervals, slips), flags, tables, notes)
+    return Result(
+        " ".join([trenches.summary, *_slip_sentences(slips, kinds)]),
+        partial(_draw, intervals, slips),
+        [*flags, *trenches.flags],
+        [*trenches.tables, *([_slip_table(slips, kinds)] if slips else [])],
+        [*notes, *trenches.notes],
+    )
 
 
-def _draw(intervals: list[Point], slips: dict[str, dict[str, Point]], figure: Any) -> None:
+def _draw(
+    intervals: list[Comparison], slips: dict[str, dict[str, Comparison]], figure: "plots.Figure"
+) -> None:
     panels = [("Paleoseismic sites", "Recurrence (years)", intervals, 1.0)]
     kinds = dict.fromkeys(sorted((k for found in slips.values() for k in found), key=lambda k: k == BOUNDS))
     for kind in kinds:
@@ -160,14 +174,14 @@ def _draw(intervals: list[Point], slips: dict[str, dict[str, Point]], figure: An
     for axes, (title, unit, points, far) in zip(
         figure.subplots(rows, len(panels) // rows, squeeze=False).flat, panels, strict=True
     ):
-        table = np.array([(p.value, p.least, p.most, p.best) for p in points])
+        table = np.array([(p.value, p.low, p.high, p.best) for p in points])
         shown = table[np.isfinite(table) & (table > 0)]
         low, high = (max(shown.min(), 1e-3) / 1.5, shown.max() * 1.5) if shown.size else (0.1, 10)
-        values, least, most, best = table.clip(low, high).T
+        values, lows, highs, best = table.clip(low, high).T
         is_far = np.array([p.factor >= far and p.factor > 1 for p in points])
         axes.plot([low, high], [low, high], color=plots.QUIET, linewidth=0.8)
         for chosen, colour in ((~is_far, plots.MODEL), (is_far, plots.FLAGGED)):
-            ends = np.stack([least, values, most, values], axis=1)[chosen].reshape(-1, 2, 2)
+            ends = np.stack([lows, values, highs, values], axis=1)[chosen].reshape(-1, 2, 2)
             plots.draw_lines(axes, ends, colour, 0.5)
             axes.plot(best[chosen], values[chosen], "o", color=colour, markersize=2.5)
         if is_far[worst := int(np.argmax([p.factor for p in points]))]:

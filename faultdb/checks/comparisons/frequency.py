@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from faultdb.checks import plots
 from faultdb.checks.cases import Case
 from faultdb.checks.catalogs import completeness_tables
 from faultdb.checks.results import Flag, Result, Row, Table, factor_between, figure
-from hazard.seismicity.recurrence import Tally
+from hazard.seismicity.recurrence import MagnitudeCounts
 
 BANDS = {
     "M 5 to 6": (5.0, 6.0),
@@ -33,16 +32,16 @@ def _modelled(case: Case, low: float, high: float = math.inf) -> float:
     return sum(part.rate(low, high) for part in case.seismicity.values())
 
 
-def _compared(case: Case, tally: Tally) -> tuple[list[Row], list[Flag], dict[str, float | None]]:
+def _compared(case: Case, counts: MagnitudeCounts) -> tuple[list[Row], list[Flag], dict[str, float | None]]:
     rows, flags, ratios = [], [], {}
     for band, limits in BANDS.items():
-        rate, seen = _modelled(case, *limits), tally.rate(*limits)
+        rate, seen = _modelled(case, *limits), counts.rate(*limits)
         if seen is None:
             rows.append(Row([band, rate, "never complete", None, None, None]))
             continue
         ratios[band] = rate / seen.rate if seen.rate else None
-        bounds = f"{figure(seen.least)} to {figure(seen.most)}"
-        factor = factor_between(rate, min(max(rate, seen.least), seen.most))
+        bounds = f"{figure(seen.low)} to {figure(seen.high)}"
+        factor = factor_between(rate, min(max(rate, seen.low), seen.high))
         rows.append(Row([band, rate, seen.rate, bounds, seen.count, ratios[band]], factor > 1))
         if factor > 1:
             message = f"At {band} the model has {figure(rate)} earthquakes a year; history allows {bounds}."
@@ -53,20 +52,20 @@ def _compared(case: Case, tally: Tally) -> tuple[list[Row], list[Flag], dict[str
 def compare(case: Case) -> Result:
     if not case.recipe:
         return Result(f"{case} holds fault parameters only, and no earthquakes.")
-    if not case.subject.source_model().sources:
+    if not case.model.source_model().sources:
         return Result(f"{case} has no source, and so no earthquakes.")
     if why := case.why_no_region or case.why_no_history:
         return Result(why)
     mainshocks, end = case.earthquakes.mainshocks, case.catalog.end
     periods = completeness_tables(case.catalog)
-    tallies = {name: Tally.of(mainshocks, table, end, 5.0) for name, table in periods.items()}
-    compared = {name: _compared(case, tally) for name, tally in tallies.items()}
+    by_period = {name: MagnitudeCounts.of(mainshocks, table, end, 5.0) for name, table in periods.items()}
+    compared = {name: _compared(case, counts) for name, counts in by_period.items()}
     first = next(iter(periods))
     _, flags, ratios = compared[first]
     if not ratios:
         return Result(f"The catalog '{case.catalog}' is never complete at M 7 or below.")
     tables = [Table(f"Mainshocks, counted over {name}", HEADINGS, compared[name][0]) for name in periods]
-    every = _compared(case, Tally.of(case.earthquakes, periods[first], end, 5.0))
+    every = _compared(case, MagnitudeCounts.of(case.earthquakes, periods[first], end, 5.0))
     tables.append(Table(f"With foreshocks and aftershocks, over {first}", HEADINGS, every[0]))
     listed = ", ".join(f"{ratio:.2f} at {band}" for band, ratio in ratios.items() if ratio is not None)
     since = ", ".join(f"M {size:g} from {year:g}" for year, size in periods[first])
@@ -86,7 +85,7 @@ def compare(case: Case) -> Result:
         f"In {case.region_name}, the model's rate over history's is {listed}."
         if listed
         else f"History has no mainshock from M 5 in {case.region_name}, which only sets an upper bound.",
-        partial(_draw, case, tallies),
+        partial(_draw, case, by_period),
         flags,
         tables,
         notes + case.coverage_notes,
@@ -94,15 +93,15 @@ def compare(case: Case) -> Result:
     )
 
 
-def _draw(case: Case, tallies: dict[str, Tally], figure: Any) -> None:
+def _draw(case: Case, by_period: dict[str, MagnitudeCounts], figure: "plots.Figure") -> None:
     cumulative, binned = figure.subplots(1, 2, sharey=True)
     views = [(cumulative, MAGNITUDES, math.inf, 0.0), (binned, MAGNITUDES[:-1:5], 0.5, 0.25)]
     for axes, lows, width, shift in views:
-        for index, (name, tally) in enumerate(tallies.items()):
-            seen = [(low + shift, o) for low in lows if (o := tally.rate(low, low + width)) and o.count]
-            at, rate, least, most = np.array([(m, o.rate, o.least, o.most) for m, o in seen]).reshape(-1, 4).T
+        for index, (name, counts) in enumerate(by_period.items()):
+            seen = [(low + shift, o) for low in lows if (o := counts.rate(low, low + width)) and o.count]
+            at, rate, lower, upper = np.array([(m, o.rate, o.low, o.high) for m, o in seen]).reshape(-1, 4).T
             style = {"color": plots.QUIET if index else plots.OBSERVED, "markersize": 3, "linewidth": 0.8}
-            bars = (rate - least, most - rate)
+            bars = (rate - lower, upper - rate)
             axes.errorbar(at + 0.03 * index, rate, bars, fmt="o", label=f"History, {name}", **style)
         lines = [
             ("Model", [_modelled(case, low, low + width) for low in lows], plots.MODEL, "-"),

@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 import shapely
@@ -87,7 +86,7 @@ def compare(case: Case) -> Result:
     )
 
 
-def _draw(case: Case, crossings: list[Crossing], flagged: list[bool], figure: Any) -> None:
+def _draw(case: Case, crossings: list[Crossing], flagged: list[bool], figure: "plots.Figure") -> None:
     where, sums = figure.subplots(1, 2, width_ratios=(5, 4))
     plots.draw_map(where, california(), case.sections.values(), 2.2)
     colours = [plots.FLAGGED if is_off else plots.MODEL for is_off in flagged]

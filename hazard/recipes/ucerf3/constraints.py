@@ -46,9 +46,9 @@ def site_rates(solution: Solution, sites: Sequence[Site]) -> np.ndarray:
     ]
 
 
-def shares_above(magnitudes: np.ndarray, least: float) -> np.ndarray:
+def shares_above(magnitudes: np.ndarray, magnitude: float) -> np.ndarray:
     """Return how far each rupture counts as at least so large. A ramp keeps a small change small."""
-    return np.clip((magnitudes - least) / 0.2 + 0.5, 0, 1)
+    return np.clip((magnitudes - magnitude) / 0.2 + 0.5, 0, 1)
 
 
 def large_ruptures(solution: Solution, ratios: np.ndarray, groups: np.ndarray) -> tuple[LargeRuptures, ...]:

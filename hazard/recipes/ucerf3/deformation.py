@@ -7,14 +7,14 @@ import numpy as np
 
 from hazard.calc.compiled import kernel
 from hazard.recipes.ucerf3.priors import lowered
-from hazard.recipes.ucerf3.report import MISSED, some
+from hazard.recipes.ucerf3.report import MISSED, abridged
 from hazard.records import Notice
 from hazard.sources.rupture_set import RuptureSet
 from hazard.sources.solution import EditedSolution, Solution
 
 # A subsection is pulled back to HELD_AT once it strays past that. With SLACK for stopping and
-# SMALLEST_MOVE for the rates that are put back, it ends within 1% of its target.
-HELD_AT, SLACK, SMALLEST_MOVE = 0.0085, 0.0001, 0.001
+# MIN_MOVE for the rates that are put back, it ends within 1% of its target.
+HELD_AT, SLACK, MIN_MOVE = 0.0085, 0.0001, 0.001
 # Targets that the ruptures cannot meet would otherwise scale them without end.
 MAX_SWEEPS, MAX_SCALING = 300, 1e6
 
@@ -35,7 +35,7 @@ def deformed(source: RuptureSet, ratios: np.ndarray, rakes: np.ndarray) -> tuple
     lies_on = {slug: own for slug, at in source.lies_on.items() if len(own := at[at < len(ratios)])}
     if stopped := [slug for slug, own in lies_on.items() if not slips[own].all()]:
         messages.append(
-            f"This deformation model has no slip on all or part of {some(stopped)}; ruptures stop there."
+            f"This deformation model has no slip on all or part of {abridged(stopped)}; ruptures stop there."
         )
     reached = np.divide(fitted.slip_rates, targets, out=np.ones_like(targets), where=targets > 0)
     worst = {slug: reached[own][np.abs(reached[own] - 1).argmax()] for slug, own in lies_on.items()}
@@ -43,7 +43,7 @@ def deformed(source: RuptureSet, ratios: np.ndarray, rakes: np.ndarray) -> tuple
     if unmet := [f"{slug} ({worst[slug]:.3g})" for slug in ranked if abs(worst[slug] - 1) > MISSED]:
         messages.append(
             "The ruptures cannot give every subsection its slip rate at once. The worst ratios of modelled "
-            f"to wanted slip rate are on {some(unmet)}."
+            f"to wanted slip rate are on {abridged(unmet)}."
         )
     return replace(source, solution=fitted), [Notice(None, message) for message in messages]
 
@@ -58,7 +58,7 @@ def _rebalanced_rates(solution: Solution, targets: np.ndarray) -> np.ndarray:
     bounds = np.searchsorted(tree.subsection[nodes], np.arange(len(targets) + 1))
     after = _fit(before, first[nodes], last[nodes], bounds, targets)
     factors = np.divide(after, before, out=np.ones_like(before), where=before > 0)[place]
-    return solution.rates * np.where(np.abs(factors - 1) < SMALLEST_MOVE, 1.0, factors)
+    return solution.rates * np.where(np.abs(factors - 1) < MIN_MOVE, 1.0, factors)
 
 
 @kernel

@@ -11,7 +11,7 @@ from hazard.recipes.ucerf3 import constraints
 from hazard.recipes.ucerf3.additions import Additions, with_own_ruptures
 from hazard.recipes.ucerf3.edits import SubsectionEdits
 from hazard.recipes.ucerf3.extension import LIMITS
-from hazard.recipes.ucerf3.report import fit_notices, some
+from hazard.recipes.ucerf3.report import abridged, fit_notices
 from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.fit import Fit
@@ -128,7 +128,9 @@ def _jump_notices(
     for slug, own in additions.shares.items():
         ends = (far for pair in jumps for near, far in (pair, pair[::-1]) if near in own)
         names = sorted({labels[source.credited[far]] for far in ends})
-        how = f"ruptures jump between it and {some(names)}" if names else "no rupture jumps to a neighbour"
+        how = (
+            f"ruptures jump between it and {abridged(names)}" if names else "no rupture jumps to a neighbour"
+        )
         yield Notice(
             slug, f"{sections[slug].label} joins {source.name} as {len(own)} subsections, and {how}."
         )

@@ -16,7 +16,7 @@ from hazard.records import Notice, Section, Span
 from hazard.sources.solution import published_stretches
 
 ON_THE_TRACE = 0.05  # km; the files of subsections and of sections round their coordinates differently
-THINNEST = 0.01  # km
+MIN_THICKNESS = 0.01  # km
 SLIVER = 1e-6  # of a subsection's length: what rounding leaves where a section was split
 
 
@@ -101,7 +101,7 @@ class SubsectionEdits:
                 turn = (now.rake - baseline.rake + 180) % 360 - 180
                 self.rake_change[subsection] += turn * part.share / share
             elif baseline.rake is not None:
-                self._tell(part, "has no rake, so its ruptures keep the published one")
+                self._notify(part, "has no rake, so its ruptures keep the published one")
         # What is left of rounding must not set a split section's parts apart.
         self.slip_ratio[subsection] = float(f"{self.slip_ratio[subsection]:.12g}")
         if len(kept) < len(parts) or not all(_same_surface(part.baseline, now) for part, now in kept):
@@ -115,18 +115,18 @@ class SubsectionEdits:
             if not is_as_published:
                 self.pieces[subsection] = pieces
 
-    def _tell(self, part: Part, message: str) -> None:
+    def _notify(self, part: Part, message: str) -> None:
         name = part.now.name if part.now and part.now.name else part.section
         self._notices[Notice(part.section, f"{name} {message}.")] = None
 
     def _ruptures(self, part: Part, now: Section) -> bool:
         """Whether earthquakes can still break this part."""
         if now.trace is None:
-            self._tell(part, "has no trace, so ruptures stop at it")
+            self._notify(part, "has no trace, so ruptures stop at it")
         elif now.aseismicity == 1 and part.baseline.aseismicity != 1:
-            self._tell(part, "is wholly aseismic, so ruptures stop at it")
+            self._notify(part, "is wholly aseismic, so ruptures stop at it")
         elif self._slip_ratio(part, now) == 0:
-            self._tell(part, "has no seismic slip, so ruptures stop at it")
+            self._notify(part, "has no seismic slip, so ruptures stop at it")
         else:
             return True
         return False
@@ -140,7 +140,7 @@ class SubsectionEdits:
                 ratio *= after / before
             elif before != after:
                 what = name.replace("_", " ")
-                self._tell(part, f"has no {what} to compare with the published one, so its rates stay")
+                self._notify(part, f"has no {what} to compare with the published one, so its rates stay")
         return ratio
 
     def _piece(self, subsection: int, part: Part, now: Section) -> Piece:
@@ -152,7 +152,7 @@ class SubsectionEdits:
         def change(name: str) -> float:
             before, after = getattr(baseline, name), getattr(now, name)
             if after is None and before is not None:
-                self._tell(part, f"has no {name.replace('_', ' ')}, so its ruptures keep the published one")
+                self._notify(part, f"has no {name.replace('_', ' ')}, so its ruptures keep the published one")
             return 0.0 if before is None or after is None else after - before
 
         # The published subsections differ from their record in aseismicity, so they follow it in proportion.
@@ -161,7 +161,9 @@ class SubsectionEdits:
         )
         seismic = seismic * after / before if before else seismic + after
         if seismic > 1 + 1e-6:
-            self._tell(part, "has subsections whose modelled aseismicity would fall below 0, and stops at 0")
+            self._notify(
+                part, "has subsections whose modelled aseismicity would fall below 0, and stops at 0"
+            )
 
         # Subsections keep their places on the ground when a trace is redrawn from its other end.
         old = baseline.trace[::-1] if part.backward else baseline.trace
@@ -177,7 +179,7 @@ class SubsectionEdits:
         else:
             azimuth = published.dip_azimuth + change("dip_azimuth")
         upper = max(published.upper_depth + change("upper_depth"), 0.0)
-        lower = max(published.lower_depth + change("lower_depth"), upper + THINNEST)
+        lower = max(published.lower_depth + change("lower_depth"), upper + MIN_THICKNESS)
         dip = min(max(published.dip + change("dip"), 1.0), 90.0)
         return Piece(subsection, trace, upper, lower, dip, azimuth % 360, 1 - min(seismic, 1.0))
 

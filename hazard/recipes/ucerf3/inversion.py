@@ -19,7 +19,7 @@ SUBSECTION_SIGMA, SECTION_SIGMA, MAGNITUDE_SIGMA, PARKFIELD_SIGMA = 0.03, 0.004,
 MAGNITUDE_BINS = np.arange(5.95, 8.1, 0.1)  # their centres; the first and last are open
 PARKFIELD_SUBSECTIONS = 6  # the fewest that its M 6 earthquakes break
 FREEING_SHARE, FREEING_MISS = 0.2, 0.005  # of a subsection's target
-SMALLEST_MOVE = 0.01
+MIN_MOVE = 0.01
 NEGLIGIBLE = 0.3  # of the mean slip that a subsection's ruptures carry
 CLOSE_ENOUGH = 0.01  # of a row's sigma
 MAX_STEPS = 100
@@ -33,7 +33,7 @@ def fitted_rates(prior: Solution, fit: Fit) -> np.ndarray:
     if len(free):
         rates[free] = _solve(_Rows(prior, fit, free), prior.rates[free])
     published = np.resize(fit.before.rates, len(rates))
-    return np.where(~direct & (np.abs(rates - published) < SMALLEST_MOVE * published), published, rates)
+    return np.where(~direct & (np.abs(rates - published) < MIN_MOVE * published), published, rates)
 
 
 def _free_ruptures(prior: Solution, fit: Fit, direct: np.ndarray) -> np.ndarray:

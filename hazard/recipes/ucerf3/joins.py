@@ -12,10 +12,10 @@ from hazard.geo.subsections import Subsections
 from hazard.geo.traces import arc_distances
 from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.recipes.ucerf3.extension import extended
+from hazard.records import MAX_JUMP
 from hazard.sources.solution import MAGNITUDE, EditedSolution
 
-# The plausibility tests of Milner and others (2013), in km and degrees. Their Coulomb test is left out.
-MAX_JUMP = 5.0
+# The plausibility tests of Milner and others (2013), in degrees. Their Coulomb test is left out.
 TURN_AT_JUNCTION, TURN_END_TO_END, TURNS_IN_SUM, RAKES_IN_SUM = 60.0, 60.0, 560.0, 180.0
 SPACING = 0.5  # km between the points by which a jump is measured
 JOINED_PRIOR = 8.0

@@ -145,7 +145,8 @@ def _busier_neighbours(source: RuptureSet, fit: Fit, sections: Mapping[str, Sect
     return sorted((name for name in ratios if ratios[name] > 1 + BUSIER), key=lambda name: -ratios[name])
 
 
-def some(names: Sequence[str]) -> str:
+def abridged(names: Sequence[str]) -> str:
+    """List the first few names, and count the rest."""
     more = len(names) - MAX_NAMED
     return ", ".join(names[:MAX_NAMED]) + (f" and {more} more" if more > 0 else "")
 
@@ -167,14 +168,14 @@ def fit_notices(source: RuptureSet, sections: Mapping[str, Section]) -> list[Not
             (each for each in report.sections if abs(_miss(each)) > MISSED), key=lambda s: -abs(_miss(s))
         )
         if missed:
-            listed = some([f"{each.name} ({_miss(each):+.1%})" for each in missed])
+            listed = abridged([f"{each.name} ({_miss(each):+.1%})" for each in missed])
             messages.append(
                 f"The ruptures cannot give every section its slip rate at once. They miss on {listed}."
             )
         if busier := _busier_neighbours(source, source.fit, sections):
             messages.append(
-                f"The earthquakes on {some(busier)} become smaller and more frequent, at the same slip rate. "
-                "That can raise the chance of moderate shaking nearby."
+                f"The earthquakes on {abridged(busier)} become smaller and more frequent, "
+                "at the same slip rate. That can raise the chance of moderate shaking nearby."
             )
         far = [
             f"{site.name} (every {1 / site.before:,.0f} years, now {1 / site.after:,.0f})"
@@ -182,5 +183,5 @@ def fit_notices(source: RuptureSet, sections: Mapping[str, Section]) -> list[Not
             if site.after and abs(site.after - site.before) > FAR_SIGMAS * (site.high - site.low) / 2
         ]
         if far:
-            messages.append(f"These paleoseismic sites move by over {FAR_SIGMAS:g} sigmas: {some(far)}.")
+            messages.append(f"These paleoseismic sites move by over {FAR_SIGMAS:g} sigmas: {abridged(far)}.")
     return [Notice(None, message) for message in messages]

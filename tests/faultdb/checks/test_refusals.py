@@ -15,6 +15,6 @@ def test_a_buffer_out_of_range(db):
 
 
 def test_earthquakes_that_cannot_be_smoothed(draft, author, monkeypatch):
-    monkeypatch.setattr("hazard.seismicity.smoothing.FARTHEST_LATITUDE", 10.0)
+    monkeypatch.setattr("hazard.seismicity.smoothing.MAX_LATITUDE", 10.0)
     with pytest.raises(Refusal, match=r"^Earthquakes beyond 10° of latitude cannot be smoothed\.$"):
         background.add_background(draft, author=author, reason="A test")

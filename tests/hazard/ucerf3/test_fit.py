@@ -57,7 +57,7 @@ def test_the_prior_shares_a_rupture_among_its_runs_as_the_slip_budget_does(syste
 def test_the_rates_are_the_minimum_of_the_stated_objective(system, monkeypatch):
     monkeypatch.setattr(inversion, "FREEING_SHARE", 0)
     monkeypatch.setattr(inversion, "NEGLIGIBLE", 0)
-    monkeypatch.setattr(inversion, "SMALLEST_MOVE", 0)
+    monkeypatch.setattr(inversion, "MIN_MOVE", 0)
     source = system.model(middle={"slip_rate": 4.5}).sources[0]
     fit, before = source.fit, source.fit.before
     breaks = np.array([np.isin(np.arange(14), own) for own in members(before)]).T

@@ -1,9 +1,8 @@
+"""Plate motion, and slip summed across transects."""
+
 import numpy as np
 import pytest
-import shapely
 
-from faultdb.checks.places import parse_region, parse_transects
-from faultdb.errors import Refusal
 from hazard.records import Section
 from hazard.seismicity.plates import Transect, cross, plate_velocity, preset_transects
 
@@ -42,42 +41,3 @@ def test_sections_end_to_end_count_once_and_side_by_side_twice():
 def test_every_preset_holds_a_fault_along_the_whole_boundary():
     fault = Section("a", trace=((-114.2, 31.5), (-119.6, 35.9), (-125.3, 40.2)), rake=180, slip_rate=40)
     assert [cross(t, [(1, fault)]).rate for t in preset_transects()] == pytest.approx([40] * 13, abs=0.1)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "-120,34,-118,36",
-        "−120 34; -118 34; -118 36; -120 36",
-        "POLYGON((-120 34,-118 34,-118 36,-120 36,-120 34))",
-    ],
-)
-def test_a_region_in_each_form(text):
-    assert parse_region(text).equals(shapely.box(-120, 34, -118, 36))
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("", "it must be WEST"),
-        ("-120,34,-118", "it must be WEST"),
-        ("34,-120,36,-118", "swapped"),
-        ("nan,1,2,3", "not a longitude"),
-        ("-120,34,118,36", "minus sign"),
-        ("-120,34,-120,36", "no area"),
-        ("0,0,1,1,1,0,0,1", "crosses itself"),
-        ("POLYGON((1 2", "The region is not a Polygon"),
-        ("POLYGON EMPTY", "no area"),
-    ],
-)
-def test_a_bad_region_is_refused(text, cause):
-    with pytest.raises(Refusal, match=cause):
-        parse_region(text)
-
-
-@pytest.mark.parametrize(
-    ("texts", "cause"), [(["1,2"], "two ends"), (["1,2,1,2"], "0 km"), (["1,2,3,4"] * 11, "10")]
-)
-def test_bad_transects_are_refused(texts, cause):
-    with pytest.raises(Refusal, match=cause):
-        parse_transects(texts)

@@ -1,17 +1,11 @@
-"""Weichert's method, Poisson bounds, smoothing and declustering."""
+"""Weichert's method, Poisson bounds, smoothing and declustering, on made-up catalogs."""
 
 import numpy as np
 import pytest
-import shapely
 
-from faultdb.checks.background import EASTERN_CALIFORNIA
-from faultdb.checks.catalogs import earthquakes_of, find_catalog
-from faultdb.faults.selectors.sources import find_source, source_record
-from faultdb.faults.selectors.states import find_state
-from faultdb.products.areas import california
 from hazard.errors import HazardError
 from hazard.seismicity.earthquakes import COMPLETENESS_1996, Earthquakes, find_mainshocks
-from hazard.seismicity.recurrence import Tally, complete_since, poisson_bounds, weichert
+from hazard.seismicity.recurrence import MagnitudeCounts, complete_since, poisson_bounds, weichert
 from hazard.seismicity.smoothing import KM_PER_DEGREE, build_background, smooth
 
 
@@ -30,18 +24,18 @@ def synthetic(seed, a, b):
 
 @pytest.mark.parametrize(("a", "b"), [(4.6, 0.8), (5.0, 0.9), (6.2, 1.2)])
 def test_weichert_recovers_a_and_b(a, b):
-    tallies = [Tally.of(synthetic(seed, a, b), COMPLETENESS_1996, 2000, 4.0) for seed in range(60)]
-    fits = [weichert(tally) for tally in tallies]
+    catalogs = [MagnitudeCounts.of(synthetic(seed, a, b), COMPLETENESS_1996, 2000, 4.0) for seed in range(60)]
+    fits = [weichert(counts) for counts in catalogs]
     slopes = np.array([fit.b for fit in fits])
     assert slopes.mean() == pytest.approx(b, abs=0.01)
     assert np.mean([fit.a for fit in fits]) == pytest.approx(a, abs=0.04)
     assert slopes.std() == pytest.approx(np.mean([fit.b_error for fit in fits]), rel=0.25)
-    assert np.mean([weichert(tally, b).a for tally in tallies]) == pytest.approx(a, abs=0.005)
+    assert np.mean([weichert(counts, b).a for counts in catalogs]) == pytest.approx(a, abs=0.005)
 
 
 def test_too_few_earthquakes_are_refused():
     with pytest.raises(HazardError, match="too few"):
-        weichert(Tally.of(synthetic(0, 5, 0.9), COMPLETENESS_1996, 2000, 8.9))
+        weichert(MagnitudeCounts.of(synthetic(0, 5, 0.9), COMPLETENESS_1996, 2000, 8.9))
 
 
 def test_poisson_bounds_are_the_tabled_ones():
@@ -50,8 +44,10 @@ def test_poisson_bounds_are_the_tabled_ones():
 
 
 def test_the_bounds_hold_the_true_rate_over_unequal_periods():
-    seen = [Tally.of(synthetic(s, 4.5, 0.9), COMPLETENESS_1996, 2000, 5.0).rate(5.5) for s in range(300)]
-    assert 0.93 <= np.mean([o.least <= 10 ** (4.5 - 0.9 * 5.5) <= o.most for o in seen]) < 1
+    seen = [
+        MagnitudeCounts.of(synthetic(s, 4.5, 0.9), COMPLETENESS_1996, 2000, 5.0).rate(5.5) for s in range(300)
+    ]
+    assert 0.93 <= np.mean([o.low <= 10 ** (4.5 - 0.9 * 5.5) <= o.high for o in seen]) < 1
 
 
 @pytest.mark.parametrize("zones", [(), (((-119, 34), (-119.5, 36)),)])
@@ -76,26 +72,3 @@ def test_gardner_knopoff_windows():
     ).T
     found = find_mainshocks(2000 + days / 365.25, np.zeros(6), km / KM_PER_DEGREE, sizes)
     assert found.tolist() == [True, False, True, False, True, True]
-
-
-def test_declustering_against_the_catalogs_own_flags(db):
-    past = earthquakes_of(find_catalog(), 0)
-    assert (len(past), past.is_mainshock.sum()) == (60_622, 14_985)
-    ours = find_mainshocks(past.years, past.lons, past.lats, past.magnitudes)
-    assert ours.sum() == pytest.approx(14_985, rel=0.005)
-    assert (ours == past.is_mainshock).mean() > 0.99
-
-
-def test_the_grid_against_the_published_1996_grid(db):
-    past = earthquakes_of(find_catalog())
-    own = past[find_mainshocks(past.years, past.lons, past.lats, past.magnitudes)]
-    built = build_background(own, COMPLETENESS_1996, 1995)
-    ours = dict(zip(zip(built.cells.lons, built.cells.lats, strict=True), built.bin_rates(0.2), strict=True))
-    published = source_record(find_source(find_state("1996"), "background")).arrays
-    lons, lats, theirs = (published[name].astype(float) for name in ("lon", "lat", "rate"))
-    rates = np.array([ours.get(cell, 0) for cell in zip(lons.round(1), lats.round(1), strict=True)])
-    in_state, east = (shapely.intersects_xy(area, lons, lats) for area in (california(), EASTERN_CALIFORNIA))
-    west = in_state & ~east
-    assert rates[west].sum() == pytest.approx(theirs[west].sum(), rel=0.05)
-    assert np.corrcoef(rates[west], theirs[west])[0, 1] > 0.9
-    assert rates[in_state & east].sum() > 2 * theirs[in_state & east].sum()
