@@ -15,12 +15,10 @@ from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.formats.output import inert
 from faultdb.formats.sites import Site
-from faultdb.products.areas import Area
 from faultdb.products.attribution import DEAGGREGATION
 from faultdb.products.base import DocumentProduct, Input, Output, Product
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.soil import check_firm_rock
-from faultdb.products.specs import Spec
 from faultdb.products.spectra import SPECTRA, SiteSpectra, site_spectra
 from faultdb.published import catalog
 from faultdb.runs.throttle import check_rate
@@ -49,8 +47,8 @@ class Question:
     """What the page's address asks. `site` is None only in the file of a product that takes no site."""
 
     site: Site | None
-    subjects: dict[str, HazardModel]
-    spec: Spec
+    models: dict[str, HazardModel]
+    settings: hazard.Settings
     poe: float
     soil: str
 
@@ -65,23 +63,26 @@ class Question:
         settings = hazard.Settings(imts=(imt,), vs30=vs30)
         if soil := queries.choice(request, "soil", SOIL_CLASSES):
             check_firm_rock(settings)
-        spec = Spec(Area.of([site] if site else []), settings)
-        return cls(site, {name: HazardModel.find(name) for name in names}, spec, poe, soil)
+        return cls(site, {name: HazardModel.find(name) for name in names}, settings, poe, soil)
 
     @property
     def imt(self) -> str:
-        return self.spec.settings.imts[0]
+        return self.settings.imts[0]
+
+    @property
+    def sites(self) -> list[Site]:
+        return [self.site] if self.site else []
 
     def of_one(self, request: HttpRequest) -> "Question":
         """Of the last of the chosen versions, unless `of` names another."""
         asked = queries.given(request, "of")
-        name = asked if asked in self.subjects else list(self.subjects)[-1]
-        return replace(self, subjects={name: self.subjects[name]})
+        name = asked if asked in self.models else list(self.models)[-1]
+        return replace(self, models={name: self.models[name]})
 
     def of_each(self, compute: Callable[[HazardModel], Found]) -> tuple[dict[str, Found], list[str]]:
         """What each version gives, and why the others give nothing: older models lack some settings."""
         found, missing = {}, []
-        for name, model in self.subjects.items():
+        for name, model in self.models.items():
             try:
                 found[name] = compute(model)
             except hazard.HazardError as error:
@@ -89,16 +90,15 @@ class Question:
         return found, missing
 
     def evaluate(self, request: HttpRequest, product: Product) -> tuple[dict[str, Output], list[str]]:
-        check_rate(request, min(product.cost, MAX_COST) * len(self.subjects))
-        sites = [self.site] if self.site else []
+        check_rate(request, min(product.cost, MAX_COST) * len(self.models))
         options = {option.name: queries.given(request, option.name) or None for option in product.options}
-        options["site_class"] = self.soil or None
+        options["site_class"] = self.soil or None  # which the page calls `soil`
         has_baseline = Input.BASELINE in product.inputs
         against = HazardModel.find(queries.given(request, "against")).changesets if has_baseline else []
 
         def output(model: HazardModel) -> Output:
-            settings = product.with_default_imts(model, self.spec.settings)
-            query = product.query(model, sites, settings, self.poe, queries.YEARS, against, options)
+            settings = product.with_default_imts(model, self.settings)
+            query = product.query(model, self.sites, settings, self.poe, queries.YEARS, against, options)
             return product.evaluate(query)
 
         return self.of_each(output)
@@ -143,10 +143,10 @@ def download(request: HttpRequest, product: Product) -> HttpResponse:
     if missing:  # a file has no place to say so
         raise Refusal(f"{' '.join(missing)} Choose the other versions alone.")
     site, probability = question.site, {"poe": question.poe, "years": queries.YEARS}
-    place = {"lon": site.lon, "lat": site.lat, "vs30": question.spec.settings.vs30} if site else {}
+    place = {"lon": site.lon, "lat": site.lat, "vs30": question.settings.vs30} if site else {}
     rows = [
         {
-            "model": str(question.subjects[name]),
+            "model": str(question.models[name]),
             **place,
             **row,
             "notes": "" if index else " ".join(output.notes),
@@ -177,11 +177,12 @@ def _warnings(missing: list[str], notes: Mapping[str, Sequence[str]]) -> list[st
 def curves(request: HttpRequest) -> HttpResponse:
     """With the motions that are read from them, which are spectra of one period."""
     question = Question.of(request)
-    check_rate(request, len(question.subjects))
-    sites, options = [question.site] if question.site else [], {"site_class": question.soil or None}
+    check_rate(request, len(question.models))
 
     def compute(model: HazardModel) -> tuple[list[str], SiteSpectra]:
-        query = SPECTRA.query(model, sites, question.spec.settings, options=options)
+        query = SPECTRA.query(
+            model, question.sites, question.settings, options={"site_class": question.soil or None}
+        )
         return SPECTRA.notes(query), site_spectra(query)
 
     found, missing = question.of_each(compute)
@@ -192,10 +193,10 @@ def curves(request: HttpRequest) -> HttpResponse:
         "poes": poes,
         "computed": list(found),
         "table": [
-            (name, question.subjects[name], [spectra.rows(0, poe, queries.YEARS)[0] for poe in poes])
+            (name, question.models[name], [spectra.rows(0, poe, queries.YEARS)[0] for poe in poes])
             for name, (_, spectra) in found.items()
         ],
-        "plot": plots.hazard_curves(question.imt, question.spec.settings.levels, lines, poes),
+        "plot": plots.hazard_curves(question.imt, question.settings.levels, lines, poes),
         "warnings": _warnings(missing, {name: notes for name, (notes, _) in found.items()}),
     }
     return render(request, "web/_curves.html", context)
@@ -206,7 +207,7 @@ def spectra(request: HttpRequest) -> HttpResponse:
     question = Question.of(request)
     outputs, missing = question.evaluate(request, SPECTRA)
     rows = {name: output.rows for name, output in outputs.items()}
-    every = {name: rows.get(name, []) for name in question.subjects}
+    every = {name: rows.get(name, []) for name in question.models}
     context = {
         "question": question,
         "plot": plots.spectra(every, question.soil) if rows else None,
@@ -222,7 +223,7 @@ def deaggregation(request: HttpRequest) -> HttpResponse:
     question = Question.of(request)
     one = question.of_one(request)
     outputs, missing = one.evaluate(request, DEAGGREGATION)
-    ((name, model),) = one.subjects.items()
+    ((name, model),) = one.models.items()
     context: dict[str, object] = {"question": question, "name": name, "warnings": missing}
     if output := outputs.get(name):
         holders = {slug: state for state in model.states[::-1] for slug in listing(state)}

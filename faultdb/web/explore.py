@@ -72,7 +72,7 @@ def _table(request: HttpRequest, state: State) -> dict[str, object]:
         "slugs": " ".join(one.section.slug for one in shown),
         "count": len(shown),
         "total": len(listing(state)),
-        "most_rows": MAX_ROWS,
+        "max_rows": MAX_ROWS,
         "headings": [
             {
                 "title": title,

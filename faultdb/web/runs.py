@@ -22,9 +22,11 @@ from faultdb.faults.selectors.states import state_of
 from faultdb.faults.selectors.versions import heads
 from faultdb.formats.maps import Map, write_map
 from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.base import Input
 from faultdb.products.curves import Curves
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.maps import hazard_map
+from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors, services
 from faultdb.runs.models import Run
@@ -94,7 +96,7 @@ class RunSummary(NamedTuple):
     """`now` is the run's model as it stands today. `done` and `total` count tiles while it is running."""
 
     run: Run
-    subject: HazardModel
+    model: HazardModel
     now: HazardModel
     spec: Spec
     done: int
@@ -189,6 +191,7 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
     found, spec = summary.run, summary.spec
     context = summary._asdict() | {
         "is_old_engine": found.method != hazard.METHOD,
+        "has_probability": Input.PROBABILITY in product_of(spec).inputs,
         "is_map": spec.is_curves and not spec.area.sites,
         "work": found.result
         and found.result.tiles.aggregate(
