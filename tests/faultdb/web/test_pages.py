@@ -216,7 +216,7 @@ def test_the_causes_at_a_point_add_up_to_its_change(client, edit, draft, author)
     edit(slip_rate=1.5)
     retire_sections(draft, {"verdugo": None}, author=author, reason="A test")
     page = client.get(f"/compare/point/?a=1996&b=draft&{PASADENA}")
-    parts = {part.slug: part.change_g for part, _, _ in page.context["parts"]}
+    parts = {part["slug"]: part["change_g"] for part, _, _ in page.context["parts"]}
     (after, _), (before, _) = page.context["motions"].values()
     assert parts.keys() == {"raymond", "verdugo"}
     assert parts["raymond"] > 0 > parts["verdugo"]
