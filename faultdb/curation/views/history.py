@@ -67,6 +67,6 @@ def changeset(request: HttpRequest, number: int) -> HttpResponse:
 
 def timeline(request: HttpRequest, section: str) -> HttpResponse:
     found = find_section(section)
-    moments = history.timeline(found)
-    name = next((moment.revision.name for moment in reversed(moments) if moment.revision), found.slug)
-    return page(request, "timeline", f"Timeline of {name}", section=found, moments=moments)
+    entries = history.timeline(found)
+    name = next((entry.revision.name for entry in reversed(entries) if entry.revision), found.slug)
+    return page(request, "timeline", f"Timeline of {name}", section=found, entries=entries)
