@@ -146,12 +146,8 @@ def _own_source(section: Section) -> tuple[FaultForm | None, list[str]]:
         "rate": 1 / whole.recurrence,
         "fault_class": "B" if whole.fault_class == "B" else "A",
     }
-    own = (Span(whole.slug, whole),)
-    form = parse(
-        SourceRecord(whole.slug, whole.label, "faults", FaultForm.name, 1.0, parameters, spans=own),
-        [FaultForm],
-    )
-    return form, notices
+    record = replace(class_b_record(whole), form=FaultForm.name, parameters=parameters)
+    return parse(record, [FaultForm]), notices
 
 
 def _recorded(
@@ -193,7 +189,7 @@ def _derived(rules: Rules, own: AdjustableForm, section: Section) -> Earthquake:
 
 
 def _notices(rules: Rules, edit: SectionEdit, forms: Sequence[Form], just_set: Form | None) -> list[str]:
-    """`just_set` is the source whose magnitude or recurrence the curator has set, who needs no warning."""
+    """`just_set` is a source that the curator has just set, so its new recurrence needs no warning."""
     before, after, others = edit.before, edit.after, edit.others
     if not forms and any(field in edit.given for field in REASONS):
         return [
