@@ -11,7 +11,7 @@ from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import CitedSource, SectionRecord
 from faultdb.domain.senses import COMPASS, stated_rakes
 from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
-from faultdb.domain.values import impossible_values
+from faultdb.domain.values import impossible_values, name_key
 from hazard.geo.traces import trace_length
 from hazard.mfd.scaling import magnitude_from_area
 from hazard.records import Trace
@@ -136,9 +136,7 @@ def check_duplicates(records: Iterable[SectionRecord]) -> Iterator[Finding]:
     seen: dict[str | Trace, str] = {}
     for record in records:
         trace = record.values.get("trace")
-        marks: dict[str, str | Trace] = {
-            "name": " ".join((record.values.get("name") or "").casefold().split())
-        }
+        marks: dict[str, str | Trace] = {"name": name_key(record.values.get("name") or "")}
         marks |= {"trace": min(trace, trace[::-1])} if trace else {}
         for field, mark in marks.items():
             if mark in seen:

@@ -194,3 +194,13 @@ def as_text(field: str, value: Value) -> str:
         if isinstance(value, float)
         else str(value)
     )
+
+
+def changed_fields(old: Values, new: Values) -> dict[str, tuple[Value, Value]]:
+    """The old and the new value of each field that differs. A missing value is unknown."""
+    return {name: (old.get(name), new.get(name)) for name in SECTION_FIELDS if old.get(name) != new.get(name)}
+
+
+def name_key(name: str) -> str:
+    """A name without its letter case and extra spaces, to compare names by."""
+    return " ".join(name.casefold().split())

@@ -10,16 +10,13 @@ import shapely
 
 from faultdb.domain.records import SectionRecord
 from faultdb.domain.traces import KM_PER_DEGREE
+from faultdb.domain.values import name_key
 from faultdb.formats.reading import Incoming
 from hazard.records import Trace
 
 NEAR_KM = 10.0
 SAME_PLACE = 1e-9  # degrees
 Key = Callable[[SectionRecord, str], Hashable]
-
-
-def plain(name: str) -> str:
-    return " ".join(name.casefold().split())
 
 
 def is_same(field: str, old: Any, new: Any) -> bool:
@@ -101,15 +98,15 @@ def match(incoming: Sequence[Incoming], present: Sequence[SectionRecord]) -> dic
 
     for key, strict in _keys(incoming):
         pair(
-            lambda each, key=key: key(each.record, plain(each.label)),  # type: ignore[misc]
-            lambda record, key=key: {key(record, plain(record.values["name"]))},  # type: ignore[misc]
+            lambda each, key=key: key(each.record, name_key(each.label)),  # type: ignore[misc]
+            lambda record, key=key: {key(record, name_key(record.values["name"]))},  # type: ignore[misc]
             strict,
         )
 
     def name_of(each: Incoming) -> str:
-        return plain(each.record.values.get("name", ""))
+        return name_key(each.record.values.get("name", ""))
 
-    pair(name_of, lambda record: {plain(record.values["name"])}, True)
-    pair(name_of, lambda record: {record.slug, *map(plain, record.aliases)}, True)
+    pair(name_of, lambda record: {name_key(record.values["name"])}, True)
+    pair(name_of, lambda record: {record.slug, *map(name_key, record.aliases)}, True)
     pair(lambda each: not name_of(each) and _course(each.record), lambda record: {_course(record)}, True)
     return found

@@ -12,9 +12,6 @@ class Scale:
     edges: tuple[float, ...]
     colours: tuple[str, ...]
 
-    def classify(self, values: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.edges, values, side="right")
-
 
 def _sample(name: str, start: float, stop: float, count: int) -> tuple[str, ...]:
     from matplotlib import colormaps, colors

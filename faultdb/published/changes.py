@@ -17,8 +17,9 @@ from faultdb.domain.records import (
     LineageRecord,
     SectionRecord,
 )
+from faultdb.domain.values import changed_fields
 from faultdb.published.bibliography import parse_citations
-from faultdb.published.succession import State, changed_fields, combined, known_fields, restricted
+from faultdb.published.succession import State, combined, known_fields, restricted
 from faultdb.published.tables import read_table
 
 # A difference in one of these needs a reason. The other fields follow from them, or only label.
@@ -72,7 +73,7 @@ def section_changes(account: Account, parent: State, sections: Mapping[str, Sect
         old, new = parent.sections.get(slug), sections.get(slug)
         if new is old:
             continue
-        changed = changed_fields(old.values, new.values) if old and new else []
+        changed = list(changed_fields(old.values, new.values)) if old and new else []
         applying = [reason for reason in general if set(reason.explains) & set(changed)]
         if slug in listed:
             reason = listed[slug]

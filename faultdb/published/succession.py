@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import Change, CitationRecord, CitedSource, SectionRecord
+from faultdb.domain.values import changed_fields
 from hazard.records import Trace
 
 # One unit of the fourth decimal (11 m), to which the 2002 files round the traces of 1996.
@@ -67,10 +68,6 @@ def same_trace(old: Trace, new: Trace, *, vertical: bool) -> bool:
 
 def known_fields(values: Values) -> list[str]:
     return [name for name in SECTION_FIELDS if values.get(name) is not None]
-
-
-def changed_fields(old: Values, new: Values) -> list[str]:
-    return [name for name in SECTION_FIELDS if old.get(name) != new.get(name)]
 
 
 def restricted(citations: Iterable[CitationRecord], fields: Sequence[str]) -> list[CitationRecord]:

@@ -12,9 +12,8 @@ from django.template.loader import render_to_string
 
 import hazard
 from faultdb.domain.traces import trace_change
-from faultdb.domain.values import as_text
+from faultdb.domain.values import as_text, changed_fields
 from faultdb.faults.models import Lineage, Revision, Section, StudySite, Version
-from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.documents import sources_of
 from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import formats_for

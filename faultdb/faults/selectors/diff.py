@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from django.db.models import Prefetch
 
-from faultdb.domain.fields import SECTION_FIELDS, Value, Values
+from faultdb.domain.fields import Value
 from faultdb.domain.records import Document
 from faultdb.domain.traces import TraceChange, trace_change
+from faultdb.domain.values import changed_fields
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
 from faultdb.faults.selectors.boundaries import boundary_changes
 from faultdb.faults.selectors.sections import by_slug, revisions
@@ -65,10 +66,6 @@ class Diff:
     @property
     def is_empty(self) -> bool:
         return not (self.sections or any(self.sources.values()) or self.deformation or self.boundaries)
-
-
-def changed_fields(old: Values, new: Values) -> dict[str, tuple[Value, Value]]:
-    return {field: (old[field], new[field]) for field in SECTION_FIELDS if old[field] != new[field]}
 
 
 def diff(old: State, new: State) -> Diff:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from django.db.models import Max, Prefetch, Q
 
+from faultdb.domain.values import changed_fields
 from faultdb.faults.models import Changeset, Citation, Lineage, Revision, Section, SectionEntry, Version
-from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.states import State
 
 

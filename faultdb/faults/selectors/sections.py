@@ -7,7 +7,7 @@ from django.db.models import Prefetch, QuerySet
 
 from faultdb.domain.fields import DERIVED_FIELDS
 from faultdb.domain.records import CitationRecord, Document, Origin, SectionRecord
-from faultdb.domain.values import as_json
+from faultdb.domain.values import as_json, name_key
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.faults.models import Citation, Revision, Section, SectionEntry, SourceRevision
 from faultdb.faults.selectors.states import State
@@ -56,18 +56,14 @@ def as_fields(revision: Revision) -> Document:
     return {"slug": slug} | {field: as_json(field, value) for field, value in values.items()} | derived
 
 
-def _plain(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def _matching(name: str, rows: QuerySet[Revision]) -> tuple[list[str], list[str]]:
     """The slugs that a name may mean, by slug, else by name, else by alias; and every name there is."""
     listed = list(rows.values_list("section__slug", "name", "aliases"))
-    wanted = _plain(name)
+    wanted = name_key(name)
     matches = (
         {slug for slug, _, _ in listed if slug == wanted}
-        or {slug for slug, own, _ in listed if _plain(own) == wanted}
-        or {slug for slug, _, aliases in listed if wanted in map(_plain, aliases)}
+        or {slug for slug, own, _ in listed if name_key(own) == wanted}
+        or {slug for slug, _, aliases in listed if wanted in map(name_key, aliases)}
     )
     return sorted(matches), [known for slug, own, aliases in listed for known in (own, *aliases, slug)]
 

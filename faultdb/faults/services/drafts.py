@@ -16,12 +16,11 @@ from faultdb.domain.records import (
     LineageRecord,
     SectionRecord,
 )
-from faultdb.domain.values import as_text
+from faultdb.domain.values import as_text, changed_fields
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import Changeset, Revision, Section, SourceRevision, Version
 from faultdb.faults.models.versions import VERSION_SLUG
-from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.sections import find_revision, revisions, with_citations
 from faultdb.faults.selectors.sources import cited_source, source_revisions

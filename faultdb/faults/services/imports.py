@@ -12,12 +12,11 @@ from faultdb.domain.fields import Value, Values
 from faultdb.domain.records import Document, SectionRecord
 from faultdb.domain.traces import angle_between, runs_backwards
 from faultdb.domain.validation import check_section
-from faultdb.domain.values import as_json, as_text
+from faultdb.domain.values import as_json, as_text, changed_fields, name_key
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
-from faultdb.faults.matching import is_same, known_elsewhere, match, plain
+from faultdb.faults.matching import is_same, known_elsewhere, match
 from faultdb.faults.models import Changeset, ImportedFile, Revision, Version
-from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.sections import as_record, revisions, with_citations
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.changesets import check_text, lock_history
@@ -167,7 +166,7 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
     matches = match(reading.sections, present)
     namesakes: dict[str, list[str]] = {}
     for record in present:
-        namesakes.setdefault(plain(record.values["name"]), []).append(record.slug)
+        namesakes.setdefault(name_key(record.values["name"]), []).append(record.slug)
     pending.reserve_slugs(each.record.slug for each in reading.sections)
     new = {i: each for i, each in enumerate(reading.sections) if i not in matches and not each.record.slug}
     in_use = {record.slug for record in (*present, *(each.record for each in reading.sections))}
@@ -185,7 +184,7 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
                 entries.append(_bring_back(pending, incoming, retired[incoming.record.slug]))
             else:
                 entries.append(
-                    _add(pending, incoming, reading, namesakes.get(plain(incoming.label), [])[:10])
+                    _add(pending, incoming, reading, namesakes.get(name_key(incoming.label), [])[:10])
                 )
         except Refusal as refusal:
             causes = getattr(refusal, "problems", [("", "", str(refusal).rstrip("."))])
@@ -279,7 +278,7 @@ def _new_values(before: SectionRecord, record: SectionRecord) -> Values:
         values["trace"] = trace[::-1]
     # Without a slug, the name only says which section is meant: RAYMOND does not rename Raymond.
     names = (before.slug, before.values["name"], *before.aliases)
-    if not record.slug and plain(values.get("name", "")) in map(plain, names):
+    if not record.slug and name_key(values.get("name", "")) in map(name_key, names):
         del values["name"]
     # A sense of slip says less than a rake that already agrees with it.
     origin, rake = record.origins.get("rake"), before.values["rake"]

@@ -8,11 +8,10 @@ from django.db import transaction
 from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import CitationRecord, LineageRecord, Origin, SectionRecord
 from faultdb.domain.traces import right_hand_azimuth, runs_backwards
-from faultdb.domain.values import check_field_name
+from faultdb.domain.values import changed_fields, check_field_name
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version
-from faultdb.faults.selectors.diff import changed_fields
 from faultdb.faults.selectors.sections import as_record, revisions
 from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange

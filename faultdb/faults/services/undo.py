@@ -6,11 +6,12 @@ from dataclasses import replace
 from django.db import transaction
 
 from faultdb.domain.records import LineageRecord
+from faultdb.domain.values import changed_fields
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
 from faultdb.faults.selectors.boundaries import boundaries, boundary_record
-from faultdb.faults.selectors.diff import REVERSED_LINK, SOURCE_FIELDS, changed_fields
+from faultdb.faults.selectors.diff import REVERSED_LINK, SOURCE_FIELDS
 from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State, state_before

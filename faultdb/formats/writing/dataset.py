@@ -21,6 +21,7 @@ COLUMNS = (
     *DERIVED_FIELDS,
     *("references", "notes", "extra", "version", "changeset", "units", "zone"),
 )
+REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi")
 NUMBERS = (*RANGES, *DERIVED_FIELDS)
 
 

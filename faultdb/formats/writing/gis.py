@@ -14,13 +14,20 @@ from faultdb.domain.fields import TEXT_FIELDS
 from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
 from faultdb.formats.planes import plane_of
-from faultdb.formats.writing.dataset import COLUMNS, NUMBERS, UNITS, Dataset, line_of, zipped
+from faultdb.formats.writing.dataset import (
+    COLUMNS,
+    NUMBERS,
+    REFERENCE_COLUMNS,
+    UNITS,
+    Dataset,
+    line_of,
+    zipped,
+)
 
 # A shapefile's headings have ten letters, and its cells 254 bytes.
 SHORT = {"slip_rate_min": "slip_min", "slip_rate_max": "slip_max", "slip_rate_rank": "slip_rank"}
 NOT_IN_SHAPEFILE = ("zone", "notes", "extra", "references", "moment_rate")
 MAX_DBF_CELL = 254
-REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi")
 Cells = Mapping[str, object]
 Shapes = Sequence[shapely.Geometry | None]
 

@@ -7,7 +7,7 @@ from dataclasses import astuple
 
 from faultdb.errors import Refusal
 from faultdb.formats.output import inert
-from faultdb.formats.writing.dataset import COLUMNS, UNITS, Dataset, line_of, wkt, xml_text
+from faultdb.formats.writing.dataset import COLUMNS, REFERENCE_COLUMNS, UNITS, Dataset, line_of, wkt, xml_text
 
 HEADINGS = (*COLUMNS, "trace")
 MAX_XLSX_CELL = 32_767
@@ -53,10 +53,9 @@ def write_xlsx(dataset: Dataset) -> bytes:
         made.data_type = "s" if is_text else "n"
         return made
 
-    headings = ("key", "authors", "year", "title", "published_in", "doi")
     tables: dict[str, list[Sequence[object]]] = {
         "sections": [HEADINGS, *rows],
-        "references": [headings, *(astuple(reference)[:6] for reference in dataset.references)],
+        "references": [REFERENCE_COLUMNS, *(astuple(reference)[:6] for reference in dataset.references)],
         "about": [("version", dataset.version), ("changeset", dataset.changeset), ("units", UNITS)],
     }
     for title, table in tables.items():

@@ -8,10 +8,11 @@ from itertools import pairwise
 import pytest
 
 from faultdb.domain.fields import FAULT_CLASSES, RANKS, SECTION_FIELDS
+from faultdb.domain.values import changed_fields
 from faultdb.errors import Refusal
 from faultdb.published import catalog, changes
 from faultdb.published.bibliography import references
-from faultdb.published.succession import State, changed_fields
+from faultdb.published.succession import State
 from faultdb.published.tables import read_table
 from hazard.geo.traces import locate
 from tests.faultdb.published.conftest import SUCCESSION
