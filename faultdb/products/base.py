@@ -201,9 +201,9 @@ class Product:
 
 @dataclass(frozen=True, kw_only=True)
 class DocumentProduct(Product):
-    """A product that is one document for each site, which is what its `compute` gives.
+    """A product whose `compute` gives one document for each site. Only a run of it has several sites.
 
-    rows: the key of the document's list that a table shows.
+    rows: the key of the document's list that a table shows. Without one, the document is the only row.
     headline: the line above that table, as a format string of the document's keys.
     flatten: the whole document as the rows of a CSV file, if the list alone will not do.
     """
@@ -219,7 +219,7 @@ class DocumentProduct(Product):
         notes, spec = self.notes(query), query.spec
         (found,) = self.results(query.sites, self.compute(query))
         document = {"model": str(query.model), "poe": spec.poe, "years": spec.years} | found
-        return Output(list(found[self.rows]), notes, document | {"notes": notes})
+        return Output(list(found[self.rows]) if self.rows else [found], notes, document | {"notes": notes})
 
     def results(self, sites: Sequence[Site], computed: Sequence[Any]) -> list[Document]:
         return [{"lon": site.lon, "lat": site.lat} | one for site, one in zip(sites, computed, strict=True)]

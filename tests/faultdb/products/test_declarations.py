@@ -1,14 +1,20 @@
 """What the declarations of products must keep true of stored runs and of rows."""
 
+import csv
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from faultdb.errors import Refusal
 from faultdb.products.areas import Area
 from faultdb.products.attribution import CHANGE, DEAGGREGATION
+from faultdb.products.base import Face
 from faultdb.products.curves import CURVES, CurveRows, Curves
+from faultdb.products.rates import RATES
 from faultdb.products.specs import Spec, digest
 from faultdb.products.spectra import SPECTRA
+from faultdb.web.at_site import download
 from hazard import Settings
 
 AREA = Area(sites=((-118.15, 34.15), (-122.4, 37.8), (-117.0, 33.0)))
@@ -49,3 +55,13 @@ def test_any_slice_of_stored_curves_has_the_right_sites():
     ]
     assert list(rows) == rows[:100]
     assert rows[6:] == []
+
+
+def test_a_product_without_sites_has_a_file_but_no_run(faultdb, rf):
+    product = replace(RATES, faces=~Face(0))
+    assert not product.offers(Face.RUN)
+    response = download(rf.get("/", {"version": "1996", "section": "raymond"}), product=product)
+    rows = list(csv.DictReader(response.text.splitlines()))
+    assert list(rows[0]) == ["model", "magnitude", "cumulative_annual_rate", "notes"]
+    listed = faultdb.csv("rates", "1996", "--section", "raymond")
+    assert [row["cumulative_annual_rate"] for row in rows] == [r["cumulative_annual_rate"] for r in listed]
