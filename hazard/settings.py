@@ -37,7 +37,7 @@ def number(value: Any, what: str, low: float, high: float = math.inf, *, from_lo
     return result
 
 
-def _several(values: Any, what: str) -> list[Any]:
+def _several(values: object, what: str) -> list[object]:
     items = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     if not items:
         raise HazardError(f"give at least one {what}")
@@ -77,7 +77,7 @@ class Settings:
         if len(levels) > MAX_LEVELS:
             raise HazardError(f"{len(levels)} levels were given; the most is {MAX_LEVELS}")
         vs30 = NAMED_SITES.get(str(self.vs30).strip().lower(), self.vs30)
-        clean: dict[str, Any] = {
+        clean: dict[str, object] = {
             "imts": tuple(dict.fromkeys(imts)),
             "levels": tuple(levels),
             "vs30": number(vs30, "Vs30", 0),

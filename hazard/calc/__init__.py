@@ -1,1 +1,1 @@
-"""The plain calculator, and the tuned one."""
+"""From ruptures to hazard curves: `plain` is the definition, and `tuned` gives its numbers quickly."""

@@ -1,4 +1,7 @@
-"""Hazard curves: annual rates of exceedance at sites, whole or as the difference between two models."""
+"""Hazard curves: annual rates of exceedance at sites, whole or as the difference between two models.
+
+The tuned calculator is imported where it is used, so that `import hazard` does not load numba.
+"""
 
 import math
 import os
@@ -11,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hazard.calc.plain import add_plain
 from hazard.errors import HazardError
 from hazard.geo.sites import Sites
 from hazard.model import SourceModel
@@ -32,11 +36,8 @@ class Change(NamedTuple):
 
 
 def _check_sources(sources: Iterable[Source], settings: Settings) -> list[str]:
-    sources = list(sources)
-    notes = [
-        note for gmm_set in dict.fromkeys(s.gmm_set for s in sources) for note in gmm_set.check(settings)
-    ]
-    return list(dict.fromkeys(notes + [note for source in sources for note in source.check(settings)]))
+    gmm_sets = dict.fromkeys(source.gmm_set for source in sources)
+    return list(dict.fromkeys(note for gmm_set in gmm_sets for note in gmm_set.check(settings)))
 
 
 def check_kinds(model: SourceModel, kinds: tuple[str, ...] | None) -> list[str]:
@@ -114,8 +115,10 @@ def hazard_curves(
     """Return the annual rates of exceedance, as [site, intensity measure, level].
 
     `threads` is every core unless given. `plain` evaluates every rupture at every site in numpy: it is
-    slow, and is what the tuned path is tested against.
+    slow, and is what the tuned calculator is tested against.
     """
+    from hazard.calc.tuned import add_tuned
+
     check_settings(model, settings)
     sources = [
         (w, s) for w, s in model.distinct.values() if settings.kinds is None or s.kind in settings.kinds
@@ -123,7 +126,7 @@ def hazard_curves(
 
     def add(out: np.ndarray, sites: Sites, settings: Settings) -> None:
         for weight, source in sources:
-            (source.add_plain if plain else source.add_tuned)(out, sites, settings, weight)
+            (add_plain if plain else add_tuned)(source, out, sites, settings, weight)
 
     return _compute(add, Sites.at(lons, lats), settings, threads)
 
@@ -157,14 +160,16 @@ def curve_difference(
     threads: int | None = None,
 ) -> np.ndarray:
     """Return the model's curves less the base's, computing only the sources that differ."""
+    from hazard.calc.tuned import add_difference, add_tuned
+
     changed = changes(base, model, settings)
 
     def add(out: np.ndarray, sites: Sites, settings: Settings) -> None:
         for weight, source, earlier in changed:
             if earlier:
-                source.add_difference(earlier, out, sites, settings, weight)
+                add_difference(source, earlier, out, sites, settings, weight)
             else:
-                source.add_tuned(out, sites, settings, weight)
+                add_tuned(source, out, sites, settings, weight)
 
     return _compute(add, Sites.at(lons, lats), settings, threads)
 
@@ -173,10 +178,14 @@ def changed_sites(
     base: SourceModel, model: SourceModel, lons: ArrayLike, lats: ArrayLike, settings: Settings = DEFAULTS
 ) -> np.ndarray:
     """Return which sites may differ between two models. Everywhere else the difference is exactly zero."""
+    from hazard.calc.tuned import differs_at
+
     sites = Sites.at(lons, lats)
     changed = np.zeros(len(sites), dtype=bool)
     for _, source, earlier in changes(base, model, settings):
-        changed |= source.differs_at(earlier, sites, settings) if earlier else source.reaches(sites, settings)
+        changed |= (
+            differs_at(source, earlier, sites, settings) if earlier else source.reaches(sites, settings)
+        )
     return changed
 
 

@@ -1,26 +1,37 @@
-"""Chances of exceedance read from a fine table of the survival function, ten times faster than erfc."""
+"""Chances of exceedance, read from a fine table of the survival function, ten times faster than erfc.
+
+Every other table of the tuned calculator is filled from this one, by `tabulate`.
+"""
 
 import math
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
+
+from hazard.calc.compiled import kernel
+from hazard.gmm.base import Values
+from hazard.settings import Settings
+from hazard.sources.base import Ruptures
+from hazard.sources.gmm_set import GmmSet
+
+Predictions = Iterable[tuple[float, np.ndarray, np.ndarray]]  # weight, ln median and sigma
 
 SIGMAS = 8
 STEPS_PER_SIGMA = 200
 
 
 @lru_cache(maxsize=16)
-def survival_curve(truncation: float | None) -> np.ndarray:
-    """Return `motion.survival` from -8 to 8 sigmas; beyond 8 it is taken as 0."""
+def _survival_curve(truncation: float | None) -> np.ndarray:
+    """Return `gmm_set.survival` from -8 to 8 sigmas; beyond 8 it is taken as 0."""
     epsilons = np.linspace(-SIGMAS, SIGMAS, 2 * SIGMAS * STEPS_PER_SIGMA + 1)
     tails = np.array([math.erfc(epsilon / math.sqrt(2)) / 2 for epsilon in epsilons])
     cut = math.erfc(min(truncation or SIGMAS, SIGMAS) / math.sqrt(2)) / 2
     return np.append(np.maximum(tails - cut, 0) / (1 - cut), 0.0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def add_lognormals(
+@kernel
+def _add_lognormals(
     out: np.ndarray,
     imt: int,
     owners: np.ndarray,
@@ -43,3 +54,31 @@ def add_lognormals(
             out[owner, imt, level] += rates[i] * (
                 curve[below] + (place - below) * (curve[below + 1] - curve[below])
             )
+
+
+def _add_predictions(
+    out: np.ndarray, owners: np.ndarray, rates: Values, by_imt: Iterable[Predictions], settings: Settings
+) -> None:
+    ln_levels, curve = np.log(settings.levels), _survival_curve(settings.truncation)
+    for imt, predictions in enumerate(by_imt):
+        for weight, *prediction in predictions:
+            weighted, ln_medians, sigmas = (
+                np.broadcast_to(values, owners.shape).astype(float, order="C").ravel()
+                for values in (weight * rates, *prediction)
+            )
+            _add_lognormals(out, imt, owners.ravel(), weighted, ln_medians, sigmas, ln_levels, curve)
+
+
+def add_ruptures(
+    out: np.ndarray, owners: np.ndarray, batch: Ruptures, gmm_set: GmmSet, settings: Settings, weight: float
+) -> None:
+    """Add weight × each rupture's rates of exceedance to out[its owner, imt, level]."""
+    by_imt = (gmm_set.predictions(batch.scenario, period, settings) for period in settings.periods)
+    _add_predictions(out, owners, weight * batch.rates, by_imt, settings)
+
+
+def tabulate(by_imt: Sequence[Predictions], shape: tuple[int, ...], settings: Settings) -> np.ndarray:
+    """Return chances of exceedance as [*shape, imt × level], from predictions of that shape."""
+    out = np.zeros((math.prod(shape), len(by_imt), len(settings.levels)))
+    _add_predictions(out, np.arange(len(out)).reshape(shape), 1.0, by_imt, settings)
+    return out.reshape(*shape, -1)

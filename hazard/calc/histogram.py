@@ -4,27 +4,23 @@ Each rate is shared between the four nodes around it, so the sum is exactly line
 cost hardly depends on the number of levels.
 """
 
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hazard.calc.compiled import kernel
+from hazard.calc.exceedance import Predictions, tabulate
+from hazard.gmm.epistemic import MAGNITUDE_STEPS, OUTER_WEIGHT, RJB_STEPS, SHIFTS
+from hazard.gmm.nga import Equations
 from hazard.settings import Settings
-from hazard.sources.gmm_set import survival
+from hazard.sources.gmm_set import GmmSet
 
 # Interpolation between nodes this close moves ground motion by under 0.1%.
 LN_LOW, LN_STEP, LN_NODES = -16.0, 0.03, 672
 SIGMA_LOW, SIGMA_STEP, SIGMA_NODES = 0.3, 0.0125, 64
+SIGMA_HIGH = SIGMA_LOW + SIGMA_STEP * (SIGMA_NODES - 2)
 MARGIN = 16  # nodes kept free at both ends for the added branches
-
-
-@lru_cache(maxsize=4)
-def _table(levels: tuple[float, ...], truncation: float | None) -> np.ndarray:
-    ln_medians = LN_LOW + LN_STEP * np.arange(LN_NODES)
-    sigmas = SIGMA_LOW + SIGMA_STEP * np.arange(SIGMA_NODES)
-    return survival((np.log(levels) - ln_medians[:, None]) / sigmas[:, None, None], truncation)
 
 
 class Histogram(NamedTuple):
@@ -35,36 +31,47 @@ class Histogram(NamedTuple):
     extent: np.ndarray  # and between which nodes
     shifts: np.ndarray  # in nodes
     outer_weight: float  # of each shifted branch
-    table: np.ndarray
+    table: np.ndarray  # the chances of exceedance, as [sigma, ln(median), level]
+    steps: np.ndarray  # the magnitudes, and then the distances, at which the shift changes
+
+    @classmethod
+    def empty(cls, settings: Settings, has_branches: bool) -> "Histogram":
+        return cls(
+            np.zeros((SIGMA_NODES, SHIFTS.size, LN_NODES)),
+            np.zeros((SIGMA_NODES, SHIFTS.size), np.bool_),
+            np.array([LN_NODES, 0]),
+            SHIFTS.ravel() / LN_STEP * has_branches,
+            OUTER_WEIGHT,
+            _table(settings),
+            np.array([MAGNITUDE_STEPS, RJB_STEPS], np.float32),
+        )
 
 
-def new_histogram(settings: Settings, shifts: np.ndarray, outer_weight: float) -> Histogram:
-    return Histogram(
-        np.zeros((SIGMA_NODES, len(shifts), LN_NODES)),
-        np.zeros((SIGMA_NODES, len(shifts)), np.bool_),
-        np.array([LN_NODES, 0]),
-        shifts / LN_STEP,
-        outer_weight,
-        _table(settings.levels, settings.truncation),
-    )
+def _table(settings: Settings) -> np.ndarray:
+    return _table_for(Settings(levels=settings.levels, truncation=settings.truncation))
 
 
-def exceedance(
-    predictions: Iterable[tuple[float, np.ndarray, np.ndarray]], count: int, settings: Settings
-) -> np.ndarray:
-    """Return [scenario, level] as `GmmSet.exceedance` does for `count` scenarios, but from the table."""
-    out, table = np.zeros((count, len(settings.levels))), _table(settings.levels, settings.truncation)
+@lru_cache(maxsize=4)
+def _table_for(settings: Settings) -> np.ndarray:
+    ln_medians = LN_LOW + LN_STEP * np.arange(LN_NODES)
+    sigmas = SIGMA_LOW + SIGMA_STEP * np.arange(SIGMA_NODES)
+    return tabulate([[(1.0, ln_medians, sigmas[:, None])]], (SIGMA_NODES, LN_NODES), settings)
+
+
+def is_binned(gmm_set: GmmSet, settings: Settings) -> bool:
+    """Binning costs a little accuracy, and saves time only beside models that are compiled."""
+    return any(isinstance(model.equation, Equations) for model in gmm_set.models_used(settings))
+
+
+def interpolated(predictions: Predictions, settings: Settings) -> np.ndarray:
+    """Return chances of exceedance [scenario, level], read between the nodes as the binned rates are."""
+    predictions, table = list(predictions), _table(settings)
+    if not all(sigma.min() > SIGMA_LOW and sigma.max() < SIGMA_HIGH for *_, sigma in predictions):
+        return tabulate([predictions], predictions[0][1].shape, settings)
+    out = np.zeros((predictions[0][1].size, len(settings.levels)))
     for weight, ln_median, sigma in predictions:
         _look_up(table, ln_median.flatten(), sigma.flatten(), weight, out)
     return out
-
-
-@kernel
-def _place(ln_median: float, sigma: float) -> tuple[float, float]:
-    """Written so that no value, not even NaN, lands outside the nodes."""
-    x, y = (ln_median - LN_LOW) * (1 / LN_STEP), (sigma - SIGMA_LOW) * (1 / SIGMA_STEP)
-    x, y = x if x > MARGIN else MARGIN, y if y > 0 else 0.0
-    return min(x, LN_NODES - MARGIN - 2), min(y, SIGMA_NODES - 2)
 
 
 @kernel
@@ -82,33 +89,81 @@ def _look_up(
 
 
 @kernel
-def add_rates(histogram: Histogram, predictions: np.ndarray, shift_of: np.ndarray, rates: np.ndarray) -> None:
-    """Add scenarios, given as rows of ln(median) and sigma, and the number of each one's shift."""
+def binned_curves(
+    histogram: Histogram,
+    stops: np.ndarray,
+    magnitudes: np.ndarray,
+    rjb: np.ndarray,
+    rates: np.ndarray,
+    weights: np.ndarray,
+    predictions: np.ndarray,
+) -> np.ndarray:
+    """Return rates of exceedance [site, level], from predictions [model, ln median or sigma, scenario].
+
+    Site k's scenarios end at `stops[k]`. Its curve is NaN if one of its sigmas lies outside the nodes.
+    """
+    shift_of = np.empty(len(rates), np.int32)
+    (medium, large), (near, far) = histogram.steps
+    for i in range(len(rates)):
+        row = np.int32(rjb[i] >= near) + np.int32(rjb[i] >= far)
+        shift_of[i] = 3 * row + np.int32(magnitudes[i] >= medium) + np.int32(magnitudes[i] >= large)
+    out, start = np.zeros((len(stops), histogram.table.shape[2])), 0
+    for site, stop in enumerate(stops):
+        for model, weight in enumerate(weights):
+            ln_medians, sigmas = predictions[model, 0, start:stop], predictions[model, 1, start:stop]
+            if _add_rates(histogram, ln_medians, sigmas, shift_of[start:stop], rates[start:stop], weight):
+                out[site] = np.nan
+        _empty_into(histogram, out[site])
+        start = stop
+    return out
+
+
+@kernel
+def _place(ln_median: float, sigma: float) -> tuple[float, float]:
+    """Written so that no value, not even NaN, lands outside the nodes."""
+    x, y = (ln_median - LN_LOW) * (1 / LN_STEP), (sigma - SIGMA_LOW) * (1 / SIGMA_STEP)
+    x, y = x if x > MARGIN else MARGIN, y if y > 0 else 0.0
+    return min(x, LN_NODES - MARGIN - 2), min(y, SIGMA_NODES - 2)
+
+
+@kernel
+def _add_rates(
+    histogram: Histogram,
+    ln_medians: np.ndarray,
+    sigmas: np.ndarray,
+    shift_of: np.ndarray,
+    rates: np.ndarray,
+    weight: float,
+) -> int:
+    """Add scenarios, each with the number of its shift. Return how many sigmas lie outside the nodes."""
+    outside = 0
     shifts, (low, high) = len(histogram.shifts), histogram.extent
     row, place = np.empty(len(rates), np.uint32), np.empty(len(rates), np.uint32)
     right, upper = np.empty(len(rates)), np.empty(len(rates))
     for i in range(len(rates)):
-        x, y = _place(predictions[0, i], predictions[1, i])
+        x, y = _place(ln_medians[i], sigmas[i])
+        outside += (y == 0) | (y == SIGMA_NODES - 2)
         low, high = min(low, np.int32(x)), max(high, np.int32(x) + 2)
         row[i] = np.int32(y) * shifts + shift_of[i]
         place[i] = row[i] * LN_NODES + np.int32(x)
-        right[i], upper[i] = x - np.int32(x), (y - np.int32(y)) * rates[i]
+        right[i], upper[i] = x - np.int32(x), (y - np.int32(y)) * weight * rates[i]
     histogram.extent[0], histogram.extent[1] = low, high
     bins, used = histogram.bins.ravel(), histogram.used.ravel()
     one, up = np.uint64(1), np.uint64(shifts * LN_NODES)
     for i in range(len(rates)):
-        at, lower = np.uint64(place[i]), rates[i] - upper[i]
+        at, lower = np.uint64(place[i]), weight * rates[i] - upper[i]
         used[row[i]] = True
         bins[at] += lower * (1 - right[i])
         bins[at + one] += lower * right[i]
         bins[at + up] += upper[i] * (1 - right[i])
         bins[at + up + one] += upper[i] * right[i]
+    return outside
 
 
 @kernel
-def empty_into(histogram: Histogram, out: np.ndarray, weight: float) -> None:
-    """Add weight × the rate of exceeding each level to `out`, and start afresh."""
-    bins, used, extent, shifts, outer_weight, table = histogram
+def _empty_into(histogram: Histogram, out: np.ndarray) -> None:
+    """Add the rate of exceeding each level to `out`, and start afresh."""
+    bins, used, extent, shifts, outer_weight, table, _ = histogram
     low, high = extent
     merged = np.zeros(LN_NODES)
     for sigma in range(SIGMA_NODES):
@@ -125,7 +180,7 @@ def empty_into(histogram: Histogram, out: np.ndarray, weight: float) -> None:
                 rates[:] = 0.0
         if any_used:
             for node in range(low - MARGIN, high + MARGIN):
-                rate, merged[node] = weight * merged[node], 0.0
+                rate, merged[node] = merged[node], 0.0
                 if rate:
                     for level in range(len(out)):
                         out[level] += rate * table[sigma, node, level]

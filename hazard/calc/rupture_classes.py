@@ -1,13 +1,17 @@
-"""Classes of ruptures so alike that the tuned path evaluates ground motion once for all of them."""
+"""Classes of ruptures so alike that the tuned calculator evaluates ground motion once for all of them."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from hazard.calc.cache import per_object
+from hazard.gmm.base import GroundMotionModel
 from hazard.gmm.epistemic import MAGNITUDE_STEPS
 from hazard.gmm.nga import mechanism
-from hazard.sources.solution import MAGNITUDE, RAKE, EditedSolution, Solution
+from hazard.sources.solution import DIP, MAGNITUDE, RAKE, EditedSolution, Solution, scenario_of
 
 # The coarsest cells in magnitude, dip, ln(width) and top. They are halved for a rupture each time that its
 # share of the earthquakes on one of its subsections passes one of SHARES.
@@ -15,6 +19,43 @@ CELL = np.array([0.1, 45.0, 0.4, 1.5])
 SHARES = (0.0004, 0.0015, 0.005, 0.016, 0.064)
 # Within NEAR_KM of a site the hanging-wall terms turn sharply with geometry, so cells are cut finer there.
 NEAR_KM, NEAR_CUTS = 60.0, np.array([2, 24, 2, 4])
+# The older, tabulable models see little but magnitude, so their classes can be narrow in it.
+NARROW_MAGNITUDES = 0.02
+RAKES = np.arange(-180, 180.5, 0.5)  # each whole degree, and one rake between each two
+
+
+class ModelSteps(NamedTuple):
+    """Where some ground-motion models jump, apart from where the NGA-West2 models do.
+
+    They jump in rake just after each of the places `rakes` of `RAKES`, and if `tabulable` also in dip.
+    """
+
+    rakes: tuple[int, ...]
+    tabulable: bool
+
+    @classmethod
+    def of(cls, models: Collection[GroundMotionModel]) -> "ModelSteps":
+        rakes = {place for model in models for place in _rake_steps(model)}
+        return cls(tuple(sorted(rakes)), any(model.tabulable for model in models))
+
+    def ranges(self, table: np.ndarray) -> np.ndarray:
+        """Number each rupture's range between the steps."""
+        ranges = np.searchsorted(self.rakes, np.floor(table[RAKE]) + np.ceil(table[RAKE]) + 360)
+        if not self.tabulable:
+            return ranges
+        dips = (table[DIP] >= 45).astype(int) + (table[DIP] > 70)
+        return (ranges * 3 + dips) * 1024 + (table[MAGNITUDE] / NARROW_MAGNITUDES + 1e-6).astype(int)
+
+
+@cache
+def _rake_steps(model: GroundMotionModel) -> list[int]:
+    """Find a model's steps by trying it, on the hanging wall of a large rupture."""
+    near = np.full(len(RAKES), 4.0)
+    scenario = scenario_of(np.broadcast_arrays(6.8, RAKES, 50.0, 15.0, 2.0), near / 2, near, 2 * near)
+    scenario = replace(scenario, vs30=model.vs30_ranges[0][0])
+    predictions = np.concatenate([model.predict(scenario, period) for period in model.periods])
+    jumps = (np.abs(np.diff(predictions)) > 1e-9).any(axis=0)
+    return np.flatnonzero(jumps & (np.diff(mechanism(RAKES)) == 0)).tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +71,7 @@ class RuptureClasses:
     near: np.ndarray
 
     @classmethod
-    def of(cls, table: np.ndarray, shares: np.ndarray) -> "RuptureClasses":
+    def of(cls, table: np.ndarray, shares: np.ndarray, steps: ModelSteps) -> "RuptureClasses":
         magnitude, rake, dip, width, top = table
         fineness = np.digitize(shares, SHARES)
         # No class straddles a step in a ground-motion model or in the added branches.
@@ -39,6 +80,9 @@ class RuptureClasses:
         for values, cell, cuts in zip((magnitude, dip, np.log1p(width), top), CELL, NEAR_CUTS, strict=True):
             place = np.clip(values / cell * 2.0**fineness, 0, 8191)
             key, within = key * 8192 + place.astype(np.int64), within * cuts + (place % 1 * cuts).astype(int)
+        if any(steps):
+            ranges = steps.ranges(table)
+            key = np.unique(key, return_inverse=True)[1] * (ranges.max() + 1) + ranges
         far, far_typical = _centres(key, table, shares)
         near, near_typical = _centres(far * NEAR_CUTS.prod() + within, table, shares)
         return cls(np.hstack([far_typical, near_typical]), far, near + far_typical.shape[1])
@@ -83,16 +127,16 @@ def _shares(solution: Solution) -> np.ndarray:
 
 
 @per_object
-def rupture_classes(solution: Solution) -> RuptureClasses:
+def rupture_classes(solution: Solution, steps: ModelSteps) -> RuptureClasses:
     table, shares = solution.table, _shares(solution)
     if not isinstance(solution, EditedSolution):
-        return RuptureClasses.of(table, shares)
+        return RuptureClasses.of(table, shares, steps)
     published, count = solution.published, len(solution.published.rates)
     # A rupture that has come to carry much more of a fault's earthquakes needs a finer class.
     finer = np.digitize(shares[:count] / 1.5, SHARES) > np.digitize(_shares(published), SHARES)
     moved = np.flatnonzero(finer | (table[:, :count] != published.table).any(axis=0))
     moved = np.r_[moved, np.arange(count, len(shares))]
-    classes = rupture_classes(published)
+    classes = rupture_classes(published, steps)
     if not len(moved):
         return classes
-    return classes.followed_by(RuptureClasses.of(table[:, moved], shares[moved]), moved, len(shares))
+    return classes.followed_by(RuptureClasses.of(table[:, moved], shares[moved], steps), moved, len(shares))

@@ -1,4 +1,4 @@
-"""The loops of the tuned path for a rupture set; `hazard.calc.rupture_sets` says how they fit together."""
+"""The compiled loops for a rupture set; `hazard.calc.rupture_sets` says how they fit together."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from hazard.calc.compiled import kernel
 
 FAR = np.iinfo(np.int16).max  # the rank of a subsection that is out of a site's reach
 MEMO_BITS = 15
+BATCH = 16_384  # about the fewest scenarios that are worth a call from Python
 
 
 @kernel
@@ -116,43 +117,50 @@ def group_ruptures(
 
 
 @kernel
-def site_scenarios(
+def merge_groups(
     groups: tuple[np.ndarray, np.ndarray, np.ndarray],
     nearest: np.ndarray,
     by_rank: np.ndarray,
-    near_ranks: int,
+    near_ranks: np.ndarray,
     typical: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Merge the groups of a class that one site sees at the same distances.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Merge the groups of a class that a site sees at the same distances, for as many sites as fill a batch.
 
-    `nearest` holds each state's ranks by Rjb and Rrup, and `by_rank` the Rjb, Rrup and Rx of each rank;
-    the first `near_ranks` by Rjb take near classes.
-    Return the scenarios as rows in the order of `Inputs`, and their rates.
+    By site, `nearest` holds each state's ranks by Rjb and Rrup, and `by_rank` the Rjb, Rrup and Rx of each
+    rank; the first `near_ranks` by Rjb take near classes.
+    Return where each site's scenarios stop, the scenarios as rows in the order of `Inputs`, and their rates.
     """
     state, member_of, group_rate = groups
+    room, stops = BATCH + len(state), np.empty(len(nearest), np.intp)
     # Indices are unsigned, so that numba does not test each for counting from the end.
-    classes, ranks = np.empty(len(state) + 1, np.uint32), np.empty((len(state) + 1, 2), np.uint16)
-    rates = np.empty(len(state) + 1)
-    latest, latest_key = np.zeros(by_rank.shape[1], np.uint32), np.full(by_rank.shape[1], -1, np.int64)
-    count = np.uint64(0)
-    for group in range(len(state)):
-        mine = np.uint32(state[group])
-        flat, direct = np.uint16(nearest[mine, 0]), np.uint16(nearest[mine, 1])
-        if flat == FAR:
-            continue
-        own_class = member_of[group, np.uint8(flat < near_ranks)]
-        # Whether a group is new cannot be predicted, so it is written out either way, with no branch.
-        classes[count], ranks[count, 0], ranks[count, 1], rates[count] = own_class, flat, direct, 0.0
-        key = np.int64(own_class) << 16 | np.int64(flat)
-        is_new = np.uint64(latest_key[direct] != key)
-        place = np.uint64(latest[direct]) + is_new * (count - np.uint64(latest[direct]))
-        rates[place] += group_rate[group]
-        latest[direct], latest_key[direct] = place, key
-        count += is_new
+    classes, ranks, rates = np.empty(room, np.uint32), np.empty((room, 2), np.uint16), np.empty(room)
+    latest, latest_key = np.zeros(by_rank.shape[2], np.uint32), np.empty(by_rank.shape[2], np.int64)
+    count, sites = np.uint64(0), 0
+    while sites < len(nearest) and count < BATCH:
+        least, near = nearest[sites], near_ranks[sites]
+        latest_key[:] = -1
+        for group in range(len(state)):
+            mine = np.uint32(state[group])
+            flat, direct = np.uint16(least[mine, 0]), np.uint16(least[mine, 1])
+            if flat == FAR:
+                continue
+            own_class = member_of[group, np.uint8(flat < near)]
+            # Whether a group is new cannot be predicted, so it is written out either way, with no branch.
+            classes[count], ranks[count, 0], ranks[count, 1], rates[count] = own_class, flat, direct, 0.0
+            key = np.int64(own_class) << 16 | np.int64(flat)
+            is_new = np.uint64(latest_key[direct] != key)
+            place = np.uint64(latest[direct]) + is_new * (count - np.uint64(latest[direct]))
+            rates[place] += group_rate[group]
+            latest[direct], latest_key[direct] = place, key
+            count += is_new
+        stops[sites] = count
+        sites += 1
     scenarios = np.empty((9, np.int64(count)), np.float32)
-    for i in range(scenarios.shape[1]):
-        for row in range(6):
-            scenarios[row, i] = typical[classes[i], row]
-        scenarios[6, i] = by_rank[0, ranks[i, 0]]
-        scenarios[7, i], scenarios[8, i] = by_rank[1, ranks[i, 1]], by_rank[2, ranks[i, 1]]
-    return scenarios, rates[:count]
+    for site in range(sites):
+        distances = by_rank[site]
+        for i in range(np.uint64(stops[site - 1] if site else 0), np.uint64(stops[site])):
+            for row in range(6):
+                scenarios[row, i] = typical[classes[i], row]
+            scenarios[6, i] = distances[0, ranks[i, 0]]
+            scenarios[7, i], scenarios[8, i] = distances[1, ranks[i, 1]], distances[2, ranks[i, 1]]
+    return stops[:sites], scenarios, rates[:count]

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from hazard.elementwise import least, most, sqrt, where
+from hazard.elementwise import Values, least, most, sqrt, where
 from hazard.geo.traces import EARTH_RADIUS, Trace, arc_distances, unit_vectors
 
 # The rows of `Subsections.panels`. The first four are unit vectors: the start of the top edge, the
@@ -215,7 +215,9 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
-def panel_distances(panels: np.ndarray, which: Any, x: float, y: float, z: float) -> tuple[Any, Any, Any]:
+def panel_distances(
+    panels: np.ndarray, which: int | slice, x: float, y: float, z: float
+) -> tuple[Values, Values, Values]:
     """Return Rjb, Rrup and Rx from a site's unit vector to some panels, or in compiled code to one."""
     drop = 1 - _dot(panels, ORIGIN, which, x, y, z)
     # An arc over its sine, as a series that holds to 3,000 km; the far side of the Earth is just far.
@@ -228,11 +230,13 @@ def panel_distances(panels: np.ndarray, which: Any, x: float, y: float, z: float
     return rjb, rrup, scale * _dot(panels, POLE, which, x, y, z)
 
 
-def _dot(panels: np.ndarray, row: int, which: Any, x: float, y: float, z: float) -> Any:
+def _dot(panels: np.ndarray, row: int, which: int | slice, x: float, y: float, z: float) -> Values:
     return panels[row, which] * x + panels[row + 1, which] * y + panels[row + 2, which] * z
 
 
-def _to_parallelogram(x: Any, y: Any, z: Any, length: Any, dx: Any, dy: Any, dz: Any) -> Any:
+def _to_parallelogram(
+    x: Values, y: Values, z: Values, length: Values, dx: Values, dy: Values, dz: Values
+) -> Values:
     """Return the distance from (x, y, z) to the sweep of (0..length, 0, 0) along (dx, dy, dz).
 
     The square is convex over a box, so clamping down dip, along strike and down dip again is exact.

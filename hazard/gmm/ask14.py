@@ -1,9 +1,8 @@
 """Abrahamson, Silva and Kamai (2014). The terms carry the paper's names, f1 to f10."""
 
 from collections import namedtuple
-from typing import Any
 
-from hazard.elementwise import cos_degrees, exp, least, log, most, ramp, sqrt, where
+from hazard.elementwise import Values, cos_degrees, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, is_normal, mean_z1p0
 
@@ -14,7 +13,7 @@ C, N, ROCK_VS30 = 2.4, 1.5, 1180.0
 S3, S4, PHI_AMP = 0.47, 0.36, 0.4
 
 
-def _f1(c: Row, s: Inputs) -> Any:
+def _f1(c: Row, s: Inputs) -> Values:
     held = most(s.magnitude, M2)
     fictitious_depth = 1 + (C4 - 1) * ramp(s.magnitude, 4.0, 5.0)
     source = (
@@ -24,7 +23,7 @@ def _f1(c: Row, s: Inputs) -> Any:
     return c.a1 + source + spreading + c.a17 * s.rrup
 
 
-def _f4(c: Row, s: Inputs) -> Any:
+def _f4(c: Row, s: Inputs) -> Values:
     """The hanging wall, tapered along strike by Rjb: the paper's form for when Ry0 is not known."""
     dm = s.magnitude - 6.5
     t1 = (90 - most(s.dip, 30.0)) / 45
@@ -36,7 +35,7 @@ def _f4(c: Row, s: Inputs) -> Any:
     return where(s.rx >= 0, c.a13 * t1 * t2 * t4 * t3 * t5, 0.0)
 
 
-def _f10(c: Row, s: Inputs) -> float:
+def _f10(c: Row, s: Inputs) -> Values:
     """Soil depth, with the slope interpolated between the middles of the paper's four Vs30 classes."""
     slope = (
         c.a43

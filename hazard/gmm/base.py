@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from hazard.elementwise import Values
 from hazard.errors import HazardError
 
-Values = np.ndarray | float
 Prediction = tuple[Values, Values]
 
 PGA = 0.0  # the period that stands for peak ground acceleration
@@ -43,7 +43,8 @@ class GroundMotionModel:
 
     `distance` is the relation's main distance and `needs` the other rupture fields it reads, magnitude and
     rake apart. A `tabulable` model sees dip only as under 45, up to 70 or steeper, and has at most one
-    second distance term: `hanging_wall` beside Rrup, or Rjb within 5 km beside Rseis.
+    second distance term: `hanging_wall` beside Rrup, or Rjb within 5 km beside Rseis. Any other model must
+    be continuous in magnitude, dip, width and depth, since a rupture set's ruptures are merged over those.
     """
 
     name: str
@@ -78,7 +79,7 @@ def imt_name(period: float) -> str:
     return "PGA" if period == PGA else f"SA{float(period)}"
 
 
-def imt_period(imt: str) -> float:
+def imt_period(imt: object) -> float:
     """Return the period of `PGA` (0) or of a name like `SA0.2`, in any letter case."""
     text = str(imt).strip().upper()
     if text == "PGA":

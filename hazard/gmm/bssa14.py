@@ -1,9 +1,8 @@
 """Boore, Stewart, Seyhan and Atkinson (2014). A rake of NaN takes the unspecified mechanism."""
 
 from collections import namedtuple
-from typing import Any
 
-from hazard.elementwise import exp, least, log, most, ramp, sqrt, where
+from hazard.elementwise import Values, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, is_normal, is_reverse, mean_z1p0
 
@@ -14,7 +13,7 @@ Row = namedtuple(
 M_REF, V_REF, F3, V1, V2 = 4.5, 760.0, 0.1, 225.0, 300.0
 
 
-def _ln_rock(c: Row, s: Inputs) -> Any:
+def _ln_rock(c: Row, s: Inputs) -> Values:
     """The source and path functions, FE + FP."""
     otherwise = where(s.rake >= -180, c.e1, c.e0)
     mechanism = where(is_reverse(s.rake), c.e3, where(is_normal(s.rake), c.e2, otherwise))
@@ -24,7 +23,7 @@ def _ln_rock(c: Row, s: Inputs) -> Any:
     return source + (c.c1 + c.c2 * (s.magnitude - M_REF)) * log(r) + c.c3 * (r - 1)
 
 
-def _site(c: Row, pga: Row, s: Inputs) -> Any:
+def _site(c: Row, pga: Row, s: Inputs) -> Values:
     site = c.c * log(least(s.vs30, c.vc) / V_REF)
     if c.period >= 0.65 and s.z1p0 >= 0:
         site = site + least(c.f6 * (s.z1p0 - mean_z1p0(s.vs30, 7.15, 570.94)), c.f7)

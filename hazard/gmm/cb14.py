@@ -1,9 +1,8 @@
 """Campbell and Bozorgnia (2014). The terms carry the paper's names."""
 
 from collections import namedtuple
-from typing import Any
 
-from hazard.elementwise import cos_degrees, exp, least, log, most, ramp, sqrt, where
+from hazard.elementwise import Values, cos_degrees, exp, least, log, most, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, is_normal
 
@@ -17,7 +16,7 @@ C, N, PHI_AF = 1.88, 1.18, 0.3
 ROCK_VS30, ROCK_Z2P5 = 1100.0, 0.398
 
 
-def _f_hng(c: Row, s: Inputs) -> Any:
+def _f_hng(c: Row, s: Inputs) -> Values:
     r1, r2 = most(s.width * cos_degrees(s.dip), 1e-6), 62 * s.magnitude - 350
     over, beyond = s.rx * (1 / r1), (s.rx - r1) * (1 / where(r2 == r1, 1e-6, r2 - r1))
     f_rx = where(
@@ -29,7 +28,7 @@ def _f_hng(c: Row, s: Inputs) -> Any:
     return where(s.rx >= 0, c.c10 * f_m * f_z * (90 - s.dip) / 45 * f_rx * f_rrup, 0.0)
 
 
-def _before_site(c: Row, s: Inputs) -> Any:
+def _before_site(c: Row, s: Inputs) -> Values:
     m = s.magnitude
     hinges = c.c2 * most(m - 4.5, 0.0) + c.c3 * most(m - 5.5, 0.0) + c.c4 * most(m - 6.5, 0.0)
     f_mag = c.c0 + c.c1 * m + hinges
@@ -41,12 +40,12 @@ def _before_site(c: Row, s: Inputs) -> Any:
     return f_mag + f_flt + f_hyp + f_dip + f_dis + f_atn + _f_hng(c, s)
 
 
-def _f_sed(c: Row, z2p5: float) -> float:
+def _f_sed(c: Row, z2p5: Values) -> Values:
     deep = c.c16 * c.k3 * exp(-0.75) * (1 - exp(-0.25 * most(z2p5 - 3, 0.0)))
     return c.c14 * least(z2p5 - 1, 0.0) + deep
 
 
-def _site(c: Row, s: Inputs, rock_pga: Any) -> tuple[Any, Any]:
+def _site(c: Row, s: Inputs, rock_pga: Values) -> tuple[Values, Values]:
     """Return f_site + f_sed, and alpha, its slope against ln(rock PGA)."""
     f_sed = _f_sed(c, where(s.z2p5 >= 0, s.z2p5, exp(7.089 - 1.144 * log(s.vs30))))
     ln_ratio = log(s.vs30 / c.k1)
@@ -57,7 +56,7 @@ def _site(c: Row, s: Inputs, rock_pga: Any) -> tuple[Any, Any]:
     return f_site + f_sed, c.k2 * rock_pga * (1 / softened - 1 / (rock_pga + C))
 
 
-def _at_base(c: Row, s: Inputs) -> tuple[Any, Any]:
+def _at_base(c: Row, s: Inputs) -> tuple[Values, Values]:
     """Return tau and phi at the base of the soil."""
     size = ramp(s.magnitude, 4.5, 5.5)
     return c.tau1 + (c.tau2 - c.tau1) * size, sqrt((c.phi1 + (c.phi2 - c.phi1) * size) ** 2 - PHI_AF**2)

@@ -1,9 +1,8 @@
 """Chiou and Youngs (2014), without directivity."""
 
 from collections import namedtuple
-from typing import Any
 
-from hazard.elementwise import cos_degrees, cosh, exp, least, log, most, ramp, sqrt, tanh, where
+from hazard.elementwise import Values, cos_degrees, cosh, exp, least, log, most, ramp, sqrt, tanh, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, mean_z1p0
 
@@ -16,7 +15,7 @@ Row = namedtuple(
 C2, C4, C4A, C_RB, PHI6_KM, ROCK_VS30 = 1.06, -2.1, -0.5, 50.0, 0.3, 1130.0
 
 
-def _source(c: Row, s: Inputs) -> Any:
+def _source(c: Row, s: Inputs) -> Values:
     m = s.magnitude
     # This model's classes: normal-oblique slip counts as strike-slip.
     reverse, normal = (s.rake >= 30) & (s.rake <= 150), (s.rake >= -120) & (s.rake <= -60)
@@ -30,7 +29,7 @@ def _source(c: Row, s: Inputs) -> Any:
     return c.c1 + style + depth + c.c11b * small * cos_degrees(s.dip) ** 2 + size
 
 
-def _path(c: Row, s: Inputs) -> Any:
+def _path(c: Row, s: Inputs) -> Values:
     near = C4 * log(s.rrup + c.c5 * cosh(c.c6 * most(s.magnitude - c.chm, 0.0)))
     far = (C4A - C4) / 2 * log(s.rrup**2 + C_RB**2)
     anelastic = (c.cgamma1 + c.cgamma2 / cosh(most(s.magnitude - c.cgamma3, 0.0))) * s.rrup

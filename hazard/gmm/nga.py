@@ -6,22 +6,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hazard.elementwise import exp, log
+from hazard.elementwise import Values, exp, log
 from hazard.gmm.base import PGA, Prediction, Scenario, read_coefficients
+
+Coefficients = Any  # a model's own named tuple: one row of its table
 
 
 class Inputs(NamedTuple):
     """A `Scenario` in a form that numba takes: numbers or arrays, with NaN for a default basin depth."""
 
-    magnitude: Any
-    rake: Any
-    dip: Any
-    width: Any
-    ztor: Any
-    zhyp: Any
-    rjb: Any
-    rrup: Any
-    rx: Any
+    magnitude: Values
+    rake: Values
+    dip: Values
+    width: Values
+    ztor: Values
+    zhyp: Values
+    rjb: Values
+    rrup: Values
+    rx: Values
     vs30: float
     vs30_measured: bool
     z1p0: float
@@ -30,13 +32,19 @@ class Inputs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """A model's `formula(coefficients, those of PGA, inputs)` and its coefficients by period."""
+    """A model's `formula(coefficients, those of PGA, inputs)` and its coefficients by period.
 
-    formula: Callable[[Any, Any, Inputs], Prediction]
-    rows: dict[float, Any]
+    The formula may call only `hazard.elementwise` and plain functions in this package that do the same. The
+    tuned calculator then compiles it.
+    """
+
+    formula: Callable[[Coefficients, Coefficients, Inputs], Prediction]
+    rows: dict[float, Coefficients]
 
     @classmethod
-    def read(cls, formula: Callable[[Any, Any, Inputs], Prediction], row: type, table: str) -> "Equations":
+    def read(
+        cls, formula: Callable[[Coefficients, Coefficients, Inputs], Prediction], row: type, table: str
+    ) -> "Equations":
         rows = read_coefficients(table)
         return cls(formula, {period: row(period=period, **values) for period, values in rows.items()})
 
@@ -46,16 +54,16 @@ class Equations:
         return self.formula(self.rows[period], self.rows[PGA], inputs)
 
 
-def is_reverse(rake: Any) -> Any:
+def is_reverse(rake: Values) -> np.ndarray | bool:
     """The NGA database counts reverse-oblique slip as reverse."""
     return (rake > 30) & (rake < 150)
 
 
-def is_normal(rake: Any) -> Any:
+def is_normal(rake: Values) -> np.ndarray | bool:
     return (rake > -150) & (rake < -30)
 
 
-def mean_z1p0(vs30: float, slope: float, corner: float) -> float:
+def mean_z1p0(vs30: float, slope: float, corner: float) -> Values:
     """Return the usual depth in km to 1 km/s under a Vs30 (Chiou and Youngs, 2014)."""
     return exp(-slope / 4 * log((vs30**4 + corner**4) / (1360.0**4 + corner**4))) / 1000
 

@@ -151,10 +151,12 @@ def deaggregate(
 
 
 def _modes(model: SourceModel, sites: Sites, levels: np.ndarray, settings: Settings) -> np.ndarray:
+    from hazard.calc.tuned import merged_ruptures  # loads numba
+
     period, ln_levels = one_measure(settings), np.log(levels)
     sums = np.zeros((3, len(sites) * SHAPE[0] * SHAPE[1]))
     for weight, source in model.chosen(settings.kinds):
-        for owners, batch in source.ruptures_at(sites, settings):
+        for owners, batch in merged_ruptures(source, sites, settings):
             chances = sum(
                 share * survival((ln_levels[owners] - ln_median) / sigma, settings.truncation)
                 for share, ln_median, sigma in source.gmm_set.predictions(batch.scenario, period, settings)

@@ -1,1 +1,1 @@
-"""Kinds of earthquake source. `base.Source` is all that the calculators know of them."""
+"""Kinds of earthquake source. They make ruptures, and `hazard.calc` turns those into hazard."""

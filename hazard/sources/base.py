@@ -33,7 +33,7 @@ class Ruptures:
 class Source(ABC):
     """An immutable set of ruptures with annual rates.
 
-    `ruptures` defines it: the plain path and every product by fault are sums over what that yields.
+    `ruptures` defines it: the plain calculator and every product by fault are sums over what that yields.
     `digest` covers all that moves hazard and nothing else, so neither `slug` nor `name`.
     Methods are called from several threads at once. Results at a site never depend on the other sites.
     """
@@ -58,43 +58,6 @@ class Source(ABC):
     @abstractmethod
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Return magnitudes and their annual rates: all, or those of ruptures that touch a section."""
-
-    def merged_ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
-        """As `ruptures`, but those that look alike from the site may be one, with no credit kept."""
-        return self.ruptures(lon, lat, settings)
-
-    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
-        """Yield the merged ruptures of many sites, with the index of the site that sees each."""
-        for index in np.flatnonzero(self.reaches(sites, settings)):
-            for batch in self.merged_ruptures(sites.lons[index], sites.lats[index], settings):
-                yield np.full(len(batch.rates), index), batch
-
-    def check(self, settings: Settings) -> list[str]:
-        """Return notes on the settings that only this source can give; its motion is checked apart."""
-        return []
-
-    def add_plain(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
-        """Add weight × the rates of exceedance to out[site, imt, level], rupture by rupture."""
-        for index in np.flatnonzero(self.reaches(sites, settings)):
-            for batch in self.ruptures(sites.lons[index], sites.lats[index], settings):
-                for imt, period in enumerate(settings.periods):
-                    chances = self.gmm_set.exceedance(batch.scenario, period, settings)
-                    out[index, imt] += weight * np.einsum("r,rl->l", batch.rates, chances)
-
-    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
-        """Do as `add_plain` does, as fast as the source can. `out` is contiguous float64."""
-        self.add_plain(out, sites, settings, weight)
-
-    def add_difference(
-        self, earlier: "Source", out: np.ndarray, sites: Sites, settings: Settings, weight: float
-    ) -> None:
-        """Add the tuned rates less those of an earlier source of the same slug and type."""
-        self.add_tuned(out, sites, settings, weight)
-        earlier.add_tuned(out, sites, settings, -weight)
-
-    def differs_at(self, earlier: "Source", sites: Sites, settings: Settings) -> np.ndarray:
-        """Return which sites `add_difference` may change."""
-        return self.reaches(sites, settings) | earlier.reaches(sites, settings)
 
 
 def within(sites: Sites, centre: np.ndarray, radius: float) -> np.ndarray:

@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.calc import tables
-from hazard.calc.tables import DistanceHistogram
 from hazard.geo.sites import Sites
 from hazard.geo.surface import Surface
 from hazard.geo.traces import unit_vectors
@@ -19,8 +17,6 @@ from hazard.settings import Settings
 from hazard.sources.base import BATCH, Ruptures, Source, digest_of, within
 from hazard.sources.gmm_set import GmmSet
 
-SIGHTINGS = 16_384  # rows measured at a time; they stay in the processor's cache
-
 
 class Earthquake(NamedTuple):
     """A magnitude's annual rate, and its rupture's size in km; a rupture is no larger than the fault."""
@@ -29,16 +25,6 @@ class Earthquake(NamedTuple):
     rate: float
     length: float = math.inf
     width: float = math.inf
-
-
-class Groups(NamedTuple):
-    """Earthquakes by rupture length. Group g holds the magnitudes from `firsts[g]` to `firsts[g + 1]`."""
-
-    lengths: np.ndarray
-    counts: np.ndarray
-    firsts: np.ndarray
-    magnitudes: np.ndarray
-    rates: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +53,7 @@ class FaultSource(Source):
         )
 
     @cached_property
-    def _sizes(self) -> np.ndarray:
+    def sizes(self) -> np.ndarray:
         """Rows of magnitude, rate, length and width."""
         sizes = np.array(self.earthquakes, dtype=float).reshape(-1, 4)
         sizes[:, 2:] = np.minimum(sizes[:, 2:], (self.surface.length, self.surface.width))
@@ -81,16 +67,19 @@ class FaultSource(Source):
         """Yield batches of ruptures: magnitude, rate, both ends in km, and top and bottom as fractions."""
         whole, limit = self.surface.width, max(BATCH // len(self.surface.segments.starts), 1)
         waiting: list[np.ndarray] = []
-        for index, (magnitude, rate, length, width) in enumerate(self._sizes):
+        for index, (magnitude, rate, length, width) in enumerate(self.sizes):
             along, down = self._starts(self.surface.length, length)[:, None], self._starts(whole, width)
             share = rate / along.size / down.size
             parts = (magnitude, share, along, along + length, down / whole, (down + width) / whole)
             waiting.append(np.stack(np.broadcast_arrays(*parts), axis=-1).reshape(-1, 6))
-            if sum(map(len, waiting)) >= limit or index == len(self._sizes) - 1:
+            if sum(map(len, waiting)) >= limit or index == len(self.sizes) - 1:
                 rows, waiting = np.concatenate(waiting), []
                 yield from np.array_split(rows, -(-len(rows) // limit))
 
-    def _scenario(self, magnitudes: np.ndarray, upper: Values, lower: Values, *distances: Values) -> Scenario:
+    def scenario(
+        self, magnitudes: Values, *distances: Values, upper: Values = 0.0, lower: Values = 1.0
+    ) -> Scenario:
+        """Take the five distances of a `Scenario`, and the rupture's edges as fractions of the width."""
         surface = self.surface
         height = surface.width * math.sin(math.radians(surface.dip))
         rjb, rrup, rseis, rx, hanging_wall = distances
@@ -111,7 +100,7 @@ class FaultSource(Source):
             if near.any():
                 magnitudes, rates, _, _, upper, lower = rows[near].T
                 *distances, nearest = (values[near] for values in measured)
-                scenario = self._scenario(magnitudes, upper, lower, *distances)
+                scenario = self.scenario(magnitudes, *distances, upper=upper, lower=lower)
                 yield Ruptures(rates, scenario, self.sections, np.searchsorted(self.boundaries, nearest))
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
@@ -120,7 +109,7 @@ class FaultSource(Source):
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is None:
-            return self._sizes[:, 0], self._sizes[:, 1]
+            return self.sizes[:, 0], self.sizes[:, 1]
         if section not in self.sections:
             return np.empty(0), np.empty(0)
         rows = np.concatenate(list(self._places()))
@@ -128,60 +117,3 @@ class FaultSource(Source):
         overlaps = np.minimum(rows[:, 3:4], marks[1:]) > np.maximum(rows[:, 2:3], marks[:-1])
         touching = overlaps[:, np.array(self.sections) == section].any(axis=1)
         return rows[touching, 0], rows[touching, 1]
-
-    @cached_property
-    def _groups(self) -> Groups:
-        sizes = self._sizes[np.argsort(self._sizes[:, 2], kind="stable")]
-        lengths, firsts = np.unique(sizes[:, 2], return_index=True)
-        counts = np.round((self.surface.length - lengths) / self.step).astype(int) + 1
-        return Groups(lengths, counts, np.append(firsts, len(sizes)), sizes[:, 0], sizes[:, 1])
-
-    @cached_property
-    def _groups_at_nodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        magnitudes, rates = (np.split(values, self._groups.firsts[1:-1]) for values in self._groups[3:])
-        return tables.groups_at_nodes(zip(magnitudes, rates, strict=True))
-
-    @cached_property
-    def _style(self) -> tables.Style | None:
-        """None if ruptures float down dip, which only the plain path does."""
-        surface = self.surface
-        if (self._sizes[:, 3] < surface.width).any():
-            return None
-        zhyp = surface.top + surface.width * math.sin(math.radians(surface.dip)) / 2
-        return tables.Style(self.rake, surface.dip, zhyp, surface.top if surface.upright else None)
-
-    def _sightings(self, sites: Sites, near: np.ndarray, settings: Settings) -> Iterator[DistanceHistogram]:
-        from hazard.calc import kernels
-
-        lengths, counts = self._groups[:2]
-        room = SIGHTINGS + int(counts.sum())
-        rows, groups = np.empty((room, 6), np.float32), np.empty(room, np.int32)
-        stops, reach = np.empty(near.size, np.intp), float(self.gmm_set.max_distance(settings))
-        surface = self.surface.segments, self.surface.seismogenic_depth
-        while near.size:
-            done = kernels.measure_fault(
-                sites.vectors, near, *surface, lengths, counts, reach, rows, groups, stops
-            )
-            if count := stops[done - 1]:
-                yield DistanceHistogram(near[:done], stops[:done], rows[:count], groups[:count])
-            near = near[done:]
-
-    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
-        if self._style is None:
-            yield from super().ruptures_at(sites, settings)
-            return
-        for seen in self._sightings(sites, self.reaches(sites, settings).nonzero()[0], settings):
-            owners, magnitudes, rates, distances = seen.by_magnitude(*self._groups[2:])
-            yield owners, Ruptures(rates, self._scenario(magnitudes, 0.0, 1.0, *distances))
-
-    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
-        near = self.reaches(sites, settings).nonzero()[0]
-        if not near.size:
-            return
-        if self._style is None or settings.truncation == 0:  # a table would smear the steps of a median
-            self.add_plain(out, sites, settings, weight)
-        elif table := tables.rupture_table(self.gmm_set, settings, self._style):
-            for seen in self._sightings(sites, near, settings):
-                table.add(out, seen, *self._groups_at_nodes, weight)
-        else:
-            tables.add_directly(self, out, sites, settings, weight)

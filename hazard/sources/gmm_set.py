@@ -51,6 +51,10 @@ class GmmSet:
         models = [model for model in listed if period in model.periods]
         return [(1 / len(models), model) for model in models]
 
+    def models_used(self, settings: Settings) -> frozenset[GroundMotionModel]:
+        """Return the models that serve at any of the settings' periods."""
+        return frozenset(model for period in settings.periods for _, model in self.mix(period, settings))
+
     def check(self, settings: Settings) -> list[str]:
         """Refuse settings that the mix cannot meet, and return a note for each dropped or unfit model."""
         if self.sites and not settings.gmm and settings.vs30 not in self.sites:
@@ -102,15 +106,6 @@ class GmmSet:
 
 
 NGA_WEST2 = GmmSet("UCERF3", ("ASK14", "BSSA14", "CB14", "CY14"), reach=300.0, added_epistemic=True)
-
-
-def is_smooth(settings: Settings) -> bool:
-    """Whether the tuned path's interpolation holds: a low truncation makes the curves nearly steps."""
-    return settings.truncation is None or settings.truncation >= 1
-
-
-def is_nga(settings: Settings) -> bool:
-    return settings.gmm is None or settings.gmm in NGA_WEST2.models
 
 
 def at_site(scenario: Scenario, settings: Settings) -> Scenario:

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.calc import tables
 from hazard.geo.sites import Sites
 from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten, frames_along
-from hazard.geo.traces import EARTH_RADIUS, arc_distances, unit_vectors
+from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.settings import Settings
@@ -23,7 +22,6 @@ FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
 FLOATING_STEP = 10.0
 STRIPS_PER_PANEL = 3  # the panel between two pairs of vertices is twisted, and two triangles would crease it
 RAKE = 90.0
-SITES_AT_ONCE = 64
 
 
 class Earthquake(NamedTuple):
@@ -107,7 +105,7 @@ class InterfaceSource(Source):
         )
 
     @cached_property
-    def _strips(self) -> Strips:
+    def strips(self) -> Strips:
         edges, marks = np.stack([self.upper, self.lower]), marks_along(self.upper, self.lower)
         edges = np.apply_along_axis(lambda values: np.interp(self.cuts, marks, values), 1, edges)
         points = np.stack([edges[0, :-1], edges[0, 1:], edges[1, 1:], edges[1, :-1]], axis=1)
@@ -121,32 +119,28 @@ class InterfaceSource(Source):
     @cached_property
     def _plane(self) -> tuple[float, float, float]:
         """The mean dip, width and top."""
-        upper, lower = self._strips.corners[:, 0], self._strips.corners[:, 3]
+        upper, lower = self.strips.corners[:, 0], self.strips.corners[:, 3]
         across, down = np.abs(lower - upper).mean(axis=0)[1:]
         return math.degrees(math.atan2(down, across)), math.hypot(down, across), float(upper[:, 2].mean())
 
     @cached_property
     def _cap(self) -> tuple[np.ndarray, float]:
-        frames, corners = self._strips
+        frames, corners = self.strips
         centre = frames[len(frames) // 2, 0]
         size = np.linalg.norm(corners, axis=-1).max(axis=1)
         return centre, float((arc_distances(frames[:, 0], centre) + size).max())
 
-    @cached_property
-    def _groups(self) -> dict[tuple[int, int, int], np.ndarray]:
-        """The magnitudes and rates, as two rows, of the earthquakes that take the same places."""
-        groups: dict[tuple[int, int, int], list[tuple[float, float]]] = {}
-        for magnitude, rate, first, stop, strips in self.earthquakes:
-            groups.setdefault((first, stop, strips), []).append((magnitude, rate))
-        return {places: np.array(sizes).T for places, sizes in groups.items()}
-
-    def _scenario(self, magnitude: Values, rjb: np.ndarray, rrup: np.ndarray, rx: np.ndarray) -> Scenario:
+    def scenario(self, magnitudes: Values, *distances: Values) -> Scenario:
+        """Take the five distances of a `Scenario`. Rseis is raised to the seismogenic depth."""
         dip, width, top = self._plane
-        distances = rjb, rrup, np.maximum(rrup, SEISMOGENIC_DEPTH), rx
-        return Scenario(magnitude, *distances, rake=RAKE, dip=dip, width=width, ztor=top, zhyp=FOCAL_DEPTH)
+        rjb, rrup, rseis, rx, _ = distances
+        rseis = np.maximum(rseis, SEISMOGENIC_DEPTH)
+        return Scenario(
+            magnitudes, rjb, rrup, rseis, rx, rake=RAKE, dip=dip, width=width, ztor=top, zhyp=FOCAL_DEPTH
+        )
 
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
-        frames, corners = self._strips
+        frames, corners = self.strips
         x, y = flatten(frames, unit_vectors(lon, lat))
         points = np.column_stack([x, y, np.zeros_like(x)])
 
@@ -162,9 +156,9 @@ class InterfaceSource(Source):
             distances = rjb[runs].min(axis=1), rrup[nearest], rx[nearest]
             rows.append(np.broadcast_arrays(rate / len(runs), magnitude, *distances))
         every = np.hstack(rows)
-        rates, *seen = every[:, every[2] <= self.gmm_set.max_distance(settings)]
+        rates, magnitudes, rjb, rrup, rx = every[:, every[2] <= self.gmm_set.max_distance(settings)]
         if len(rates):
-            yield Ruptures(rates, self._scenario(*seen))
+            yield Ruptures(rates, self.scenario(magnitudes, rjb, rrup, rrup, rx, 0.0))
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         centre, radius = self._cap
@@ -173,35 +167,5 @@ class InterfaceSource(Source):
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:
             return np.empty(0), np.empty(0)
-        magnitudes, rates = np.hstack(list(self._groups.values()))
+        magnitudes, rates = np.array(self.earthquakes, float).T[:2]
         return magnitudes, rates
-
-    def _sightings(self, sites: Sites, settings: Settings) -> Iterator[tables.DistanceHistogram]:
-        from hazard.calc.interface_kernel import measure
-
-        near, places = self.reaches(sites, settings).nonzero()[0], np.array(list(self._groups))
-        reach = float(self.gmm_set.max_distance(settings))
-        for start in range(0, len(near), SITES_AT_ONCE):
-            some = near[start : start + SITES_AT_ONCE]
-            stops, rows, groups = measure(sites.vectors[some], *self._strips, places, reach, EARTH_RADIUS)
-            if len(rows):
-                yield tables.DistanceHistogram(some, stops, rows, groups)
-
-    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
-        firsts = np.cumsum([0, *(len(sizes[0]) for sizes in self._groups.values())])
-        for seen in self._sightings(sites, settings):
-            owners, magnitudes, rates, (rjb, rrup, _, rx, _) = seen.by_magnitude(
-                firsts, *self.magnitude_rates()
-            )
-            yield owners, Ruptures(rates, self._scenario(magnitudes, rjb, rrup, rx))
-
-    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
-        style = tables.Style(RAKE, self._plane[0], FOCAL_DEPTH)
-        if settings.truncation == 0:  # a table would smear the steps of a median
-            self.add_plain(out, sites, settings, weight)
-        elif table := tables.rupture_table(self.gmm_set, settings, style):
-            groups = tables.groups_at_nodes(self._groups.values())
-            for seen in self._sightings(sites, settings):
-                table.add(out, seen, *groups, weight)
-        else:
-            tables.add_directly(self, out, sites, settings, weight)

@@ -13,8 +13,8 @@ from hazard.gmm import Scenario
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.gmm_set import NGA_WEST2, GmmSet, is_smooth
-from hazard.sources.grid import FINITE_FROM, mean_rjb, ring
+from hazard.sources.gmm_set import NGA_WEST2, GmmSet
+from hazard.sources.grid import FINITE_FROM, mean_rjb
 from hazard.sources.solution import scenario_of
 
 # Strike-slip; reverse on the footwall and the hanging wall; normal on each.
@@ -77,50 +77,21 @@ class MechanismGrid(Source):
         return digest_of("mechanism-grid", self.kind, self.gmm_set.key, *cells)
 
     @cached_property
-    def _vectors(self) -> np.ndarray:
+    def vectors(self) -> np.ndarray:
         return unit_vectors(self.lons, self.lats)
 
-    @cached_property
-    def _rates_by_mechanism(self) -> np.ndarray:
-        return (self.rates[:, :, None] * self.shares[:, None]).astype(np.float32)
-
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
-        distances = arc_distances(self._vectors, unit_vectors(lon, lat))
+        distances = arc_distances(self.vectors, unit_vectors(lon, lat))
         cells = np.flatnonzero(distances <= self.gmm_set.max_distance(settings))
         for start in range(0, len(cells), CELLS_IN_BATCH):
             batch = cells[start : start + CELLS_IN_BATCH]
             rates = np.einsum("cm,cs,sk->cmk", self.rates[batch], self.shares[batch], PORTIONS).ravel()
             yield Ruptures(rates, cell_scenario(distances[batch], self.magnitudes, settings.point_sources))
 
-    def ruptures_at(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
-        """Cells in one ring about a site are merged, at their rate-weighted mean distance."""
-        totals = self.rates.sum(axis=1)
-        for site, vector in enumerate(sites.vectors):
-            distances = arc_distances(self._vectors, vector)
-            cells = np.flatnonzero((distances <= self.gmm_set.max_distance(settings)) & (totals > 0))
-            if not len(cells):
-                continue
-            cells = cells[np.argsort(distances[cells])]
-            _, starts = np.unique(ring(distances[cells]), return_index=True)
-            means = np.add.reduceat((totals * distances)[cells], starts) / np.add.reduceat(
-                totals[cells], starts
-            )
-            rates = (np.add.reduceat(self._rates_by_mechanism[cells], starts) @ PORTIONS).ravel()
-            scenario = cell_scenario(means, self.magnitudes, settings.point_sources)
-            yield np.full(len(rates), site), Ruptures(rates, scenario)
-
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        return near_any(self._vectors, sites.vectors, np.array(self.gmm_set.max_distance(settings)))
+        return near_any(self.vectors, sites.vectors, np.array(self.gmm_set.max_distance(settings)))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:
             return np.zeros(0), np.zeros(0)
         return self.magnitudes, np.einsum("cm,cs->m", self.rates, self.shares)
-
-    def add_tuned(self, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
-        if not is_smooth(settings):
-            self.add_plain(out, sites, settings, weight)
-            return
-        from hazard.calc.mechanism_grids import add_cells
-
-        add_cells(out, sites, settings, weight, self._vectors, self.magnitudes, self._rates_by_mechanism)

@@ -81,7 +81,7 @@ def published_solution(record: SourceRecord) -> Solution:
 
 
 def scenario_of(table: Iterable[np.ndarray], rjb: np.ndarray, rrup: np.ndarray, rx: np.ndarray) -> Scenario:
-    """From rows of magnitude, rake, dip, width and top. The last two fields serve the older models."""
+    """From rows of magnitude, rake, dip, width and top. Rseis and `hanging_wall` serve older models."""
     magnitude, rake, dip, width, ztor = table
     return Scenario(
         magnitude=magnitude,

@@ -96,3 +96,13 @@ def test_refuses_damaged_arrays(system, source, array, value, cause):
 def test_refuses_an_unknown_deformation_model(system):
     with pytest.raises(HazardError, match="no deformation model 'gps'; it has abm"):
         system.model("gps")
+
+
+@pytest.mark.parametrize("models", [("CY14",), ("ASK14", "BSSA14", "CB14", "CY14", "AS97")], ids=len)
+def test_every_model_of_a_source_s_own_mix_counts(system, model, models):
+    (source,) = model.sources
+    mixed = hazard.SourceModel((replace(source, gmm_set=replace(source.gmm_set, models=models)),))
+    levels = (0.01, 0.03, 0.1, 0.3)
+    tuned, plain = (system.curves(mixed, flag, levels=levels) for flag in (False, True))
+    np.testing.assert_allclose(tuned, plain, rtol=0.01, atol=1e-6)
+    assert not np.allclose(tuned, system.curves(model, levels=levels), rtol=0.02, atol=1e-6)

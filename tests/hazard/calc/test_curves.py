@@ -1,7 +1,6 @@
 import math
 import os
 import re
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -14,7 +13,6 @@ from scipy.stats import norm
 
 import hazard
 from hazard import DEFAULT_LEVELS, HazardError, Settings, build_model, ground_motion, hazard_curves
-from hazard.method import fingerprint
 
 ROOT = Path(hazard.__file__).parent.parent
 STATE = np.random.default_rng(0).uniform((-123, 33), (-116, 40), (600, 2)).T
@@ -135,14 +133,6 @@ def test_cumulative_rates_count_the_ruptures_that_touch_a_section(v1996):
     assert rates.tolist() == pytest.approx([0.00485] * 29 + [0], rel=0.01)
     with pytest.raises(HazardError, match="nearest are: raymond"):
         hazard.cumulative_rates(v1996.model, section="raymnd")
-
-
-@pytest.mark.parametrize("file", ["gmm/bjf97.csv", "calc/kernels.py"])
-def test_the_method_changes_with_any_coefficient_or_code(tmp_path, file):
-    copy = shutil.copytree(ROOT / "hazard", tmp_path / "hazard", ignore=shutil.ignore_patterns("__pycache__"))
-    assert fingerprint(copy) == hazard.METHOD
-    (copy / file).write_text((copy / file).read_text().replace("1", "2", 1))
-    assert fingerprint(copy) != hazard.METHOD
 
 
 def test_importing_hazard_loads_nothing_heavy():

@@ -1,4 +1,4 @@
-"""The tuned path within 0.5% of the plain one in ground motion, for every kind of source and model."""
+"""The tuned calculator within 0.5% of the plain one in ground motion, for every kind of source and model."""
 
 from dataclasses import replace
 

@@ -1,0 +1,176 @@
+"""Gridded seismicity: a site's rates are summed by distance, and then multiplied by one table."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hazard.calc.cache import per_object, per_settings
+from hazard.calc.exceedance import Predictions, tabulate
+from hazard.calc.histogram import interpolated, is_binned
+from hazard.calc.table_kernels import Cells, Nodes, add_cells, distance_nodes
+from hazard.calc.tables import empty_table
+from hazard.geo.sites import Sites
+from hazard.geo.surface import flatten
+from hazard.geo.traces import EARTH_RADIUS, arc_distances
+from hazard.gmm.base import Scenario, Values
+from hazard.gmm.epistemic import RJB_STEPS
+from hazard.settings import Settings
+from hazard.sources.base import Ruptures
+from hazard.sources.grid import GridSource, mean_rjb
+from hazard.sources.mechanism_grid import PORTIONS, MechanismGrid, cell_rjb, cell_scenario
+
+Grid = GridSource | MechanismGrid
+
+BAND = 0.1  # degrees of latitude by which cells are indexed
+# The nodes of a mechanism grid's table are evenly spaced in ln(distance + NEAR_KM).
+NEAR_KM, LN_STEP = 3.0, 0.035
+
+
+def add_from_table(grid: Grid, out: np.ndarray, sites: Sites, settings: Settings, weight: float) -> None:
+    near, reach = grid.reaches(sites, settings).nonzero()[0], float(grid.gmm_set.max_distance(settings))
+    if not near.size:
+        return
+    half_lengths = np.empty(0)
+    if isinstance(grid, MechanismGrid):
+        key = grid.gmm_set, grid.magnitudes.tobytes()
+        nodes, table = per_settings(settings, key, lambda: _mechanism_table(grid, settings))
+    else:
+        lengths = grid.lengths(settings)
+        if oriented := grid.strike is not None and bool(lengths.any()):
+            half_lengths = lengths / 2
+        nodes, table = per_settings(
+            settings, (grid.earthquakes_digest, oriented), lambda: _grid_table(grid, settings, oriented)
+        )
+    where = sites.vectors, near, _windows(sites[near], reach)
+    add_cells(out.reshape(len(out), -1), *where, _cells(grid), half_lengths, reach, nodes, table, weight)
+
+
+def _band(lats: Values) -> np.ndarray:
+    return np.floor((np.clip(lats, -90, 90) + 90) / BAND + 0.25).astype(int)
+
+
+@per_object
+def _cells(grid: Grid) -> Cells:
+    if isinstance(grid, MechanismGrid):
+        rates = (grid.rates[:, :, None] * grid.shares[:, None]).reshape(len(grid.lons), -1)
+        centres, along, layers = grid.vectors, np.zeros_like(grid.vectors), np.zeros(len(rates), int)
+    else:
+        centres, along, rates, layers = (
+            grid.frames[:, 0],
+            grid.frames[:, 1],
+            grid.cell_rates[:, None],
+            grid.counts - 1,
+        )
+    band = _band(grid.lats)
+    order = np.lexsort((grid.lons, band))
+    order = order[layers[order] >= 0]
+    bands = np.searchsorted(band[order], np.arange(_band(90.0) + 2))
+    xyz = centres[order].T.astype(np.float32, order="C")
+    return Cells(
+        bands, grid.lons[order], xyz, along[order], rates[order].astype(np.float32), layers[order].astype(int)
+    )
+
+
+def _windows(sites: Sites, reach: float) -> np.ndarray:
+    """Return each site's first and last band, and least and greatest longitude, of cells in reach."""
+    arc = reach / EARTH_RADIUS
+    sine = np.minimum(math.sin(arc) / np.cos(np.radians(sites.lats)), 1)
+    turn = np.degrees(np.arcsin(sine)) + 1e-6
+    turn[(sine == 1) | (np.abs(sites.lons) + turn > 180)] = 360  # over a pole or the date line
+    south, north = (_band(sites.lats + sign * math.degrees(arc)) for sign in (-1, 1))
+    return np.column_stack([south, north, sites.lons - turn, sites.lons + turn])
+
+
+def _indexed(km: np.ndarray) -> Nodes:
+    """The last node must lie beyond the reach."""
+    below = np.minimum(np.searchsorted(km, distance_nodes(km[-1]), "right") - 1, len(km) - 2)
+    return Nodes(km.astype(np.float32), (1 / np.diff(km)).astype(np.float32), below)
+
+
+def _predictions(grid: Grid, scenario: Scenario, settings: Settings) -> list[Predictions]:
+    return [grid.gmm_set.predictions(scenario, period, settings) for period in settings.periods]
+
+
+def _grid_table(grid: GridSource, settings: Settings, oriented: bool) -> tuple[Nodes, np.ndarray]:
+    """Layer m sums the magnitudes up to m, by distance to the cell; if `oriented`, it has m alone, by Rjb."""
+    km = distance_nodes(grid.gmm_set.max_distance(settings) + 0.01)
+    table, total = empty_table((len(grid.magnitudes), len(km)), settings), np.zeros(())
+    for index, length in enumerate(grid.lengths(settings)):
+        scenario = grid.scenario(index, km if oriented or not length else mean_rjb(km, length))
+        rows = tabulate(_predictions(grid, scenario, settings), km.shape, settings)
+        total = rows * grid.rates[index] + (0 if oriented else total)
+        table[index, :, : rows.shape[1]] = total
+    return _indexed(km), table
+
+
+def _mechanism_table(grid: MechanismGrid, settings: Settings) -> tuple[Nodes, np.ndarray]:
+    """There is a layer for each magnitude and mechanism, by distance to the cell."""
+    reach = grid.gmm_set.max_distance(settings)
+    even = NEAR_KM * np.expm1(np.arange(0, np.log1p(reach / NEAR_KM), LN_STEP))
+    # The epistemic branches jump where Rjb crosses a step, so a node stands on each side of every such place.
+    fine = np.linspace(0, reach, 2000)
+    jumps = np.ravel(
+        [np.interp(RJB_STEPS, rjb, fine) for rjb in cell_rjb(fine, grid.magnitudes, settings.point_sources).T]
+    )
+    km = np.unique(np.r_[even, jumps - 0.002, jumps + 0.002].round(6))
+    km = km[(km >= 0) & (km < reach)]
+    km = np.r_[km, reach + np.array([0.01, 0.02])][: len(km) // 2 * 2 + 2]  # rows are summed in pairs
+    scenario = cell_scenario(km, grid.magnitudes, settings.point_sources)
+    by_imt = _predictions(grid, scenario, settings)
+    if is_binned(grid.gmm_set, settings):
+        rows = np.hstack([interpolated(predictions, settings) for predictions in by_imt])
+    else:
+        rows = tabulate(by_imt, np.shape(scenario.rjb), settings)
+    rows = (PORTIONS @ rows.reshape(-1, PORTIONS.shape[1], rows.shape[1])).reshape(len(km), -1, rows.shape[1])
+    table = empty_table((rows.shape[1], len(km)), settings)
+    table[..., : rows.shape[2]] = rows.swapaxes(0, 1)
+    return _indexed(km), table
+
+
+def _ring(distance: Values) -> np.ndarray:
+    """Number rings about a site, which are 0.5 km wide beside it and 5% of the distance far away."""
+    return (20 * np.log1p(distance / 10)).astype(int)
+
+
+def merged_grid(grid: GridSource, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
+    """Merge the cells in each ring about a site, at their rate-weighted mean distance."""
+    reach = grid.gmm_set.max_distance(settings)
+    near, rings = grid.reaches(sites, settings).nonzero()[0], int(_ring(reach)) + 2
+    for chunk in np.array_split(near, len(near) // 64 + 1):
+        cosines = sites.vectors[chunk] @ grid.frames[:, 0].T
+        site, cell = np.nonzero(cosines >= math.cos(reach / EARTH_RADIUS))
+        along, across = flatten(grid.frames[cell], sites.vectors[chunk[site]])
+        distance, counts, rates = np.hypot(along, across), grid.counts[cell], grid.cell_rates[cell]
+        index = site * rings + _ring(distance)
+        for m, length in enumerate(grid.lengths(settings)[: counts.max(initial=0)]):
+            if grid.strike is not None:
+                distance = np.hypot(np.maximum(np.abs(along) - length / 2, 0), across)
+                index = site * rings + _ring(distance)
+            counted = rates * (counts > m)
+            totals = np.bincount(index, counted)
+            used = totals.nonzero()[0]
+            rjb = np.bincount(index, counted * distance)[used] / totals[used]
+            rjb = mean_rjb(rjb, length) if grid.strike is None and length else rjb
+            yield chunk[used // rings], Ruptures(totals[used] * grid.rates[m], grid.scenario(m, rjb))
+
+
+def merged_mechanism_grid(
+    grid: MechanismGrid, sites: Sites, settings: Settings
+) -> Iterator[tuple[np.ndarray, Ruptures]]:
+    """As `merged_grid`, with one mean distance for all the magnitudes of a ring."""
+    totals, by_mechanism = (
+        grid.rates.sum(axis=1),
+        (grid.rates[:, :, None] * grid.shares[:, None]).astype(np.float32),
+    )
+    for site, vector in enumerate(sites.vectors):
+        distances = arc_distances(grid.vectors, vector)
+        cells = np.flatnonzero((distances <= grid.gmm_set.max_distance(settings)) & (totals > 0))
+        if not len(cells):
+            continue
+        cells = cells[np.argsort(distances[cells])]
+        _, starts = np.unique(_ring(distances[cells]), return_index=True)
+        means = np.add.reduceat((totals * distances)[cells], starts) / np.add.reduceat(totals[cells], starts)
+        rates = (np.add.reduceat(by_mechanism[cells], starts) @ PORTIONS).ravel()
+        scenario = cell_scenario(means, grid.magnitudes, settings.point_sources)
+        yield np.full(len(rates), site), Ruptures(rates, scenario)

@@ -1,0 +1,226 @@
+"""The compiled distances to a fault and to an interface. Each source's `ruptures` is the plain twin."""
+
+import math
+
+import numpy as np
+
+from hazard.calc.compiled import Array, Index, fast_kernel, inline
+from hazard.geo.surface import Segments
+from hazard.geo.traces import EARTH_RADIUS
+
+SHARE, RJB, RRUP, RSEIS, RX, WALL = range(6)  # the columns of `DistanceHistogram.rows`
+# Floating ruptures are sampled at this share of the distance to the fault, if that is more than their step.
+FAR_STEP = 0.1
+
+
+@inline
+def _dot(frames: Array, i: Index, axis: int, x: float, y: float, z: float) -> float:
+    return frames[i, axis, 0] * x + frames[i, axis, 1] * y + frames[i, axis, 2] * z
+
+
+@inline
+def _arc_per_sine(square: float) -> float:
+    """Return arcsin(s) / s from s², within a part in 10,000 out to 2,500 km."""
+    return 1 + square * (1 / 6 + square * (3 / 40 + square * 15 / 336))
+
+
+@inline
+def _flatten(frames: Array, i: int, x: float, y: float, z: float) -> tuple[float, float]:
+    along, right = _dot(frames, i, 1, x, y, z), _dot(frames, i, 2, x, y, z)
+    scale = EARTH_RADIUS * _arc_per_sine(along * along + right * right)
+    return scale * along, scale * right
+
+
+@inline
+def _clip(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+@fast_kernel
+def measure_fault(
+    vectors: Array,
+    sites: Array,
+    s: Segments,
+    seismogenic_depth: float,
+    lengths: Array,
+    counts: Array,
+    reach: float,
+    rows: Array,
+    groups: Array,
+    stops: Array,
+) -> int:
+    """Fill a `DistanceHistogram` for groups of ruptures `lengths[g]` long, at `counts[g]` places.
+
+    It stops early when `rows` may run out, and returns the number of sites done.
+    """
+    n, one = np.uintp(len(s.starts)), np.uintp(1)  # unsigned indexes need no wrapping
+    starts, ends, most = s.starts, s.starts + s.lengths, counts.sum()
+    slacks = ends[-1] - lengths
+    extents = slacks * counts / np.maximum(counts - 1, 1) * (counts > 1)
+    deepest = (seismogenic_depth - s.tops) / s.sin_dips
+    foot, jb, rup, seis, rx, crossings = np.empty((6, n))
+    row = np.uintp(0)
+    for k, site in enumerate(sites):
+        if row + most > len(groups):
+            return k
+        px, py, pz = vectors[site, 0], vectors[site, 1], vectors[site, 2]
+        least = np.inf
+        # Across strike, a segment's squared distances are the same for every rupture.
+        for i in range(n):
+            x, y = _flatten(s.frames, i, px, py, pz)
+            top, width, cos, sin = s.tops[i], s.widths[i], s.cos_dips[i], s.sin_dips[i]
+            foot[i], rx[i] = starts[i] + x, y if cos >= 0 else -y
+            jb[i] = (y - _clip(y, min(width * cos, 0.0), max(width * cos, 0.0))) ** 2
+            v = _clip(y * cos - top * sin, 0.0, width)
+            rup[i] = (y - v * cos) ** 2 + (top + v * sin) ** 2
+            v = _clip(deepest[i], v, width)
+            seis[i] = (y - v * cos) ** 2 + max(top + v * sin, seismogenic_depth) ** 2
+            least = min(least, jb[i] + (x - _clip(x, 0.0, s.lengths[i])) ** 2)
+        least = math.sqrt(least)
+        # A fault that only grazes the reach is sampled closely again, to find the part within it.
+        per_km = 1 / max(min(FAR_STEP * least, 3 * (reach - least)), 1e-6)
+        crossed = _cross(s.ends, s.chord, starts, s.lengths, px, py, pz, crossings) if least < 30 else 0
+        for group in range(len(lengths) if least <= reach else 0):
+            places = min(counts[group], int(extents[group] * per_km) + 1)
+            stride, share = extents[group] / places, 1 / places
+            start = (slacks[group] - stride * (places - 1)) / 2
+            first, before = np.uintp(0), -1.0
+            for place in range(places):
+                low = start + place * stride
+                high = low + lengths[group]
+                while first + one < n and ends[first] <= low:
+                    first += one
+                to_jb = to_rup = to_seis = across = along = np.inf
+                at = first
+                while at < n and starts[at] < high:
+                    dx = (foot[at] - _clip(foot[at], max(low, starts[at]), min(high, ends[at]))) ** 2
+                    across, along = (rx[at], dx) if dx + rup[at] < to_rup else (across, along)
+                    to_jb, to_rup = min(to_jb, dx + jb[at]), min(to_rup, dx + rup[at])
+                    to_seis = min(to_seis, dx + seis[at])
+                    at += one
+                kept = share if to_jb <= reach * reach else 0.0
+                if places < counts[group] and to_jb > max(reach - stride, 0.0) ** 2:
+                    # A sample stands for a stretch of places, and the reach may end within it.
+                    spread = stride * math.sqrt(along / to_jb) + 1e-6
+                    kept = share * _clip(0.5 + (reach - math.sqrt(to_jb)) / spread, 0.0, 1.0)
+                if kept == 0:
+                    continue
+                wall = 0
+                for i in range(crossed):
+                    wall ^= low <= crossings[i] < high
+                # Ruptures that pass the site look alike, and share a row.
+                if to_jb + to_rup + to_seis + wall == before:
+                    rows[row - one, SHARE] += kept
+                    continue
+                before = to_jb + to_rup + to_seis + wall
+                groups[row], rows[row, SHARE] = group, kept
+                rows[row, RJB] = math.sqrt(np.float32(to_jb))
+                rows[row, RRUP] = math.sqrt(np.float32(to_rup))
+                rows[row, RSEIS] = math.sqrt(np.float32(to_seis))
+                rows[row, RX], rows[row, WALL] = across, wall
+                row += one
+        stops[k] = row
+    return len(sites)
+
+
+@fast_kernel
+def _cross(
+    ends: Array, chord: Array, starts: Array, lengths: Array, x: float, y: float, z: float, crossings: Array
+) -> int:
+    count = 0
+    for i in range(len(starts)):
+        a0 = chord[0, 0] * x + chord[0, 1] * y + chord[0, 2] * z
+        along = (
+            a0 - _dot(ends, i, 0, chord[0, 0], chord[0, 1], chord[0, 2]),
+            a0 - _dot(ends, i, 1, chord[0, 0], chord[0, 1], chord[0, 2]),
+        )
+        if (along[0] >= 0) != (along[1] >= 0):
+            share = along[0] / (along[0] - along[1])
+            edge = (1 - share) * _dot(ends, i, 0, chord[1, 0], chord[1, 1], chord[1, 2])
+            edge += share * _dot(ends, i, 1, chord[1, 0], chord[1, 1], chord[1, 2])
+            if chord[1, 0] * x + chord[1, 1] * y + chord[1, 2] * z > edge:
+                crossings[count] = starts[i] + share * lengths[i]
+                count += 1
+    return count
+
+
+@inline
+def _to_edge(corners: Array, i: int, a: int, b: int, x: float, y: float, dive: float) -> float:
+    """Return the squared distance to the edge between two corners, whose depths count if `dive` is 1."""
+    ax, ay, az = corners[i, a, 0] - x, corners[i, a, 1] - y, corners[i, a, 2] * dive
+    ex, ey, ez = corners[i, b, 0] - x - ax, corners[i, b, 1] - y - ay, corners[i, b, 2] * dive - az
+    t = min(max(-(ax * ex + ay * ey + az * ez) / (ex * ex + ey * ey + ez * ez + 1e-30), 0.0), 1.0)
+    return (ax + t * ex) ** 2 + (ay + t * ey) ** 2 + (az + t * ez) ** 2
+
+
+@inline
+def _to_face(corners: Array, i: int, b: int, c: int, x: float, y: float, dive: float) -> float:
+    """Return the squared distance to the plane of corners 0, b and c, or inf if its foot is outside them."""
+    ax, ay, az = corners[i, 0, 0] - x, corners[i, 0, 1] - y, corners[i, 0, 2] * dive
+    ux, uy, uz = corners[i, b, 0] - x - ax, corners[i, b, 1] - y - ay, corners[i, b, 2] * dive - az
+    vx, vy, vz = corners[i, c, 0] - x - ax, corners[i, c, 1] - y - ay, corners[i, c, 2] * dive - az
+    uu, uv, vv = ux * ux + uy * uy + uz * uz, ux * vx + uy * vy + uz * vz, vx * vx + vy * vy + vz * vz
+    au, av, size = ax * ux + ay * uy + az * uz, ax * vx + ay * vy + az * vz, uu * vv - uv * uv
+    p, q = av * uv - au * vv, au * uv - av * uu
+    if p < 0 or q < 0 or p + q >= size:
+        return np.inf
+    return max(ax * ax + ay * ay + az * az + (p * au + q * av) / size, 0.0)
+
+
+@inline
+def _nearer(squares: Array, nearest: Array, dive: int, k: int, i: int, j: int) -> int:
+    one, other = nearest[dive, k, i], nearest[dive, k, j]
+    return other if squares[dive, other] < squares[dive, one] else one
+
+
+@fast_kernel
+def measure_interface(
+    vectors: Array, frames: Array, corners: Array, places: Array, reach: float
+) -> tuple[Array, Array, Array]:
+    """Return the stops, rows and groups of `DistanceHistogram`. A row of `places` is as in `Earthquake`."""
+    strips, most = len(frames), (places[:, 1] - places[:, 0] - places[:, 2] + 1).sum() * len(vectors)
+    stops, rows, groups = (
+        np.empty(len(vectors), np.intp),
+        np.empty((most, 6), np.float32),
+        np.empty(most, np.int32),
+    )
+    squares, right = np.empty((2, strips)), np.empty(strips)
+    # The nearest of 2^k strips from each one on, in plan and in depth. Two such runs cover any other.
+    nearest = np.empty((2, int(np.log2(strips)) + 1, strips), np.intp)
+    count = 0
+    for site in range(len(vectors)):
+        for i in range(strips):
+            x = y = 0.0
+            for axis in range(3):
+                x, y = (
+                    x + frames[i, 1, axis] * vectors[site, axis],
+                    y + frames[i, 2, axis] * vectors[site, axis],
+                )
+            sine = max(np.sqrt(x * x + y * y), 1e-12)
+            scale = EARTH_RADIUS * np.arcsin(min(sine, 1.0)) / sine
+            x, y = x * scale, y * scale
+            right[i] = y
+            for dive in range(2):
+                least = min(_to_face(corners, i, 1, 2, x, y, dive), _to_face(corners, i, 2, 3, x, y, dive))
+                for a, b in ((0, 1), (1, 2), (2, 3), (3, 0), (0, 2)):
+                    least = min(least, _to_edge(corners, i, a, b, x, y, dive))
+                squares[dive, i], nearest[dive, 0, i] = least, i
+        for dive in range(2):
+            for k in range(1, nearest.shape[1]):
+                for i in range(strips - (1 << k) + 1):
+                    nearest[dive, k, i] = _nearer(squares, nearest, dive, k - 1, i, i + (1 << (k - 1)))
+        for group in range(len(places)):
+            first, stop, length = places[group, 0], places[group, 1], places[group, 2]
+            k, share, before = int(np.log2(length)), 1 / (stop - first - length + 1), (-1, -1)
+            for start in range(first, stop - length + 1):
+                flat = _nearer(squares, nearest, 0, k, start, start + length - (1 << k))
+                direct = _nearer(squares, nearest, 1, k, start, start + length - (1 << k))
+                if (flat, direct) == before:  # ruptures that pass the site look alike
+                    rows[count - 1, SHARE] += share
+                elif squares[0, flat] <= reach * reach:
+                    rows[count, SHARE], rows[count, RJB] = share, np.sqrt(squares[0, flat])
+                    rows[count, RRUP] = rows[count, RSEIS] = np.sqrt(squares[1, direct])
+                    rows[count, RX], rows[count, WALL] = right[direct] * np.sign(corners[direct, 3, 1]), 0.0
+                    groups[count], count, before = group, count + 1, (flat, direct)
+        stops[site] = count
+    return stops, rows[:count], groups[:count]

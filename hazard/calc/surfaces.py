@@ -1,0 +1,148 @@
+"""Ruptures that float along a fault or a subduction interface, measured from many sites at once."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hazard.calc.cache import per_object
+from hazard.calc.distance_kernels import measure_fault, measure_interface
+from hazard.calc.table_kernels import add_distances
+from hazard.calc.tables import Style, magnitude_nodes, rupture_table, table_needs
+from hazard.geo.sites import Sites
+from hazard.settings import Settings
+from hazard.sources.base import Ruptures
+from hazard.sources.fault import FaultSource
+from hazard.sources.interface import InterfaceSource
+
+SurfaceSource = FaultSource | InterfaceSource
+
+# How much is measured at a time, so that it stays in the processor's cache.
+FAULT_ROWS, INTERFACE_SITES = 16_384, 64
+
+
+class Groups(NamedTuple):
+    """Earthquakes whose ruptures take the same places. Group g has those from `firsts[g]` to `firsts[g + 1]`.
+
+    A row of `places` is a fault rupture's length, or the last three fields of an interface's `Earthquake`.
+    """
+
+    places: np.ndarray
+    firsts: np.ndarray
+    magnitudes: np.ndarray
+    rates: np.ndarray
+
+
+class DistanceHistogram(NamedTuple):
+    """The distances from sites to the places of each group. The rows of `sites[k]` end at `stops[k]`.
+
+    A row is a share of its group's rate, Rjb, Rrup, Rseis, Rx and the hanging-wall flag.
+    """
+
+    sites: np.ndarray
+    stops: np.ndarray
+    rows: np.ndarray
+    groups: np.ndarray
+
+
+@per_object
+def has_full_width(source: SurfaceSource) -> bool:
+    """Whether no rupture floats down dip, which the kernels do not measure."""
+    return isinstance(source, InterfaceSource) or bool((source.sizes[:, 3] >= source.surface.width).all())
+
+
+def has_table(source: SurfaceSource, settings: Settings) -> bool:
+    return table_needs(source.gmm_set, settings) is not None and has_full_width(source)
+
+
+def merged_ruptures(
+    source: SurfaceSource, sites: Sites, settings: Settings
+) -> Iterator[tuple[np.ndarray, Ruptures]]:
+    """Yield each row of the distances once for each magnitude of its group."""
+    for measured in _distances(source, sites, settings):
+        _, firsts, magnitudes, rates = _groups(source)
+        repeats = np.diff(firsts)[measured.groups]
+        rows = np.repeat(np.arange(len(repeats)), repeats)
+        which = (firsts[measured.groups] - np.cumsum(repeats) + repeats)[rows] + np.arange(len(rows))
+        shares, *distances = measured.rows[rows].T.astype(float, order="C")
+        owners = np.repeat(measured.sites, np.diff(measured.stops, prepend=0))
+        yield owners[rows], Ruptures(shares * rates[which], source.scenario(magnitudes[which], *distances))
+
+
+def add_from_table(
+    source: SurfaceSource, out: np.ndarray, sites: Sites, settings: Settings, weight: float
+) -> None:
+    table = None
+    for measured in _distances(source, sites, settings):
+        if table is None:  # a source that reaches no site needs none
+            firsts, nodes, rates = _groups_at_nodes(source)
+            table = rupture_table(source.gmm_set, settings, _style(source))
+            table.fill(nodes)
+        add_distances(
+            out.reshape(len(out), -1), *measured, firsts, nodes, rates, table.values, table.layers, weight
+        )
+
+
+@per_object
+def _style(source: SurfaceSource) -> Style:
+    anywhere = source.scenario(np.nan, *[np.nan] * 5)
+    top = source.surface.top if isinstance(source, FaultSource) and source.surface.upright else None
+    return Style(float(anywhere.rake), float(anywhere.dip), float(anywhere.zhyp), top)
+
+
+@per_object
+def _groups(source: SurfaceSource) -> Groups:
+    rows = source.sizes[:, :3] if isinstance(source, FaultSource) else np.array(source.earthquakes, float)
+    rows = rows[np.lexsort(rows[:, 2:].T)]
+    firsts = np.flatnonzero(np.diff(rows[:, 2:], axis=0, prepend=-1).any(axis=1))
+    return Groups(rows[firsts, 2:], np.append(firsts, len(rows)), rows[:, 0], rows[:, 1])
+
+
+@per_object
+def _groups_at_nodes(source: SurfaceSource) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the groups' `firsts`, magnitudes and rates, with the magnitudes as nodes of a table."""
+    _, firsts, magnitudes, rates = _groups(source)
+    nodes, shared = zip(
+        *(magnitude_nodes(magnitudes[a:b], rates[a:b]) for a, b in pairwise(firsts)), strict=True
+    )
+    return np.cumsum([0, *map(len, nodes)]), np.concatenate(nodes), np.concatenate(shared).astype(np.float32)
+
+
+def _distances(source: SurfaceSource, sites: Sites, settings: Settings) -> Iterator[DistanceHistogram]:
+    near, reach = source.reaches(sites, settings).nonzero()[0], float(source.gmm_set.max_distance(settings))
+    if not near.size:
+        return iter(())
+    if isinstance(source, FaultSource):
+        return _to_fault(source, sites.vectors, near, reach)
+    return _to_interface(source, sites.vectors, near, reach)
+
+
+def _to_fault(
+    source: FaultSource, vectors: np.ndarray, near: np.ndarray, reach: float
+) -> Iterator[DistanceHistogram]:
+    surface, lengths = source.surface, _groups(source).places.ravel()
+    counts = np.rint((surface.length - lengths) / source.step).astype(int) + 1
+    room = FAULT_ROWS + int(counts.sum())
+    rows, groups, stops = (
+        np.empty((room, 6), np.float32),
+        np.empty(room, np.int32),
+        np.empty(near.size, np.intp),
+    )
+    fault = surface.segments, surface.seismogenic_depth, lengths, counts
+    while near.size:
+        done = measure_fault(vectors, near, *fault, reach, rows, groups, stops)
+        if count := stops[done - 1]:
+            yield DistanceHistogram(near[:done], stops[:done], rows[:count], groups[:count])
+        near = near[done:]
+
+
+def _to_interface(
+    source: InterfaceSource, vectors: np.ndarray, near: np.ndarray, reach: float
+) -> Iterator[DistanceHistogram]:
+    places = _groups(source).places.astype(int)
+    for start in range(0, len(near), INTERFACE_SITES):
+        some = near[start : start + INTERFACE_SITES]
+        stops, rows, groups = measure_interface(vectors[some], *source.strips, places, reach)
+        if len(rows):
+            yield DistanceHistogram(some, stops, rows, groups)
