@@ -182,7 +182,15 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "admin:login"
 
-REST_FRAMEWORK = {"DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema"}
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["faultdb.api.authentication.TokenAuthentication"],
+    "DEFAULT_PARSER_CLASSES": ["faultdb.api.content.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["faultdb.api.content.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "faultdb.api.content.IgnoreAcceptHeader",
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "faultdb.api.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "faultdb.api.exceptions.exception_handler",
+}
 SPECTACULAR_SETTINGS = {"POSTPROCESSING_HOOKS": [], "COMPONENT_SPLIT_PATCH": False}
 
 TIME_ZONE = "UTC"

@@ -1,9 +1,10 @@
 """Everyone makes and revokes their own tokens. A superuser sees, and may revoke, all of them."""
 
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -41,16 +42,18 @@ class TokenAdmin(admin.ModelAdmin):
         tokens = Token.objects.select_related("owner")
         return tokens if request.user.is_superuser else tokens.filter(owner_id=request.user.pk)
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+    def changelist_view(self, request: HttpRequest, extra_context: object = None) -> HttpResponse:
         return super().changelist_view(request, {"title": "API tokens"})
 
-    def add_view(self, request: Any, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        """The secret is in this one answer. A message would put it in a cookie or in the session table."""
+    def add_view(
+        self, request: HttpRequest, form_url: str = "", extra_context: object = None
+    ) -> HttpResponse:
+        """The secret is in this one response. A message would put it in a cookie or in the session table."""
         form = forms.modelform_factory(Token, fields=["name"])(request.POST or None)
         secret = None
         if form.is_valid():
             try:
-                _, secret = create_token(request.user, form.cleaned_data["name"])
+                _, secret = create_token(cast(User, request.user), form.cleaned_data["name"])
             except Refusal as refusal:
                 form.add_error("name", str(refusal))
         context = {"title": "New API token", "form": form, "secret": secret}

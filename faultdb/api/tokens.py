@@ -12,7 +12,7 @@ from faultdb.api.models import Token
 from faultdb.errors import Refusal
 
 PREFIX = "faultdb_"  # lets a scanner find a secret that was committed by mistake
-USE_IS_NOTED_EVERY = timedelta(minutes=1)
+LAST_USED_RESOLUTION = timedelta(minutes=1)
 
 
 def _digest(secret: str) -> str:
@@ -39,7 +39,7 @@ def use_token(secret: str) -> Token | None:
     """The secret's token, if it is in force and its owner is active."""
     in_force = Token.objects.filter(revoked=None, owner__is_active=True).select_related("owner")
     token, now = in_force.filter(digest=_digest(secret)).first(), timezone.now()
-    if token and (token.last_used is None or now - token.last_used > USE_IS_NOTED_EVERY):
+    if token and (token.last_used is None or now - token.last_used > LAST_USED_RESOLUTION):
         token.last_used = now
         token.save(update_fields=["last_used"])
     return token

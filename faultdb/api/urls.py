@@ -1,49 +1,48 @@
 from django.urls import path, re_path
+from django.views.decorators.gzip import gzip_page
+from rest_framework.routers import SimpleRouter
 
 from faultdb.api.views import (
     files,
-    fits,
     index,
     maps,
+    products,
     references,
     runs,
     sections,
     segmentation,
-    sites,
     sources,
     versions,
 )
+from faultdb.products.base import Face
+from faultdb.products.registry import offered
+
+VERSION = "versions/<str:slug>"
+READ_ONE = {"get": "retrieve"}
+
+router = SimpleRouter(use_regex_path=False)
+router.register("versions", versions.VersionViewSet, "version")
+router.register(f"{VERSION}/review", versions.ReviewViewSet, "review")
+router.register(f"{VERSION}/sections", sections.SectionViewSet, "section")
+router.register(f"{VERSION}/sources", sources.SourceViewSet, "source")
+router.register(VERSION, segmentation.SegmentationViewSet, "segmentation")
+router.register(VERSION, files.FileViewSet, "file")
+router.register("sections/<str:section>/history", sections.HistoryViewSet, "history")
+router.register("references", references.ReferenceViewSet, "reference")
+router.register("runs", runs.RunViewSet, "run")
+router.register("runs/<int:run>/results", runs.ResultViewSet, "result")
+router.register("", maps.MapViewSet, "map")
 
 app_name = "api"
 urlpatterns = [
-    path("", index.Index.as_view(), name="index"),
-    path("schema/", index.Schema.as_view(), name="schema"),
-    path("versions/", versions.Versions.as_view(), name="versions"),
-    path("versions/<str:slug>/", versions.Version.as_view(), name="version"),
-    path("versions/<str:slug>/review/", versions.Review.as_view()),
-    path("versions/<str:slug>/sections/", sections.Sections.as_view(), name="sections"),
-    path("versions/<str:slug>/sections/<str:section>/", sections.Section.as_view(), name="section"),
-    path("versions/<str:slug>/add/", segmentation.Add.as_view()),
-    path("versions/<str:slug>/retire/", segmentation.Retire.as_view()),
-    path("versions/<str:slug>/split/", segmentation.Split.as_view()),
-    path("versions/<str:slug>/join/", segmentation.Join.as_view()),
-    path("versions/<str:slug>/imports/", files.Imports.as_view()),
-    path("versions/<str:slug>/export/", files.Export.as_view()),
-    path("versions/<str:slug>/sources/", sources.Sources.as_view(), name="sources"),
-    path("versions/<str:slug>/sources/<str:source>/", sources.Source.as_view()),
-    path("versions/<str:slug>/curves/", sites.Curves.as_view()),
-    path("versions/<str:slug>/deaggregation/", sites.Deaggregation.as_view()),
-    path("versions/<str:slug>/fit/", fits.Fit.as_view()),
-    path("versions/<str:slug>/map/", maps.VersionMap.as_view()),
-    path("sections/<str:section>/history/", sections.History.as_view()),
-    path("diff/", versions.Difference.as_view()),
-    path("references/", references.References.as_view(), name="references"),
-    path("references/<path:key>/", references.Reference.as_view()),
-    path("runs/", runs.Runs.as_view(), name="runs"),
-    path("runs/<int:run>/", runs.Run.as_view(), name="run"),
-    path("runs/<int:run>/cancel/", runs.Cancel.as_view()),
-    path("runs/<int:run>/retry/", runs.Retry.as_view()),
-    path("runs/<int:run>/results/", runs.RunResults.as_view()),
-    path("runs/<int:run>/map/", maps.RunMap.as_view()),
+    path("", gzip_page(index.IndexView.as_view()), name="index"),
+    path("schema/", gzip_page(index.SchemaView.as_view()), name="schema"),
+    *router.urls,
+    path("diff/", versions.DiffViewSet.as_view(READ_ONE), name="diff"),
+    path(f"{VERSION}/fit/", products.FitViewSet.as_view(READ_ONE), name="fit"),
+    *(
+        path(f"{VERSION}/{name}/", products.viewset_for(product).as_view(READ_ONE), name=f"product-{name}")
+        for name, product in offered(Face.ROUTE).items()
+    ),
     re_path("", index.no_route),
 ]

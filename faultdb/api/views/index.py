@@ -1,33 +1,33 @@
-"""The front page, the OpenAPI document, and the answer to an address that is neither a route nor those."""
+"""The front page, the OpenAPI document, and the response to an unknown address."""
 
 from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect, JsonResponse
 from django.shortcuts import render
-from django.urls import reverse
 from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.reverse import reverse
+from rest_framework.views import APIView
 
 from faultdb.api import openapi
-from faultdb.api.endpoints import Endpoint
+
+LINKS = {"schema": "schema", "versions": "version-list", "references": "reference-list", "runs": "run-list"}
 
 
 @extend_schema(exclude=True)
-class Index(Endpoint):
+class IndexView(APIView):
     def get(self, request: Request) -> HttpResponse:
         """A page for a browser, and links for a program."""
         if "text/html" in request.headers.get("Accept", ""):
             response = render(request._request, "api/index.html")
         else:
-            response = Response(
-                {name: self.url(name) for name in ("schema", "versions", "references", "runs")}
-            )
+            response = Response({key: reverse(f"api:{name}", request=request) for key, name in LINKS.items()})
         response["Vary"] = "Accept"
         return response
 
 
 @extend_schema(exclude=True)
-class Schema(Endpoint):
+class SchemaView(APIView):
     def get(self, request: Request) -> Response:
         return Response(openapi.document())
 

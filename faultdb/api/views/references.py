@@ -1,30 +1,29 @@
 """The bibliography."""
 
-from drf_spectacular.utils import extend_schema
-from rest_framework.response import Response
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
-from faultdb.api import inputs, shapes
-from faultdb.api.endpoints import Endpoint, operation
-from faultdb.api.paging import Paged, page
-from faultdb.faults.selectors.documents import reference_document
+from faultdb.api.filters import ReferenceFilterSet
+from faultdb.api.serializers.references import ReferenceSerializer
+from faultdb.api.views.base import BaseViewSet
+from faultdb.faults.models import Reference
 from faultdb.faults.selectors.references import bibliography, find_reference
 
 
-class ReferenceQuery(Paged):
-    search = inputs.name("Words of a key, author, title, year or DOI.", required=False)
-
-
 @extend_schema(tags=["references"])
-class References(Endpoint):
-    @operation("list_references", {200: shapes.page_of(shapes.Reference)}, query=ReferenceQuery)
-    def get(self) -> Response:
-        """Search the bibliography."""
-        return Response(page(self, bibliography(self.query.get("search", "")), reference_document))
+@extend_schema_view(
+    list=extend_schema("list_references", description="Search the bibliography."),
+    retrieve=extend_schema("get_reference", description="Read a reference."),
+)
+class ReferenceViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
+    serializer_class = ReferenceSerializer
+    filterset_class = ReferenceFilterSet
+    lookup_url_kwarg = "key"
+    lookup_value_converter = "path"  # a DOI has slashes
 
+    def get_queryset(self) -> QuerySet[Reference]:
+        return bibliography()
 
-@extend_schema(tags=["references"])
-class Reference(Endpoint):
-    @operation("get_reference", {200: shapes.Reference})
-    def get(self, key: str) -> Response:
-        """Read a reference."""
-        return Response(reference_document(find_reference(key)))
+    def get_object(self) -> Reference:
+        return find_reference(self.kwargs["key"])

@@ -75,7 +75,9 @@ def _one_connection(settings):
 
 
 def test_the_document_is_valid_and_served(api):
-    validate_schema(api.get(api.get("")["schema"]))
+    document = api.get(api.get("")["schema"])
+    validate_schema(document)
+    assert document["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
     assert not GENERATOR_STATS, "drf-spectacular had to guess"
 
 

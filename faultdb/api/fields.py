@@ -1,0 +1,117 @@
+"""Serializer fields that several routes share."""
+
+import json
+import math
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+
+from faultdb.domain.values import parse_value
+from faultdb.errors import Refusal
+from faultdb.products.sites import check_site
+
+MAX_NAME_LENGTH = 200
+MAX_TEXT_LENGTH = 10_000
+
+
+class NameField(serializers.CharField):
+    def __init__(self, **options: object) -> None:
+        super().__init__(max_length=MAX_NAME_LENGTH, **options)
+
+
+class TextField(serializers.CharField):
+    def __init__(self, **options: object) -> None:
+        super().__init__(max_length=MAX_TEXT_LENGTH, **options)
+
+
+class StringListField(serializers.ListField):
+    child = serializers.CharField()
+
+
+class NullableFloatField(serializers.FloatField):
+    def __init__(self, **options: object) -> None:
+        super().__init__(allow_null=True, **options)
+
+
+class FiniteFloatField(serializers.FloatField):
+    def to_internal_value(self, data: object) -> float:
+        if isinstance(data, bool) or not math.isfinite(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+
+class FloatListField(serializers.ListField):
+    """A list in JSON, and separated by commas in a query."""
+
+    child = FiniteFloatField()
+
+    def to_internal_value(self, data: object) -> tuple[float, ...]:
+        if isinstance(data, list) and len(data) <= self.max_length:
+            data = [part for item in data for part in (item.split(",") if isinstance(item, str) else [item])]
+        if isinstance(data, list) and len(data) > self.max_length:  # before each item is looked at
+            self.fail("max_length", max_length=self.max_length)
+        return tuple(super().to_internal_value(data))
+
+
+class BoundingBoxField(FloatListField):
+    def __init__(self, **options: object) -> None:
+        super().__init__(min_length=4, max_length=4, **options)
+
+    def to_internal_value(self, data: object) -> tuple[float, ...]:
+        box = super().to_internal_value(data)
+        if len(box) == 4 and not (-180 <= box[0] <= box[2] <= 180 and -90 <= box[1] <= box[3] <= 90):
+            raise ValidationError("A box is WEST,SOUTH,EAST,NORTH in degrees, such as -119,33.5,-117,34.5.")
+        return box
+
+
+class SiteField(FloatListField):
+    def __init__(self, **options: object) -> None:
+        super().__init__(min_length=2, max_length=2, **options)
+
+    def to_internal_value(self, data: object) -> tuple[float, ...]:
+        site = super().to_internal_value([data] if isinstance(data, str) else data)
+        if len(site) != 2:
+            raise ValidationError("A site is a longitude and a latitude, such as -118.15,34.15.")
+        try:
+            check_site(*site)
+        except Refusal as refusal:
+            raise ValidationError(str(refusal)) from None
+        return site
+
+
+@extend_schema_field({"type": "string", "pattern": r"^-?[0-9]{1,3}(\.[0-9]+)?,-?[0-9]{1,2}(\.[0-9]+)?$"})
+class SiteTextField(SiteField):
+    """LON,LAT in a query."""
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class UploadField(serializers.FileField):
+    """A file's bytes, where OpenAPI would otherwise show its URL."""
+
+
+class GeometryField(serializers.Field):
+    def to_internal_value(self, data: object) -> object:
+        if not isinstance(data, dict):
+            raise ValidationError("It must be a GeoJSON geometry.")
+        try:
+            return parse_value(self.field_name, json.dumps(data))
+        except Refusal as refusal:
+            raise ValidationError(str(refusal)) from None
+
+
+def _geometry_schema(types: list[str], **part: object) -> dict[str, object]:
+    coordinates = {"type": "array", "items": {"type": "array", **part}}
+    properties = {"type": {"type": "string", "enum": types}, "coordinates": coordinates}
+    return {"type": "object", "properties": properties, "required": list(properties)}
+
+
+@extend_schema_field(_geometry_schema(["LineString"], items={"type": "number"}, minItems=2, maxItems=3))
+class LineField(GeometryField):
+    """A GeoJSON LineString."""
+
+
+@extend_schema_field(_geometry_schema(["Polygon", "MultiPolygon"], items={}))
+class AreaField(GeometryField):
+    """A GeoJSON Polygon or MultiPolygon."""

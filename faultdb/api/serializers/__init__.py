@@ -1,0 +1,1 @@
+"""What requests are validated with, and what responses hold."""

@@ -1,0 +1,210 @@
+"""The inputs of hazard products, named as the commands name them, and the results of those with routes."""
+
+from collections.abc import Iterable
+
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+
+import hazard
+from faultdb.api.exceptions import as_field_error
+from faultdb.api.fields import (
+    FiniteFloatField,
+    FloatListField,
+    NameField,
+    NullableFloatField,
+    SiteTextField,
+    StringListField,
+)
+from faultdb.api.serializers.base import StrictSerializer, ValidatedData
+from faultdb.errors import Refusal
+from faultdb.products.base import Input, Option, Product
+from faultdb.products.hazard_models import HazardModel
+from faultdb.products.specs import DEFAULT_POE, DEFAULT_YEARS
+from hazard.records import SOURCE_KINDS
+
+MAX_IMTS, MAX_LEVELS = 12, 100
+MAX_CURVES = 24  # sites × intensity measures, while the client waits
+ENGINE_NAMES = {"imt": "imts", "sources": "kinds"}  # in `hazard.Settings`, where they differ
+SITE_HELP = "LON,LAT, such as -118.15,34.15."
+
+
+class ProbabilitySerializer(StrictSerializer):
+    poe = FiniteFloatField(
+        min_value=1e-6,
+        max_value=99.9,
+        default=DEFAULT_POE,
+        help_text="The probability of exceedance, in percent.",
+    )
+    years = FiniteFloatField(min_value=0.001, max_value=1e6, default=DEFAULT_YEARS)
+
+
+class SettingsInputSerializer(StrictSerializer):
+    imt = serializers.ListField(
+        child=NameField(),
+        min_length=1,
+        max_length=MAX_IMTS,
+        required=False,
+        help_text="Intensity measures: PGA (the default), SA0.2, SA1.0 and so on.",
+    )
+    levels = FloatListField(
+        child=FiniteFloatField(min_value=1e-9, max_value=1000),
+        min_length=1,
+        max_length=MAX_LEVELS,
+        required=False,
+        help_text="Ground motions in g.",
+    )
+    gmm = NameField(required=False, help_text="One ground-motion model in place of the recipe's mix.")
+    sources = serializers.ListField(
+        child=serializers.ChoiceField(SOURCE_KINDS),
+        min_length=1,
+        max_length=len(SOURCE_KINDS),
+        required=False,
+        help_text="The kinds to sum; all if left out.",
+    )
+    vs30 = FiniteFloatField(min_value=1, max_value=10_000, required=False, help_text="m/s; 760 if left out.")
+    max_distance = FiniteFloatField(required=False, help_text="km; the recipe's own if left out.")
+    truncation = FiniteFloatField(
+        min_value=0, max_value=100, required=False, help_text="Sigmas; 3 if left out."
+    )
+    point_sources = serializers.BooleanField(required=False, help_text="Treat every grid cell as a point.")
+
+
+SETTING_NAMES = tuple(SettingsInputSerializer().fields)
+
+
+def find_mapped_model(name: str) -> HazardModel:
+    """The model of that name, unless it is one without hazard maps."""
+    model = HazardModel.find(name)
+    for state in model.states:
+        if not state.version.has_map:
+            raise Refusal(state.version.why_no_map)
+    return model
+
+
+def read_settings(product: Product, model: HazardModel, data: ValidatedData) -> hazard.Settings:
+    """If the model cannot meet them, the error is of each setting whose absence would change that."""
+    given = [name for name in SETTING_NAMES if name in data]
+
+    def attempt(without: str = "") -> hazard.Settings | str:
+        try:
+            settings = hazard.Settings(**{ENGINE_NAMES.get(n, n): data[n] for n in given if n != without})
+            hazard.check_settings(model.source_model(), settings)
+        except hazard.HazardError as error:
+            return str(error)
+        return settings
+
+    if isinstance(outcome := attempt(), str):
+        raise ValidationError({name: [outcome] for name in given if attempt(name) != outcome} or [outcome])
+    return outcome if "imt" in data else product.with_default_imts(model, outcome)
+
+
+def read_baseline(data: ValidatedData) -> list[int]:
+    with as_field_error("against"):
+        return find_mapped_model(data["against"]).changesets if "against" in data else []
+
+
+def option_fields(options: Iterable[Option]) -> dict[str, serializers.Field]:
+    """They pass as text, since the product itself parses them."""
+    return {option.name: NameField(required=False, help_text=option.help) for option in options}
+
+
+def check_options(product: Product, data: ValidatedData) -> None:
+    for option in product.options:
+        with as_field_error(option.name):
+            option.read(data.get(option.name))
+
+
+class ProductQuerySerializer(StrictSerializer):
+    """The parameters that a product's declaration calls for. `site` and `imt` are validated into lists."""
+
+    def __init__(self, product: Product, **options: object) -> None:
+        super().__init__(**options)
+        self.product = product
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        inputs, settings = self.product.inputs, SettingsInputSerializer().get_fields()
+        fields = {}
+        if Input.SETTINGS in inputs:
+            fields |= settings
+        elif Input.KINDS in inputs:
+            fields["sources"] = settings["sources"]
+        if Input.PROBABILITY in inputs:
+            fields |= ProbabilitySerializer().get_fields()
+        if Input.SITES in inputs:
+            fields["site"] = serializers.ListField(
+                child=SiteTextField(), min_length=1, max_length=MAX_CURVES, help_text=SITE_HELP
+            )
+        elif Input.SITE in inputs:
+            fields["site"] = SiteTextField(help_text=SITE_HELP)
+        if "imt" in fields and Input.IMTS not in inputs:
+            fields["imt"] = NameField(required=False, help_text="PGA (the default), SA0.2, SA1.0 and so on.")
+        if Input.BASELINE in inputs:
+            fields["against"] = NameField(help_text="The version that it is measured from.")
+        return fields | option_fields(self.product.options)
+
+    def validate(self, data: ValidatedData) -> ValidatedData:
+        check_options(self.product, data)
+        for name in data.keys() & {"site", "imt"}:
+            if not isinstance(data[name], list):
+                data[name] = [data[name]]
+        if (count := count_curves(data)) > MAX_CURVES:
+            cause = f"That is {count} curves, and a request may have {MAX_CURVES}. Start a run for more."
+            raise ValidationError({"site": [cause]})
+        return data
+
+
+def count_curves(data: ValidatedData) -> int:
+    return (len(data.get("site", ())) or 1) * (len(data.get("imt", ())) or 1)
+
+
+class ComputedSerializer(serializers.Serializer):
+    model = serializers.CharField(help_text="The state or states that it was computed from.")
+    notes = StringListField(help_text="What a reader of the result must know.")
+
+
+class CurvePointSerializer(serializers.Serializer):
+    site = serializers.CharField(help_text="Its place in the order given, from 1.")
+    lon = serializers.FloatField()
+    lat = serializers.FloatField()
+    imt = serializers.CharField()
+    level_g = serializers.FloatField()
+    annual_rate = serializers.FloatField()
+
+
+class CurvesSerializer(ComputedSerializer):
+    results = CurvePointSerializer(many=True)
+
+
+class ContributionSerializer(serializers.Serializer):
+    share = NullableFloatField(help_text="Of the rate of exceedance, from 0 to 1.")
+    magnitude = NullableFloatField()
+    distance = NullableFloatField(help_text="To the rupture, in km.")
+    epsilon = NullableFloatField()
+
+
+class BinSerializer(ContributionSerializer):
+    magnitude_range = serializers.ListField(child=NullableFloatField(), help_text="An open end is null.")
+    distance_range = serializers.ListField(child=NullableFloatField(), help_text="An open end is null.")
+    epsilon_range = serializers.ListField(child=NullableFloatField(), help_text="An open end is null.")
+
+
+class SourceContributionSerializer(ContributionSerializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+
+
+class AtProbabilitySerializer(ComputedSerializer):
+    imt = serializers.CharField()
+    poe = NullableFloatField()
+    years = NullableFloatField()
+
+
+class DeaggregationSerializer(AtProbabilitySerializer):
+    lon = serializers.FloatField()
+    lat = serializers.FloatField()
+    level_g = NullableFloatField()
+    annual_rate = NullableFloatField()
+    mean = ContributionSerializer()
+    mode = ContributionSerializer()
+    bins = BinSerializer(many=True)
+    sources = SourceContributionSerializer(many=True)

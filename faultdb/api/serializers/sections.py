@@ -1,0 +1,167 @@
+"""Sections as GeoJSON, their history, and the edits of one."""
+
+from drf_spectacular.utils import extend_schema_serializer, inline_serializer
+from rest_framework import serializers
+
+from faultdb.api.fields import (
+    AreaField,
+    FiniteFloatField,
+    LineField,
+    NameField,
+    NullableFloatField,
+    StringListField,
+    TextField,
+)
+from faultdb.api.serializers.base import PageSerializer, ReasonSerializer, ValidatedData
+from faultdb.api.serializers.references import CitationSerializer
+from faultdb.api.serializers.sources import SourceSerializer
+from faultdb.api.serializers.versions import LinkSerializer
+from faultdb.domain import fields as section_fields
+from faultdb.domain.fields import DERIVED, FIELDS
+from faultdb.domain.records import Document
+from faultdb.domain.values import check_field_name, within_one_turn
+from faultdb.errors import Refusal
+from faultdb.faults.models import Revision
+from faultdb.faults.selectors.documents import section_document
+from faultdb.faults.selectors.sections import as_fields
+
+GEOMETRY_FIELDS = {"line": LineField, "area": AreaField}
+
+
+def _output_field(field: section_fields.Field) -> serializers.Field:
+    if field.kind == "number":
+        return NullableFloatField(help_text=field.unit or None)
+    field_class = GEOMETRY_FIELDS.get(field.kind, serializers.CharField)
+    return field_class(allow_null=True, help_text=", ".join(field.choices) or None)
+
+
+def _input_field(field: section_fields.Field) -> serializers.Field:
+    """The services check a number's range, so that every way of editing is refused in the same words."""
+    options = {"required": False, "allow_null": not field.required}
+    if field.kind == "number":
+        return FiniteFloatField(help_text=field.range and f"{field.range}.", **options)
+    if field.kind == "choice":
+        return serializers.ChoiceField(field.choices, **options)
+    return GEOMETRY_FIELDS.get(field.kind, NameField)(**options)
+
+
+def _feature(document: Document) -> Document:
+    trace = document.pop("trace")
+    return {"type": "Feature", "id": document["slug"], "geometry": trace, "properties": document}
+
+
+class ValuesSerializer(serializers.Serializer):
+    omitted: tuple[str, ...] = ()
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        values = {
+            name: _output_field(f) for name, f in (FIELDS | DERIVED).items() if name not in self.omitted
+        }
+        return {"slug": serializers.CharField()} | values | super().get_fields()
+
+
+class SectionValuesSerializer(ValuesSerializer):
+    omitted = ("trace",)  # it is the feature's geometry
+    revision = serializers.IntegerField(help_text="What `If-Match` names.")
+
+
+class SectionDetailsSerializer(SectionValuesSerializer):
+    version = serializers.CharField()
+    changeset = serializers.IntegerField(help_text="The one that wrote this revision.")
+    aliases = StringListField()
+    notes = serializers.CharField()
+    origins = serializers.DictField(
+        child=inline_serializer(
+            "Origin",
+            {
+                "status": serializers.CharField(),
+                "note": serializers.CharField(),
+                "printed": serializers.CharField(),
+            },
+        ),
+        help_text="By field, why a value is not simply the printed one.",
+    )
+    extra = serializers.DictField()
+    references = CitationSerializer(many=True)
+    sources = SourceSerializer(many=True)
+
+
+class FeatureSerializer(serializers.Serializer):
+    type = serializers.ChoiceField(["Feature"])
+    id = serializers.CharField(help_text="The slug.")
+    geometry = LineField(allow_null=True)
+    properties = SectionValuesSerializer()
+
+    def to_representation(self, revision: Revision) -> Document:
+        return _feature(as_fields(revision) | {"revision": revision.pk})
+
+
+class SectionSerializer(FeatureSerializer):
+    properties = SectionDetailsSerializer()
+
+    def to_representation(self, revision: Revision) -> Document:
+        return _feature(section_document(self.context["state"], revision))
+
+
+class FeatureCollectionSerializer(PageSerializer):
+    type = serializers.ChoiceField(["FeatureCollection"])
+    version = serializers.CharField()
+    changeset = serializers.IntegerField()
+    features = FeatureSerializer(many=True)
+
+
+@extend_schema_serializer(component_name="Moment")
+class HistoryEntrySerializer(ValuesSerializer):
+    version = serializers.CharField()
+    changeset = serializers.IntegerField()
+    author = serializers.CharField()
+    time = serializers.DateTimeField()
+    reason = serializers.CharField()
+    action = serializers.CharField(help_text="added, changed, annotated (no value changed), kept or retired.")
+    changed = StringListField()
+    references = CitationSerializer(many=True)
+    lineage = LinkSerializer(many=True)
+
+
+class SectionEditSerializer(ReasonSerializer):
+    """The values to set, where null is unknown. The references cited support those values."""
+
+    notes = TextField(required=False, allow_blank=True, help_text="A remark that stays with the section.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        declared = super().get_fields()
+        values = {name: _input_field(field) for name, field in FIELDS.items()}
+        return {name: declared.pop(name) for name in ("reason", "cite")} | values | declared
+
+    def explain_unknown(self, name: str) -> str:
+        try:
+            if name == "slug" or name in DERIVED:
+                check_field_name(name)
+        except Refusal as refusal:
+            return str(refusal)
+        return super().explain_unknown(name)
+
+    def validate(self, data: ValidatedData) -> ValidatedData:
+        """Gathers the section's own fields under `values`."""
+        values = {
+            name: within_one_turn(name, value) if isinstance(value, float) else value
+            for name, value in data.items()
+            if name in FIELDS
+        }
+        return data | {"values": values}
+
+
+class NewSectionSerializer(SectionEditSerializer):
+    """A value that is left out is unknown. The slug is made from the name."""
+
+    name = NameField()
+
+
+class SavedSerializer(serializers.Serializer):
+    version = serializers.CharField()
+    changeset = serializers.IntegerField()
+    notices = StringListField(help_text="What followed from the change.")
+
+
+class SavedSectionSerializer(SavedSerializer):
+    section = SectionSerializer()

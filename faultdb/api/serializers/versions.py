@@ -1,0 +1,117 @@
+"""Versions, their review, and the difference between two."""
+
+from collections.abc import Callable
+
+from drf_spectacular.utils import inline_serializer
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+
+from faultdb.api.fields import NameField, NullableFloatField, StringListField, TextField
+from faultdb.api.serializers.base import ChangedValuesField, StrictSerializer, ValidatedData
+from faultdb.faults.models import Lineage, ReviewEvent, Version
+from faultdb.faults.services import review
+
+REVIEW_STEPS: dict[str, Callable[..., ReviewEvent]] = {
+    "submit": review.submit,
+    "comment": review.comment,
+    "send-back": review.send_back,
+    "publish": review.publish,
+}
+
+
+class VersionSerializer(serializers.Serializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+    status = serializers.ChoiceField(Version.Status.values)
+    sections = serializers.IntegerField(help_text="How many it has.")
+    parent = serializers.CharField(allow_null=True)
+    recipe = serializers.CharField(allow_null=True, help_text="Null for fault parameters without hazard.")
+    changeset = serializers.IntegerField(help_text="Its last; `slug@changeset` names this state for ever.")
+    description = serializers.CharField()
+
+
+class ForkSerializer(StrictSerializer):
+    slug = NameField(help_text="The draft's name: up to 50 letters, digits, dots and dashes.")
+    parent = NameField(allow_null=True, help_text="The version to start from, or null for an empty draft.")
+    description = TextField(default="", allow_blank=True, help_text="What the draft is for.")
+
+
+class ReviewEventSerializer(serializers.Serializer):
+    action = serializers.ChoiceField(ReviewEvent.Action.values)
+    changeset = serializers.IntegerField(source="changeset_id")
+    author = serializers.CharField()
+    time = serializers.DateTimeField(format="%Y-%m-%dT%H:%M:%S+00:00")  # TIME_ZONE is UTC
+    text = serializers.CharField()
+
+
+class ReviewStepSerializer(StrictSerializer):
+    action = serializers.ChoiceField(list(REVIEW_STEPS))
+    text = TextField(default="", allow_blank=True, help_text="Required to comment and to send back.")
+    reviewed = serializers.IntegerField(
+        required=False, help_text="Required to publish: the changeset reviewed."
+    )
+
+    def validate(self, data: ValidatedData) -> ValidatedData:
+        if data["action"] in ("comment", "send-back") and not data["text"]:
+            raise ValidationError({"text": "A comment, and sending a draft back, need a text."})
+        if ("reviewed" in data) != (data["action"] == "publish"):
+            raise ValidationError(
+                {"reviewed": "Publishing, and no other step, names the changeset reviewed."}
+            )
+        return data
+
+
+class DiffQuerySerializer(StrictSerializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {"from": NameField(help_text="The older version."), "to": NameField(help_text="The newer.")}
+
+
+class FromToSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:  # `from` is a keyword, so it cannot be an attribute
+        return {"from": serializers.CharField(), "to": serializers.CharField()} | super().get_fields()
+
+
+class LinkSerializer(FromToSerializer):
+    kind = serializers.ChoiceField(Lineage.Kind.values)
+    note = serializers.CharField()
+
+
+class TraceChangeSerializer(serializers.Serializer):
+    old_length = NullableFloatField()
+    new_length = NullableFloatField()
+    largest_shift = NullableFloatField()
+
+
+class SectionChangeSerializer(serializers.Serializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+    fields = ChangedValuesField()
+    follows = ChangedValuesField()
+    trace_km = TraceChangeSerializer(allow_null=True)
+    reasons = StringListField()
+
+
+class SourceChangesSerializer(serializers.Serializer):
+    added = StringListField()
+    removed = StringListField()
+    changed = inline_serializer(
+        "SourceChange", {"slug": serializers.CharField(), "fields": ChangedValuesField()}, many=True
+    )
+
+
+class DeformationChangeSerializer(serializers.Serializer):
+    slug = serializers.CharField()
+    model = serializers.CharField()
+    slip_rates = serializers.ListField(child=serializers.ListField(child=NullableFloatField()))
+
+
+class DiffSerializer(FromToSerializer):
+    added = StringListField()
+    removed = StringListField()
+    changed = SectionChangeSerializer(many=True)
+    lineage = LinkSerializer(many=True)
+    sources = SourceChangesSerializer()
+    deformation_models = DeformationChangeSerializer(many=True)
+    boundaries = inline_serializer(
+        "BoundaryChange", {"name": serializers.CharField(), "change": serializers.CharField()}, many=True
+    )

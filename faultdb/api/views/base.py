@@ -1,0 +1,109 @@
+"""What every viewset shares."""
+
+from copy import deepcopy
+from functools import cached_property
+from typing import TypedDict
+
+from django.db.models import QuerySet
+from django.utils.decorators import method_decorator
+from django.views.decorators.gzip import gzip_page
+from django_filters import FilterSet
+from rest_framework.exceptions import ParseError
+from rest_framework.request import Request
+from rest_framework.reverse import reverse
+from rest_framework.viewsets import GenericViewSet
+
+from faultdb.api.exceptions import ApiError, as_conflict, as_field_error
+from faultdb.api.filters import FilterBackend
+from faultdb.api.pagination import Pagination
+from faultdb.api.permissions import HasRoleOrReadOnly
+from faultdb.api.serializers.base import StrictSerializer, ValidatedData
+from faultdb.api.throttling import ComputationThrottle
+from faultdb.faults.authors import CURATE, Author
+from faultdb.faults.models import Version
+from faultdb.faults.selectors.references import find_reference
+from faultdb.faults.selectors.states import State, find_editable, find_state
+
+MAX_JSON_BYTES = 1_000_000  # a trace of the most points that one may have is under half of it
+
+
+class Provenance(TypedDict):
+    author: Author
+    reason: str
+    cite: list[str]
+
+
+@method_decorator(gzip_page, "dispatch")
+class BaseViewSet(GenericViewSet):
+    """Validates the query string before every action, and leaves it in `query`."""
+
+    permission_classes = [HasRoleOrReadOnly]
+    throttle_classes = [ComputationThrottle]
+    filter_backends = [FilterBackend]
+    pagination_class = Pagination
+    filterset_class: type[FilterSet] | None = None
+    query_serializer_class = StrictSerializer
+    write_permissions = [CURATE]
+    max_body_bytes = MAX_JSON_BYTES
+    cost = 0
+
+    def initial(self, request: Request, *args: object, **kwargs: object) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.action in self.action_map.values():
+            serializer = self.get_query_serializer(data=request.query_params)
+            serializer.is_valid(raise_exception=True)
+            self.query: ValidatedData = serializer.validated_data
+
+    def get_query_serializer(self, **options: object) -> StrictSerializer:
+        serializer = self.query_serializer_class(**options)
+        if self.action == "list":
+            filters = self.filterset_class.base_filters if self.filterset_class else {}
+            serializer.fields.update(self.paginator.get_query_fields())
+            serializer.fields.update({name: deepcopy(f.serializer_field) for name, f in filters.items()})
+        return serializer
+
+    def validate_body(self, serializer_class: type[StrictSerializer]) -> ValidatedData:
+        length = self.request.headers.get("Content-Length") or ""
+        if not length and "Transfer-Encoding" in self.request.headers:
+            raise ApiError(411, "Send the body whole, with a Content-Length.")
+        if length.isdecimal() and int(length) > self.max_body_bytes:
+            raise ApiError(413, f"The body has {int(length):,} bytes; it may have {self.max_body_bytes:,}.")
+        if self.request.data is None:
+            raise ParseError("The body must be a JSON object.")
+        serializer = serializer_class(data=self.request.data)
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data
+
+    def throttle(self, cost: int) -> None:
+        """What a computation costs is known only once its request is validated."""
+        self.cost = cost
+        self.check_throttles(self.request)
+
+    def url(self, name: str, *args: object) -> str:
+        return reverse(f"api:{name}", args=args, request=self.request._request)
+
+    @property
+    def author(self) -> Author:
+        return Author.of(self.request.user)
+
+
+class VersionScopedViewSet(BaseViewSet):
+    """For the routes under `versions/{slug}/`."""
+
+    @cached_property
+    def state(self) -> State:
+        return find_state(self.kwargs["slug"])
+
+    def get_draft(self) -> Version:
+        with as_conflict():
+            return find_editable(self.kwargs["slug"]).version
+
+    def get_provenance(self, data: ValidatedData) -> Provenance:
+        with as_field_error("cite"):
+            cite = [find_reference(key).key for key in data["cite"]]
+        return Provenance(author=self.author, reason=data["reason"], cite=cite)
+
+    def paginate_queryset(self, queryset: QuerySet) -> list[object]:
+        """The links name the state that was read, so that edits to a draft do not shift its pages."""
+        self.paginator.base_url = self.url(f"{self.basename}-list", self.state)
+        return super().paginate_queryset(queryset)
