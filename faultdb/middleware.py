@@ -13,8 +13,8 @@ def bounded_requests(get_response: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         length = request.META.get("CONTENT_LENGTH") or "0"
-        if length.isascii() and length.isdigit() and int(length[:20]) > settings.FAULTDB_LARGEST_REQUEST:
-            cause = f"A request may be at most {settings.FAULTDB_LARGEST_REQUEST >> 20} MB."
+        if length.isascii() and length.isdigit() and int(length[:20]) > settings.FAULTDB_MAX_REQUEST_BYTES:
+            cause = f"A request may be at most {settings.FAULTDB_MAX_REQUEST_BYTES >> 20} MB."
             return JsonResponse({"error": cause}, status=413)
         return get_response(request)
 

@@ -1,5 +1,4 @@
 from datetime import timedelta
-from typing import Any
 
 from django import forms
 from django.contrib.auth.forms import AuthenticationForm
@@ -14,7 +13,7 @@ FAILURES_PER_ACCOUNT, FAILURES_PER_ADDRESS = 10, 50
 class LoginForm(AuthenticationForm):
     """Any active account may sign in. Attempts are counted first, so that parallel guesses count too."""
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> dict[str, object]:
         address = f"login {client_address(self.request)}" if self.request else "login"
         limits = {address: FAILURES_PER_ADDRESS}
         limits[f"{address} {self.cleaned_data.get('username', '').casefold()}"] = FAILURES_PER_ACCOUNT

@@ -10,7 +10,7 @@ from pathlib import Path
 from faultdb.errors import Refusal
 
 # A socket's path is limited to about 100 bytes, and PostgreSQL's own name for it takes 24.
-LONGEST_SOCKET_FOLDER = 75
+MAX_SOCKET_FOLDER_LENGTH = 75
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Home:
         """Inside the home, unless that path is too long or would need quoting in a URL or a host list."""
         inside = self.path / "sockets"
         plain = all(c.isascii() and (c.isalnum() or c in "/._-") for c in str(inside))
-        if plain and len(str(inside)) <= LONGEST_SOCKET_FOLDER:
+        if plain and len(str(inside)) <= MAX_SOCKET_FOLDER_LENGTH:
             return inside
         return Path("/tmp") / f"faultdb-{hashlib.sha256(os.fsencode(self.path)).hexdigest()[:16]}"
 

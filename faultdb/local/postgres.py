@@ -16,6 +16,8 @@ from faultdb.local.process import listens, log_tail, start_server, wait_until
 
 INSTALLATIONS = ("usr/lib/postgresql/*/bin", "usr/pgsql-*/bin", "opt/homebrew/opt/postgresql@*/bin")
 
+LaunchOptions = dict[str, Any]  # keyword arguments of `subprocess.Popen`
+
 
 class Postgres:
     def __init__(self, home: Home) -> None:
@@ -72,7 +74,7 @@ class Postgres:
         except FileNotFoundError:
             return []
 
-    def _create(self, folder: str, options: dict[str, Any]) -> None:
+    def _create(self, folder: str, options: LaunchOptions) -> None:
         """Build the cluster aside and move it into place, so that an interrupted start leaves none."""
         shutil.rmtree(self.folder / "new", ignore_errors=True)
         new = f"{folder}/new"
@@ -103,14 +105,14 @@ class Postgres:
         (self.folder / "new").rename(self.data)
 
     @contextmanager
-    def _as_owner(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    def _as_owner(self) -> Iterator[tuple[str, str, LaunchOptions]]:
         """The cluster's folder and socket folder as the server must name them, and how to launch it.
 
         PostgreSQL refuses to run as root, and another user may be unable to enter the home's parents.
         So root hands the two folders over as open descriptors, which loosens no permission.
         """
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PG")}
-        options: dict[str, Any] = {"cwd": "/", "env": environment | {"LC_ALL": "C"}}
+        options: LaunchOptions = {"cwd": "/", "env": environment | {"LC_ALL": "C"}}
         if os.geteuid() != 0:
             yield str(self.folder), str(self.sockets), options
             return

@@ -19,10 +19,10 @@ from faultdb.local.process import log_tail, wait_until
 from faultdb.local.servers import ensure_servers
 
 PR_SET_PDEATHSIG = 1
-SHORTEST_HEALTHY_LIFE = 10.0
+MIN_HEALTHY_SECONDS = 10.0
 MAX_EARLY_DEATHS = 3
 PAUSE_AFTER_FAILURE = 3.0
-LARGEST_LOG = 20 << 20
+MAX_LOG_BYTES = 20 << 20
 CELERY = ["celery", "--quiet", "-A", "faultdb.celery"]
 # Django's checks would import every page's libraries into each worker.
 ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "CELERY_SKIP_CHECKS": "1"}
@@ -130,8 +130,8 @@ def supervise(services: list[Service], say: Callable[[str], None]) -> None:
             for service in services:
                 if service.process.poll() is not None:
                     _restart(service, say)
-                if service.log.exists() and service.log.stat().st_size > LARGEST_LOG:
-                    _roll(service.log)
+                if service.log.exists() and service.log.stat().st_size > MAX_LOG_BYTES:
+                    _rotate(service.log)
     except KeyboardInterrupt:
         pass
     finally:
@@ -144,7 +144,7 @@ def supervise(services: list[Service], say: Callable[[str], None]) -> None:
             service.kill()
 
 
-def _roll(log: Path) -> None:
+def _rotate(log: Path) -> None:
     """The service appends to its open file, so that is copied and emptied, not renamed."""
     with suppress(OSError):
         shutil.copyfile(log, log.with_suffix(".log.1"))
@@ -153,7 +153,7 @@ def _roll(log: Path) -> None:
 
 def _restart(service: Service, say: Callable[[str], None]) -> None:
     service.kill()
-    died_early = time.monotonic() - service.started < SHORTEST_HEALTHY_LIFE
+    died_early = time.monotonic() - service.started < MIN_HEALTHY_SECONDS
     service.early_deaths = service.early_deaths + 1 if died_early else 0
     if service.early_deaths >= MAX_EARLY_DEATHS:
         raise Refusal(
