@@ -21,11 +21,11 @@ def sqrt(x: Values) -> Values:
     return np.sqrt(x)
 
 
-def least(a: Values, b: Values) -> Values:
+def minimum(a: Values, b: Values) -> Values:
     return np.minimum(a, b)
 
 
-def most(a: Values, b: Values) -> Values:
+def maximum(a: Values, b: Values) -> Values:
     return np.maximum(a, b)
 
 
@@ -39,7 +39,7 @@ def cos_degrees(angle: Values) -> Values:
 
 def ramp(x: Values, start: Values, end: Values) -> Values:
     """Rise in a straight line from 0 at `start` to 1 at `end`, and stay level beyond both."""
-    return least(most((x - start) * (1 / (end - start)), 0.0), 1.0)
+    return minimum(maximum((x - start) * (1 / (end - start)), 0.0), 1.0)
 
 
 def cosh(x: Values) -> Values:

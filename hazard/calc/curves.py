@@ -24,7 +24,6 @@ from hazard.sources.base import Source
 DEFAULTS = Settings()
 CHUNK = 4096  # about the most sites that a source is given at once
 COLUMNS = 128  # levels × intensity measures computed together; the tables grow with it
-SQUARE = 0.3  # degrees; the UCERF3 rupture set shares work between the sites of such a square
 
 
 class Change(NamedTuple):
@@ -64,7 +63,7 @@ def _chunks(sites: Sites, count: int) -> list[np.ndarray]:
     """Cut the sites into about `count` chunks from south to north, keeping each square in one."""
     if count <= 1:
         return [np.arange(len(sites))] * count
-    squares = np.floor(sites.lats / SQUARE + 0.01) * 2000 + np.floor(sites.lons / SQUARE + 0.01)
+    squares = sites.squares()
     order = np.argsort(squares, kind="stable")
     cuts = np.arange(1, count) * len(sites) // count
     starts = np.searchsorted(squares[order], squares[order[cuts]])

@@ -62,8 +62,8 @@ def _rake_steps(model: GroundMotionModel) -> list[int]:
 class RuptureClasses:
     """Rupture r is evaluated as the column of `typical` numbered `far[r]`, or near a site `near[r]`.
 
-    Each near class lies within a far one. A draft keeps the published classes where it can: hazard is
-    exactly linear in the rates of such ruptures, and a difference need compute them only once.
+    Each near class lies within a far one. A draft keeps the published classes where it can. Hazard is then
+    exactly linear in the rates of those ruptures, so a difference computes them only once.
     """
 
     typical: np.ndarray

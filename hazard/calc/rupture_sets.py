@@ -34,7 +34,7 @@ from hazard.sources.gmm_set import at_site
 from hazard.sources.rupture_set import RuptureSet
 from hazard.sources.solution import DIP, MAGNITUDE, TOP, WIDTH, EditedSolution, mid_depth, scenario_of
 
-BLOCK_DEGREES, BLOCK_SITES = 0.3, 64
+BLOCK_SITES = 64
 RJB = Inputs._fields.index("rjb")
 
 
@@ -200,10 +200,8 @@ def _same_ruptures(source: RuptureSet, earlier: RuptureSet, steps: ModelSteps) -
 
 def _blocks(sites: Sites) -> Iterator[np.ndarray]:
     """Yield the numbers of sites that lie close together."""
-    row, column = (np.floor(degrees / BLOCK_DEGREES + 0.01) for degrees in (sites.lats, sites.lons))
-    order = np.lexsort((sites.lons, sites.lats, column, row))
-    for cell in np.split(
-        order, np.flatnonzero((np.diff(row[order]) != 0) | (np.diff(column[order]) != 0)) + 1
-    ):
-        for start in range(0, len(cell), BLOCK_SITES):
-            yield cell[start : start + BLOCK_SITES]
+    squares = sites.squares()
+    order = np.lexsort((sites.lons, sites.lats, squares))
+    for square in np.split(order, np.flatnonzero(np.diff(squares[order])) + 1):
+        for start in range(0, len(square), BLOCK_SITES):
+            yield square[start : start + BLOCK_SITES]

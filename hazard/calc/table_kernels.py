@@ -78,7 +78,7 @@ def _add_rows(
 
 
 @inline
-def _node(distance: float, nodes: int) -> tuple[int, np.float32]:
+def _node(distance: float | np.float32, nodes: int) -> tuple[int, np.float32]:
     """Return the distance node at or below a distance, and the fraction of the way to the next."""
     bits = int(np.float32(np.float32(distance) + np.float32(OFFSET)).view(np.int32))
     fraction = np.float32(bits & ((1 << FRACTION_BITS) - 1)) * np.float32(0.5**FRACTION_BITS)
@@ -211,7 +211,7 @@ def add_cells(
         pairs = np.uintp(0)
         for layer in range(np.uintp(depth)):
             for pair in range(np.uintp(count // 2 if used[layer] else 0)):
-                node = pair + pair
+                node = np.uintp(pair + pair)
                 offsets[pairs] = (layer * count + node) * width
                 weights[pairs, 0], weights[pairs, 1] = sums[node, layer], sums[node + one, layer]
                 pairs += np.uintp(sums[node, layer] + sums[node + one, layer] > 0)

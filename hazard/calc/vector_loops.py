@@ -24,7 +24,7 @@ from hazard.gmm.nga import Coefficients, Equations, Inputs
 
 # Not all of fastmath: NaN stands for a default basin depth.
 MATHS: dict[str, Any] = {"fastmath": {"contract", "arcp", "reassoc", "nsz"}, "error_model": "numpy"}
-INLINE = {**MATHS, "forceinline": True, "no_cpython_wrapper": True}
+INLINE: Any = {**MATHS, "forceinline": True, "no_cpython_wrapper": True}
 LN2 = math.log(2)
 BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
@@ -63,8 +63,8 @@ _scalar_form(elementwise.log, _log)
 _scalar_form(elementwise.exp, _exp)
 _scalar_form(elementwise.cos_degrees, _cos_degrees)
 _scalar_form(elementwise.sqrt, lambda x: math.sqrt(x))
-_scalar_form(elementwise.least, lambda a, b: a if a < b else b)
-_scalar_form(elementwise.most, lambda a, b: a if a > b else b)
+_scalar_form(elementwise.minimum, lambda a, b: a if a < b else b)
+_scalar_form(elementwise.maximum, lambda a, b: a if a > b else b)
 _scalar_form(elementwise.where, lambda condition, a, b: a if condition else b)
 for _function in (elementwise.ramp, elementwise.cosh, elementwise.tanh):
     register_jitable(**INLINE)(_function)

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from hazard.errors import HazardError
 from hazard.geo.traces import unit_vectors
 
+SQUARE = 0.3  # degrees; a rupture set shares work between the sites of such a square
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -35,6 +37,10 @@ class Sites:
                 "and then latitude (-90 to 90)"
             )
         return cls(lon, lat, unit_vectors(lon, lat))
+
+    def squares(self) -> np.ndarray:
+        """Number the square that each site lies in, from west to east and then from south to north."""
+        return np.floor(self.lats / SQUARE + 0.01) * 2000 + np.floor(self.lons / SQUARE + 0.01)
 
     def __len__(self) -> int:
         return len(self.lons)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.elementwise import Values, least, most, sqrt, where
+from hazard.elementwise import Values, maximum, minimum, sqrt, where
 from hazard.geo.traces import EARTH_RADIUS, Trace, arc_distances, unit_vectors
 
 # The rows of `Subsections.panels`. The first four are unit vectors: the start of the top edge, the
@@ -99,7 +99,9 @@ class Subsections:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """Average a value of each panel over each subsection, by length; 0 where there are no panels."""
-        return np.bincount(self.owner, values * self.panels[LENGTH], self.count) / most(self.length, 1e-300)
+        return np.bincount(self.owner, values * self.panels[LENGTH], self.count) / maximum(
+            self.length, 1e-300
+        )
 
     @cached_property
     def length(self) -> np.ndarray:
@@ -242,7 +244,7 @@ def _to_parallelogram(
     The square is convex over a box, so clamping down dip, along strike and down dip again is exact.
     """
     across, toward = dy * dy + dz * dz + 1e-12, y * dy + z * dz
-    down = least(most(toward / across, 0.0), 1.0)
-    x = x - least(most(x - down * dx, 0.0), length)
-    down = least(most((x * dx + toward) / (dx * dx + across), 0.0), 1.0)
+    down = minimum(maximum(toward / across, 0.0), 1.0)
+    x = x - minimum(maximum(x - down * dx, 0.0), length)
+    down = minimum(maximum((x * dx + toward) / (dx * dx + across), 0.0), 1.0)
     return sqrt((x - down * dx) ** 2 + (y - down * dy) ** 2 + (z - down * dz) ** 2)

@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from hazard.elementwise import Values, cos_degrees, exp, least, log, most, ramp, sqrt, where
+from hazard.elementwise import Values, cos_degrees, exp, log, maximum, minimum, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, is_normal, mean_z1p0
 
@@ -14,7 +14,7 @@ S3, S4, PHI_AMP = 0.47, 0.36, 0.4
 
 
 def _f1(c: Row, s: Inputs) -> Values:
-    held = most(s.magnitude, M2)
+    held = maximum(s.magnitude, M2)
     fictitious_depth = 1 + (C4 - 1) * ramp(s.magnitude, 4.0, 5.0)
     source = (
         where(held > c.m1, A5, A4) * (held - c.m1) + c.a8 * (8.5 - held) ** 2 + c.a6 * (s.magnitude - held)
@@ -26,11 +26,11 @@ def _f1(c: Row, s: Inputs) -> Values:
 def _f4(c: Row, s: Inputs) -> Values:
     """The hanging wall, tapered along strike by Rjb: the paper's form for when Ry0 is not known."""
     dm = s.magnitude - 6.5
-    t1 = (90 - most(s.dip, 30.0)) / 45
-    t2 = where(dm > -1, 1 + 0.2 * dm - 0.8 * least(dm, 0.0) ** 2, 0.0)
-    across = s.rx * (1 / most(s.width * cos_degrees(s.dip), 1e-6))
+    t1 = (90 - maximum(s.dip, 30.0)) / 45
+    t2 = where(dm > -1, 1 + 0.2 * dm - 0.8 * minimum(dm, 0.0) ** 2, 0.0)
+    across = s.rx * (1 / maximum(s.width * cos_degrees(s.dip), 1e-6))
     t3 = where(across < 1, 0.25 + 1.5 * across - 0.75 * across**2, 1 - ramp(across, 1.0, 3.0))
-    t4 = most(1 - s.ztor**2 / 100, 0.0)
+    t4 = maximum(1 - s.ztor**2 / 100, 0.0)
     t5 = 1 - ramp(s.rjb, 0.0, 30.0)
     return where(s.rx >= 0, c.a13 * t1 * t2 * t4 * t3 * t5, 0.0)
 
@@ -52,11 +52,11 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     f8 = where(is_normal(s.rake), c.a12 * ramp(s.magnitude, 4.0, 5.0), 0.0)  # f7, for reverse, is zero
     before_site = _f1(c, s) + _f4(c, s) + f6 + f8
 
-    v1 = where(c.period >= 3, 800.0, 1500 * exp(-0.35 * log(most(c.period, 0.5) / 0.5)))
-    ln_ratio = log(least(s.vs30, v1) / c.vlin)
+    v1 = where(c.period >= 3, 800.0, 1500 * exp(-0.35 * log(maximum(c.period, 0.5) / 0.5)))
+    ln_ratio = log(minimum(s.vs30, v1) / c.vlin)
     f5, rock_slope = (c.a10 + c.b * N) * ln_ratio, 0.0
     if s.vs30 < c.vlin:
-        rock = exp(before_site + (c.a10 + c.b * N) * log(least(ROCK_VS30, v1) / c.vlin))
+        rock = exp(before_site + (c.a10 + c.b * N) * log(minimum(ROCK_VS30, v1) / c.vlin))
         softened = rock + C * exp(N * ln_ratio)
         f5 = c.a10 * ln_ratio + c.b * log(softened / (rock + C))
         rock_slope = c.b * rock * (1 / softened - 1 / (rock + C))

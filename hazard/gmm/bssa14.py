@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from hazard.elementwise import Values, exp, least, log, most, ramp, sqrt, where
+from hazard.elementwise import Values, exp, log, maximum, minimum, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, is_normal, is_reverse, mean_z1p0
 
@@ -24,9 +24,9 @@ def _ln_rock(c: Row, s: Inputs) -> Values:
 
 
 def _site(c: Row, pga: Row, s: Inputs) -> Values:
-    site = c.c * log(least(s.vs30, c.vc) / V_REF)
+    site = c.c * log(minimum(s.vs30, c.vc) / V_REF)
     if c.period >= 0.65 and s.z1p0 >= 0:
-        site = site + least(c.f6 * (s.z1p0 - mean_z1p0(s.vs30, 7.15, 570.94)), c.f7)
+        site = site + minimum(c.f6 * (s.z1p0 - mean_z1p0(s.vs30, 7.15, 570.94)), c.f7)
     if s.vs30 < V_REF:
         f2 = c.f4 * (exp(c.f5 * (s.vs30 - 360)) - exp(c.f5 * (V_REF - 360)))
         site = site + f2 * log(1 + exp(_ln_rock(pga, s)) / F3)
@@ -39,7 +39,7 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     phi = (
         c.phi1
         + (c.phi2 - c.phi1) * size
-        + c.dphir * ramp(log(most(s.rjb, c.r1)), log(c.r1), log(c.r2))
+        + c.dphir * ramp(log(maximum(s.rjb, c.r1)), log(c.r1), log(c.r2))
         - c.dphiv * (1 - ramp(log(s.vs30), log(V1), log(V2)))
     )
     return _ln_rock(c, s) + _site(c, pga, s), sqrt(phi**2 + tau**2)

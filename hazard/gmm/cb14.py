@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from hazard.elementwise import Values, cos_degrees, exp, least, log, most, ramp, sqrt, where
+from hazard.elementwise import Values, cos_degrees, exp, log, maximum, minimum, ramp, sqrt, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, is_normal
 
@@ -17,12 +17,12 @@ ROCK_VS30, ROCK_Z2P5 = 1100.0, 0.398
 
 
 def _f_hng(c: Row, s: Inputs) -> Values:
-    r1, r2 = most(s.width * cos_degrees(s.dip), 1e-6), 62 * s.magnitude - 350
+    r1, r2 = maximum(s.width * cos_degrees(s.dip), 1e-6), 62 * s.magnitude - 350
     over, beyond = s.rx * (1 / r1), (s.rx - r1) * (1 / where(r2 == r1, 1e-6, r2 - r1))
     f_rx = where(
-        s.rx < r1, c.h1 + c.h2 * over + c.h3 * over**2, most(1 + c.h5 * beyond + c.h6 * beyond**2, 0.0)
+        s.rx < r1, c.h1 + c.h2 * over + c.h3 * over**2, maximum(1 + c.h5 * beyond + c.h6 * beyond**2, 0.0)
     )
-    f_rrup = 1 - s.rjb / most(s.rrup, 1e-9)
+    f_rrup = 1 - s.rjb / maximum(s.rrup, 1e-9)
     f_m = ramp(s.magnitude, 5.5, 6.5) * (1 + c.a2 * (s.magnitude - 6.5))
     f_z = where(s.ztor <= 16.66, 1 - 0.06 * s.ztor, 0.0)
     return where(s.rx >= 0, c.c10 * f_m * f_z * (90 - s.dip) / 45 * f_rx * f_rrup, 0.0)
@@ -30,19 +30,19 @@ def _f_hng(c: Row, s: Inputs) -> Values:
 
 def _before_site(c: Row, s: Inputs) -> Values:
     m = s.magnitude
-    hinges = c.c2 * most(m - 4.5, 0.0) + c.c3 * most(m - 5.5, 0.0) + c.c4 * most(m - 6.5, 0.0)
+    hinges = c.c2 * maximum(m - 4.5, 0.0) + c.c3 * maximum(m - 5.5, 0.0) + c.c4 * maximum(m - 6.5, 0.0)
     f_mag = c.c0 + c.c1 * m + hinges
     f_dis = (c.c5 + c.c6 * m) / 2 * log(s.rrup**2 + c.c7**2)
     f_flt = where(is_normal(s.rake), c.c9 * ramp(m, 4.5, 5.5), 0.0)  # c8, for reverse, is zero
     f_hyp = 13 * ramp(s.zhyp, 7.0, 20.0) * (c.c17 + (c.c18 - c.c17) * ramp(m, 5.5, 6.5))
     f_dip = c.c19 * s.dip * (1 - ramp(m, 4.5, 5.5))
-    f_atn = c.c20 * most(s.rrup - 80, 0.0)
+    f_atn = c.c20 * maximum(s.rrup - 80, 0.0)
     return f_mag + f_flt + f_hyp + f_dip + f_dis + f_atn + _f_hng(c, s)
 
 
 def _f_sed(c: Row, z2p5: Values) -> Values:
-    deep = c.c16 * c.k3 * exp(-0.75) * (1 - exp(-0.25 * most(z2p5 - 3, 0.0)))
-    return c.c14 * least(z2p5 - 1, 0.0) + deep
+    deep = c.c16 * c.k3 * exp(-0.75) * (1 - exp(-0.25 * maximum(z2p5 - 3, 0.0)))
+    return c.c14 * minimum(z2p5 - 1, 0.0) + deep
 
 
 def _site(c: Row, s: Inputs, rock_pga: Values) -> tuple[Values, Values]:
@@ -68,7 +68,7 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     site, alpha = _site(c, s, rock_pga)
     ln_median = site + (ln_pga if c.period == 0 else _before_site(c, s))
     if 0 < c.period < 0.25:  # the paper lets no such period fall below PGA
-        ln_median = most(ln_median, ln_pga + _site(pga, s, rock_pga)[0])
+        ln_median = maximum(ln_median, ln_pga + _site(pga, s, rock_pga)[0])
 
     (tau, phi), (tau_pga, phi_pga) = _at_base(c, s), _at_base(pga, s)
     own, shared = tau**2 + phi**2 + PHI_AF**2, 2 * c.rho * (tau * tau_pga + phi * phi_pga)

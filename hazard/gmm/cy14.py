@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from hazard.elementwise import Values, cos_degrees, cosh, exp, least, log, most, ramp, sqrt, tanh, where
+from hazard.elementwise import Values, cos_degrees, cosh, exp, log, maximum, minimum, ramp, sqrt, tanh, where
 from hazard.gmm.base import GroundMotionModel, Prediction
 from hazard.gmm.nga import Equations, Inputs, mean_z1p0
 
@@ -19,21 +19,21 @@ def _source(c: Row, s: Inputs) -> Values:
     m = s.magnitude
     # This model's classes: normal-oblique slip counts as strike-slip.
     reverse, normal = (s.rake >= 30) & (s.rake <= 150), (s.rake >= -120) & (s.rake <= -60)
-    small = 1 / cosh(2 * most(m - 4.5, 0.0))
+    small = 1 / cosh(2 * maximum(m - 4.5, 0.0))
     style = where(reverse, c.c1a + c.c1c * small, where(normal, c.c1b + c.c1d * small, 0.0))
     root_of_usual_top = where(
-        reverse, 2.704 - 1.226 * most(m - 5.849, 0.0), 2.673 - 1.136 * most(m - 4.970, 0.0)
+        reverse, 2.704 - 1.226 * maximum(m - 5.849, 0.0), 2.673 - 1.136 * maximum(m - 4.970, 0.0)
     )
-    depth = (c.c7 + c.c7b * small) * (s.ztor - most(root_of_usual_top, 0.0) ** 2)
+    depth = (c.c7 + c.c7b * small) * (s.ztor - maximum(root_of_usual_top, 0.0) ** 2)
     size = C2 * (m - 6) + (C2 - c.c3) / c.cn * log(1 + exp(c.cn * (c.cm - m)))
     return c.c1 + style + depth + c.c11b * small * cos_degrees(s.dip) ** 2 + size
 
 
 def _path(c: Row, s: Inputs) -> Values:
-    near = C4 * log(s.rrup + c.c5 * cosh(c.c6 * most(s.magnitude - c.chm, 0.0)))
+    near = C4 * log(s.rrup + c.c5 * cosh(c.c6 * maximum(s.magnitude - c.chm, 0.0)))
     far = (C4A - C4) / 2 * log(s.rrup**2 + C_RB**2)
-    anelastic = (c.cgamma1 + c.cgamma2 / cosh(most(s.magnitude - c.cgamma3, 0.0))) * s.rrup
-    across = c.c9a + (1 - c.c9a) * tanh(most(s.rx, 0.0) * (1 / c.c9b))
+    anelastic = (c.cgamma1 + c.cgamma2 / cosh(maximum(s.magnitude - c.cgamma3, 0.0))) * s.rrup
+    across = c.c9a + (1 - c.c9a) * tanh(maximum(s.rx, 0.0) * (1 / c.c9b))
     hanging_wall = c.c9 * cos_degrees(s.dip) * across * (1 - sqrt(s.rjb**2 + s.ztor**2) / (s.rrup + 1))
     return near + far + anelastic + where(s.rx >= 0, hanging_wall, 0.0)
 
@@ -41,7 +41,7 @@ def _path(c: Row, s: Inputs) -> Values:
 def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     ln_rock = _source(c, s) + _path(c, s)
     rock = exp(ln_rock)
-    vs30 = least(s.vs30, ROCK_VS30)
+    vs30 = minimum(s.vs30, ROCK_VS30)
     softness = c.phi2 * (exp(c.phi3 * (vs30 - 360)) - exp(c.phi3 * (ROCK_VS30 - 360)))
     deeper = where(s.z1p0 >= 0, s.z1p0 - mean_z1p0(s.vs30, 7.15, 571.0), 0.0)
     linear = c.phi1 * log(vs30 / ROCK_VS30) + c.phi5 * (1 - exp(-deeper / PHI6_KM))

@@ -106,3 +106,12 @@ def test_every_model_of_a_source_s_own_mix_counts(system, model, models):
     tuned, plain = (system.curves(mixed, flag, levels=levels) for flag in (False, True))
     np.testing.assert_allclose(tuned, plain, rtol=0.01, atol=1e-6)
     assert not np.allclose(tuned, system.curves(model, levels=levels), rtol=0.02, atol=1e-6)
+
+
+@pytest.mark.parametrize("edit", [{"slip_rate": 6.0}, {"dip": 40.0}, {"rake": 40.0}], ids=str)
+def test_a_difference_adds_up_under_an_older_model(system, edit):
+    base, draft, settings = system.model(), system.model(middle=edit), hazard.Settings(gmm="CB03")
+    difference = hazard.curve_difference(base, draft, system.lons, system.lats, settings)
+    before, after = (system.curves(each, gmm="CB03") for each in (base, draft))
+    assert np.abs(difference).max() > 1e-5
+    np.testing.assert_allclose(before + difference, after, rtol=1e-6, atol=1e-12)
