@@ -74,13 +74,13 @@ def hazard_change(request: HttpRequest, version: str) -> HttpResponse:
         raise Refusal(cause)
     assert base
     check_rate(request, statewide_cost(state.version))
-    subject = HazardModel.of(state)
+    model = HazardModel.of(state)
     try:
-        before, after = HazardModel.of(base).source_model(), subject.source_model()
-        towns = with_caveats(most_changed(before, after), subject, before, after)
+        before, after = HazardModel.of(base).source_model(), model.source_model()
+        towns = with_caveats(most_changed(before, after), model, before, after)
     except HazardError as error:
         raise Refusal(f"Hazard could not be computed: {error}") from None
-    notices = [notice for notice in model_notices(subject) if notice not in towns.notes]
+    notices = [notice for notice in model_notices(model) if notice not in towns.notes]
     return render(
         request, "curation/_effects.html", {"towns": towns, "notices": notices, "fits": fit_tables(after)}
     )
