@@ -54,7 +54,7 @@ class TokenScheme(OpenApiAuthenticationExtension):
 class AutoSchema(openapi.AutoSchema):
     """Adds to each operation what `BaseViewSet` does for all: its query, its roles and the common errors."""
 
-    def get_operation(self, *args: object, **kwargs: object) -> Schema | None:
+    def get_operation(self, *args: Any, **kwargs: Any) -> Schema | None:
         if operation := super().get_operation(*args, **kwargs):
             self._describe(operation)
             self._describe_parameters(operation)

@@ -123,7 +123,7 @@ class ProductQuerySerializer(StrictSerializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         inputs, settings = self.product.inputs, SettingsInputSerializer().get_fields()
-        fields = {}
+        fields: dict[str, serializers.Field] = {}
         if Input.SETTINGS in inputs:
             fields |= settings
         elif Input.KINDS in inputs:

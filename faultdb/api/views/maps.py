@@ -28,10 +28,9 @@ from faultdb.runs.models import Run
 from faultdb.runs.services import ensure_map
 
 POINTS_PER_COST, MAX_POINTS_COST, PNG_COST = 4000, 24, 4
-RESPONSES = {
+MAP_RESPONSES = {
     (200, "application/json"): serializers.MapSerializer,
     **{(200, media_type): OpenApiTypes.BINARY for media_type in serializers.MAP_FILE_TYPES.values()},
-    **COMPUTATION_ERRORS,
 }
 
 
@@ -39,7 +38,7 @@ class MapViewSet(BaseViewSet):
     @extend_schema(
         "get_map",
         parameters=[LOCATION],
-        responses={202: serializers.RunSerializer, **RESPONSES},
+        responses=MAP_RESPONSES | {202: serializers.RunSerializer} | COMPUTATION_ERRORS,
         tags=["hazard"],
     )
     @action(
@@ -61,7 +60,7 @@ class MapViewSet(BaseViewSet):
         run = ensure_map(states[0])
         return accepted(self, run) if run.status in ("queued", "running") else self._map_response(run)
 
-    @extend_schema("get_run_map", responses=RESPONSES, tags=["runs"])
+    @extend_schema("get_run_map", responses=MAP_RESPONSES | COMPUTATION_ERRORS, tags=["runs"])
     @action(
         detail=False, url_path="runs/<int:run>/map", query_serializer_class=serializers.RunMapQuerySerializer
     )
