@@ -94,7 +94,10 @@ def test_a_run_from_start_to_stale(api_as, draft, author, faultdb, tmp_path):
     ]
     address = f"{url}map/?imt=sa1.0&poe=2"
     assert [row["value_g"] for row in api.get(address)["results"]] == pytest.approx(expected, rel=1e-6)
-    assert api.send("GET", f"{address}&format=csv").text == (tmp_path / "map.csv").read_text()
+    # Digit for digit only from the same inputs: float32 sums round otherwise beside a second measure.
+    alone = api("POST", "runs/", asked | {"imt": ["SA1.0"]}, 202)
+    finish(alone)
+    assert api.send("GET", f"{alone['url']}map/?poe=2&format=csv").text == (tmp_path / "map.csv").read_text()
     with (
         rasterio.MemoryFile(api.send("GET", f"{address}&format=tif").content) as memory,
         memory.open() as tif,
