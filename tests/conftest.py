@@ -14,9 +14,9 @@ from hypothesis import HealthCheck, settings
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import fork
-from faultdb.published.archives import Archives
 from faultdb.published.loading import prepare_store
 from tests.installation import Installation
+from verification.published import ARCHIVES
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -28,7 +28,8 @@ _copies = itertools.count()
 
 @pytest.fixture(scope="session")
 def archives():
-    return Archives()
+    """The models are read once for each such object, so the store and every test share one."""
+    return ARCHIVES
 
 
 def _copy_database(source, name):
@@ -38,10 +39,10 @@ def _copy_database(source, name):
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_blocker):
+def django_db_setup(django_db_blocker, archives):
     """The published models, loaded once into a real cluster. Each `db` test is rolled back."""
     with django_db_blocker.unblock():
-        prepare_store()
+        prepare_store(archives)
         connection.close()
         _copy_database("faultdb", "loaded")
 

@@ -37,7 +37,7 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def prepare_store() -> None:
+def prepare_store(archives: Archives | None = None) -> None:
     """Migrate and load whatever is missing. It is quick when nothing is, and safe beside other commands."""
     ensure_servers()
     if is_prepared():
@@ -46,7 +46,8 @@ def prepare_store() -> None:
         cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
         try:
             migrate()
-            load_published(archives := Archives(progress=say))
+            archives = archives or Archives(progress=say)
+            load_published(archives)
             append_errata(archives)
             store_prepared.send(None, archives=archives)
         finally:
