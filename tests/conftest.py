@@ -1,8 +1,11 @@
 import csv
+import fcntl
 import io
 import itertools
 import json
+import os
 import shutil
+import subprocess
 from urllib.parse import quote
 
 import pytest
@@ -14,6 +17,8 @@ from hypothesis import HealthCheck, settings
 from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import fork
+from faultdb.local.home import Home
+from faultdb.local.postgres import Postgres
 from faultdb.published.loading import prepare_store
 from tests.installation import Installation
 from verification.published import ARCHIVES
@@ -38,9 +43,39 @@ def _copy_database(source, name):
         cursor.execute(f"CREATE DATABASE {name} TEMPLATE {source}")
 
 
+def pytest_collection_modifyitems(items):
+    """The second process compiles the kernels for all, while the first loads the database for all."""
+    first = items[0].path if items else None
+    items.sort(key=lambda item: (item.path != first, not item.path.match("ucerf3/test_fit.py")))
+
+
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_blocker, archives):
-    """The published models, loaded once into a real cluster. Each `db` test is rolled back."""
+def copy_cluster(tmp_path_factory, django_db_blocker, archives):
+    """Gives a new home a cluster that holds the published models. One process loads them, for every other."""
+    folder = tmp_path_factory.getbasetemp()
+    loaded = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "loaded-cluster"
+    with loaded.with_suffix(".lock").open("w") as lock, django_db_blocker.unblock():
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not loaded.exists():
+            prepare_store(archives)
+            connection.close()
+            own = Postgres(Home.from_environment())
+            own.stop()
+            subprocess.run(["cp", "-a", own.folder, loaded], check=True)
+            own.start()
+
+    def copy(home):
+        if not (cluster := Postgres(Home(home)).folder).exists():
+            Home(home).create()
+            subprocess.run(["cp", "-a", loaded, cluster], check=True)
+
+    return copy
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_blocker, copy_cluster, archives):
+    """The published models in a real cluster of this process's own. Each `db` test is rolled back."""
+    copy_cluster(Home.from_environment().path)
     with django_db_blocker.unblock():
         prepare_store(archives)
         connection.close()

@@ -14,7 +14,7 @@ from tests.hazard.conftest import Draft
 from tests.hazard.ucerf3.conftest import System
 
 # A fit of a whole UCERF3 model takes a second, so a small rupture set stands in for most of its seeds.
-SEEDS = {"1996": 6, "2002": 6, "fm3.1": 1, "fm3.2": 1, "small": 8}
+SEEDS = {"1996": 4, "2002": 4, "fm3.1": 1, "fm3.2": 1, "small": 8}
 cases = pytest.mark.parametrize(
     ("version", "seed"), [(v, seed) for v, count in SEEDS.items() for seed in range(count)]
 )

@@ -105,12 +105,13 @@ class Victim:
 
 
 @pytest.fixture(scope="module")
-def victim(tmp_path_factory):
+def victim(tmp_path_factory, copy_cluster):
     disk = tmp_path_factory.mktemp("survival") / "disk"
     disk.mkdir()
     mount = subprocess.run(["mount", "-t", "tmpfs", "-o", "size=900m", "tmpfs", disk], capture_output=True)
     victim = Victim(disk, is_small_disk=mount.returncode == 0)
     try:
+        copy_cluster(disk)
         with victim.serving:
             victim.serve()
             victim.site.wait_for_map("1996")
