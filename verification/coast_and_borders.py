@@ -89,7 +89,7 @@ def table_of_totals() -> str:
             return ""
         return ", ".join(f"{share:.2f}" for share in shares(site, imt, kinds, sources))
 
-    lines = [f"| Town | GmmSet | {' | '.join(COLUMNS)} |", "|---|---|" + "--:|" * len(COLUMNS)]
+    lines = [f"| Town | Motion | {' | '.join(COLUMNS)} |", "|---|---|" + "--:|" * len(COLUMNS)]
     totals = [(site, imt) for site, imt, sources in _curves() if sources == "all"]
     for site, imt in sorted(totals):
         lines.append(

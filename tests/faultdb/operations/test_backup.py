@@ -77,7 +77,7 @@ def test_a_backup_taken_during_edits_restores_whole_into_a_new_home(committing_d
     new.run("edit", "draft", "raymond", "dip=60", "--reason", "It goes on from where it was")
 
 
-def test_the_first_releases_backup_opens_and_takes_the_published_models(committing_db):
+def test_the_first_releases_backup_opens_and_takes_the_published_models(committing_db, archives):
     with pytest.raises(Refusal, match="give --overwrite"):
         restore_backup(RELEASED)
     restore_backup(RELEASED, overwrite=True)
@@ -85,7 +85,7 @@ def test_the_first_releases_backup_opens_and_takes_the_published_models(committi
         ("survey", "published"),
         ("survey-draft", "draft"),
     ]
-    prepare_store()
+    prepare_store(archives)
     assert find_revision(find_state("1996"), "raymond").slip_rate == 0.5
     assert [
         find_revision(find_state(name), "Test Cañon").slip_rate for name in ("survey", "survey-draft")

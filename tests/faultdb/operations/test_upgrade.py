@@ -75,7 +75,6 @@ def upgraded(copy_of_store, django_db_blocker, archives):
     with django_db_blocker.unblock(), pytest.MonkeyPatch.context() as patch:
         connection.close()
         patch.setitem(connection.settings_dict, "NAME", name)
-        patch.setattr(loading, "Archives", lambda **_: archives)
         take_back_the_errata()
         released = find_state("fm3.1")
         edit_genoa_as_the_release_did()
@@ -85,7 +84,7 @@ def upgraded(copy_of_store, django_db_blocker, archives):
         map_by_the_earlier_engine("old")
         Reference.objects.create(key="field2024", authors="Field, A.", year=2024, title="A curator's own")
         assert not loading.is_prepared()
-        loading.prepare_store()
+        loading.prepare_store(archives)
         yield released
         connection.close()
 
