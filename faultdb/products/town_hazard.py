@@ -19,6 +19,7 @@ from faultdb.products.base import Document, finite_or_none
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import site_warnings
 from hazard.geo.traces import Trace, distance, locate, points_at
+from hazard.recipes.registry import RECIPES
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 PROBABILITIES = (10, 2)  # percent in 50 years
@@ -97,7 +98,7 @@ class TownHazard:
 
 def statewide_cost(version: Version) -> int:
     """Of hazard in every town."""
-    return 6 * COST if version.recipe == "ucerf3" else COST
+    return COST * RECIPES[version.recipe].relative_cost if version.recipe in RECIPES else COST
 
 
 def near_trace(before: hazard.SourceModel, after: hazard.SourceModel, trace: Trace) -> TownHazard:

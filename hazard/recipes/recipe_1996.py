@@ -44,4 +44,5 @@ RECIPE = Recipe(
     default_record=class_b_record,
     edit=partial(edit_effect, RULES, SHARED_FORMS),
     grid_bins=(0.2, "edges"),  # centred on M 5.0 to 7.0
+    has_simple_faults=True,
 )

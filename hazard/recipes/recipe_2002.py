@@ -44,4 +44,5 @@ RECIPE = Recipe(
     build=partial(build_from_records, RULES),
     default_record=class_b_record,
     edit=partial(edit_effect, RULES, SHARED_FORMS),
+    has_simple_faults=True,
 )

@@ -11,8 +11,7 @@ from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State
 from faultdb.formats.writing import FORMATS, Format
 from faultdb.formats.writing.dataset import Dataset
-
-RECIPES_OF_SIMPLE_FAULTS = ("1996", "2002")
+from hazard.recipes.registry import RECIPES
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,13 @@ class Export:
     notes: tuple[str, ...]
 
 
+def _has_simple_faults(state: State) -> bool:
+    return state.version.recipe in RECIPES and RECIPES[state.version.recipe].has_simple_faults
+
+
 def formats_for(state: State) -> dict[str, Format]:
     """The formats that can hold this state."""
-    has_faults = state.version.recipe in RECIPES_OF_SIMPLE_FAULTS
+    has_faults = _has_simple_faults(state)
     return {key: format for key, format in FORMATS.items() if has_faults or not format.needs_model}
 
 
@@ -49,7 +52,7 @@ def dataset_of(state: State, slugs: Collection[str] | None = None) -> Dataset:
         chosen,
         [reference.as_record() for reference in references],
         {reference.key: reference.label for reference in references},
-        model if state.version.recipe in RECIPES_OF_SIMPLE_FAULTS else None,
+        model if _has_simple_faults(state) else None,
     )
 
 

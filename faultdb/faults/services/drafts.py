@@ -26,12 +26,12 @@ from faultdb.faults.selectors.sections import find_revision, revisions, with_cit
 from faultdb.faults.selectors.sources import cited_source, source_revisions
 from faultdb.faults.selectors.states import State, check_editable, head
 from faultdb.faults.services.changesets import Outcome, append_changeset, check_text, lock_history
+from hazard.recipes.registry import PARENTLESS_RECIPE
 from hazard.records import Section as PlainSection
 from hazard.records import SourceRecord
 
 # Names that commands and pages give a meaning of their own. The app `published` adds those of its mixes.
 RESERVED_SLUGS = {"add"}
-PARENTLESS_RECIPE = "2002"
 
 
 class Outdated(Refusal):

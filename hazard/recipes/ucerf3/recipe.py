@@ -82,4 +82,5 @@ RECIPE = Recipe(
     build=build,
     default_record=class_b_record,
     edit=partial(edit_effect, RULES, FORMS),
+    relative_cost=6,
 )
