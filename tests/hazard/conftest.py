@@ -10,6 +10,7 @@ import hazard
 from hazard.geo.traces import cut_trace
 from hazard.recipes.edits import apply_edit, sharing_ruptures
 from hazard.recipes.spans import merge_sources, split_sources
+from tests.hazard.fault_system import System
 from verification import published
 
 
@@ -95,6 +96,11 @@ def v1996():
 @pytest.fixture(scope="session")
 def v2002():
     return Draft.of("2002")
+
+
+@pytest.fixture(scope="session")
+def system():
+    return System()
 
 
 @pytest.fixture(scope="session")

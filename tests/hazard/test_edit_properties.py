@@ -11,7 +11,7 @@ import hazard
 from hazard.geo.traces import mean_strike, points_at
 from hazard.recipes.ucerf3.report import fit_reports
 from tests.hazard.conftest import Draft
-from tests.hazard.ucerf3.conftest import System
+from tests.hazard.fault_system import System
 
 # A fit of a whole UCERF3 model takes a second, so a small rupture set stands in for most of its seeds.
 SEEDS = {"1996": 4, "2002": 4, "fm3.1": 1, "fm3.2": 1, "small": 8}

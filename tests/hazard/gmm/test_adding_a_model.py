@@ -12,7 +12,7 @@ from scipy.stats import truncnorm
 
 import hazard
 from hazard.gmm import epistemic
-from tests.hazard.ucerf3.conftest import System
+from tests.hazard.fault_system import System
 from tests.installation import ROOT
 
 # Unlike the NGA-West2 models, it takes rakes from 60 to 100 as reverse, and has a very wide sigma at 1 s.

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 import hazard
 from hazard.geo.traces import cut_trace, mean_strike
@@ -104,8 +103,3 @@ class System:
 
     def curves(self, model, plain=False, **settings):
         return hazard.hazard_curves(model, self.lons, self.lats, hazard.Settings(**settings), plain=plain)
-
-
-@pytest.fixture(scope="session")
-def system():
-    return System()
