@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,15 @@ class BadCell(Exception):
     """Its message ends the sentence "<heading> is '<cell>'; ..."."""
 
 
+@contextmanager
+def noting_problem(problems: list[tuple[str, str]], field: str = "") -> Iterator[None]:
+    """A BadCell ends the block, and is added to a row's problems under the field's name."""
+    try:
+        yield
+    except BadCell as cause:
+        problems.append((field, f"{field} {cause}" if field else str(cause)))
+
+
 class Estimate(NamedTuple):
     """`has_bounds` is true where the cell has a place for bounds, even an empty one."""
 
@@ -34,6 +44,11 @@ class Estimate(NamedTuple):
     low: float | None = None
     high: float | None = None
     has_bounds: bool = False
+
+    def map(self, change: Callable[[float], float]) -> "Estimate":
+        """With each number that is known changed."""
+        best, low, high = (None if value is None else change(value) for value in self[:3])
+        return Estimate(best, low, high, self.has_bounds)
 
 
 def is_unknown(cell: object) -> bool:
@@ -128,7 +143,4 @@ def estimate(cell: object, decimal: str, factor: float, units: Mapping[str, floa
         found = _parts(text or cell, decimal)
     else:
         raise BadCell("it must be a number")
-    if factor == 1:
-        return found
-    best, low, high = (None if value is None else tidy(value * factor) + 0.0 for value in found[:3])
-    return Estimate(best, low, high, found.has_bounds)
+    return found if factor == 1 else found.map(lambda value: tidy(value * factor) + 0.0)

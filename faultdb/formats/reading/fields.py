@@ -118,10 +118,7 @@ class Fields:
         except BadCell as cause:
             self.refuse(name, cell, str(cause))
             return Estimate(None)
-        if self.is_own or name in END_POINTS:
-            return found
-        best, low, high = (None if value is None else without_noise(value) for value in found[:3])
-        return Estimate(best, low, high, found.has_bounds)
+        return found if self.is_own or name in END_POINTS else found.map(without_noise)
 
     def best(self, name: str, found: Estimate) -> float | None:
         """The preferred value. A range alone gives none, unless the user asked for its middle."""
@@ -129,10 +126,8 @@ class Fields:
             return found.best
         span, width = f"{found.low:g} to {found.high:g}", found.high - found.low
         if found.best is not None:
-            if (
-                name not in ("rake", "dip_azimuth", "slip_rate")
-                and (found.best - found.low) * (found.best - found.high) > 0
-            ):
+            is_outside = (found.best - found.low) * (found.best - found.high) > 0
+            if is_outside and name not in ("rake", "dip_azimuth", "slip_rate"):
                 self.notes.append(
                     f"{name} is {found.best:g}, outside its own range of {span}. Check their order."
                 )

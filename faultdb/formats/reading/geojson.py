@@ -8,7 +8,7 @@ import numpy as np
 
 from faultdb.domain.records import Document
 from faultdb.errors import Refusal
-from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.geometry import from_geojson
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_RECORDS, check_limit
 from faultdb.formats.reading.table import Row, Table
@@ -44,10 +44,8 @@ def _row(number: int, feature: Any) -> Row:
         row.cells.setdefault("id", feature["id"])
     take_rate(row)
     if feature.get("geometry") is not None:
-        try:
+        with noting_problem(row.problems, "trace"):
             row.geometry = from_geojson(feature["geometry"])
-        except BadCell as cause:
-            row.problems.append(("trace", f"trace {cause}"))
     return row
 
 

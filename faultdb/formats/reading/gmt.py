@@ -7,7 +7,7 @@ import re
 
 import shapely
 
-from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
@@ -63,10 +63,8 @@ def read_gmt(text: str) -> Table:
             parts[-1][-1].append(re.split(r"[\s,;]+", line) if "." in line else _plain_point(line))
             cells, is_new = None, False
     for row, lines in zip(table.rows, parts, strict=True):
-        try:
+        with noting_problem(row.problems, "trace"):
             row.geometry = shapely.GeometryCollection([from_points(points) for points in lines])
-        except BadCell as cause:
-            row.problems.append(("trace", f"trace {cause}"))
     table.crs = next((systems[key] for key in ("Je", "Jw", "Jp") if key in systems), None)
     return table
 

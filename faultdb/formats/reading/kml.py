@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from faultdb.formats.reading import markup
-from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.columns import recognised
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
@@ -47,10 +47,8 @@ def read_kml(root: Element) -> Table:
         if not lines and placemark.find(".//coordinates") is not None:
             others += 1
             continue
-        try:
+        with noting_problem(row.problems, "trace"):
             row.geometry = shapely.GeometryCollection([from_points(line) for line in lines]) or None
-        except BadCell as cause:
-            row.problems.append(("trace", f"trace {cause}"))
         table.rows.append(row)
     if others:
         table.notes.append(f"Placemarks that are points or polygons were left out: {others}.")

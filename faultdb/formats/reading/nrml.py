@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from faultdb.domain.traces import right_hand_azimuth
 from faultdb.formats.planes import moved
-from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.cells import BadCell, noting_problem
 from faultdb.formats.reading.earthquakes import Earthquakes, bin_count, gutenberg_richter, take_earthquakes
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.markup import number
@@ -116,10 +116,8 @@ def read_nrml(root: Element) -> Table:
     for index, source in enumerate(sources, 1):
         if source.tag in FAULT_SOURCES:
             table.rows.append(row := Row(f"source {index}", dict(source.attrib)))
-            try:
+            with noting_problem(row.problems):
                 _read(row, source)
-            except BadCell as cause:
-                row.problems.append(("", str(cause)))
     others = Counter(source.tag for source in sources if source.tag not in FAULT_SOURCES)
     table.notes += [f"Sources of the kind {tag} were left out: {count}." for tag, count in others.items()]
     return table

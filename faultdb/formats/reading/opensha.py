@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
@@ -25,10 +25,8 @@ def _row(number: int, section: Element) -> Row:
     if (ring := _points(section.find("ZonePolygon"))) and not row.cells.get("zone"):
         ring += ring[:1] * (ring[0] != ring[-1])
         row.cells["zone"] = f"POLYGON (({', '.join(map(' '.join, ring))}))"
-    try:
+    with noting_problem(row.problems, "trace"):
         row.geometry = from_points(_points(section.find("FaultTrace")))
-    except BadCell as cause:
-        row.problems.append(("trace", f"trace {cause}"))
     return row
 
 

@@ -12,7 +12,7 @@ from faultdb.domain.fields import CHOICES, RANGES, TEXT_FIELDS, Value
 from faultdb.domain.records import Document, SectionRecord
 from faultdb.domain.values import impossible_values
 from faultdb.formats.reading import geometry, orientation
-from faultdb.formats.reading.cells import BadCell, is_unknown
+from faultdb.formats.reading.cells import BadCell, is_unknown, noting_problem
 from faultdb.formats.reading.columns import AIDS, END_POINTS
 from faultdb.formats.reading.fields import Fields, Layout, json_safe
 from faultdb.formats.reading.slip import take_slip_rate
@@ -162,13 +162,11 @@ def _line(fields: Fields) -> shapely.Geometry | None:
 
 def _take_geometry(fields: Fields) -> None:
     how, zone = (fields.layout.project, fields.layout.options.latitude_first), None
-    try:
+    with noting_problem(fields.problems, "trace"):
         if line := _line(fields):
             line, zone = geometry.without_polygon(line)
             fields.values["trace"] = geometry.as_trace(line, *how, fields.notes)
-    except BadCell as cause:
-        fields.problems.append(("trace", f"trace {cause}"))
-    try:
+    with noting_problem(fields.problems, "zone"):
         if in_cell := _shape(fields, "zone"):
             # A GIS reprojects a layer's geometry, but not the WKT in its cells.
             zone, how = in_cell, how if fields.row.geometry is None else (None, False)
@@ -176,5 +174,3 @@ def _take_geometry(fields: Fields) -> None:
             raise BadCell(f"is a {zone.geom_type}; it must be a polygon")
         if zone or fields.has("zone"):
             fields.values["zone"] = zone and shapely.transform(zone, lambda xy: geometry.lon_lat(xy, *how))
-    except BadCell as cause:
-        fields.problems.append(("zone", f"zone {cause}"))

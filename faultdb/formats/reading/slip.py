@@ -71,7 +71,7 @@ def _from_components(fields: Fields, components: Mapping[str, Estimate]) -> Esti
 
 def unsigned(rate: Estimate) -> Estimate:
     """A signed rate's size. Bounds on both sides of zero allow any size from zero."""
-    best, low, high = (None if value is None else abs(value) for value in rate[:3])
+    best, low, high, _ = rate.map(abs)
     if rate.low is None or rate.high is None or low is None or high is None:
         is_mirrored = rate.best is not None and rate.best < 0
         return Estimate(best, *((high, low) if is_mirrored else (low, high)), rate.has_bounds)
@@ -107,10 +107,8 @@ def net_rate(
     if rake is not None and has_strike != has_dip:
         share = abs((math.cos if has_strike else math.sin)(math.radians(rake)))
         if share < MIN_SHARE:
-            return (
-                None,
-                f"The slip rate stays empty: {how} is little or none of the slip at a rake of {rake:g}°.",
-            )
+            cause = f"{how} is little or none of the slip at a rake of {rake:g}°"
+            return None, f"The slip rate stays empty: {cause}."
         if is_rake_stated and share < 0.9999:
             scales = {name: scale / share for name, scale in scales.items()}
             how, left_out = f"{how}, with a rake of {rake:g}°", ""

@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from faultdb.formats.reading import markup
-from faultdb.formats.reading.cells import BadCell
+from faultdb.formats.reading.cells import BadCell, noting_problem
 from faultdb.formats.reading.earthquakes import bin_count, gutenberg_richter, take_earthquakes
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.surfaces import Edge, fit_plane
@@ -112,8 +112,6 @@ def read_fault_sources(root: Element) -> Table:
         table.rows.append(row := Row(f"source {number}", dict(source.attrib)))
         if row.cells.get("id") == "-1":
             del row.cells["id"]
-        try:
+        with noting_problem(row.problems):
             _read(row, source, defaults, root.tag == "ClusterSourceSet")
-        except BadCell as cause:
-            row.problems.append(("", str(cause)))
     return table
