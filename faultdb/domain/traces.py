@@ -1,7 +1,7 @@
 """Comparing, orienting and joining traces."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -82,8 +82,13 @@ def chain(traces: Sequence[Trace]) -> list[tuple[int, bool]]:
     return order
 
 
+def without_repeats(points: Iterable[Sequence[float]]) -> Trace:
+    """The points' longitudes and latitudes, less each that is the same as the one before."""
+    return tuple(point for point, _ in groupby((point[0], point[1]) for point in points))
+
+
 def join(traces: Sequence[Trace]) -> Trace:
-    return tuple(point for point, _ in groupby(point for trace in traces for point in trace))
+    return without_repeats(point for trace in traces for point in trace)
 
 
 def without_overlaps(traces: Sequence[Trace]) -> list[Trace]:

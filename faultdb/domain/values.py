@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -21,6 +21,7 @@ from faultdb.domain.fields import (
     Value,
     Values,
 )
+from faultdb.domain.traces import without_repeats
 from faultdb.errors import Refusal, nearest
 from hazard.geo.traces import trace_length
 from hazard.records import Trace
@@ -29,6 +30,16 @@ MAX_TEXT_LENGTH = 200
 MAX_VERTICES = 10_000
 MAX_SEGMENT_KM = 1500.0
 MAX_TRACE_KM = 5000.0
+# What shapely and json raise for WKT or GeoJSON that is malformed.
+SHAPE_ERRORS = (
+    ShapelyError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+)
 
 
 def check_field_name(field: str) -> None:
@@ -55,7 +66,7 @@ def parse_value(field: str, text: str) -> Value:
             unit = f" in {UNITS[field]}" if UNITS[field] else ""
             raise Refusal(f"{field} is '{text}'; it must be a number{unit}, such as 1.5.") from None
     if field == "trace":
-        return _parse_trace(text)
+        return without_repeats(_parse_geometry(field, text, ("LineString",)).coords)
     if field == "zone":
         return _parse_geometry(field, text, ("Polygon", "MultiPolygon"))
     return text.upper() if field in CHOICES else text
@@ -81,11 +92,6 @@ def within_one_turn(field: str, value: float) -> float:
     return 0.0 if field == "dip_azimuth" and value == 360 else value
 
 
-def _parse_trace(text: str) -> Trace:
-    line = _parse_geometry("trace", text, ("LineString",))
-    return tuple(point for point, _ in groupby(map(tuple, shapely.get_coordinates(line).tolist())))
-
-
 def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Geometry:
     try:
         if text.startswith("{"):
@@ -96,16 +102,7 @@ def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Ge
         else:
             with np.errstate(invalid="ignore"):  # a NaN is refused later, with its place
                 geometry = shapely.from_wkt(text)
-    except (
-        ShapelyError,
-        ValueError,
-        TypeError,
-        KeyError,
-        AttributeError,
-        IndexError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except SHAPE_ERRORS as error:
         if "0 or >1 elements" in str(error):
             raise Refusal(f"{field} has one point; it needs at least two different points.") from None
         cause = str(error).strip()
@@ -189,11 +186,9 @@ def as_text(field: str, value: Value) -> str:
         return f"{trace_length(trace):.1f} km in {len(trace)} points"
     if field == "zone":
         return f"a polygon of {shapely.get_num_coordinates(value)} points"
-    return (
-        f"{value:.{3 if field in DERIVED_FIELDS and not 1e3 <= value < 1e6 else 6}g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.3g}" if field in DERIVED_FIELDS and not 1e3 <= value < 1e6 else f"{value:.6g}"
 
 
 def changed_fields(old: Values, new: Values) -> dict[str, tuple[Value, Value]]:

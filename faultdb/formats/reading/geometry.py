@@ -4,15 +4,15 @@ import json
 import math
 import re
 from collections.abc import Callable, Sequence
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
-from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
+from faultdb.domain.traces import without_repeats
+from faultdb.domain.values import SHAPE_ERRORS
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_PARTS
@@ -23,17 +23,12 @@ Projection = Callable[[np.ndarray], np.ndarray]
 # The ways in which a coordinate system can name a file or an address for PROJ to open.
 NAMES_A_FILE = re.compile(r"(?i)grids\s*=|init\s*=|file\s*=|model\s*=|PARAMETERFILE|GEOIDMODEL")
 DECIMALS = 8  # of a degree: a millimetre
-_ERRORS = (ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
-
-
-def check_crs(text: str, name: str) -> None:
-    if NAMES_A_FILE.search(text) or text.lstrip().startswith("{"):
-        raise Refusal(f"{name}: its coordinate system refers to another file. Give --crs, like EPSG:2193.")
 
 
 def projection(crs: str, name: str) -> tuple[Projection | None, str]:
     """What turns (east, north) into WGS84 (lon, lat), or None if they are that; and the CRS's name."""
-    check_crs(crs, name)
+    if NAMES_A_FILE.search(crs) or crs.lstrip().startswith("{"):
+        raise Refusal(f"{name}: its coordinate system refers to another file. Give --crs, like EPSG:2193.")
     try:
         system = pyproj.CRS.from_user_input(crs)
         if system.to_2d().equals("OGC:CRS84", ignore_axis_order=True):
@@ -52,7 +47,7 @@ def from_geojson(document: Any) -> shapely.Geometry:
     try:
         with np.errstate(invalid="ignore"):
             return shape(document)
-    except _ERRORS as error:
+    except SHAPE_ERRORS as error:
         raise _unreadable(error) from None
 
 
@@ -62,16 +57,15 @@ def from_text(text: str) -> shapely.Geometry:
     if text.upper().count("COLLECTION") > DEEPEST_NESTING:
         raise BadCell(f"is nested more than {DEEPEST_NESTING} deep")
     try:
-        if text.startswith(("{", "[")):
-            document = json.loads(text)
-            return from_geojson(
-                document if text[0] == "{" else {"type": "LineString", "coordinates": document}
-            )
+        if text.startswith("{"):
+            return from_geojson(json.loads(text))
+        if text.startswith("["):
+            return from_geojson({"type": "LineString", "coordinates": json.loads(text)})
         if "." not in text and re.search(r"\(\s*-?\d+,\d", text):  # decimal commas
             text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",")
         with np.errstate(invalid="ignore", over="ignore"):
             return shapely.from_wkt(text)
-    except (*_ERRORS, NotImplementedError) as error:  # shapely's answer to a curve, such as CIRCULARSTRING
+    except (*SHAPE_ERRORS, NotImplementedError) as error:  # the last is for a curve, such as CIRCULARSTRING
         raise _unreadable(error) from None
 
 
@@ -111,16 +105,11 @@ def without_polygon(geometry: shapely.Geometry) -> tuple[shapely.Geometry, shape
 
 def _top_edge(lines: list[shapely.Geometry], notes: list[str]) -> list[shapely.Geometry]:
     """The USGS draws a subduction interface as its edges, one beside and below another."""
-    points = sorted(
-        (shapely.get_coordinates(line, include_z=True) for line in lines), key=lambda p: abs(p[0, 2])
-    )
-    top, bottom = points[0], points[-1]
+    edges = [shapely.get_coordinates(line, include_z=True) for line in lines]
+    top, *_, bottom = sorted(edges, key=lambda edge: abs(edge[0, 2]))
     is_stacked = np.abs(top[:, 2]).max() < np.abs(bottom[:, 2]).min()
-    along = top[-1, :2] - top[0, :2]
-    if (
-        not is_stacked
-        or not 0.25 < (bottom[:, :2].mean(axis=0) - top[0, :2]) @ along / (along @ along or 1) < 0.75
-    ):
+    along, to_middle = top[-1, :2] - top[0, :2], bottom[:, :2].mean(axis=0) - top[0, :2]
+    if not (is_stacked and 0.25 < to_middle @ along / (along @ along or 1) < 0.75):
         return lines
     notes.append("The trace is the top edge; the deeper edges were left out.")
     return [shapely.LineString(top)]
@@ -150,7 +139,7 @@ def as_trace(
         if (beyond := points[:, 0] > 180).any():
             points[beyond, 0] = (points[beyond, 0] - 360).round(DECIMALS)
             notes.append("Longitudes above 180 were read as west.")
-        parts.append(tuple(point for point, _ in groupby(map(tuple, points.tolist()))))
+        parts.append(without_repeats(points.tolist()))
         repeats += len(points) - len(parts[-1])
     if repeats:
         notes.append(f"{repeats} repeated {'vertex was' if repeats == 1 else 'vertices were'} dropped.")

@@ -2,15 +2,15 @@
 
 import math
 from collections import Counter
+from functools import partial
 from xml.etree.ElementTree import Element
 
 from faultdb.domain.traces import right_hand_azimuth
 from faultdb.formats.planes import moved
+from faultdb.formats.reading import sources
 from faultdb.formats.reading.cells import BadCell, noting_problem
-from faultdb.formats.reading.earthquakes import Earthquakes, bin_count, gutenberg_richter, take_earthquakes
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.markup import number
-from faultdb.formats.reading.surfaces import Edge, fit_plane
 from faultdb.formats.reading.table import Row, Table
 
 # A `section` is part of a geometry model, whose ruptures are in another file.
@@ -28,7 +28,7 @@ def _numbers(text: str | None, what: str) -> list[float]:
     return [number(word, what) for word in (text or "").split()]
 
 
-def _edge(parent: Element | None, axes: int) -> Edge:
+def _edge(parent: Element | None, axes: int) -> sources.Edge:
     values = _numbers(None if parent is None else parent.findtext(".//posList"), "a coordinate")
     if len(values) < 2 * axes or len(values) % axes:
         raise BadCell(f"a posList has {len(values)} numbers; it needs two or more points of {axes}")
@@ -53,13 +53,13 @@ def _simple(row: Row, plane: Element) -> None:
         row.derived["dip_azimuth"] = "The plane dips to the right of its trace, as in every NRML file."
 
 
-def _edges(source: Element) -> tuple[Edge, Edge]:
+def _edges(source: Element) -> tuple[sources.Edge, sources.Edge]:
     """The top and bottom edges of a complex, kite or planar surface."""
     if profiles := [_edge(profile, 3) for profile in source.iter("profile")]:
         return [profile[0] for profile in profiles], [profile[-1] for profile in profiles]
     if planes := list(source.iter("planarSurface")):
 
-        def corners(level: str) -> Edge:
+        def corners(level: str) -> sources.Edge:
             found = [plane.find(level + side) for plane in planes for side in ("Left", "Right")]
             axes = ("lon", "lat", "depth")
             return [
@@ -70,7 +70,7 @@ def _edges(source: Element) -> tuple[Edge, Edge]:
     return _edge(source.find(".//faultTopEdge"), 3), _edge(source.find(".//faultBottomEdge"), 3)
 
 
-def _earthquakes(mfd: Element) -> Earthquakes | None:
+def _earthquakes(mfd: Element) -> sources.Earthquakes | None:
     def value(name: str) -> float:
         return number(mfd.get(name), name)
 
@@ -84,8 +84,9 @@ def _earthquakes(mfd: Element) -> Earthquakes | None:
         return list(zip(magnitudes, rates, strict=True))
     if mfd.tag == "truncGutenbergRichterMFD":  # whose a-value is cumulative
         a, b, low = value("aValue"), value("bValue"), value("minMag")
-        edges = [low + index * BIN for index in range(bin_count(low, value("maxMag"), BIN))]
-        return [(m + BIN / 2, gutenberg_richter(a, b, m) - gutenberg_richter(a, b, m + BIN)) for m in edges]
+        edges = [low + index * BIN for index in range(sources.bin_count(low, value("maxMag"), BIN))]
+        above = partial(sources.gutenberg_richter, a, b)
+        return [(m + BIN / 2, above(m) - above(m + BIN)) for m in edges]
     return None
 
 
@@ -96,7 +97,7 @@ def _read(row: Row, source: Element) -> None:
     if (plane := source.find(".//simpleFaultGeometry")) is not None:
         _simple(row, plane)
     else:
-        fit_plane(row, *_edges(source))
+        sources.fit_plane(row, *_edges(source))
     for mfd in (child for child in source if child.tag.endswith("MFD")):
         row.cells[mfd.tag] = mfd.attrib | {part.tag: " ".join((part.text or "").split()) for part in mfd}
         if "slipRate" in mfd.attrib:  # in place of an a-value
@@ -104,20 +105,18 @@ def _read(row: Row, source: Element) -> None:
         elif (earthquakes := _earthquakes(mfd)) is None:
             row.notes.append(f"Its {mfd.tag} is kept but not read, so the slip rate stays empty.")
         else:
-            height = row.cells["lower_depth"] - row.cells["upper_depth"]
-            take_earthquakes(
-                row, earthquakes, height / (math.sin(math.radians(row.cells["dip"])) or math.inf)
-            )
+            width = sources.down_dip_width(*(row.cells[key] for key in ("upper_depth", "lower_depth", "dip")))
+            sources.take_earthquakes(row, earthquakes, width)
 
 
 def read_nrml(root: Element) -> Table:
     table = Table("OpenQuake NRML", [], "OGC:CRS84")
-    sources = [element for element in root.iter() if element.tag.endswith(("Source", "section"))]
-    for index, source in enumerate(sources, 1):
+    elements = [element for element in root.iter() if element.tag.endswith(("Source", "section"))]
+    for index, source in enumerate(elements, 1):
         if source.tag in FAULT_SOURCES:
             table.rows.append(row := Row(f"source {index}", dict(source.attrib)))
             with noting_problem(row.problems):
                 _read(row, source)
-    others = Counter(source.tag for source in sources if source.tag not in FAULT_SOURCES)
+    others = Counter(source.tag for source in elements if source.tag not in FAULT_SOURCES)
     table.notes += [f"Sources of the kind {tag} were left out: {count}." for tag, count in others.items()]
     return table

@@ -1,13 +1,10 @@
 """The USGS nshmp-haz fault formats: source sets as XML, and the slip rates of its GeoJSON."""
 
-import math
 from xml.etree.ElementTree import Element
 
-from faultdb.formats.reading import markup
+from faultdb.formats.reading import markup, sources
 from faultdb.formats.reading.cells import BadCell, noting_problem
-from faultdb.formats.reading.earthquakes import bin_count, gutenberg_richter, take_earthquakes
 from faultdb.formats.reading.geometry import from_points
-from faultdb.formats.reading.surfaces import Edge, fit_plane
 from faultdb.formats.reading.table import Row, Table
 
 GEOLOGIC = ("GEO", "GEOLOGIC")
@@ -47,15 +44,35 @@ def _earthquakes(branch: dict[str, str]) -> list[tuple[float, float]]:
     # `a` is incremental, and mMin and mMax are the centres of bins.
     low, high = value("mMin"), value("mMax")
     step = value("dMag") if high > low else 0.1
-    magnitudes = [low + index * step for index in range(bin_count(low, high, step) + 1)]
-    return [(m, weight * gutenberg_richter(value("a"), value("b"), m)) for m in magnitudes]
+    magnitudes = [low + index * step for index in range(sources.bin_count(low, high, step) + 1)]
+    return [(m, weight * sources.gutenberg_richter(value("a"), value("b"), m)) for m in magnitudes]
 
 
-def _edge(text: str | None) -> Edge:
+def _edge(text: str | None) -> sources.Edge:
     edge = [tuple(markup.number(value, "a coordinate") for value in point) for point in markup.tuples(text)]
     if len(edge) < 2 or any(len(point) != 3 for point in edge):
         raise BadCell("an edge needs two or more points of longitude, latitude and depth")
     return edge
+
+
+def _width(row: Row, plane: Element) -> float:
+    if "width" in plane.attrib:
+        return markup.number(plane.get("width"), "width")
+    fields = {"upperDepth": "upper_depth", "lowerDepth": "lower_depth", "dip": "dip"}
+    cells = {theirs: row.cells.get(theirs, row.cells.get(ours, "")) for theirs, ours in fields.items()}
+    return sources.down_dip_width(*(markup.number(str(cell), name) for name, cell in cells.items()))
+
+
+def _take_mfds(row: Row, mfds: list[dict[str, str]], defaults: list[dict[str, str]], width: float) -> None:
+    """A source's MFD fills in each of the set's defaults of its type."""
+    branches = [
+        default | mfd
+        for mfd in mfds
+        for default in [each for each in defaults if each.get("type") == mfd.get("type")] or [{}]
+    ]
+    if (weight := sum(markup.number(each.get("weight", "1"), "a weight") for each in branches)) < 0.999:
+        row.notes.append(f"Its rate of earthquakes is the file's, times its weight of {weight:g}.")
+    sources.take_earthquakes(row, [each for branch in branches for each in _earthquakes(branch)], width)
 
 
 def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster: bool) -> None:
@@ -64,7 +81,7 @@ def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster:
         raise BadCell("it has no Geometry")
     row.cells |= {"upperDepth" if key == "depth" else key: value for key, value in plane.attrib.items()}
     if plane.find("LowerTrace") is not None:
-        fit_plane(row, *(_edge(plane.findtext(tag)) for tag in ("Trace", "LowerTrace")))
+        sources.fit_plane(row, *(_edge(plane.findtext(tag)) for tag in ("Trace", "LowerTrace")))
     try:
         row.geometry = row.geometry or from_points(markup.tuples(plane.findtext("Trace")))
     except BadCell as cause:
@@ -79,27 +96,7 @@ def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster:
     if mfds and is_cluster:
         row.notes.append("Its earthquakes come in clusters, which are kept but not read.")
     elif mfds and not models:
-        # A source's MFD fills in each of the set's defaults of its type.
-        branches = [
-            default | mfd
-            for mfd in mfds
-            for default in [each for each in defaults if each.get("type") == mfd.get("type")] or [{}]
-        ]
-        if "width" in plane.attrib:
-            width = markup.number(plane.get("width"), "width")
-        else:
-            top, bottom, dip = (
-                markup.number(str(row.cells.get(key, row.cells.get(field, ""))), key)
-                for key, field in (
-                    ("upperDepth", "upper_depth"),
-                    ("lowerDepth", "lower_depth"),
-                    ("dip", "dip"),
-                )
-            )
-            width = (bottom - top) / (math.sin(math.radians(dip)) or math.inf)
-        if (weight := sum(markup.number(each.get("weight", "1"), "a weight") for each in branches)) < 0.999:
-            row.notes.append(f"Its rate of earthquakes is the file's, times its weight of {weight:g}.")
-        take_earthquakes(row, [each for branch in branches for each in _earthquakes(branch)], width)
+        _take_mfds(row, mfds, defaults, _width(row, plane))
 
 
 def read_fault_sources(root: Element) -> Table:
