@@ -12,6 +12,7 @@ from faultdb.curation.forms import CitedForm
 from faultdb.faults.models import ColumnMapping
 from faultdb.faults.services.mappings import given
 from faultdb.formats.reading import MAX_FILE_BYTES, OPTIONS, Option, ReadOptions, Upload
+from faultdb.formats.reading.detect import READERS
 from faultdb.formats.reading.limits import check_limit
 
 # The table of columns has a control for each heading and each unit, named with these prefixes.
@@ -41,13 +42,13 @@ def _option_field(name: str, option: Option) -> forms.Field:
     return forms.BooleanField(**how) if option.kind is bool else forms.CharField(**how)
 
 
+def _formats() -> str:
+    *others, last = (reader.long_label or reader.label for reader in READERS)
+    return f"{', '.join(others)} or {last}."
+
+
 class ImportForm(CitedForm):
-    file = FilesField(
-        widget=FilesInput,
-        allow_empty_file=True,
-        help_text="GeoJSON, shapefile (zipped, or all its parts), GeoPackage, KML, KMZ, GMT, CSV, xlsx, "
-        "OpenQuake NRML, OpenSHA XML or nshmp-haz XML.",
-    )
+    file = FilesField(widget=FilesInput, allow_empty_file=True, help_text=_formats())
     into = forms.CharField(
         label="Into the draft",
         help_text="A new name starts an empty draft.",

@@ -1,122 +1,45 @@
 """Choosing a file's reader by its content. A name is no proof of a format."""
 
-import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Literal, NamedTuple
-from xml.etree.ElementTree import Element
 
 from faultdb.errors import Refusal
-from faultdb.formats.reading import gis, markup, nrml, sheets, usgs
-from faultdb.formats.reading.geojson import read_geojson
-from faultdb.formats.reading.gmt import read_gmt
-from faultdb.formats.reading.kml import read_kml
+from faultdb.formats.reading import geojson, gis, gmt, kml, nrml, opensha, sheets, usgs
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.limits import MAX_FILE_BYTES, check_limit
-from faultdb.formats.reading.opensha import read_opensha
 from faultdb.formats.reading.options import ReadOptions
-from faultdb.formats.reading.table import SHAPEFILE_PARTS, Table, Upload, suffix_of
-from faultdb.formats.reading.zips import Archive
-from faultdb.formats.text import decode, is_windows_1252
+from faultdb.formats.reading.table import SHAPEFILE_PARTS, Table, Upload
+from faultdb.formats.text import is_windows_1252
 
 ZIP, OLD_OFFICE = b"PK\3\4", b"\xd0\xcf\x11\xe0"
-DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{1,99}encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
-NSHMP_TAGS = ("FaultSourceSet", "ClusterSourceSet", "SubductionSourceSet", "SystemFaultSections")
-
-
-@dataclass
-class Content:
-    """A file, opened only as far as a reader asks."""
-
-    upload: Upload
-    options: ReadOptions
-
-    @property
-    def name(self) -> str:
-        return self.upload.name
-
-    @property
-    def suffix(self) -> str:
-        return suffix_of(self.name)
-
-    @cached_property
-    def archive(self) -> Archive:
-        return Archive(self.upload)
-
-    @property
-    def encoding(self) -> str:
-        """The one that the user or the file states, if any."""
-        declared = DECLARED_ENCODING.match(self.upload.data)
-        return self.options.encoding or (declared[1].decode() if declared else "")
-
-    @cached_property
-    def text(self) -> str:
-        return decode(self.upload.data, self.name, self.encoding, ", or give --encoding")
-
-    @cached_property
-    def root(self) -> Element:
-        return markup.parse(self.text, self.name)
-
-    def starts(self, magic: bytes) -> bool:
-        return self.upload.data.startswith(magic)
-
-    def is_json(self) -> bool:
-        return self.text.lstrip().startswith("{") or self.suffix in (".json", ".geojson")
-
-    def is_xml(self) -> bool:
-        return not self.is_json() and (self.text.lstrip().startswith("<") or self.suffix in (".xml", ".kml"))
-
-    def is_gmt(self) -> bool:
-        return self.suffix == ".gmt" or bool(re.match(r"(?:\s*+#.*+)*+\s*+>|\s*+# *@VGMT", self.text))
-
-
 Container = Literal["zip", "binary", "text", "xml"]
 
 
 class Reader(NamedTuple):
+    """`long_label` is for a form's help, where there is more to say than the label does."""
+
     label: str
     container: Container
     recognises: Callable[[Content], bool]
     read: Callable[[Content], Table]
+    long_label: str = ""
 
 
 # A file goes to the first reader of its container that recognises it. CSV takes any text that is left.
 READERS = (
-    Reader("GeoJSON", "text", Content.is_json, lambda file: read_geojson(file.text, file.name)),
+    Reader("GeoJSON", "text", Content.is_json, geojson.read),
     Reader(
-        "shapefile",
-        "binary",
-        lambda file: file.starts(gis.SHAPEFILE) and file.suffix not in SHAPEFILE_PARTS,
-        lambda file: gis.read_shapefile(file.upload, file.options),
+        "shapefile", "binary", gis.is_shapefile, gis.read_shapefile, "shapefile (zipped, or all its parts)"
     ),
-    Reader(
-        "GeoPackage",
-        "binary",
-        lambda file: file.starts(gis.SQLITE),
-        lambda file: gis.read_geopackage(file.upload, file.options),
-    ),
-    Reader("KML", "xml", lambda file: file.root.tag == "kml", lambda file: read_kml(file.root)),
-    Reader("GMT", "text", Content.is_gmt, lambda file: read_gmt(file.text)),
-    Reader("CSV", "text", lambda _: True, lambda file: sheets.read_csv(file.text, file.name, file.options)),
-    Reader(
-        "xlsx",
-        "zip",
-        lambda file: "xl/workbook.xml" in file.archive.names,
-        lambda file: sheets.read_xlsx(file.archive, file.options),
-    ),
-    Reader("NRML", "xml", lambda file: file.root.tag == "nrml", lambda file: nrml.read_nrml(file.root)),
-    Reader(
-        "OpenSHA XML",
-        "xml",
-        lambda file: file.root.tag not in NSHMP_TAGS and file.root.find(".//FaultTrace") is not None,
-        lambda file: read_opensha(file.root),
-    ),
-    Reader(
-        "nshmp-haz XML",
-        "xml",
-        lambda file: file.root.tag in NSHMP_TAGS,
-        lambda file: usgs.read_fault_sources(file.root),
-    ),
+    Reader("GeoPackage", "binary", lambda file: file.starts(gis.SQLITE), gis.read_geopackage),
+    Reader("KML", "xml", lambda file: file.root.tag == "kml", kml.read, "KML, KMZ"),
+    Reader("GMT", "text", gmt.recognises, gmt.read),
+    Reader("CSV", "text", lambda _: True, sheets.read_csv),
+    Reader("xlsx", "zip", lambda file: "xl/workbook.xml" in file.archive.names, sheets.read_xlsx),
+    Reader("NRML", "xml", lambda file: file.root.tag == "nrml", nrml.read, "OpenQuake NRML"),
+    Reader("OpenSHA XML", "xml", opensha.recognises, opensha.read),
+    Reader("nshmp-haz XML", "xml", lambda file: file.root.tag in usgs.ROOT_TAGS, usgs.read),
 )
 KNOWN = f"{', '.join(reader.label for reader in READERS[:-1])} and {READERS[-1].label}"
 

@@ -9,6 +9,7 @@ import numpy as np
 from faultdb.domain.records import Document
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import noting_problem
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_geojson
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_RECORDS, check_limit
 from faultdb.formats.reading.table import Row, Table
@@ -18,9 +19,8 @@ from faultdb.formats.reading.usgs import take_rate
 def _depth(text: str) -> int:
     bare = re.sub(r'"[^"]*"', "", re.sub(r"\\.", "", text))
     marks = np.frombuffer(re.sub(r"[^][{}]+", "", bare).encode(), np.uint8)
-    return int(
-        np.where(np.isin(marks, list(b"[{")), 1, -1).astype(np.int32).cumsum(dtype=np.int32).max(initial=0)
-    )
+    steps = np.where(np.isin(marks, list(b"[{")), 1, -1).astype(np.int32)
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
 
 
 def _crs(document: Document) -> str:
@@ -49,7 +49,8 @@ def _row(number: int, feature: Any) -> Row:
     return row
 
 
-def read_geojson(text: str, name: str) -> Table:
+def read(file: Content) -> Table:
+    text, name = file.text, file.name
     check_limit(name, _depth(text), DEEPEST_NESTING, "levels of nesting")
     try:
         document = json.loads(text, strict=False)

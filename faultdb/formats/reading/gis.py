@@ -16,10 +16,10 @@ import numpy as np
 import shapely
 
 from faultdb.errors import Refusal
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import NAMES_A_FILE
 from faultdb.formats.reading.limits import MAX_RECORDS, check_limit
-from faultdb.formats.reading.options import ReadOptions
-from faultdb.formats.reading.table import Row, Table, Upload, choose_layer
+from faultdb.formats.reading.table import SHAPEFILE_PARTS, Row, Table, Upload, choose_layer
 from faultdb.formats.text import decode
 
 SQLITE = b"SQLite format 3\0"
@@ -65,11 +65,8 @@ def _check_whole(upload: Upload) -> None:
     """GDAL reads what is missing from a file that was cut short as empty."""
     dbf = upload.beside[".dbf"].ljust(32, b"\0")
     count, header, each = struct.unpack("<IHH", dbf[4:12])
-    if (
-        len(upload.data) < 2 * int.from_bytes(upload.data[24:28])
-        or len(dbf) < header + count * each
-        or not each
-    ):
+    shp_bytes = 2 * int.from_bytes(upload.data[24:28])
+    if len(upload.data) < shp_bytes or len(dbf) < header + count * each or not each:
         raise Refusal(f"{upload.name} or its .dbf is cut short. Copy the shapefile again.")
     if count != (len(upload.beside[".shx"]) - 100) // 8:
         raise Refusal(f"{upload.name}: its .dbf and .shx have different numbers of records.")
@@ -87,7 +84,12 @@ def _encoding(upload: Upload) -> str | None:
     return "utf-8"
 
 
-def read_shapefile(upload: Upload, options: ReadOptions) -> Table:
+def is_shapefile(file: Content) -> bool:
+    return file.starts(SHAPEFILE) and file.suffix not in SHAPEFILE_PARTS
+
+
+def read_shapefile(file: Content) -> Table:
+    upload, options = file.upload, file.options
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in upload.beside]:
         raise Refusal(f"{upload.name} needs its {' and '.join(missing)} beside it.")
     _check_whole(upload)
@@ -98,9 +100,8 @@ def read_shapefile(upload: Upload, options: ReadOptions) -> Table:
         encoding = options.encoding or _encoding(upload)
         rows, _ = _rows(folder / "faults.shp", upload.name, encoding=encoding)
     crs = decode(upload.beside.get(".prj", b""), f"The .prj of {upload.name}").strip()
-    notes = ["The file names no encoding, so Windows-1252 is assumed."] * (
-        encoding == "cp1252" != options.encoding
-    )
+    is_guessed = encoding == "cp1252" != options.encoding
+    notes = ["The file names no encoding, so Windows-1252 is assumed."] if is_guessed else []
     return Table("shapefile", rows, crs or None, notes=notes)
 
 
@@ -121,16 +122,15 @@ def _keep_plain_tables(path: Path) -> None:
         database.execute(f"PRAGMA application_id = {int.from_bytes(b'GPKG')}")
 
 
-def read_geopackage(upload: Upload, options: ReadOptions) -> Table:
+def read_geopackage(file: Content) -> Table:
     import pyogrio
 
-    with _folder(upload.name, "GeoPackage") as folder:
+    with _folder(file.name, "GeoPackage") as folder:
         path = folder / "faults.gpkg"
-        path.write_bytes(upload.data)
+        path.write_bytes(file.upload.data)
         _keep_plain_tables(path)
-        layers = [(title, kind) for title, kind in pyogrio.list_layers(path) if kind]
-        lines = [title for title, kind in layers if "Line" in kind] or [title for title, _ in layers]
-        titles = [title for title, _ in layers] if options.layer else lines
-        layer = choose_layer(upload.name, titles, options.layer, "layer")
-        rows, crs = _rows(path, upload.name, layer=layer)
+        layers = {title: kind for title, kind in pyogrio.list_layers(path) if kind}
+        lines = [title for title, kind in layers.items() if "Line" in kind and not file.options.layer]
+        layer = choose_layer(file.name, lines or list(layers), file.options.layer, "layer")
+        rows, crs = _rows(path, file.name, layer=layer)
     return Table("GeoPackage", rows, None if "Undefined" in (crs or "") else crs)

@@ -8,6 +8,7 @@ import re
 import shapely
 
 from faultdb.formats.reading.cells import noting_problem
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
@@ -32,12 +33,23 @@ def _label(header: str) -> dict[str, str | None]:
     return {"name": _unquoted(header)} if header and not header.startswith("-") else {}
 
 
-def read_gmt(text: str) -> Table:
+def _row(line: int, header: str, headings: list[str], cells: list[str] | None) -> Row:
+    row = Row(f"line {line}", dict(zip(headings, cells or (), strict=False)) or _label(header))
+    if cells is not None and len(cells) != len(headings):
+        row.problems.append(("", f"it has {len(cells)} values for {len(headings)} names"))
+    return row
+
+
+def recognises(file: Content) -> bool:
+    return file.suffix == ".gmt" or bool(re.match(r"(?:\s*+#.*+)*+\s*+>|\s*+# *@VGMT", file.text))
+
+
+def read(file: Content) -> Table:
     table, systems = Table("GMT", []), {}
     headings: list[str] = []
     parts: list[list[list[list[str]]]] = []  # by row, part and point
     header, cells, is_new = "", None, True
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for number, line in enumerate(map(str.strip, file.text.split("\n")), 1):
         if line.startswith(">"):
             header, is_new = line[1:].strip(), True
         elif match := re.match(r"# *@(N|D|J[epw])(.*)", line):
@@ -50,13 +62,7 @@ def read_gmt(text: str) -> Table:
         elif line and not line.startswith("#"):
             # A segment with no attributes of its own, in a file that has them, is a further part.
             if is_new and (cells is not None or not headings or not parts):
-                table.rows.append(
-                    Row(f"line {number}", dict(zip(headings, cells or (), strict=False)) or _label(header))
-                )
-                if cells is not None and len(cells) != len(headings):
-                    table.rows[-1].problems.append(
-                        ("", f"it has {len(cells)} values for {len(headings)} names")
-                    )
+                table.rows.append(_row(number, header, headings, cells))
                 parts.append([])
             if is_new:
                 parts[-1].append([])

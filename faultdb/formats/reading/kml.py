@@ -9,6 +9,7 @@ import shapely
 from faultdb.formats.reading import markup
 from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.columns import recognised
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
@@ -39,9 +40,9 @@ def _cells(placemark: Element) -> dict[str, str | None]:
     return cells
 
 
-def read_kml(root: Element) -> Table:
+def read(file: Content) -> Table:
     table, others = Table("KML", [], "OGC:CRS84"), 0
-    for number, placemark in enumerate(root.iter("Placemark"), 1):
+    for number, placemark in enumerate(file.root.iter("Placemark"), 1):
         row = Row(f"placemark {number}", _cells(placemark))
         lines = [markup.tuples(line.findtext("coordinates")) for line in placemark.iter("LineString")]
         if not lines and placemark.find(".//coordinates") is not None:
@@ -52,6 +53,6 @@ def read_kml(root: Element) -> Table:
         table.rows.append(row)
     if others:
         table.notes.append(f"Placemarks that are points or polygons were left out: {others}.")
-    if root.find(".//NetworkLink") is not None:
+    if file.root.find(".//NetworkLink") is not None:
         table.notes.append("The file links to others, which were not read.")
     return table

@@ -9,6 +9,7 @@ from faultdb.domain.traces import right_hand_azimuth
 from faultdb.formats.planes import moved
 from faultdb.formats.reading import sources
 from faultdb.formats.reading.cells import BadCell, noting_problem
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.markup import number
 from faultdb.formats.reading.table import Row, Table
@@ -90,7 +91,7 @@ def _earthquakes(mfd: Element) -> sources.Earthquakes | None:
     return None
 
 
-def _read(row: Row, source: Element) -> None:
+def _fill(row: Row, source: Element) -> None:
     if source.find("rake") is not None:
         row.cells["rake"] = source.findtext("rake")
     row.cells |= {t: text.strip() for t in ("magScaleRel", "ruptAspectRatio") if (text := source.findtext(t))}
@@ -109,14 +110,14 @@ def _read(row: Row, source: Element) -> None:
             sources.take_earthquakes(row, earthquakes, width)
 
 
-def read_nrml(root: Element) -> Table:
+def read(file: Content) -> Table:
     table = Table("OpenQuake NRML", [], "OGC:CRS84")
-    elements = [element for element in root.iter() if element.tag.endswith(("Source", "section"))]
+    elements = [element for element in file.root.iter() if element.tag.endswith(("Source", "section"))]
     for index, source in enumerate(elements, 1):
         if source.tag in FAULT_SOURCES:
             table.rows.append(row := Row(f"source {index}", dict(source.attrib)))
             with noting_problem(row.problems):
-                _read(row, source)
+                _fill(row, source)
     others = Counter(source.tag for source in elements if source.tag not in FAULT_SOURCES)
     table.notes += [f"Sources of the kind {tag} were left out: {count}." for tag, count in others.items()]
     return table

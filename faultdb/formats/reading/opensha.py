@@ -2,7 +2,9 @@
 
 from xml.etree.ElementTree import Element
 
+from faultdb.formats.reading import usgs
 from faultdb.formats.reading.cells import noting_problem
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
@@ -30,7 +32,11 @@ def _row(number: int, section: Element) -> Row:
     return row
 
 
-def read_opensha(root: Element) -> Table:
-    sections = [element for element in root.iter() if element.find("FaultTrace") is not None]
+def recognises(file: Content) -> bool:
+    return file.root.tag not in usgs.ROOT_TAGS and file.root.find(".//FaultTrace") is not None
+
+
+def read(file: Content) -> Table:
+    sections = [element for element in file.root.iter() if element.find("FaultTrace") is not None]
     rows = [_row(*each) for each in enumerate(sections, 1)]
     return Table("OpenSHA XML", rows, "OGC:CRS84", notes=["Each trace is taken as its plane's top edge."])

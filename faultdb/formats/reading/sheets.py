@@ -9,10 +9,10 @@ from itertools import islice, zip_longest
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading.columns import is_unit, recognised, squashed
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.table import Row, Table, choose_layer
-from faultdb.formats.reading.zips import Archive
 
 SEPARATORS = ",;\t|"
 TOTALS = ("total", "totals", "grandtotal", "sum")
@@ -92,14 +92,14 @@ def _table(format: str, lines: Iterable[tuple[str, Sequence[object]]], name: str
     return table
 
 
-def read_csv(text: str, name: str, options: ReadOptions) -> Table:
-    lines = text.split("\n", MAX_TITLE_LINES)
+def _split(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line[:50_000]], delimiter=separator, skipinitialspace=True), [])
+
+
+def read_csv(file: Content) -> Table:
+    name, lines = file.name, file.text.split("\n", MAX_TITLE_LINES)
     trials = [
-        (
-            _score(next(csv.reader([line[:50_000]], delimiter=mark, skipinitialspace=True), []), options),
-            -start,
-            mark,
-        )
+        (_score(_split(line, mark), file.options), -start, mark)
         for start, line in enumerate(lines[:MAX_TITLE_LINES])
         for mark in SEPARATORS
     ]
@@ -124,35 +124,31 @@ def read_csv(text: str, name: str, options: ReadOptions) -> Table:
     return _table("CSV", numbered(), name)
 
 
-def _sheets(archive: Archive) -> dict[str, list[tuple[str, Sequence[object]]]]:
+def _sheets(name: str, data: bytes) -> dict[str, list[tuple[str, Sequence[object]]]]:
     """The rows that are not empty, by sheet. openpyxl parses with defusedxml, and follows no link."""
     import openpyxl
 
-    name, sheets = archive.upload.name, {}
-    book = openpyxl.load_workbook(
-        io.BytesIO(archive.upload.data), read_only=True, data_only=True, keep_links=False
-    )
+    sheets = {}
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # which some programs state wrongly
         rows: list[tuple[str, Sequence[object]]] = []
         for number, cells in enumerate(islice(sheet.iter_rows(values_only=True), LAST_SHEET_ROW), 1):
-            if any(cell is not None for cell in cells):
-                check_limit(
-                    name, max(i for i, c in enumerate(cells, 1) if c is not None), MAX_COLUMNS, "columns"
-                )
+            if filled := [column for column, cell in enumerate(cells, 1) if cell is not None]:
+                check_limit(name, filled[-1], MAX_COLUMNS, "columns")
                 rows.append((f"row {number}", cells[:MAX_COLUMNS]))
                 check_limit(name, len(rows) - MAX_TITLE_LINES, MAX_RECORDS, "records")
         sheets[sheet.title] = rows
     return sheets
 
 
-def read_xlsx(archive: Archive, options: ReadOptions) -> Table:
-    name = archive.upload.name
+def read_xlsx(file: Content) -> Table:
+    name, archive, options = file.name, file.archive, file.options
     if any(NEVER_COMPUTED.search(archive.read(part)) for part in archive.names if "worksheets/" in part):
         raise Refusal(f"{name} has formulas with no values. Open it in a spreadsheet, and save it again.")
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
-            sheets = _sheets(archive)
+            sheets = _sheets(file.name, file.upload.data)
     except Refusal:
         raise
     except Exception as error:  # openpyxl lets every kind through from a damaged workbook

@@ -1,4 +1,4 @@
-"""What every reader is given, and the table that it returns."""
+"""An uploaded file, and the table that a reader makes of it."""
 
 import hashlib
 from collections.abc import Mapping, Sequence

@@ -4,9 +4,11 @@ from xml.etree.ElementTree import Element
 
 from faultdb.formats.reading import markup, sources
 from faultdb.formats.reading.cells import BadCell, noting_problem
+from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_points
 from faultdb.formats.reading.table import Row, Table
 
+ROOT_TAGS = ("FaultSourceSet", "ClusterSourceSet", "SubductionSourceSet", "SystemFaultSections")
 GEOLOGIC = ("GEO", "GEOLOGIC")
 RATE_TYPES = {"VERTICAL_SLIP": "vertical_slip_rate", "SLIP": "slip_rate", "DIP_SLIP": "slip_rate"}
 MAX_BRANCHES = 1000
@@ -75,7 +77,7 @@ def _take_mfds(row: Row, mfds: list[dict[str, str]], defaults: list[dict[str, st
     sources.take_earthquakes(row, [each for branch in branches for each in _earthquakes(branch)], width)
 
 
-def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster: bool) -> None:
+def _fill(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster: bool) -> None:
     plane = source.find("Geometry")
     if plane is None:
         raise BadCell("it has no Geometry")
@@ -99,8 +101,8 @@ def _read(row: Row, source: Element, defaults: list[dict[str, str]], is_cluster:
         _take_mfds(row, mfds, defaults, _width(row, plane))
 
 
-def read_fault_sources(root: Element) -> Table:
-    table = Table("nshmp-haz XML", [], "OGC:CRS84")
+def read(file: Content) -> Table:
+    root, table = file.root, Table("nshmp-haz XML", [], "OGC:CRS84")
     defaults = [mfd.attrib for mfd in root.iterfind("Settings/DefaultMfds/IncrementalMfd")]
     if root.get("weight", "1").rstrip("0.") != "1":
         table.notes.append(f"The weight of the set, {root.get('weight')}, is not applied.")
@@ -110,5 +112,5 @@ def read_fault_sources(root: Element) -> Table:
         if row.cells.get("id") == "-1":
             del row.cells["id"]
         with noting_problem(row.problems):
-            _read(row, source, defaults, root.tag == "ClusterSourceSet")
+            _fill(row, source, defaults, root.tag == "ClusterSourceSet")
     return table

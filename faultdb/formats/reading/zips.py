@@ -40,11 +40,7 @@ class Archive:
     def dataset(self, wanted: str) -> tuple[Upload, bool]:
         """The member that holds the faults, and whether `wanted` chose it."""
         kinds = [[n for n in self.names if suffix_of(n) in kind and "logic_tree" not in n] for kind in KINDS]
-        named = [
-            name
-            for name in (*kinds[0], *kinds[1])
-            if wanted.casefold() in (name.casefold(), *(p(name).casefold() for p in (_base, _stem)))
-        ]
+        named = [name for kind in kinds for name in kind if wanted.casefold() in _spellings(name)]
         found = named or kinds[0] or kinds[1]
         name = found[0] if len(found) == 1 else choose_layer(self.upload.name, found, wanted, "file")
         beside = {
@@ -55,9 +51,7 @@ class Archive:
         return Upload(f"{self.upload.name}: {name}", self.read(name), beside), bool(named)
 
 
-def _base(name: str) -> str:
-    return PurePosixPath(name).name
-
-
-def _stem(name: str) -> str:
-    return PurePosixPath(name).stem
+def _spellings(member: str) -> tuple[str, ...]:
+    """A user may name a member in full, without its folder, or without its extension too."""
+    path = PurePosixPath(member.casefold())
+    return member.casefold(), path.name, path.stem
