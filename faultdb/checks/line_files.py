@@ -25,12 +25,7 @@ def _lines(
 ) -> Iterator[tuple[str, dict[str, str], Trace]]:
     """Yield a place, its cells and its line. A record's parts are joined, or else come one by one."""
     table = read_table(upload, options)
-    check_limit(
-        upload.name,
-        shapely.get_num_coordinates([r.geometry for r in table.rows]).sum(),
-        MAX_POINTS,
-        "vertices",
-    )
+    check_limit(upload.name, table.vertex_count, MAX_POINTS, "vertices")
     project = projection(crs, upload.name)[0] if (crs := options.crs or table.crs) else None
     for row in table.rows:
         place = f"{upload.name}, {row.place}"

@@ -2,6 +2,8 @@
 
 import re
 
+from faultdb.domain.traces import angle_between
+
 # Rake by Aki and Richards' convention.
 SENSES = {
     180.0: ("rl", "rlss", "dextral", "right", "d"),
@@ -44,6 +46,10 @@ def stated_rakes(style: str) -> list[float]:
     if not {0.0, 180.0} & set(rakes) and {"ss", "strike"} & set(words):
         rakes += [0.0, 180.0]
     return rakes
+
+
+def fits_style(rake: float, style: str) -> bool:
+    return any(angle_between(rake, pure) <= 45 for pure in stated_rakes(style))
 
 
 def rake_of(style: str) -> float | None:

@@ -1,7 +1,7 @@
 """Checks of plain records. An error is what no model may hold; a warning is what deserves a second look."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +9,7 @@ import shapely
 
 from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import CitedSource, SectionRecord
-from faultdb.domain.senses import COMPASS, stated_rakes
+from faultdb.domain.senses import COMPASS, fits_style, stated_rakes
 from faultdb.domain.traces import angle_between, right_hand_azimuth, runs_backwards
 from faultdb.domain.values import impossible_values, name_key
 from hazard.geo.traces import trace_length
@@ -37,21 +37,21 @@ class Finding:
     others: tuple[str, ...] = ()
 
 
-Doubts = Iterator[tuple[str, str]]
+Warnings = Iterator[tuple[str, str]]  # field, cause
 
 
-def _polygon(record: SectionRecord) -> Doubts:
+def _polygon(record: SectionRecord) -> Warnings:
     if (zone := record.values["zone"]) is not None and not zone.is_valid:
         yield "zone", f"zone is not a valid polygon: {shapely.is_valid_reason(zone)}"
 
 
-def _length(record: SectionRecord) -> Doubts:
+def _length(record: SectionRecord) -> Warnings:
     trace, stated = record.values["trace"], record.values["stated_length"]
     if trace and stated and abs((length := trace_length(trace)) - stated) > LENGTH_TOLERANCE * stated + 0.5:
         yield "stated_length", f"stated_length is {stated:g} km, but the trace is {length:.1f} km long"
 
 
-def _dip_direction(record: SectionRecord) -> Doubts:
+def _dip_direction(record: SectionRecord) -> Warnings:
     trace, dip, azimuth = (record.values[field] for field in ("trace", "dip", "dip_azimuth"))
     if azimuth is None or dip == 90:
         return
@@ -59,22 +59,18 @@ def _dip_direction(record: SectionRecord) -> Doubts:
         side = right_hand_azimuth(trace)
         yield "dip_azimuth", f"dip_azimuth is {azimuth:g}, but the trace's order dips it towards {side:.0f}"
     point = str(record.extra.get("dip_label", "")).rpartition(" ")[2]
-    if (
-        point in COMPASS
-        and angle_between(COMPASS[point], azimuth) > 90
-        and "dip_azimuth" not in record.origins
-    ):
+    disagrees = point in COMPASS and angle_between(COMPASS[point], azimuth) > 90
+    if disagrees and "dip_azimuth" not in record.origins:
         yield "dip_azimuth", f"dip_azimuth is {azimuth:g}, but the fault is labelled as dipping {point}"
 
 
-def _rake(record: SectionRecord) -> Doubts:
+def _rake(record: SectionRecord) -> Warnings:
     rake, style = record.values["rake"], record.values["style"]
-    stated = stated_rakes(style or "")
-    if rake is not None and stated and min(angle_between(rake, pure) for pure in stated) > 45:
+    if rake is not None and style and stated_rakes(style) and not fits_style(rake, style):
         yield "rake", f"rake is {rake:g}, which does not fit the style '{style}'"
 
 
-def _slip_rate(record: SectionRecord) -> Doubts:
+def _slip_rate(record: SectionRecord) -> Warnings:
     rate, low, high = (record.values[field] for field in ("slip_rate", "slip_rate_min", "slip_rate_max"))
     if rate is not None and low is not None and rate < low:
         yield "slip_rate", f"slip_rate is {rate:g} mm/yr, below slip_rate_min, {low:g}"
@@ -82,7 +78,7 @@ def _slip_rate(record: SectionRecord) -> Doubts:
         yield "slip_rate", f"slip_rate is {rate:g} mm/yr, above slip_rate_max, {high:g}"
 
 
-def _recurrence(record: SectionRecord) -> Doubts:
+def _recurrence(record: SectionRecord) -> Warnings:
     stated, recurrence = record.extra.get("characteristic_rate"), record.values["recurrence"]
     origin = record.origins.get("recurrence")
     if stated is None or (origin and origin.status == "follows"):
@@ -96,27 +92,17 @@ def _recurrence(record: SectionRecord) -> Doubts:
         yield "recurrence", f"recurrence is {recurrence:g} years, but the stated rate is {rate:g} a year"
 
 
-def _magnitude(record: SectionRecord) -> Doubts:
+def _magnitude(record: SectionRecord) -> Warnings:
     magnitude, area = record.values["magnitude"], record.as_section().area
     if magnitude is None or not area:
         return
     expected = magnitude_from_area("wells-coppersmith", area)
     if abs(magnitude - expected) > MAGNITUDE_TOLERANCE:
-        yield (
-            "magnitude",
-            f"magnitude is {magnitude:g}, but an area of {area:.0f} km² suggests {expected:.1f}",
-        )
+        suggestion = f"an area of {area:.0f} km² suggests {expected:.1f}"
+        yield "magnitude", f"magnitude is {magnitude:g}, but {suggestion}"
 
 
-DOUBTS: tuple[Callable[[SectionRecord], Doubts], ...] = (
-    _polygon,
-    _length,
-    _dip_direction,
-    _rake,
-    _slip_rate,
-    _recurrence,
-    _magnitude,
-)
+WARNING_CHECKS = (_polygon, _length, _dip_direction, _rake, _slip_rate, _recurrence, _magnitude)
 
 
 def check_section(record: SectionRecord) -> list[Finding]:
@@ -127,9 +113,9 @@ def check_section(record: SectionRecord) -> list[Finding]:
     if values["trace"] and not shapely.linestrings(values["trace"]).is_simple:
         errors.append(("trace", "trace crosses or doubles back on itself"))
     sound = SectionRecord(record.slug, values, record.origins, extra=record.extra)
-    return [Finding(record.slug, field, "error", cause) for field, cause in errors] + [
-        Finding(record.slug, field, "warning", cause) for check in DOUBTS for field, cause in check(sound)
-    ]
+    warnings = [warning for check in WARNING_CHECKS for warning in check(sound)]
+    found = [Finding(record.slug, field, "error", cause) for field, cause in errors]
+    return found + [Finding(record.slug, field, "warning", cause) for field, cause in warnings]
 
 
 def check_duplicates(records: Iterable[SectionRecord]) -> Iterator[Finding]:
@@ -139,10 +125,8 @@ def check_duplicates(records: Iterable[SectionRecord]) -> Iterator[Finding]:
         marks: dict[str, str | Trace] = {"name": name_key(record.values.get("name") or "")}
         marks |= {"trace": min(trace, trace[::-1])} if trace else {}
         for field, mark in marks.items():
-            if mark in seen:
-                yield Finding(
-                    record.slug, field, "warning", f"{seen[mark]} has the same {field}", (seen[mark],)
-                )
+            if (other := seen.get(mark)) is not None:
+                yield Finding(record.slug, field, "warning", f"{other} has the same {field}", (other,))
             seen.setdefault(mark, record.slug)
 
 
@@ -179,11 +163,9 @@ def check_branch_weights(sources: Iterable[CitedSource]) -> Iterator[Finding]:
 
 def check_citations(record: SectionRecord, earlier: Values | None) -> Iterator[Finding]:
     """A value that differs from the parent's needs a reference, unless it says how it was derived."""
-    cited = {field for citation in record.citations for field in citation.fields}
+    explained = {*record.origins, *(field for citation in record.citations for field in citation.fields)}
     changed = [f for f in SECTION_FIELDS[1:] if record.values[f] != (earlier[f] if earlier else None)]
-    uncited = [
-        f for f in changed if f not in cited and f not in record.origins and record.values[f] is not None
-    ]
+    uncited = [f for f in changed if f not in explained and record.values[f] is not None]
     if earlier:
         for field in uncited:
             yield Finding(record.slug, field, "warning", f"{field} was changed and cites no reference")
@@ -192,6 +174,4 @@ def check_citations(record: SectionRecord, earlier: Values | None) -> Iterator[F
 
 
 def check_records(records: Sequence[SectionRecord]) -> list[Finding]:
-    return [finding for record in records for finding in check_section(record)] + list(
-        check_duplicates(records)
-    )
+    return [*(finding for record in records for finding in check_section(record)), *check_duplicates(records)]

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -11,14 +10,13 @@ from faultdb.domain import fields
 from faultdb.errors import Refusal, nearest
 
 
-def _bound(stems: str, words: str) -> str:
+def _pairs(stems: str, words: str) -> str:
+    """Each stem with each word, in both orders."""
     return " ".join(f"{stem}_{word} {word}_{stem}" for stem in stems.split() for word in words.split())
 
 
-def _end(axes: str, *words: str) -> str:
-    return " ".join(f"{axis}_{word} {word}_{axis}" for axis in axes.split() for word in words)
-
-
+_LON, _LAT = "lon long lng longitude x easting", "lat latitude y northing"
+_START, _END = "1 a start begin from", "2 b end to"
 _SLIP = "slip_rate net_slip_rate slip sr rate"
 _LEAST, _MOST = "min low lower minimum", "max high upper maximum"
 # Each field's usual headings, best first. One that ends in ? is taken only if its values fit the field,
@@ -29,13 +27,13 @@ ALIASES = {
     "name": "fault_name section_name sec_name segment_name source_name flt_name fault section fz_name",
     "trace": "wkt wkt_geom geometry? geom? the_geom fault_trace shape? coordinates? linestring",
     "dip": "dip_deg average_dip ave_dip avg_dip dip_best dip_pref dip_int dip_angle",
-    "dip_min": _bound("dip", _LEAST),
-    "dip_max": _bound("dip", _MOST),
+    "dip_min": _pairs("dip", _LEAST),
+    "dip_max": _pairs("dip", _MOST),
     "dip_azimuth": "dip_dir dip_direction dip_az dip_azi dip_azim dip_dirn dip_quadrant dip_quad dip_side",
     "strike": "average_strike?",
     "rake": "average_rake ave_rake avg_rake rake_best rake_pref rake_angle geo_rake",
-    "rake_min": _bound("rake", _LEAST),
-    "rake_max": _bound("rake", _MOST),
+    "rake_min": _pairs("rake", _LEAST),
+    "rake_max": _pairs("rake", _MOST),
     "upper_depth": "up_depth upper_seis_depth upper_seismo_depth upper_seismogenic_depth upper_sm_depth "
     "ave_upper_depth top_depth depth_top depth_to_top depth_upper upper_dep up_dep upd_dth usd ztor ztop "
     "rupture_top top? upper! min_depth depth_min minimum_depth",
@@ -46,8 +44,8 @@ ALIASES = {
     "width": "down_dip_width ddw",
     "slip_rate": "net_slip_rate ave_long_term_slip_rate long_term_slip_rate sr_best sr_pref pref_rate "
     "geologic_slip_rate geo_slip_rate sramean net_slip sr? slip! rate!",
-    "slip_rate_min": _bound(_SLIP, _LEAST),
-    "slip_rate_max": _bound(_SLIP, _MOST),
+    "slip_rate_min": _pairs(_SLIP, _LEAST),
+    "slip_rate_max": _pairs(_SLIP, _MOST),
     "slip_rate_error": "slip_rate_err s_rate_err sr_err slip_err slip_rate_uncertainty slip_rate_unc "
     "slip_rate_std_dev slip_rate_st_dev slip_rate_std slip_rate_sd slip_rate_sigma",
     "rate_type": "slip_rate_type",
@@ -68,10 +66,10 @@ ALIASES = {
     "recurrence": "recurrence_interval ri_int ri? return_period",
     "notes": "note comments comment remarks",
     "extra": "",
-    "lon1": _end("lon long lng longitude x easting", "1", "a", "start", "begin", "from"),
-    "lat1": _end("lat latitude y northing", "1", "a", "start", "begin", "from"),
-    "lon2": _end("lon long lng longitude x easting", "2", "b", "end", "to"),
-    "lat2": _end("lat latitude y northing", "2", "b", "end", "to"),
+    "lon1": _pairs(_LON, _START),
+    "lat1": _pairs(_LAT, _START),
+    "lon2": _pairs(_LON, _END),
+    "lat2": _pairs(_LAT, _END),
 }
 ALIASES |= {name: "" for name in fields.FIELDS if name not in ALIASES}  # known by their own names alone
 # Words that may stand before or after any of those, as in `Fault dip` or `Slip rate (preferred)`.
@@ -117,8 +115,7 @@ UNITS: dict[str, Mapping[str, float]] = {
 _ALL_UNITS = {unit for units in UNITS.values() for unit in units}
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """A cell times `factor` is in the field's own unit."""
 
     heading: str

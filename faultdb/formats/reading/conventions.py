@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from faultdb.domain.senses import stated_rakes
-from faultdb.domain.traces import angle_between
+from faultdb.domain.senses import fits_style, stated_rakes
 from faultdb.errors import Refusal
 from faultdb.formats.reading.columns import squashed
 
@@ -44,10 +43,8 @@ CONVENTIONS = (
     Convention(
         "GEM",
         (
-            *(
-                f"{heading} slip_type"
-                for heading in ("average_dip", "average_di", "net_slip_rate", "net_slip_r")
-            ),
+            *("average_dip slip_type", "average_di slip_type"),
+            *("net_slip_rate slip_type", "net_slip_r slip_type"),
             *("average_dip net_slip_rate", "average_di net_slip_r", "ns_average_dip"),
         ),
         "numbers are (best,min,max), a rate's sign gives only its sense, and shortening is horizontal.",
@@ -91,13 +88,8 @@ def check_zero_rakes(pairs: Sequence[tuple[float, str]], name: str) -> None:
 def rake_convention(convention: Convention, pairs: Sequence[tuple[float, str]], name: str) -> str:
     """Settle how rakes are written, from (rake, style) pairs. A wrong guess turns reverse into normal."""
     pairs = [(rake, style) for rake, style in pairs if rake or not convention.either_rake]
-    plain, turned = (
-        sum(
-            any(angle_between(rake - turn, pure) <= 45 for pure in stated_rakes(style))
-            for rake, style in pairs
-        )
-        for turn in (0, 180)
-    )
+    plain = sum(fits_style(rake, style) for rake, style in pairs)
+    turned = sum(fits_style(rake - 180, style) for rake, style in pairs)
     is_past_180, is_negative = any(rake > 180 for rake, _ in pairs), any(rake < 0 for rake, _ in pairs)
     if not convention.either_rake:
         if turned <= max(plain, 0 if is_past_180 else 1):

@@ -27,6 +27,7 @@ from faultdb.formats.reading.orientation import style_of
 from faultdb.formats.reading.table import Table
 
 MAX_FAULT_KM = 2000  # km; a column of lengths with more is in metres
+MARKS = {"trace": ("LINE", "[["), "zone": ("POLYGON",), "extra": ("{",)}  # a cell of the field has one
 
 
 def _merge_spellings(table: Table) -> None:
@@ -50,10 +51,8 @@ def _fits(table: Table, field: str, heading: str) -> bool:
             return text in CHOICES[field]
         if field == "style":
             return (len(text) > 1 or squashed(heading) != "type") and bool(stated_rakes(text))
-        if field in ("trace", "zone", "extra"):
-            return any(
-                mark in text for mark in {"trace": ("LINE", "[["), "zone": ("POLYGON",), "extra": "{"}[field]
-            )
+        if field in MARKS:
+            return any(mark in text for mark in MARKS[field])
         number = _number(cell, field)
         return number is not None and (field != "stated_length" or 0 < number < MAX_FAULT_KM)
 
@@ -85,14 +84,23 @@ def _settle_cut_headings(table: Table, columns: dict[str, Column], options: Read
     pair = [headings.get("slip_rate_", ""), headings.get("slip_rat_1", "")]
     taken = {*options.columns, *columns, *(column.heading for column in columns.values())}
     if all(pair) and "slip_rate" in columns and not taken & {"slip_rate_min", "slip_rate_max", *pair}:
-        rates = (
-            [_number(row.cells.get(h), "slip_rate") for h in (pair[0], columns["slip_rate"].heading, pair[1])]
-            for row in table.rows
-        )
+        in_order = pair[0], columns["slip_rate"].heading, pair[1]
+        rates = ([_number(row.cells.get(h), "slip_rate") for h in in_order] for row in table.rows)
         known = [rate for each in rates if len(set(rate := [n for n in each if n is not None])) > 1]
         for is_reversed in (False, True):
             if known and all(each == sorted(each, reverse=is_reversed) for each in known):
                 columns["slip_rate_min"], columns["slip_rate_max"] = map(Column, pair[:: 1 - 2 * is_reversed])
+
+
+def _apply_units(columns: dict[str, Column], options: ReadOptions, name: str) -> None:
+    """Use the units that the user gave. A slip rate's bounds are in its unit, unless they have their own."""
+    for field, unit in options.units.items():
+        if field not in columns:
+            raise Refusal(f"{name} has no column of {field} to be in {unit}. Name it with --column.")
+        columns[field] = Column(columns[field].heading, unit_factor(field, unit))
+    for bound in columns.keys() & {"slip_rate_min", "slip_rate_max", "slip_rate_error"}:
+        if "slip_rate" in columns and bound not in options.units and not has_unit(columns[bound], bound):
+            columns[bound] = Column(columns[bound].heading, columns["slip_rate"].factor)
 
 
 def _columns(table: Table, headings: list[str], options: ReadOptions, name: str) -> dict[str, Column]:
@@ -103,16 +111,7 @@ def _columns(table: Table, headings: list[str], options: ReadOptions, name: str)
     needless = [field for field in needless if field not in options.columns]
     needless += ["trace", *END_POINTS] * any(row.geometry for row in table.rows)
     columns = {field: column for field, column in columns.items() if field not in needless}
-    for field, unit in options.units.items():
-        if field not in columns:
-            raise Refusal(f"{name} has no column of {field} to be in {unit}. Name it with --column.")
-        columns[field] = replace(columns[field], factor=unit_factor(field, unit))
-    for bound in ("slip_rate_min", "slip_rate_max", "slip_rate_error"):  # in the rate's unit, or their own
-        if {bound, "slip_rate"} <= columns.keys() and bound not in options.units:
-            column = columns[bound]
-            columns[bound] = (
-                column if has_unit(column, bound) else replace(column, factor=columns["slip_rate"].factor)
-            )
+    _apply_units(columns, options, name)
     missing = [field for field in END_POINTS if field not in columns]
     if 0 < len(missing) < len(END_POINTS):
         if "trace" not in columns and not table.has_geometry:
@@ -157,10 +156,8 @@ def layout_of(table: Table, options: ReadOptions, name: str, notes: list[str]) -
     used = {column.heading for column in columns.values()}
     numeric = [column.heading for field, column in columns.items() if field in UNITS]
     decimal = options.decimal or decimal_mark(row.cells.get(h) for row in table.rows for h in numeric)
-    layout = Layout(
-        columns, dict.fromkeys(h for h in headings if h not in used), convention, options, decimal
-    )
-    layout = _with_senses(table, layout, name)
+    unused = dict.fromkeys(heading for heading in headings if heading not in used)
+    layout = _with_senses(table, Layout(columns, unused, convention, options, decimal), name)
 
     if convention.note:
         notes.append(f"By the {convention.name} convention, {convention.note}")

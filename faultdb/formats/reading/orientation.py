@@ -88,9 +88,8 @@ def _azimuth(fields: Fields, word: str) -> float | None:
     if (azimuth := compass_azimuth(word)) is not None:
         fields.origins.setdefault("dip_azimuth", Origin("derived", "From a compass word.", word))
         return azimuth
-    if NO_ONE_SIDE.match(word) or all(
-        compass_azimuth(s) is not None or s.casefold() in VERTICAL for s in sides
-    ):
+    is_list = all(compass_azimuth(side) is not None or side.casefold() in VERTICAL for side in sides)
+    if is_list or NO_ONE_SIDE.match(word):
         fields.notes.append(f"The dip direction '{word}' names no one side, so dip_azimuth stays empty.")
         fields.keep("dip_azimuth")
         return None

@@ -108,9 +108,8 @@ def _label(fields: Fields) -> str:
 def _take_kept_columns(fields: Fields) -> None:
     if not is_unknown(cell := fields.cell("extra")):
         try:
-            fields.extra |= json_safe(
-                dict(json.loads(cell) if isinstance(cell, str) else cast(Document, cell))
-            )
+            document = json.loads(cell) if isinstance(cell, str) else cast(Document, cell)
+            fields.extra |= json_safe(dict(document))
         except (ValueError, TypeError, RecursionError):
             fields.refuse("extra", cell, "it must be a JSON object")
     for heading, cell in fields.row.cells.items():

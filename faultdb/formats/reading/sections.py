@@ -3,9 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-
-import shapely
+from dataclasses import astuple, dataclass
 
 from faultdb.errors import Refusal
 from faultdb.formats.reading import conventions
@@ -58,7 +56,7 @@ class Reading:
     problems: list[Problem]
 
 
-def _doubts(layout: Layout, sections: Sequence[Incoming]) -> Iterator[str]:
+def _warnings(layout: Layout, sections: Sequence[Incoming]) -> Iterator[str]:
     """What may be a misreading of the file as a whole."""
     spoken = {*layout.columns, *layout.options.assume}
     lacking = [field for field, givers in NEEDED.items() if not spoken & set(givers)]
@@ -80,8 +78,7 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
     if not table.rows:
         raise Refusal(" ".join([f"{name} has no fault records.", *table.notes]))
     check_limit(name, len(table.rows), MAX_RECORDS, "records")
-    points = shapely.get_num_coordinates([row.geometry for row in table.rows]).sum()
-    check_limit(name, points, MAX_POINTS, "vertices")
+    check_limit(name, table.vertex_count, MAX_POINTS, "vertices")
     notes = list(table.notes)
     layout = layout_of(table, options, name, notes)
     sections, problems, points = [], [], 0
@@ -101,8 +98,8 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
         layout.convention.name,
         {field: json_safe(column.heading) for field, column in layout.columns.items()},
         json_safe(list(layout.unused)),
-        json_safe([*notes, *_doubts(layout, sections)]),
+        json_safe([*notes, *_warnings(layout, sections)]),
         table.has_geometry or bool(layout.columns.keys() & {"trace", "lon1"}),
         sections,
-        [Problem(*json_safe(list(vars(problem).values()))) for problem in problems],
+        [Problem(*json_safe(astuple(problem))) for problem in problems],
     )

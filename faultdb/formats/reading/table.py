@@ -72,6 +72,11 @@ class Table:
     def headings(self) -> list[str]:
         return list(dict.fromkeys(heading for row in self.rows for heading in row.cells))
 
+    @property
+    def vertex_count(self) -> int:
+        """Without those of traces that are text in cells."""
+        return shapely.get_num_coordinates([row.geometry for row in self.rows]).sum()
+
 
 def choose_layer(name: str, layers: Sequence[str], wanted: str, what: str) -> str:
     """The one that the user named, or the only one."""
