@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from faultdb.formats.output import check_destination, replacing
-from faultdb.formats.scales import Scale, change_scale, ground_motion_scale
+from faultdb.formats.scales import Scale, diverging_scale, ground_motion_scale
 from hazard.records import Trace
 
 
@@ -56,7 +56,8 @@ def values_on(grid: Map, points: np.ndarray) -> np.ndarray:
 
 def percent_change(old: Map, new: Map) -> Map:
     change = 100 * (new.values / values_on(old, new.points) - 1)
-    return replace(new, values=change, column="change_percent", label="Change (%)", scale=change_scale())
+    scale = diverging_scale((-20, -10, -5, -2, -0.5, 0.5, 2, 5, 10, 20))  # no change is the middle class
+    return replace(new, values=change, column="change_percent", label="Change (%)", scale=scale)
 
 
 def _write_csv(grid: Map, path: Path) -> None:
@@ -118,10 +119,8 @@ def _write_contours(grid: Map, path: Path) -> None:
     cells, features = grid.raster()[::-1], []
     if min(cells.shape) > 1:
         west, south = grid.points.min(axis=0)
-        lons, lats = (
-            start + grid.spacing * np.arange(n)
-            for start, n in zip((west, south), cells.shape[::-1], strict=True)
-        )
+        lons = west + grid.spacing * np.arange(cells.shape[1])
+        lats = south + grid.spacing * np.arange(cells.shape[0])
         contours = contourpy.contour_generator(lons, lats, np.ma.masked_invalid(cells), line_type="Separate")
         for level in grid.colour_scale().edges:
             if lines := [np.round(line, 5).tolist() for line in contours.lines(level)]:  # type: ignore[arg-type]
@@ -140,11 +139,7 @@ WRITERS: dict[str, Callable[[Map, Path], None]] = {
 }
 
 
-def check_map_destination(path: Path) -> None:
-    check_destination(path, WRITERS)
-
-
 def write_map(grid: Map, path: Path) -> None:
-    check_map_destination(path)
+    check_destination(path, WRITERS)
     with replacing(path) as draft:
         WRITERS[path.suffix.lower()](grid, draft)

@@ -32,8 +32,3 @@ def sequential_scale(edges: tuple[float, ...]) -> Scale:
 
 def diverging_scale(edges: tuple[float, ...]) -> Scale:
     return Scale(edges, _sample("RdBu_r", 0.0, 1.0, len(edges) + 1))
-
-
-def change_scale() -> Scale:
-    """Classes in percent, with no change in the middle one."""
-    return diverging_scale((-20, -10, -5, -2, -0.5, 0.5, 2, 5, 10, 20))

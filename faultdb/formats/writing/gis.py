@@ -33,40 +33,33 @@ Shapes = Sequence[shapely.Geometry | None]
 
 
 def write_geojson(dataset: Dataset) -> bytes:
-    features = [
-        {
-            "type": "Feature",
-            "properties": dataset.cells(r),
-            "geometry": as_json("trace", r.values.get("trace")),
-        }
-        for r in dataset.sections
-    ]
+    features = []
+    for record in dataset.sections:
+        geometry = as_json("trace", record.values.get("trace"))
+        features.append({"type": "Feature", "properties": dataset.cells(record), "geometry": geometry})
     about = {"name": dataset.stem, "version": dataset.version, "changeset": dataset.changeset, "units": UNITS}
     top = json.dumps({"type": "FeatureCollection", **about})[:-1]
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{top}, "features": [\n{lines}\n]}}\n'.encode()
 
 
-def _layer(
-    path: Path, columns: Mapping[str, str], rows: Sequence[Cells], shapes: Shapes | None, **how: object
-) -> None:
-    """`columns` maps each cell's name to its heading."""
-    from pyogrio import raw
-
-    kinds = dict.fromkeys((*NUMBERS, "year"), float) | {"changeset": np.int32}
-    data = [np.array([row[name] for row in rows], dtype=kinds.get(name, object)) for name in columns]
-    geometry = None if shapes is None else shapely.to_wkb(np.array(shapes, dtype=object))
-    with warnings.catch_warnings(action="ignore"):  # that a table of references has no CRS
-        raw.write(
-            path, geometry, data, list(columns.values()), crs=None if shapes is None else "EPSG:4326", **how
-        )
-
-
 class Layer(NamedTuple):
-    geometry_type: str | None
+    """A table with no geometry has no `geometry_type` and no `shapes`."""
+
     columns: Sequence[str]
     rows: Sequence[Cells]
+    geometry_type: str | None = None
     shapes: Shapes | None = None
+
+    def write(self, path: Path, headings: Sequence[str], **how: object) -> None:
+        from pyogrio import raw
+
+        kinds = dict.fromkeys((*NUMBERS, "year"), float) | {"changeset": np.int32}
+        data = [np.array([row[name] for row in self.rows], kinds.get(name, object)) for name in self.columns]
+        geometry = None if self.shapes is None else shapely.to_wkb(np.array(self.shapes, dtype=object))
+        crs = None if self.shapes is None else "EPSG:4326"
+        with warnings.catch_warnings(action="ignore"):  # that a table of references has no CRS
+            raw.write(path, geometry, data, list(headings), geometry_type=self.geometry_type, crs=crs, **how)
 
 
 def _geopackage_layers(dataset: Dataset) -> dict[str, Layer]:
@@ -81,29 +74,26 @@ def _geopackage_layers(dataset: Dataset) -> dict[str, Layer]:
 
     def polygons(kind: str, columns: Sequence[str], shapes: Shapes) -> Layer:
         having = [row for row, shape in zip(rows, shapes, strict=True) if shape]
-        return Layer(kind, columns, having, [shape for shape in shapes if shape])
+        return Layer(columns, having, kind, [shape for shape in shapes if shape])
 
     return {
-        "traces": Layer("LineString", COLUMNS, rows, [line_of(record) for record in sections]),
+        "traces": Layer(COLUMNS, rows, "LineString", [line_of(record) for record in sections]),
         "planes": polygons("MultiPolygon Z", brief, [plane_of(record.as_section()) for record in sections]),
         "zones": polygons("MultiPolygon", brief[:2], [record.values.get("zone") for record in sections]),
-        "references": Layer(None, REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references]),
-        "citations": Layer(None, ("slug", "key", "fields", "note"), citations),
+        "references": Layer(REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references]),
+        "citations": Layer(("slug", "key", "fields", "note"), citations),
     }
 
 
 def write_geopackage(dataset: Dataset) -> bytes:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "faults.gpkg"
-        for name, (kind, columns, cells, shapes) in _geopackage_layers(dataset).items():
-            _layer(
+        for name, layer in _geopackage_layers(dataset).items():
+            layer.write(
                 path,
-                {column: column for column in columns},
-                cells,
-                shapes,
+                layer.columns,
                 layer=name,
                 driver="GPKG",
-                geometry_type=kind,
                 promote_to_multi=name == "zones",
                 dataset_options={"VERSION": "1.2"},  # which older GIS programs open without a warning
                 layer_options={"DESCRIPTION": f"{dataset.title}. Units: {UNITS}."},
@@ -114,16 +104,15 @@ def write_geopackage(dataset: Dataset) -> bytes:
 def write_shapefile(dataset: Dataset) -> bytes:
     """A zip of the shapefile's parts."""
     rows = [dataset.cells(record) for record in dataset.sections]
-    columns = {name: SHORT.get(name, name[:10]) for name in COLUMNS if name not in NOT_IN_SHAPEFILE}
+    columns = [name for name in COLUMNS if name not in NOT_IN_SHAPEFILE]
     for row in rows:
         if any(len((row[name] or "").encode()) > MAX_DBF_CELL for name in TEXT_FIELDS):
             which = " or ".join(TEXT_FIELDS)
             raise Refusal(f"The {which} of {row['slug']} is too long for a shapefile. Export .gpkg.")
     dataset.notes.append("A shapefile has no room for zones, notes, references or kept columns.")
+    layer = Layer(columns, rows, "LineString", [line_of(record) for record in dataset.sections])
+    headings = [SHORT.get(name, name[:10]) for name in columns]
     with TemporaryDirectory() as folder:
-        lines = [line_of(record) for record in dataset.sections]
-        how = {"driver": "ESRI Shapefile", "geometry_type": "LineString", "encoding": "UTF-8"}
-        _layer(Path(folder) / "faults.shp", columns, rows, lines, **how)
-        return zipped(
-            {dataset.stem + part.suffix: part.read_bytes() for part in sorted(Path(folder).iterdir())}
-        )
+        layer.write(Path(folder) / "faults.shp", headings, driver="ESRI Shapefile", encoding="UTF-8")
+        parts = sorted(Path(folder).iterdir())
+        return zipped({dataset.stem + part.suffix: part.read_bytes() for part in parts})

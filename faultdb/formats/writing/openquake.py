@@ -74,10 +74,7 @@ def _one_panel(surface: Surface) -> Panel:
     else:
         segments = surface.segments
         dips = np.degrees(np.arctan2(segments.sin_dips, segments.cos_dips))
-        means = (
-            float(np.average(each, weights=segments.lengths))
-            for each in (dips, segments.tops, segments.widths)
-        )
+        means = np.average([dips, segments.tops, segments.widths], axis=1, weights=segments.lengths).tolist()
         panel = Panel(join([each.trace for each in surface.panels]), *means)
     return panel if panel.dip <= 90 else Panel(panel.trace[::-1], 180 - panel.dip, panel.top, panel.width)
 
@@ -162,9 +159,8 @@ def write_openquake(dataset: Dataset) -> bytes:
     points = np.array([point for _, s in faults for panel in s.surface.panels for point in panel.trace])
     west, south = np.maximum(points.min(axis=0) - MARGIN, (-180, -90))
     east, north = np.minimum(points.max(axis=0) + MARGIN, (180, 90))
-    region = ", ".join(
-        f"{x:.2f} {y:.2f}" for x, y in ((west, south), (west, north), (east, north), (east, south))
-    )
+    corners = (west, south), (west, north), (east, north), (east, south)
+    region = ", ".join(f"{x:.2f} {y:.2f}" for x, y in corners)
     return zipped(
         {
             "job.ini": JOB.format(title=dataset.title, units=UNITS, region=region).encode(),

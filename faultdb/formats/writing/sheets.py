@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple
 
 from faultdb.errors import Refusal
@@ -13,9 +13,8 @@ HEADINGS = (*COLUMNS, "trace")
 MAX_XLSX_CELL = 32_767
 
 
-def _rows(dataset: Dataset) -> Iterator[list[object]]:
-    for record in dataset.sections:
-        yield [*dataset.cells(record).values(), wkt(line_of(record))]
+def _rows(dataset: Dataset) -> list[list[object]]:
+    return [[*dataset.cells(record).values(), wkt(line_of(record))] for record in dataset.sections]
 
 
 def _escaped(cell: object) -> object:
@@ -34,7 +33,7 @@ def write_xlsx(dataset: Dataset) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    rows = list(_rows(dataset))
+    rows = _rows(dataset)
     for row in rows:
         for heading, value in zip(HEADINGS, row, strict=True):
             if len(str(value)) > MAX_XLSX_CELL:

@@ -9,7 +9,8 @@ from faultdb.commands import options as shared
 from faultdb.commands.base import Options, StoreCommand
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
-from faultdb.formats.maps import Map, check_map_destination, write_map
+from faultdb.formats.maps import WRITERS, Map, write_map
+from faultdb.formats.output import check_destination
 from faultdb.formats.vs30 import sample_vs30
 from faultdb.products import maps
 from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
@@ -53,7 +54,7 @@ class Command(StoreCommand):
 
     def run(self, options: Options) -> None:
         self.options, self.probability, out = options, (options["poe"], options["years"]), options["out"]
-        check_map_destination(out)
+        check_destination(out, WRITERS)
         model, settings = HazardModel.find(options["model"]), shared.read_settings(options, one_imt=True)
         product = DOMINANT if options["dominant"] else CURVES
         self.spec = product.spec(self.area(model), settings, *self.probability)
