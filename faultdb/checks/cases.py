@@ -8,7 +8,7 @@ import shapely
 
 from faultdb.checks.catalogs import UCERF3, earthquakes_of, find_catalog
 from faultdb.checks.models import Catalog
-from faultdb.faults.models import Changeset, Revision
+from faultdb.faults.models import Changeset, Revision, Version
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, published_ancestor
 from faultdb.products.areas import california, default_area
@@ -44,22 +44,21 @@ class Case:
         transects: tuple[Transect, ...] = (),
     ) -> "Case":
         stored = find_catalog(catalog)
-        times = Changeset.objects.filter(number__in=[s.changeset for s in states]).values_list(
-            "time", flat=True
-        )
+        changesets = Changeset.objects.filter(number__in=[state.changeset for state in states])
+        times = changesets.values_list("time", flat=True)
         return cls(states, stored, region, transects, (*times, stored.loaded))
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.states))
 
     @property
-    def recipe(self) -> str:
-        return self.states[0].version.recipe
+    def version(self) -> Version:
+        return self.states[0].version
 
     @property
     def is_rates_only(self) -> bool:
         """Whether the model is Anderson's, whose earthquakes have no place."""
-        return self.recipe == RATES_ONLY
+        return self.version.recipe == RATES_ONLY
 
     @property
     def model(self) -> HazardModel:
@@ -68,7 +67,7 @@ class Case:
     @cached_property
     def baseline(self) -> "Case | None":
         """The published version that a draft is reviewed against, in the same region."""
-        if self.states[0].version.is_loaded or not (ancestor := published_ancestor(self.states[0])):
+        if self.version.is_loaded or not (ancestor := published_ancestor(self.states[0])):
             return None
         return replace(Case.of((ancestor,), self.catalog.slug), drawn=self.drawn, transects=self.transects)
 

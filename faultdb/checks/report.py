@@ -32,7 +32,7 @@ def run_check(case: Case, name: str) -> Result:
 
 
 def cost(case: Case) -> int:
-    computes_map = case.states[0].version.has_map and not damage.stored_map(case.model)
+    computes_map = case.version.has_map and not damage.stored_map(case.model)
     return COST + MAP_COST * computes_map
 
 
@@ -48,55 +48,43 @@ class Check:
 
 def check_of(case: Case, name: str) -> Check:
     result = run_check(case, name)
-    flags = [] if case.states[0].version.is_loaded else list(result.flags)
+    flags = [] if case.version.is_loaded else list(result.flags)
     if flags and case.baseline:
         known = {flag.key: flag.factor for flag in run_check(case.baseline, name).flags}
         flags = [flag for flag in flags if flag.factor > WORSE * known.get(flag.key, 0)]
     return Check(name, CHECKS[name][0], result, flags)
 
 
+def _claim(words: str, our_figure: str, ours: float, theirs: float) -> Row:
+    agrees = math.isclose(ours, theirs, rel_tol=0.2)
+    return Row((words, our_figure, "agrees" if agrees else "differs"), not agrees)
+
+
+def _rate_claim(words: str, case: Case, band: str, claimed_ratio: float) -> Row:
+    result = run_check(case, "frequency")
+    place = "outside" if any(flag.key == band for flag in result.flags) else "within"
+    first, second = (ratios[band] for ratios in result.figures["by_periods"].values())
+    ours = f"{first:.2f} times history, {place} its 95% bounds ({second:.2f} by the catalog's own periods)"
+    return _claim(words, ours, result.figures["ratios"][band], claimed_ratio)
+
+
 def _claims() -> Table:
     """Always of the whole state and the UCERF3 catalog, whatever else the report is of."""
     old, new = (Case.of(find_states(name)) for name in ("1996", "2002"))
-    before, after = (run_check(case, "frequency") for case in (old, new))
-    ratios = before.figures["ratios"], after.figures["ratios"]
+    petersen, cao = "(Petersen and others, 1996)", "(Cao and others, 2003)"
     sums = run_check(old, "transects").figures
-
-    def against_history(result: Result, band: str) -> str:
-        place = "outside" if any(flag.key == band for flag in result.flags) else "within"
-        first, second = (ratios[band] for ratios in result.figures["by_periods"].values())
-        return (
-            f"{first:.2f} times history, {place} its 95% bounds ({second:.2f} by the catalog's own periods)"
-        )
-
-    def verdict(ours: float, theirs: float) -> str:
-        return "agrees" if math.isclose(ours, theirs, rel_tol=0.2) else "differs"
-
+    mean, rates = sums["mean"], sums["rates"].values()
+    ours = f"{mean:.1f} mm/yr on average, from {min(rates):.1f} to {max(rates):.1f}"
     rows = [
-        (
-            "1996 has about twice the historical rate at M 6 to 7 (Petersen and others, 1996)",
-            against_history(before, "M 6 to 7"),
-            verdict(ratios[0]["M 6 to 7"], 2),
+        _rate_claim(f"1996 has about twice the historical rate at M 6 to 7 {petersen}", old, "M 6 to 7", 2),
+        _rate_claim(f"1996 has twice the historical rate at M 6.5 to 7 {cao}", old, "M 6.5 to 7", 2),
+        _rate_claim(
+            f"2002 removes the excess, and matches history at M 6.5 to 7 {cao}", new, "M 6.5 to 7", 1
         ),
-        (
-            "1996 has twice the historical rate at M 6.5 to 7 (Cao and others, 2003)",
-            against_history(before, "M 6.5 to 7"),
-            verdict(ratios[0]["M 6.5 to 7"], 2),
-        ),
-        (
-            "2002 removes the excess, and matches history at M 6.5 to 7 (Cao and others, 2003)",
-            against_history(after, "M 6.5 to 7"),
-            verdict(ratios[1]["M 6.5 to 7"], 1),
-        ),
-        ("The same, over M 6 to 7", against_history(after, "M 6 to 7"), verdict(ratios[1]["M 6 to 7"], 1)),
-        (
-            "1996's transects sum to about 48 mm/yr, or slightly less (Petersen and others, 1996)",
-            f"{sums['mean']:.1f} mm/yr on average, from {min(sums['rates'].values()):.1f} to "
-            f"{max(sums['rates'].values()):.1f}",
-            verdict(sums["mean"], 48),
-        ),
+        _rate_claim("The same, over M 6 to 7", new, "M 6 to 7", 1),
+        _claim(f"1996's transects sum to about 48 mm/yr, or slightly less {petersen}", ours, mean, 48),
     ]
-    return Table("", ("Claim", "Our figure", "Within 20%?"), [Row(row, row[2] == "differs") for row in rows])
+    return Table("", ("Claim", "Our figure", "Within 20%?"), rows)
 
 
 @dataclass(frozen=True)
@@ -118,14 +106,9 @@ class Report:
         return [note for state in self.case.states for note in errata.missing_errata(state)]
 
     @property
-    def is_loaded(self) -> bool:
-        return self.case.states[0].version.is_loaded
-
-    @property
     def standouts(self) -> list[Flag]:
-        return sorted(
-            (flag for check in self.checks for flag in check.standouts), key=lambda flag: -flag.factor
-        )
+        flags = [flag for check in self.checks for flag in check.standouts]
+        return sorted(flags, key=lambda flag: -flag.factor)
 
     def as_document(self) -> str:
         """A page that needs no other file."""

@@ -46,8 +46,18 @@ def _hazard(model: HazardModel, _times: object) -> Map:
     return Map(points[kept], area.spacing, np.nan_to_num(curves.ground_motion(10, 50)[kept]))
 
 
+def _by_hazard(grid: Map, is_shaken: np.ndarray) -> Table:
+    bands, rows = np.digitize(grid.values, BANDS) - 1, []
+    for band, (low, high) in enumerate(pairwise(BANDS)):
+        if (here := bands == band).any():
+            label = f"{low:g} and up" if high == np.inf else f"{low:g} to {high:g}"
+            rows.append(Row([label, int(here.sum()), f"{is_shaken[here].mean():.0%}"]))
+    headings = "PGA at 10% in 50 years (g)", f"Points {grid.spacing:g}° apart", "Shaken"
+    return Table("By hazard", headings, rows)
+
+
 def compare(case: Case) -> Result:
-    if why := case.states[0].version.why_no_map or case.why_no_history:
+    if why := case.version.why_no_map or case.why_no_history:
         return Result(why)
     if not case.model.source_model().sources:
         return Result(f"{case} has no source, and so no hazard.")
@@ -67,18 +77,6 @@ def compare(case: Case) -> Result:
             f"too few of one kind to compare. {MODELLED}"
         )
     skill = float(np.mean(np.sign(shaken[:, None] - spared) + 1) / 2)
-    bands = np.digitize(grid.values, BANDS) - 1
-    rows = [
-        Row(
-            [
-                f"{low:g} to {high:g}".replace("to inf", "and up"),
-                int(here.sum()),
-                f"{is_shaken[here].mean():.0%}",
-            ]
-        )
-        for band, (low, high) in enumerate(pairwise(BANDS))
-        if (here := bands == band).any()
-    ]
     ranking = f"A shaken place has more hazard than an unshaken one {skill:.0%} of the time; chance is 50%."
     method = (
         f"It is where BJF97's median PGA on alluvium, for any of {len(past)} earthquakes from "
@@ -90,11 +88,7 @@ def compare(case: Case) -> Result:
         f"{np.median(shaken):.2f} g there and {np.median(spared):.2f} g elsewhere. {ranking}",
         partial(_draw, case, grid, is_shaken),
         [Flag("ranking", MIN_SKILL / max(skill, 0.01), ranking)] if skill < MIN_SKILL else [],
-        [
-            Table(
-                "By hazard", ("PGA at 10% in 50 years (g)", f"Points {grid.spacing:g}° apart", "Shaken"), rows
-            )
-        ],
+        [_by_hazard(grid, is_shaken)],
         [f"{MODELLED} {method}", *caveats(case.model), *case.coverage_notes],
         {"skill": skill, "shaken": float(is_shaken.mean())},
     )
@@ -110,9 +104,7 @@ def _draw(case: Case, grid: Map, is_shaken: np.ndarray, figure: "plots.Figure") 
     large = case.earthquakes[(case.earthquakes.magnitudes >= 6.5) & (case.earthquakes.years >= FIRST_YEAR)]
     history.plot(large.lons, large.lats, "o", color=plots.OBSERVED, markersize=2.5, label="M 6.5 and up")
     history.legend(loc="upper right")
-    for axes, title in (
-        (hazard, "Hazard, 10% in 50 years"),
-        (history, "MMI VII or more (modelled, not observed)"),
-    ):
+    for axes in (hazard, history):
         plots.draw_map(axes, case.region, ())
-        axes.set(title=title)
+    hazard.set(title="Hazard, 10% in 50 years")
+    history.set(title="MMI VII or more (modelled, not observed)")

@@ -75,14 +75,13 @@ def _slip_rates(case: Case) -> dict[str, dict[str, Comparison]]:
     found: dict[str, dict[str, Comparison]] = defaultdict(dict)
     for (slug, kind), rates in allowed.items():
         if rates and (section := case.sections.get(slug)) and section.slip_rate is not None:
-            found[slug][kind] = Comparison(
-                section.label, section.slip_rate, min(rates), max(rates), sum(rates) / len(rates)
-            )
+            mean = sum(rates) / len(rates)
+            found[slug][kind] = Comparison(section.label, section.slip_rate, min(rates), max(rates), mean)
     return dict(sorted(found.items(), key=lambda item: (-max(p.factor for p in item[1].values()), item[0])))
 
 
 def _recurrences(case: Case) -> list[Comparison]:
-    if not case.recipe or case.is_rates_only:
+    if not case.version.recipe or case.is_rates_only:
         return []
     model, points = case.model.source_model(), []
     for site in sites_on(case.states[0], case.sections, "paleoseismic"):

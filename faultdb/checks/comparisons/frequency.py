@@ -50,7 +50,7 @@ def _compared(case: Case, counts: MagnitudeCounts) -> tuple[list[Row], list[Flag
 
 
 def compare(case: Case) -> Result:
-    if not case.recipe:
+    if not case.version.recipe:
         return Result(f"{case} holds fault parameters only, and no earthquakes.")
     if not case.model.source_model().sources:
         return Result(f"{case} has no source, and so no earthquakes.")
@@ -103,19 +103,12 @@ def _draw(case: Case, by_period: dict[str, MagnitudeCounts], figure: "plots.Figu
             style = {"color": plots.QUIET if index else plots.OBSERVED, "markersize": 3, "linewidth": 0.8}
             bars = (rate - lower, upper - rate)
             axes.errorbar(at + 0.03 * index, rate, bars, fmt="o", label=f"History, {name}", **style)
-        lines = [
-            ("Model", [_modelled(case, low, low + width) for low in lows], plots.MODEL, "-"),
-            (
-                "Its faults",
-                [case.seismicity["faults"].rate(low, low + width) for low in lows],
-                plots.MODEL,
-                ":",
-            ),
-        ]
+        faults = [case.seismicity["faults"].rate(low, low + width) for low in lows]
+        total = [_modelled(case, low, low + width) for low in lows]
+        lines = [("Model", total, plots.MODEL, "-"), ("Its faults", faults, plots.MODEL, ":")]
         if before := case.baseline:
-            lines.append(
-                (str(before), [_modelled(before, low, low + width) for low in lows], plots.PLATE, "--")
-            )
+            earlier = [_modelled(before, low, low + width) for low in lows]
+            lines.append((str(before), earlier, plots.PLATE, "--"))
         for label, rates, colour, dashes in lines:
             axes.plot(lows + shift, [r or np.nan for r in rates], dashes, color=colour, label=label)
         axes.set(xlabel="Magnitude", xlim=(4.9, 8.6))

@@ -29,13 +29,26 @@ def _azimuth(vector: np.ndarray) -> str:
     return f"{math.degrees(math.atan2(*vector)) % 360:.0f}°" if vector.any() else "–"
 
 
+def _compared(case: Case, crossing: Crossing, is_preset: bool) -> tuple[Row, Flag | None]:
+    name, rate, plate_rate = crossing.transect.name, crossing.rate, crossing.plate_rate
+    most = sorted(crossing.along_plate_motion.items(), key=lambda pair: -abs(pair[1]))[:3]
+    named = ", ".join(f"{case.sections[slug].label} {part:.1f}" for slug, part in most)
+    ratio = rate / plate_rate
+    # A drawn transect need not span the boundary, so only an excess counts against it.
+    is_off = ratio > 1 + TOLERANCE or (ratio < 1 - TOLERANCE and is_preset)
+    cells = [name, rate, _azimuth(crossing.total), plate_rate, _azimuth(crossing.plate), ratio, named]
+    message = f"Slip across transect {name} sums to {rate:.1f} mm/yr, against the plate's {plate_rate:.1f}"
+    message += f" ({named})." if named else "."
+    flag = Flag(f"{name} {'over' if ratio > 1 else 'under'}", factor_between(ratio, 1), message)
+    return Row(cells, is_off), flag if is_off else None
+
+
 def compare(case: Case) -> Result:
     if not any(section.trace for section in case.sections.values()):
         return Result(f"{case} has no traces for a transect to cross.")
     near = [t for t in case.transects if california().dwithin(shapely.Point(t.middle), ON_THE_BOUNDARY)]
-    preset, drawn = (
-        [cross(t, case.weighted_sections) for t in group] for group in (preset_transects(), near)
-    )
+    preset = [cross(transect, case.weighted_sections) for transect in preset_transects()]
+    drawn = [cross(transect, case.weighted_sections) for transect in near]
     notes = [
         f"Transect {t.name} is left out: only the plate motion across California is known here."
         for t in case.transects
@@ -44,26 +57,8 @@ def compare(case: Case) -> Result:
     if not any(crossing.vectors for crossing in preset + drawn):
         cause = f"No section of {case} with a slip rate and a rake crosses a transect of California."
         return Result(" ".join([cause, *notes]))
-    rows, flags = [], []
-    for crossing in preset + drawn:
-        name, ratio = crossing.transect.name, crossing.rate / crossing.plate_rate
-        most = sorted(crossing.along_plate_motion.items(), key=lambda pair: -abs(pair[1]))[:3]
-        named = ", ".join(f"{case.sections[slug].label} {rate:.1f}" for slug, rate in most)
-        # A drawn transect need not span the boundary, so only an excess counts against it.
-        is_off = ratio > 1 + TOLERANCE or (ratio < 1 - TOLERANCE and crossing in preset)
-        own, plate = (
-            (crossing.rate, _azimuth(crossing.total)),
-            (crossing.plate_rate, _azimuth(crossing.plate)),
-        )
-        rows.append(Row([name, *own, *plate, ratio, named], is_off))
-        if is_off:
-            message = (
-                f"Slip across transect {name} sums to {crossing.rate:.1f} mm/yr, against the plate's "
-                f"{crossing.plate_rate:.1f}{f' ({named})' if named else ''}."
-            )
-            flags.append(
-                Flag(f"{name} {'over' if ratio > 1 else 'under'}", factor_between(ratio, 1), message)
-            )
+    compared = [_compared(case, crossing, crossing in preset) for crossing in preset + drawn]
+    rows, flags = [row for row, _ in compared], [flag for _, flag in compared if flag]
     rates = [crossing.rate for crossing in preset]
     mean, plate_mean = float(np.mean(rates)), float(np.mean([crossing.plate_rate for crossing in preset]))
     notes.append(
@@ -99,9 +94,7 @@ def _draw(case: Case, crossings: list[Crossing], flagged: list[bool], figure: "p
     where.quiver(*tails, *np.array([c.plate for c in crossings]).T, color=plots.PLATE, **arrows)
     where.quiver(*tails, *np.array([c.total for c in crossings]).T, color=colours, **arrows)
     where.set(title="Summed slip vectors, and NUVEL-1 in green")
-    order = range(len(crossings))
-    sums.barh(
-        order, [c.rate for c in crossings], color=colours, tick_label=[c.transect.name for c in crossings]
-    )
+    order, names = range(len(crossings)), [c.transect.name for c in crossings]
+    sums.barh(order, [c.rate for c in crossings], color=colours, tick_label=names)
     sums.plot([c.plate_rate for c in crossings], order, "D", color=plots.PLATE, markersize=4)
     sums.set(title="Their sizes", xlabel="mm/yr", ylabel="Transect")
