@@ -43,10 +43,8 @@ def _trace(pending: PendingChange, name: str) -> Trace:
 
 def _mainshocks(stored: Catalog, model: HazardModel, region: shapely.Geometry | None) -> Earthquakes:
     box = default_area(model).box or california().bounds if region is None else region.bounds
-    mainshocks = earthquakes_of(stored).mainshocks.inside(
-        shapely.box(*box).buffer(MARGIN, join_style="mitre")
-    )
-    if not len(mainshocks):
+    around = shapely.box(*box).buffer(MARGIN, join_style="mitre")
+    if not len(mainshocks := earthquakes_of(stored).mainshocks.inside(around)):
         raise Refusal(
             f"The catalog '{stored}' has no mainshock from M 4 there. `load-catalog` loads another."
         )
@@ -104,9 +102,8 @@ def add_background(
             key for key, cited in pending.sources.items() if cited.source.kind == "background"
         ]
     # The neighbours' grid stays, whatever is replaced, and must not be counted twice.
-    present = background_by_cell(
-        model.source_model(), CELL, ("neighbours",) if replace else ("background", "neighbours")
-    )
+    staying = ("neighbours",) if replace else ("background", "neighbours")
+    present = background_by_cell(model.source_model(), CELL, staying)
     shares = _missing_shares(cells, from_five, present, region)
     kept = shares > 0.01
     if not kept.any():

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import is_unknown
 from faultdb.formats.reading.limits import MAX_FILE_BYTES, check_limit
+from faultdb.formats.reading.sheets import MAX_TITLE_LINES, SEPARATORS
 from faultdb.formats.text import decode
 from faultdb.published.archives import Archives
 from hazard.seismicity.earthquakes import Completeness
@@ -19,7 +20,7 @@ FOLDER = "data/erf/ucerf3/EarthquakeCatalog"
 UNKNOWN = 99
 COMCAT_COLUMNS = ("time", "latitude", "longitude", "mag")
 SYNONYMS = {"lat": "latitude", "lon": "longitude", "magnitude": "mag", "depth/km": "depth", "eventid": "id"}
-MAX_TITLE_LINES, MAX_EARTHQUAKES = 50, 200_000
+MAX_EARTHQUAKES = 200_000
 
 
 class EventRecord(NamedTuple):
@@ -114,7 +115,7 @@ def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
     trials = [
         (set(COMCAT_COLUMNS) - set(_headings(line.replace('"', "").split(mark))), index, mark)
         for index, line in enumerate(lines[:MAX_TITLE_LINES])
-        for mark in ",;\t|"
+        for mark in SEPARATORS
     ]
     missing, index, mark = min(trials, key=lambda trial: len(trial[0]))
     if missing:

@@ -54,19 +54,8 @@ def _store(slug: str, source: str, record: CatalogRecord, author: str, end: floa
         for e, flag in zip(events, flags, strict=True):
             rupture = f"SRID=4326;{shapely.MultiPoint(e.rupture).wkt}" if e.rupture else None
             epicentre = f"SRID=4326;POINT({e.lon} {e.lat})"
-            copy.write_row(
-                (
-                    catalog.pk,
-                    e.identifier,
-                    e.time,
-                    e.time_is_partial,
-                    epicentre,
-                    e.depth,
-                    e.magnitude,
-                    flag,
-                    rupture,
-                )
-            )
+            values = e.identifier, e.time, e.time_is_partial, epicentre, e.depth, e.magnitude, flag, rupture
+            copy.write_row((catalog.pk, *values))
     return catalog
 
 

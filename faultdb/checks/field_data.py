@@ -17,7 +17,7 @@ from hazard.geo.traces import Point, locate, points_at, segment_lengths, trace_l
 from hazard.records import Section
 
 MAX_DISTANCE, OWN_SECTION_LEAD = 15.0, 5.0  # km
-PURE = 0.7  # the least share of the slip that a measured component must hold to be scaled up to the whole
+MIN_SHARE = 0.7  # of the slip, for a measured component to be scaled up to the whole
 NUMBER = r"(\d+\.?\d*|\.\d+)"
 
 
@@ -69,9 +69,8 @@ def _printed_range(values: Mapping[str, Any]) -> list[float]:
         found = [max(first - second, 0), first + second] if match[2] == "±" else [first, second]
     else:
         found = [rate]
-    return found + [
-        b for name in ("slip_rate_min", "slip_rate_max") if isinstance(b := values.get(name), float)
-    ]
+    bounds = values.get("slip_rate_min"), values.get("slip_rate_max")
+    return found + [bound for bound in bounds if isinstance(bound, float)]
 
 
 def net_slip_range(site: Site) -> tuple[float, float] | None:
@@ -82,11 +81,11 @@ def net_slip_range(site: Site) -> tuple[float, float] | None:
         share = 1.0
     elif section.rake is not None:
         along, down = (abs(f(math.radians(section.rake))) for f in (math.cos, math.sin))
-        if component.startswith("hz") and along >= PURE:
+        if component.startswith("hz") and along >= MIN_SHARE:
             share = along
-        elif component.startswith("dip") and down >= PURE:
+        elif component.startswith("dip") and down >= MIN_SHARE:
             share = down
-        elif re.match(r"v\b", component) and down >= PURE and section.dip:
+        elif re.match(r"v\b", component) and down >= MIN_SHARE and section.dip:
             share = down * math.sin(math.radians(section.dip))
     return (min(rates) / share, max(rates) / share) if rates and max(rates) > 0 and share else None
 
@@ -96,10 +95,8 @@ def deformation_rates(state: State) -> dict[str, dict[str, float]]:
     published = field_data_state(state)
     lengths = {r.section.slug: segment_lengths(r.trace_points or ()) for r in revisions(published)}
     found: dict[str, dict[str, float]] = defaultdict(dict)
-    rows = Deformation.objects.filter(published.includes()).values_list(
-        "section__slug", "model", "slip_rates"
-    )
-    for slug, model, rates in rows:
+    rows = Deformation.objects.filter(published.includes())
+    for slug, model, rates in rows.values_list("section__slug", "model", "slip_rates"):
         values = np.array(rates, dtype=float)
         if (known := ~np.isnan(values)).any():
             found[slug][model] = float(np.average(values[known], weights=np.array(lengths[slug])[known]))

@@ -104,11 +104,10 @@ def set_slip_rate_from_offset(
     pending = PendingChange(draft, author, reason, cite)
     before = as_record(pending.current(section, based_on))
     try:
-        rate, low, high = (
-            float(f"{r:.4g}") for r in anderson.slip_rate_from_offset(offset, age, offset_error, age_error)
-        )
+        rates = anderson.slip_rate_from_offset(offset, age, offset_error, age_error)
     except HazardError as error:
         raise Refusal(f"{before.values['name']}: {error}.") from None
+    rate, low, high = (float(f"{each:.4g}") for each in rates)
     # With no uncertainty given, the bounds are unknown; they are not the rate itself.
     bounds = (low, high) if offset_error or age_error else (None, None)
     values = dict(zip(("slip_rate", "slip_rate_min", "slip_rate_max"), (rate, *bounds), strict=True))
@@ -137,11 +136,8 @@ def save_fault_zones(
     pending = PendingChange(draft, author, reason, cite)
     rows = {row.section.slug: row for row in (pending.current(*pair) for pair in based_on.items())}
     for slug, zone in fault_zones(rows.values(), mapped, buffer).items():
-        first = (
-            "its earlier polygon"
-            if mapped is None and rows[slug].zone
-            else f"{zone.mapped_traces} mapped traces"
-        )
+        is_redrawn = mapped is None and rows[slug].zone
+        first = "its earlier polygon" if is_redrawn else f"{zone.mapped_traces} mapped traces"
         how = f"From {first}, the plane's surface projection and a buffer of {buffer:g} km (Dawson, 2013)."
         _derive(pending, as_record(rows[slug]), {"zone": zone.polygon}, how)
     return _commit_sections(pending)
@@ -151,9 +147,8 @@ def _followed(trace: Trace, traces: Mapping[str, shapely.Geometry]) -> tuple[str
     plane, line = Plane(*trace[len(trace) // 2]), shapely.LineString(trace)
     strip = plane.flat(line).buffer(FOLLOWED_WITHIN)
     near = {slug: plane.flat(other) for slug, other in traces.items() if line.dwithin(other, 0.1)}
-    return tuple(
-        s for s, own in near.items() if own.intersection(strip).length >= FOLLOWED_SHARE * own.length
-    )
+    inside = {slug: own.intersection(strip).length for slug, own in near.items()}
+    return tuple(slug for slug, own in near.items() if inside[slug] >= FOLLOWED_SHARE * own.length)
 
 
 @transaction.atomic
@@ -169,17 +164,14 @@ def import_boundaries(
     """Add boundaries, or replace those of the same names. Each comes with its place in its file."""
     pending = PendingChange(draft, author, reason, cite)
     present = boundaries(pending.state)
-    traces = {
-        r.section.slug: shapely.LineString(r.trace_points)
-        for r in revisions(pending.state).exclude(trace=None)
-    }
+    traced = revisions(pending.state).exclude(trace=None)
+    traces = {row.section.slug: shapely.LineString(row.trace_points) for row in traced}
     for place, record in incoming:
         try:
-            slugs = tuple(
-                dict.fromkeys(find_revision(pending.state, n).section.slug for n in record.sections)
-            )
+            named = [find_revision(pending.state, name).section.slug for name in record.sections]
         except Refusal as refusal:
             raise Refusal(f"{place}: {refusal}") from None
+        slugs = tuple(dict.fromkeys(named))
         if not slugs and record.kind != "connector" and (slugs := _followed(record.trace or (), traces)):
             pending.notices.append(f"{record.name} names no section, and was linked to {', '.join(slugs)}.")
         if (linked := replace(record, sections=slugs)) != present.pop(record.name, None):
@@ -190,6 +182,5 @@ def import_boundaries(
         raise Refusal(f"Nothing would change: {draft} has these boundaries already.")
     outcome = pending.commit()
     closed, problems = blocks(head(draft))
-    return replace(
-        outcome, notices=(*outcome.notices, *problems, f"Blocks that the boundaries close: {len(closed)}.")
-    )
+    count = f"Blocks that the boundaries close: {len(closed)}."
+    return replace(outcome, notices=(*outcome.notices, *problems, count))

@@ -88,12 +88,10 @@ def blocks(state: State) -> tuple[list[Block], list[str]]:
     if not records:
         return [], []
     closed, loose = zones.find_blocks([record.trace or () for record in records])
-    found = [
-        Block(
-            number, polygon, Plane(*polygon.centroid.coords[0]).flat(polygon).area, [records[i] for i in own]
-        )
-        for number, (polygon, own) in enumerate(closed, 1)
-    ]
+    found = []
+    for number, (polygon, own) in enumerate(closed, 1):
+        area = Plane(*polygon.centroid.coords[0]).flat(polygon).area
+        found.append(Block(number, polygon, area, [records[index] for index in own]))
     problems = [f"{records[index].name} bounds no block: an end of it meets nothing." for index in loose]
     present = set(revisions(state).values_list("section__slug", flat=True))
     problems += [
@@ -157,9 +155,8 @@ def _draw(
         axes.fill(*block.polygon.exterior.xy, alpha=0.15)
         axes.annotate(str(block.number), block.polygon.representative_point().coords[0])
     for kind, width in (("fault", 1.6), ("fault zone", 1.0), ("connector", 0.4)):
-        plots.draw_lines(
-            axes, (r.trace or () for r in records if r.kind == kind), plots.PLATE, width, f"Boundary: {kind}"
-        )
+        traces = [record.trace or () for record in records if record.kind == kind]
+        plots.draw_lines(axes, traces, plots.PLATE, width, f"Boundary: {kind}")
     plots.draw_map(axes, shapely.multipoints(points), sections)
     for is_open, label, colour in (
         (True, "Ruptures through", plots.MODEL),

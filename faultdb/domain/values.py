@@ -66,7 +66,8 @@ def parse_value(field: str, text: str) -> Value:
             unit = f" in {UNITS[field]}" if UNITS[field] else ""
             raise Refusal(f"{field} is '{text}'; it must be a number{unit}, such as 1.5.") from None
     if field == "trace":
-        return without_repeats(_parse_geometry(field, text, ("LineString",)).coords)
+        line = _parse_geometry(field, text, ("LineString",))
+        return without_repeats(shapely.get_coordinates(line).tolist())
     if field == "zone":
         return _parse_geometry(field, text, ("Polygon", "MultiPolygon"))
     return text.upper() if field in CHOICES else text

@@ -18,8 +18,6 @@ def gathered(notes: Iterable[str]) -> list[str]:
         if len(group) <= MAX_NAMES:
             result += [note for _, note in group]
         else:
-            names = ", ".join(name for name, _ in group[:MAX_NAMES])
-            result.append(
-                f"Each of {len(group):,} sections ({names} and {len(group) - MAX_NAMES:,} more){words}"
-            )
+            names = f"{', '.join(name for name, _ in group[:MAX_NAMES])} and {len(group) - MAX_NAMES:,} more"
+            result.append(f"Each of {len(group):,} sections ({names}){words}")
     return result

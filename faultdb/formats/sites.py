@@ -16,20 +16,7 @@ HEADINGS = {
     "name": ("site", "name", "station", "city", "place", "location", "label", "id"),
 }
 # Words that may stand beside a heading, as in `Site latitude (deg)`.
-QUALIFIERS = {
-    "site",
-    "station",
-    "dd",
-    "deg",
-    "degree",
-    "degrees",
-    "decimal",
-    "wgs",
-    "e",
-    "n",
-    "east",
-    "north",
-}
+QUALIFIERS = re.compile(r"site|station|dd|deg|degrees?|decimal|wgs|e|n|east|north")
 SEPARATORS = ",;\t| "
 LIMITS = {"lon": 180, "lat": 90}
 AXES = {"lon": "longitude", "lat": "latitude"}
@@ -111,7 +98,7 @@ def _is_units(cells: Sequence[str]) -> bool:
 
 def _word(heading: str) -> str:
     words = re.findall("[a-z]+", heading.lower())
-    return " ".join([word for word in words if word not in QUALIFIERS] or words)
+    return " ".join([word for word in words if not QUALIFIERS.fullmatch(word)] or words)
 
 
 def _columns(headings: Sequence[str]) -> dict[str, int]:
@@ -130,9 +117,8 @@ def _refuse_repeats(headings: Sequence[str], place: str) -> None:
 def _degrees(cell: str, axis: str, place: str) -> float:
     if not cell:
         raise Refusal(f"{place}: the {AXES[axis]} is missing.")
-    match = COORDINATE.fullmatch(
-        re.sub(r"(?<!\d) | (?!\d)", "", re.sub("[−–]", "-", cell.upper()).lstrip("'"))
-    )
+    text = re.sub("[−–]", "-", cell.upper()).lstrip("'")
+    match = COORDINATE.fullmatch(re.sub(r"(?<!\d) | (?!\d)", "", text))
     hemisphere = match[1] + match[3] if match else ""
     if not match or (hemisphere and (hemisphere not in list(HEMISPHERES[axis]) or match[2].startswith("-"))):
         example = "-118.14" if axis == "lon" else "34.15"

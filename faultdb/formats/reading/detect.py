@@ -13,6 +13,7 @@ from faultdb.formats.reading.table import SHAPEFILE_PARTS, Table, Upload
 from faultdb.formats.text import is_windows_1252
 
 ZIP, OLD_OFFICE = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+
 Container = Literal["zip", "binary", "text", "xml"]
 
 
