@@ -190,6 +190,7 @@ REST_FRAMEWORK = {
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "faultdb.api.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "faultdb.api.exceptions.exception_handler",
+    "URL_FORMAT_OVERRIDE": None,  # or links would repeat `?format=`, which most routes refuse
 }
 SPECTACULAR_SETTINGS = {"POSTPROCESSING_HOOKS": [], "COMPONENT_SPLIT_PATCH": False}
 

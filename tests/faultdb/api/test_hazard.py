@@ -111,6 +111,13 @@ def test_a_run_from_start_to_stale(api_as, draft, author, faultdb, tmp_path):
     assert not api.get(address)["is_current"]
 
 
+def test_links_do_not_inherit_the_format_that_was_asked_for(api, done_run):
+    assert api.get(api.get(f"runs/{done_run.pk}/map/?format=json")["run"])["id"] == done_run.pk
+    pending = api.get("versions/1996/map/?format=csv", 202)
+    assert api.get(api.response["Location"])["id"] == pending["id"]
+    api.get(api.get("?format=json")["versions"])
+
+
 def test_a_run_of_another_product(curator):
     run = curator(
         "POST", "runs/", {"version": "1996", "sites": [[-118.15, 34.15]], "product": "deaggregation"}, 202
