@@ -8,6 +8,7 @@ import shutil
 from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,9 @@ from shapely.geometry import shape
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
+from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import find_revision
-from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.states import State, find_editable
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.output import inert
 from faultdb.products.base import Progress
@@ -55,16 +57,20 @@ class StoreCommand(BaseCommand):
         parser = super().create_parser(prog_name, subcommand.replace("_", "-"), **kwargs)
         # Read -118.2,34.1 as a value and not as an option.
         parser._negative_number_matcher = re.compile(r"-\.?\d")
+        self.add_shared_arguments(parser)
         if self.default_format:
             parser.add_argument("--format", choices=["table", "json", "csv"], default=self.default_format)
         return parser
+
+    def add_shared_arguments(self, parser: ArgumentParser) -> None:
+        """Those of a family of commands. They follow a command's own."""
 
     def run_from_argv(self, argv: list[str]) -> None:
         self.is_command_line = True
         super().run_from_argv(argv)
 
     def handle(self, *args: object, **options: Any) -> None:
-        self.format = options.get("format")
+        self.options, self.format = options, options.get("format")
         try:
             if self.prepares_store:
                 prepare_store()
@@ -84,10 +90,13 @@ class StoreCommand(BaseCommand):
     def warn(self, warnings: Iterable[str]) -> None:
         self.say(*(f"Warning: {warning}" for warning in warnings))
 
+    def note(self, notes: Iterable[str]) -> None:
+        self.say(*(f"Note: {note}" for note in notes))
+
     def report(self, outcome: Outcome, document: Row | None = None) -> None:
         """Say what a write did."""
         changeset = outcome.changeset
-        self.say(*(f"Note: {notice}" for notice in outcome.notices))
+        self.note(outcome.notices)
         if self.format == "table":
             self.stdout.write(f"Saved {changeset.version}@{changeset.number}")
         else:
@@ -124,9 +133,8 @@ class StoreCommand(BaseCommand):
         for row in rows:
             table.add_row(*(Text("" if row.get(c) is None else as_text(c, row[c])) for c in columns))
         text = io.StringIO()
-        Console(file=text, width=shutil.get_terminal_size().columns if self.stdout.isatty() else 400).print(
-            table
-        )
+        width = shutil.get_terminal_size().columns if self.stdout.isatty() else 400
+        Console(file=text, width=width).print(table)
         self.stdout.write("\n".join(line.rstrip() for line in text.getvalue().splitlines()))
 
     @contextmanager
@@ -156,34 +164,53 @@ def _cell(value: object) -> object:
     return json.dumps(value) if isinstance(value, dict | list | tuple) else inert(value)
 
 
-def add_reason_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--reason", required=True, help="why the change is made")
+class DraftCommand(StoreCommand):
+    """Changes the draft that its argument `draft` names, and takes the reason and the references for that."""
+
+    def add_shared_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--reason", required=True, help="why the change is made")
+        add_cite_argument(parser)
+
+    @cached_property
+    def state(self) -> State:
+        return find_editable(self.options["draft"])
+
+    @property
+    def draft(self) -> Version:
+        return self.state.version
+
+
+class SectionCommand(DraftCommand):
+    """Changes sections that the draft already has, and so takes `--based-on`."""
+
+    def add_shared_arguments(self, parser: ArgumentParser) -> None:
+        super().add_shared_arguments(parser)
+        parser.add_argument(
+            "--based-on",
+            type=int,
+            action="append",
+            default=[],
+            metavar="REVISION",
+            help="refuse unless this, from `show`, is still current; once for each section, in their order",
+        )
+
+    def based_on(self, names: Sequence[str], given: Sequence[int]) -> dict[str, int]:
+        """By slug, each section's revision as the writer saw it: the one given, or else the one read now."""
+        state = self.state
+        if given and len(given) != len(names):
+            raise Refusal("Give --based-on once for each section, in their order, or not at all.")
+        found = [find_revision(state, name) for name in names]
+        seen = given or [revision.pk for revision in found]
+        return {revision.section.slug: pk for revision, pk in zip(found, seen, strict=True)}
+
+
+def add_cite_argument(parser: ArgumentParser) -> None:
     parser.add_argument("--cite", action="append", default=[], metavar="KEY", help="a reference's key or DOI")
 
 
 def authorship(options: Options) -> dict[str, Any]:
     """The author, reason and references that every service takes."""
     return {"author": Author.command_line(), "reason": options["reason"], "cite": options["cite"]}
-
-
-def add_based_on_argument(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--based-on",
-        type=int,
-        action="append",
-        default=[],
-        metavar="REVISION",
-        help="refuse unless this, from `show`, is still current; once for each section, in their order",
-    )
-
-
-def based_on(state: State, names: Sequence[str], given: Sequence[int]) -> dict[str, int]:
-    """By slug, the revision of each section that the writer saw: the one given, or else the one read now."""
-    if given and len(given) != len(names):
-        raise Refusal("Give --based-on once for each section, in their order, or not at all.")
-    found = [find_revision(state, name) for name in names]
-    seen = given or [revision.pk for revision in found]
-    return {revision.section.slug: pk for revision, pk in zip(found, seen, strict=True)}
 
 
 def read_file(path: Path) -> bytes:

@@ -54,15 +54,10 @@ def read_settings(options: Options, *, one_imt: bool = False) -> hazard.Settings
     imts = tuple(imt for given in options["imt"] or ["PGA"] for imt in given.split(","))
     if one_imt and len(imts) > 1:
         raise Refusal("This command takes one --imt.")
-    levels = options["levels"]
-    return hazard.Settings(
-        imts=imts,
-        levels=hazard.DEFAULT_LEVELS
-        if levels is None
-        else parse_numbers(levels, "--levels", "numbers, like 0.1,0.2"),
-        kinds=options["sources"],
-        **{name: options[name] for name in ("gmm", "vs30", "max_distance", "truncation", "point_sources")},
-    )
+    given = {name: options[name] for name in ("gmm", "vs30", "max_distance", "truncation", "point_sources")}
+    if options["levels"] is not None:
+        given["levels"] = parse_numbers(options["levels"], "--levels", "numbers, like 0.1,0.2")
+    return hazard.Settings(imts=imts, kinds=options["sources"], **given)
 
 
 def add_site_arguments(parser: ArgumentParser) -> None:

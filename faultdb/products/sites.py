@@ -14,13 +14,8 @@ def check_site(lon: float, lat: float) -> None:
         raise Refusal(f"{lon:g},{lat:g} is not a longitude and a latitude.{hint}")
 
 
-def site_at(lon: float, lat: float, name: str = "") -> Site:
-    check_site(lon, lat)
-    return Site(name or f"{lon:g}, {lat:g}", lon, lat)
-
-
 def numbered(points: Iterable[Sequence[float]], first: int = 1) -> list[Site]:
-    return [site_at(lon, lat, str(number)) for number, (lon, lat) in enumerate(points, first)]
+    return [Site(str(number), lon, lat) for number, (lon, lat) in enumerate(points, first)]
 
 
 def parse_numbers(
@@ -40,9 +35,15 @@ def parse_numbers(
     return values
 
 
+def parse_point(text: str, label: str, form: str, *, free_text: bool = False) -> tuple[float, float]:
+    lon, lat = parse_numbers(text, label, form, 2, free_text=free_text)
+    check_site(lon, lat)
+    return lon, lat
+
+
 def parse_site(text: str, label: str, form: str, name: str = "", *, free_text: bool = False) -> Site:
     """A town, or a longitude and a latitude."""
     if text[:1].isalpha() and (free_text or "," not in text):
         return find_town(text)
-    lon, lat = parse_numbers(text, label, form, 2, free_text=free_text)
-    return site_at(lon, lat, name)
+    lon, lat = parse_point(text, label, form, free_text=free_text)
+    return Site(name or f"{lon:g}, {lat:g}", lon, lat)

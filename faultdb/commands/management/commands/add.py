@@ -1,12 +1,12 @@
 from argparse import ArgumentParser
 
-from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
+from faultdb.commands.base import DraftCommand, Options, authorship
 from faultdb.domain.values import parse_assignments
-from faultdb.faults.selectors.states import find_editable, find_state
+from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.adding import add_by_slug
 
 
-class Command(StoreCommand):
+class Command(DraftCommand):
     help = (
         "Add a section to a draft. The slug of a section of another version, or of one that the draft "
         "retired, brings that section in, and field=value overrides its values. A trace is WKT or GeoJSON."
@@ -22,11 +22,9 @@ class Command(StoreCommand):
             metavar="VERSION",
             help="whose values to bring in (default: the draft's last, or else the last published)",
         )
-        add_reason_arguments(parser)
 
     def run(self, options: Options) -> None:
-        draft, values = find_editable(options["draft"]).version, parse_assignments(options["assignments"])
+        draft, values = self.draft, parse_assignments(options["assignments"])
         taken_from = None if options["from"] is None else find_state(options["from"])
-        self.report_turnover(
-            add_by_slug(draft, options["slug"], values, taken_from=taken_from, **authorship(options))
-        )
+        outcome = add_by_slug(draft, options["slug"], values, taken_from=taken_from, **authorship(options))
+        self.report_turnover(outcome)

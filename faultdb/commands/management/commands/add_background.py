@@ -3,12 +3,11 @@ from argparse import ArgumentParser
 from faultdb.checks.background import add_background
 from faultdb.checks.catalogs import UCERF3
 from faultdb.checks.places import REGION_FORMS, parse_region
-from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
-from faultdb.faults.selectors.states import find_editable
+from faultdb.commands.base import DraftCommand, Options, authorship
 from hazard.seismicity.smoothing import B_VALUE, CORRELATION
 
 
-class Command(StoreCommand):
+class Command(DraftCommand):
     help = "Smooth a catalog into a background grid, and add to a draft what its own background lacks of it."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -29,10 +28,8 @@ class Command(StoreCommand):
             metavar="SECTION",
             help="smooth nearby earthquakes along it",
         )
-        add_reason_arguments(parser)
 
     def run(self, options: Options) -> None:
         passed = {name: options[name] for name in ("catalog", "replace", "b", "correlation", "along")}
         region = None if options["region"] is None else parse_region(options["region"])
-        draft = find_editable(options["draft"]).version
-        self.report(add_background(draft, region=region, **passed, **authorship(options)))
+        self.report(add_background(self.draft, region=region, **passed, **authorship(options)))

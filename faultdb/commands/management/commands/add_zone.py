@@ -2,11 +2,10 @@ from argparse import ArgumentParser
 
 from faultdb.checks.places import REGION_FORMS, parse_region
 from faultdb.checks.services import ZONE_DEFAULTS, add_strain_zone
-from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
-from faultdb.faults.selectors.states import find_editable
+from faultdb.commands.base import DraftCommand, Options, authorship
 
 
-class Command(StoreCommand):
+class Command(DraftCommand):
     help = "Add to a draft a zone whose earthquakes follow from its strain rate (Anderson, 1979)."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -19,14 +18,8 @@ class Command(StoreCommand):
             parser.add_argument(
                 f"--{name.replace('_', '-')}", type=float, default=default, help="default: %(default)s"
             )
-        add_reason_arguments(parser)
 
     def run(self, options: Options) -> None:
-        outcome = add_strain_zone(
-            find_editable(options["draft"]).version,
-            options["name"],
-            parse_region(options["border"], "border"),
-            {name: options[name] for name in ("strain_rate", "max_magnitude", *ZONE_DEFAULTS)},
-            **authorship(options),
-        )
-        self.report(outcome)
+        draft, border = self.draft, parse_region(options["border"], "border")
+        values = {name: options[name] for name in ("strain_rate", "max_magnitude", *ZONE_DEFAULTS)}
+        self.report(add_strain_zone(draft, options["name"], border, values, **authorship(options)))

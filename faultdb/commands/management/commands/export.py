@@ -28,17 +28,14 @@ class Command(StoreCommand):
 
     def run(self, options: Options) -> None:
         path: Path = options["out"]
-        key = options["as"] or next(
-            (k for end, k in ENDINGS.items() if path.name.lower().endswith(end)), None
-        )
+        implied = (key for ending, key in ENDINGS.items() if path.name.lower().endswith(ending))
+        key = options["as"] or next(implied, None)
         if key is None:
             raise Refusal(f"{path} must end in one of {', '.join(ENDINGS)}, which sets its format.")
         check_destination(path)
         state = find_state(options["model"])
-        slugs = options["section"] and [
-            find_revision(state, name).section.slug for name in options["section"]
-        ]
-        made = export(state, key, slugs)
+        slugs = [find_revision(state, name).section.slug for name in options["section"] or ()]
+        made = export(state, key, slugs or None)
         files = {path: made.data}
         if key == "shp" and path.suffix.lower() == ".shp":
             with zipfile.ZipFile(io.BytesIO(made.data)) as parts:

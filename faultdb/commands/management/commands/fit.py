@@ -18,7 +18,7 @@ class Command(StoreCommand):
     def run(self, options: Options) -> None:
         model = HazardModel.find(options["model"])
         document = fit_document(model)
-        self.say(*(f"Note: {note}" for note in document["notes"]))
+        self.note(document["notes"])
         if self.format != "table":
             rows = [
                 {"source": fit["source"], "kind": kind} | row

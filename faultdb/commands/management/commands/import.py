@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options, StoreCommand, add_cite_argument
 from faultdb.commands.files import add_reading_arguments, read_upload
 from faultdb.faults.authors import Author
 from faultdb.faults.services.imports import ImportReport, import_file
@@ -19,9 +19,7 @@ class Command(StoreCommand):
         parser.add_argument("--dry-run", action="store_true", help="show what would happen; store nothing")
         parser.add_argument("--skip-invalid", action="store_true", help="leave malformed records out")
         parser.add_argument("--reason", default="", help="why the change is made (default: the file's name)")
-        parser.add_argument(
-            "--cite", action="append", default=[], metavar="KEY", help="a reference's key or DOI"
-        )
+        add_cite_argument(parser)
         parser.add_argument(
             "--save-mapping", default="", metavar="NAME", help="save the options for --mapping"
         )
@@ -51,13 +49,13 @@ class Command(StoreCommand):
     def _explain(self, report: ImportReport) -> None:
         reading = report.reading
         if self.format == "table":
-            self.say(
-                *(
-                    note if note.startswith(entry.name) else f"{entry.name}: {note}"
-                    for entry in report.entries
-                    for note in entry.notes
+            for entry in report.entries:
+                self.say(
+                    *(
+                        note if note.startswith(entry.name) else f"{entry.name}: {note}"
+                        for note in entry.notes
+                    )
                 )
-            )
         convention = f", {reading.convention} convention" if reading.convention else ""
         columns = ", ".join(f if f == h else f"{f}={h}" for f, h in reading.columns.items())
         self.say(f"Read {report.file} as {reading.format}{convention}. Columns: {columns or 'none'}.")

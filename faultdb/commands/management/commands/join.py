@@ -1,19 +1,11 @@
 from argparse import ArgumentParser
 
-from faultdb.commands.base import (
-    Options,
-    StoreCommand,
-    add_based_on_argument,
-    add_reason_arguments,
-    authorship,
-    based_on,
-)
-from faultdb.faults.selectors.states import find_editable
+from faultdb.commands.base import Options, SectionCommand, authorship
 from faultdb.faults.services.segmentation import merge_sections
 from faultdb.products.town_hazard import PROBABILITIES, TownHazard, of_join
 
 
-class Command(StoreCommand):
+class Command(SectionCommand):
     help = (
         "Join sections of a draft end to end. Where their values differ it takes the mean by length, and "
         "shows what that does to the hazard."
@@ -23,13 +15,10 @@ class Command(StoreCommand):
         parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("sections", metavar="SECTION", nargs="+", help="two or more, in any order")
         parser.add_argument("--name", required=True, help="of the joined section")
-        add_reason_arguments(parser)
-        add_based_on_argument(parser)
 
     def run(self, options: Options) -> None:
-        state = find_editable(options["draft"])
-        sections = based_on(state, options["sections"], options["based_on"])
-        outcome = merge_sections(state.version, sections, options["name"], **authorship(options))
+        sections = self.based_on(options["sections"], options["based_on"])
+        outcome = merge_sections(self.draft, sections, options["name"], **authorship(options))
         if self.format == "table":  # before the wait for the hazard
             self.report_turnover(outcome)
         towns = of_join(outcome.changeset)
@@ -47,4 +36,4 @@ class Command(StoreCommand):
         ]
         if rows:
             self.table(rows, list(rows[0]))
-        self.say(*(f"Note: {note}" for note in towns.notes))
+        self.note(towns.notes)

@@ -1,11 +1,10 @@
 from argparse import ArgumentParser
 
 from faultdb.checks.services import set_slip_rate_from_offset
-from faultdb.commands.base import Options, StoreCommand, add_reason_arguments, authorship
-from faultdb.faults.selectors.states import find_editable
+from faultdb.commands.base import DraftCommand, Options, authorship
 
 
-class Command(StoreCommand):
+class Command(DraftCommand):
     help = "Set a section's slip rate and its bounds from an offset and an age."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -14,9 +13,7 @@ class Command(StoreCommand):
         for name, unit in (("offset", "METRES"), ("age", "YEARS")):
             parser.add_argument(f"--{name}", required=True, type=float, metavar=unit)
             parser.add_argument(f"--{name}-error", type=float, default=0.0, metavar=unit, help="its ±")
-        add_reason_arguments(parser)
 
     def run(self, options: Options) -> None:
         passed = {name: options[name] for name in ("section", "offset", "age", "offset_error", "age_error")}
-        draft = find_editable(options["draft"]).version
-        self.report(set_slip_rate_from_offset(draft, **passed, **authorship(options)))
+        self.report(set_slip_rate_from_offset(self.draft, **passed, **authorship(options)))

@@ -1,19 +1,11 @@
 from argparse import ArgumentParser
 
-from faultdb.commands.base import (
-    Options,
-    StoreCommand,
-    add_based_on_argument,
-    add_reason_arguments,
-    authorship,
-    based_on,
-)
-from faultdb.faults.selectors.states import find_editable
+from faultdb.commands.base import Options, SectionCommand, authorship
 from faultdb.faults.services.segmentation import split_section
-from faultdb.products.sites import check_site, parse_numbers
+from faultdb.products.sites import parse_point
 
 
-class Command(StoreCommand):
+class Command(SectionCommand):
     help = "Split a section of a draft in two. Both parts keep its values and share its sources."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -26,16 +18,11 @@ class Command(StoreCommand):
             metavar="NAME",
             help="of the parts, from the start of the trace (default: by the points of the compass)",
         )
-        add_reason_arguments(parser)
-        add_based_on_argument(parser)
 
     def run(self, options: Options) -> None:
-        state = find_editable(options["draft"])
-        ((slug, revision),) = based_on(state, [options["section"]], options["based_on"]).items()
-        lon, lat = parse_numbers(options["at"], "--at", "LON,LAT, like --at=-118.1,34.12", 2)
-        check_site(lon, lat)
-        self.report_turnover(
-            split_section(
-                state.version, slug, (lon, lat), options["names"], based_on=revision, **authorship(options)
-            )
+        ((slug, revision),) = self.based_on([options["section"]], options["based_on"]).items()
+        at = parse_point(options["at"], "--at", "LON,LAT, like --at=-118.1,34.12")
+        parts = split_section(
+            self.draft, slug, at, options["names"], based_on=revision, **authorship(options)
         )
+        self.report_turnover(parts)
