@@ -9,13 +9,15 @@ class CommandsConfig(AppConfig):
     name = "faultdb.commands"
 
     def ready(self) -> None:
-        """Give each product its command. Django looks for a module of that name, so one is made for it."""
+        """Django looks for a module for each command, so one is made for each product that has none."""
         from faultdb.commands.products import command_for
         from faultdb.products.base import Face
         from faultdb.products.registry import offered
 
         for product in offered(Face.COMMAND).values():
             name = (product.command or product.name).replace("-", "_")
+            if get_commands().get(name) == self.name:
+                continue
             module = ModuleType(f"{self.name}.management.commands.{name}")
             vars(module)["Command"] = command_for(product)
             sys.modules[module.__name__] = module

@@ -28,7 +28,7 @@ MAP_MARGIN = 0.5
 REGION_MARGIN = 0.1
 LARGEST_AUTOMATIC_MAP = 40_000
 
-Box = tuple[float, float, float, float]
+Box = tuple[float, ...]  # west, south, east, north
 
 
 def california() -> shapely.Geometry:
@@ -137,8 +137,10 @@ def _own_box(model: HazardModel) -> Box | None:
     return max(west, -180), max(south, -90), min(east, 180), min(north, 90)
 
 
-def default_area(model: HazardModel, spacing: float | None = None) -> Area:
-    """The region of a published model and its drafts; for any other draft, a box round its own faults."""
+def default_area(model: HazardModel, spacing: float | None = None, box: Box | None = None) -> Area:
+    """The box, if given. Else a published model's region, or a box round a parentless draft's faults."""
+    if box:
+        return Area(DEFAULT_SPACING if spacing is None else spacing, box)
     box, region = None if model.published() else _own_box(model), region_of(model.states[0])
     if region != CALIFORNIA:
         box = outline(region).bounds

@@ -1,29 +1,51 @@
-"""From curves to a map with its title, provenance and faults."""
+"""Hazard maps: the motion at one probability, with a title, provenance and faults."""
 
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import hazard
+from faultdb.faults.selectors.exports import Export
 from faultdb.faults.selectors.sections import revisions
-from faultdb.formats.maps import Map
+from faultdb.formats.maps import Map, write_map
 from faultdb.formats.scales import diverging_scale, sequential_scale
-from faultdb.products.areas import california
-from faultdb.products.base import Document, Row, finite_or_none
-from faultdb.products.curves import Curves
+from faultdb.products.areas import MAX_SITES, california
+from faultdb.products.base import Document, Face, Product, Progress, Query, Row, finite_or_none
+from faultdb.products.curves import Curves, compute_curves
 from faultdb.products.errata import intermediate_model
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.notes import errata_and_limits, model_notices
-from faultdb.products.soil import Soil
+from faultdb.products.soil import ComputeMotion, Soil
 from faultdb.products.specs import Spec
 
+FILE_TYPES = {"csv": "text/csv", "tif": "image/tiff", "png": "image/png", "geojson": "application/geo+json"}
 DOMINANT_QUANTITIES = {
     "magnitude": ("Dominant magnitude", "magnitude", (5.5, 6, 6.5, 7, 7.5, 8)),
     "distance": ("Dominant distance (km)", "distance_km", (5, 10, 20, 30, 50, 75, 100)),
 }
+
+
+def compute_motion(sources: hazard.SourceModel, spec: Spec, progress: Progress) -> np.ndarray:
+    return compute_curves(sources, spec, progress).ground_motion(spec.poe, spec.years)
+
+
+def _rows(query: Query) -> list[list[Row]]:
+    values = compute_motion(query.model.source_model(), query.spec, query.progress)
+    return [[{"value_g": finite_or_none(value)}] for value in values]
+
+
+# It has no run of its own: one run of curves serves every probability, and `hazard_map` reads it.
+MAP = Product(
+    name="map",
+    summary="Write a hazard map: the ground motion exceeded with a given probability.",
+    faces=Face.COMMAND,
+    compute=_rows,
+    max_sites=MAX_SITES,
+)
 
 
 def _off_the_curve(spec: Spec, values: np.ndarray) -> list[str]:
@@ -35,14 +57,13 @@ def _off_the_curve(spec: Spec, values: np.ndarray) -> list[str]:
     return [note] if count else []
 
 
-def _map(
-    model: HazardModel, spec: Spec, values: np.ndarray, imt: str, poe: float, years: float, notes: list[str]
-) -> Map:
+def _map(model: HazardModel, spec: Spec, values: np.ndarray, notes: list[str], imt_index: int = 0) -> Map:
+    imt = spec.settings.imts[imt_index]
     return Map(
         spec.area.points(),
         spec.area.spacing,
         values,
-        title=f"{model}: {imt}, {poe:g}% in {years:g} years",
+        title=f"{model}: {imt}, {spec.poe:g}% in {spec.years:g} years",
         label=f"{imt} (g)",
         provenance={
             "model": str(model),
@@ -56,17 +77,22 @@ def _map(
 
 
 def hazard_map(model: HazardModel, curves: Curves, poe: float, years: float, imt: int = 0) -> Map:
-    values = curves.ground_motion(poe, years, imt)
-    spec = curves.spec
-    return _map(model, spec, values, spec.settings.imts[imt], poe, years, _off_the_curve(spec, values))
+    spec, values = replace(curves.spec, poe=poe, years=years), curves.ground_motion(poe, years, imt)
+    return _map(model, spec, values, _off_the_curve(spec, values), imt)
 
 
-def soil_map(
-    model: HazardModel, spec: Spec, soil: Soil, compute: Callable[[Spec], Curves], poe: float, years: float
-) -> Map:
-    values, notes = soil.motion(model.source_model(), spec, compute, poe, years)
-    grid = _map(model, spec, values, spec.settings.imts[0], poe, years, notes)
+def motion_map(model: HazardModel, spec: Spec, soil: Soil | None, compute: ComputeMotion) -> Map:
+    if soil is None:
+        values = compute(spec)
+        return _map(model, spec, values, _off_the_curve(spec, values))
+    grid = _map(model, spec, *soil.motion(model.source_model(), spec, compute))
     return replace(grid, title=f"{grid.title}, on {soil}")
+
+
+def map_file(grid: Map, stem: str, extension: str) -> Export:
+    with TemporaryDirectory() as folder:
+        write_map(grid, path := Path(folder, f"{stem}.{extension}"))
+        return Export(path.name, FILE_TYPES[extension], path.read_bytes(), ())
 
 
 def map_rows(grid: Map) -> list[Row]:
@@ -139,7 +165,5 @@ def dominant_map(model: HazardModel, spec: Spec, documents: Sequence[Document], 
     """The size or distance of the earthquake that adds most (Petersen and others, 1996, Figures 8, 9)."""
     label, column, edges = DOMINANT_QUANTITIES[quantity]
     values = np.array([document[quantity] for document in documents], dtype=float)
-    grid = _map(
-        model, spec, values, spec.settings.imts[0], spec.poe, spec.years, _off_the_curve(spec, values)
-    )
+    grid = _map(model, spec, values, _off_the_curve(spec, values))
     return replace(grid, column=column, label=label, scale=sequential_scale(edges))

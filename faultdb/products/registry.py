@@ -1,13 +1,14 @@
-"""Every product. A map is no entry of its own: `maps` draws one from curves or dominant earthquakes."""
+"""Every product."""
 
 from faultdb.errors import Refusal, nearest
-from faultdb.products import attribution, curves, rates, spectra
+from faultdb.products import attribution, curves, maps, rates, spectra
 from faultdb.products.base import Face, Product
 from faultdb.products.specs import Spec
 
 PRODUCTS = (
     curves.CURVES,
     spectra.SPECTRA,
+    maps.MAP,
     attribution.DOMINANT,
     attribution.DEAGGREGATION,
     attribution.CHANGE,

@@ -7,10 +7,12 @@ import numpy as np
 
 import hazard
 from faultdb.errors import Refusal
-from faultdb.products.curves import Curves
 from faultdb.products.specs import Spec
 from hazard.products import soil
 from hazard.settings import FIRM_ROCK
+
+# Gives the motion in g at each point of a spec, at its probability.
+ComputeMotion = Callable[[Spec], np.ndarray]
 
 
 def check_firm_rock(settings: hazard.Settings) -> None:
@@ -59,23 +61,19 @@ class Soil:
             hazard.soil_motion(0.1, settings.imts[0], site_class=self.site_class, vs30=self.vs30)
 
     def motion(
-        self,
-        model: hazard.SourceModel,
-        spec: Spec,
-        compute: Callable[[Spec], Curves],
-        poe: float,
-        years: float,
+        self, model: hazard.SourceModel, spec: Spec, compute: ComputeMotion
     ) -> tuple[np.ndarray, list[str]]:
-        """The motion in g at each point, and notes on it. `compute` gives the model's curves for a spec."""
+        """The motion in g at each point, and notes on it."""
         notes = soil_notes(model, spec.settings, self.site_class)
         if not soil.has_site_terms(model, spec.settings):
-            rock, imt = compute(spec).ground_motion(poe, years), spec.settings.imts[0]
+            rock, imt = compute(spec), spec.settings.imts[0]
             values, _, blank = hazard.soil_motion(rock, imt, site_class=self.site_class, vs30=self.vs30)
             why = "the NEHRP table has no factor for class E under strong shaking, for class A, or where"
         elif self.vs30 is None:
-            return compute(at_class(spec, str(self.site_class))).ground_motion(poe, years), notes
+            return compute(at_class(spec, str(self.site_class))), notes
         else:
-            values = soil.motion_at_vs30(model, spec.area.points(), self.vs30, spec.settings, poe, years)
+            points = spec.area.points()
+            values = soil.motion_at_vs30(model, points, self.vs30, spec.settings, spec.poe, spec.years)
             blank, why = np.isnan(values), "the probability is off the curve, Vs30 is above 1,500 m/s, or"
             if (softer := self.vs30 < soil.VS30_STEPS[0]).any():
                 notes.append(f"At {softer.sum()} points Vs30 is below 180 m/s, and is taken as 180.")

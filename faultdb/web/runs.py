@@ -1,9 +1,7 @@
 """Runs: starting one, watching it, and reading its result."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
@@ -17,15 +15,16 @@ from django.views.decorators.http import require_http_methods, require_POST
 import hazard
 from faultdb.errors import Refusal
 from faultdb.faults.authors import RUN, Author
+from faultdb.faults.downloads import download
 from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import state_of
 from faultdb.faults.selectors.versions import heads
-from faultdb.formats.maps import Map, write_map
-from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.formats.maps import Map
+from faultdb.products import maps
+from faultdb.products.areas import DEFAULT_SPACING, default_area
 from faultdb.products.base import Input
 from faultdb.products.curves import Curves
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.maps import hazard_map
 from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors, services
@@ -40,12 +39,7 @@ from faultdb.web.refusals import REFUSALS, answering_refusals, public, sentence
 
 PAGE_SIZE = 20
 ACTIONS = {"cancel": services.cancel_run, "retry": services.retry_run}
-FILES = {
-    "tif": ("GeoTIFF", "image/tiff"),
-    "csv": ("CSV", "text/csv"),
-    "geojson": ("Contours (GeoJSON)", "application/geo+json"),
-    "png": ("Picture (PNG)", "image/png"),
-}
+FILES = {"tif": "GeoTIFF", "csv": "CSV", "geojson": "Contours (GeoJSON)", "png": "Picture (PNG)"}
 COST_OF_A_FILE = 4
 ACTIVE = ("queued", "running")
 
@@ -87,7 +81,7 @@ class RunForm(forms.Form):
                 raise Refusal("Give a county or a box, not both.")
             mainland = max(shapely.get_parts(counties()[given["region"]]), key=shapely.area)
             box = tuple(round(edge, 2) for edge in mainland.bounds)
-        area = Area(given["spacing"], box) if box else default_area(model, given["spacing"])
+        area = default_area(model, given["spacing"], box)
         settings = hazard.Settings(imts=tuple(given["imts"]), vs30=given["vs30"])
         return services.start_run(model, Spec(area, settings), author=author)
 
@@ -197,7 +191,7 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
         and found.result.tiles.aggregate(
             tiles=Count("pk", filter=Q(is_done=True)), seconds=Sum("cpu_seconds")
         ),
-        "files": {extension: label for extension, (label, _) in FILES.items()},
+        "files": FILES,
         "settings": _settings(spec.settings),
         "warnings": run_notes(found) if found.result else [],
     }
@@ -245,7 +239,7 @@ def _map(request: HttpRequest, run: Run) -> Map:
         raise Refusal(f"Run {run.pk} is of listed sites, so it has no map.")
     imts = curves.spec.settings.imts
     imt, poe = imts.index(queries.choice(request, "imt", imts)), queries.number(request, "poe", 10)
-    return hazard_map(HazardModel.from_changesets(run.changesets), curves, poe, queries.YEARS, imt)
+    return maps.hazard_map(HazardModel.from_changesets(run.changesets), curves, poe, queries.YEARS, imt)
 
 
 @public
@@ -257,8 +251,4 @@ def grid(request: HttpRequest, number: int) -> HttpResponse:
 @public
 def map_file(request: HttpRequest, number: int, extension: str) -> HttpResponse:
     check_rate(request, COST_OF_A_FILE)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"run-{number}.{extension}")
-        write_map(_map(request, selectors.find_run(number)), path)
-        headers = {"Content-Disposition": f'attachment; filename="{path.name}"'}
-        return HttpResponse(path.read_bytes(), content_type=FILES[extension][1], headers=headers)
+    return download(maps.map_file(_map(request, selectors.find_run(number)), f"run-{number}", extension))

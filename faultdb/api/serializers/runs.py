@@ -32,7 +32,7 @@ from faultdb.runs import selectors
 from faultdb.runs.models import Run
 
 MAX_LISTED_SITES = 10_000
-MAP_FILE_TYPES = {"csv": "text/csv", "tif": "image/tiff", "png": "image/png"}
+MAP_FILES = ("csv", "tif", "png")
 PRODUCTS = offered(Face.RUN)
 OPTIONS = {option.name: option for product in PRODUCTS.values() for option in product.options}
 
@@ -156,7 +156,7 @@ class ResultsSerializer(PageSerializer):
 
 
 class MapQuerySerializer(ProbabilitySerializer):
-    format = serializers.ChoiceField(["json", *MAP_FILE_TYPES], default="json")
+    format = serializers.ChoiceField(["json", *MAP_FILES], default="json")
 
 
 class RunMapQuerySerializer(MapQuerySerializer):

@@ -1,10 +1,6 @@
 """Maps, read from the stored curves of a run."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
@@ -19,9 +15,9 @@ from faultdb.api.serializers.products import find_mapped_model
 from faultdb.api.views.base import BaseViewSet
 from faultdb.api.views.products import COMPUTATION_ERRORS
 from faultdb.api.views.runs import LOCATION, accepted, find_run, finished_result
-from faultdb.formats.maps import Map, write_map
+from faultdb.faults.downloads import download
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.maps import hazard_map, map_rows
+from faultdb.products.maps import FILE_TYPES, hazard_map, map_file, map_rows
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors
 from faultdb.runs.models import Run
@@ -30,7 +26,7 @@ from faultdb.runs.services import ensure_map
 POINTS_PER_COST, MAX_POINTS_COST, PNG_COST = 4000, 24, 4
 MAP_RESPONSES = {
     (200, "application/json"): serializers.MapSerializer,
-    **{(200, media_type): OpenApiTypes.BINARY for media_type in serializers.MAP_FILE_TYPES.values()},
+    **{(200, FILE_TYPES[kind]): OpenApiTypes.BINARY for kind in serializers.MAP_FILES},
 }
 
 
@@ -89,7 +85,7 @@ class MapViewSet(BaseViewSet):
         self.throttle(cost + (PNG_COST if kind == "png" else 0))
         grid = hazard_map(model, selectors.curves(result), poe, years, imt)
         if kind != "json":
-            return _file_response(grid, f"run-{run.pk}.{kind}", serializers.MAP_FILE_TYPES[kind])
+            return download(map_file(grid, f"run-{run.pk}", kind))
         return Response(
             {
                 "model": str(model),
@@ -102,10 +98,3 @@ class MapViewSet(BaseViewSet):
                 "results": map_rows(grid),
             }
         )
-
-
-def _file_response(grid: Map, name: str, media_type: str) -> HttpResponse:
-    with TemporaryDirectory() as folder:
-        write_map(grid, path := Path(folder, name))
-        headers = {"Content-Disposition": content_disposition_header(True, name)}
-        return HttpResponse(path.read_bytes(), media_type, headers=headers)

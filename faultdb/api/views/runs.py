@@ -16,7 +16,7 @@ from faultdb.api.views.base import BaseViewSet
 from faultdb.api.views.products import COMPUTATION_ERRORS
 from faultdb.errors import Unknown
 from faultdb.faults.authors import RUN
-from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.areas import Area, default_area
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors
@@ -50,10 +50,8 @@ def _read_spec(model: HazardModel, data: ValidatedData) -> Spec:
     product = data["product"]
     settings, against = read_settings(product, model, data), read_baseline(data)
     with as_field_error("sites" if "sites" in data else "spacing"):
-        if data.keys() & {"sites", "bbox"}:
-            area = Area(data.get("spacing", DEFAULT_SPACING), data.get("bbox"), tuple(data.get("sites", ())))
-        else:
-            area = default_area(model, data.get("spacing"))
+        sites = tuple(data.get("sites", ()))
+        area = Area(sites=sites) if sites else default_area(model, data.get("spacing"), data.get("bbox"))
         spec = product.spec(area, settings, data["poe"], data["years"], against, options=data)
         area.points()  # it refuses a grid that has none
     return spec

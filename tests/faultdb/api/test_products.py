@@ -5,6 +5,7 @@ from rest_framework.test import APIRequestFactory
 
 from faultdb.api.views.products import viewset_for
 from faultdb.products.attribution import CHANGE
+from faultdb.products.maps import MAP
 from faultdb.products.rates import RATES
 from faultdb.products.spectra import SPECTRA
 
@@ -37,3 +38,9 @@ def test_a_product_with_a_baseline(faultdb):
     found = get(CHANGE, f"{SITE}&against=2002&sources=faults")
     assert [found["before_g"], found["after_g"]] == pytest.approx([expected["before_g"], expected["after_g"]])
     assert list(get(CHANGE, f"{SITE}&against=2003", 400)["fields"]) == ["against"]
+
+
+def test_the_map_as_declared_is_the_map_that_is_read_from_a_run(api, done_run):
+    stored = api.get(f"runs/{done_run.pk}/map/?poe=2")["results"][0]
+    (row,) = get(MAP, f"site={stored['lon']},{stored['lat']}&poe=2")["results"]
+    assert row["value_g"] == pytest.approx(stored["value_g"], rel=1e-4)

@@ -5,18 +5,18 @@ from pathlib import Path
 import numpy as np
 
 import hazard
-from faultdb.commands import options as shared
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options
+from faultdb.commands.products import ProductCommand
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.formats.maps import WRITERS, Map, write_map
 from faultdb.formats.output import check_destination
 from faultdb.formats.vs30 import sample_vs30
 from faultdb.products import maps
-from faultdb.products.areas import DEFAULT_SPACING, Area, default_area
+from faultdb.products.areas import Area, default_area
 from faultdb.products.attribution import DOMINANT
 from faultdb.products.base import Query
-from faultdb.products.curves import CURVES, Curves, compute_curves
+from faultdb.products.curves import CURVES
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.notes import notes_on
 from faultdb.products.sites import parse_numbers
@@ -27,19 +27,16 @@ from faultdb.runs.models import Result
 from faultdb.runs.services import finish_run, start_run
 
 
-class Command(StoreCommand):
-    help = "Write a hazard map: the ground motion exceeded with a given probability."
-    default_format = None
+class Command(ProductCommand):
+    product, help, default_format = maps.MAP, maps.MAP.summary, None
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
+        super().add_arguments(parser)
         parser.add_argument(
             "--out", required=True, type=Path, metavar="FILE", help=".tif, .png, .csv or .geojson (contours)"
         )
-        shared.add_probability_arguments(parser)
         parser.add_argument("--spacing", type=float, help="degrees (default: 0.05)")
         parser.add_argument("--box", metavar="W,S,E,N", help="in place of the whole state")
-        shared.add_site_arguments(parser)
         parser.add_argument("--full", action="store_true", help="compute every source; ignore stored results")
         soil = parser.add_mutually_exclusive_group()
         soil.add_argument("--site-class", type=str.upper, choices=list("BCDE"), help="on that NEHRP class")
@@ -50,18 +47,16 @@ class Command(StoreCommand):
         other.add_argument(
             "--dominant", choices=list(maps.DOMINANT_QUANTITIES), help="of the earthquake that adds most"
         )
-        shared.add_settings_arguments(parser)
 
     def run(self, options: Options) -> None:
-        self.options, self.probability, out = options, (options["poe"], options["years"]), options["out"]
-        check_destination(out, WRITERS)
-        model, settings = HazardModel.find(options["model"]), shared.read_settings(options, one_imt=True)
-        product = DOMINANT if options["dominant"] else CURVES
-        self.spec = product.spec(self.area(model), settings, *self.probability)
+        check_destination(out := options["out"], WRITERS)
+        model = HazardModel.find(options["model"])
+        product, settings = DOMINANT if options["dominant"] else self.product, self.settings(model, options)
+        self.spec = product.spec(self.area(model), settings, options["poe"], options["years"])
         old_name = options["ratio_to"] or options["difference_from"]
         old = HazardModel.find(old_name) if old_name else None
         models = [model, old] if old else [model]
-        self.soil = self.checked_soil(self.spec, models)
+        self.soil = self.checked_soil(models)
         notes = dict.fromkeys(note for one in models for note in notes_on(one, self.spec))
         self.warn(notes)
 
@@ -69,7 +64,7 @@ class Command(StoreCommand):
             measure = "ratio" if options["ratio_to"] else "difference"
             files = maps.comparison_files(out, old, model, measure, self.motion_map, self.motion_of)
         else:
-            files = {out: self.motion_map(model) if self.spec.is_curves else self.dominant_map(model)}
+            files = {out: self.dominant_map(model) if options["dominant"] else self.motion_map(model)}
         self.warn(note for note in files[out].notes if note not in notes)
         for path, grid in files.items():
             write_map(grid, path)
@@ -81,47 +76,43 @@ class Command(StoreCommand):
         if self.options["site"] or self.options["sites"]:
             if box or self.options["out"].suffix.lower() != ".csv":
                 raise Refusal("A list of sites is written as .csv, and takes no --box.")
-            return Area.of(shared.read_site_options(self.options))
-        if box:
-            west, south, east, north = parse_numbers(box, "--box", "WEST,SOUTH,EAST,NORTH", 4)
-            return Area(DEFAULT_SPACING if spacing is None else spacing, (west, south, east, north))
-        return default_area(model, spacing)
+            return Area.of(self.sites(self.options))
+        edges = parse_numbers(box, "--box", "WEST,SOUTH,EAST,NORTH", 4) if box else None
+        return default_area(model, spacing, edges)
 
-    def checked_soil(self, spec: Spec, models: list[HazardModel]) -> Soil | None:
+    def checked_soil(self, models: list[HazardModel]) -> Soil | None:
         site_class, raster = self.options["site_class"], self.options["vs30_raster"]
         if not (site_class or raster):
             return None
-        if not spec.is_curves:
+        if self.options["dominant"]:
             raise Refusal("Site classes act on ground motion. For --dominant on soil, use --vs30.")
-        soil = Soil(site_class, sample_vs30(raster, spec.area.points()) if raster else None)
+        soil = Soil(site_class, sample_vs30(raster, self.spec.area.points()) if raster else None)
         for model in models:
-            soil.check(model.source_model(), spec.settings)
+            soil.check(model.source_model(), self.spec.settings)
         return soil
 
     def stored(self, model: HazardModel, spec: Spec) -> Result:
         with self.progress(f"Tiles of {model}") as progress:
             return finish_run(start_run(model, spec, author=Author.command_line()), progress)
 
-    def computed(self, label: str, sources: hazard.SourceModel, spec: Spec) -> Curves:
+    def stored_motion(self, model: HazardModel, spec: Spec) -> np.ndarray:
+        result = self.stored(model, CURVES.spec(spec.area, spec.settings))
+        return selectors.curves(result).ground_motion(spec.poe, spec.years)
+
+    def computed_motion(self, label: str, sources: hazard.SourceModel, spec: Spec) -> np.ndarray:
         with self.progress(f"Tiles of {label}") as progress:
-            return compute_curves(sources, spec, progress)
+            return maps.compute_motion(sources, spec, progress)
 
     def motion_map(self, model: HazardModel) -> Map:
-        def curves(spec: Spec) -> Curves:
-            if self.options["full"]:
-                return self.computed(str(model), model.source_model(), spec)
-            return selectors.curves(self.stored(model, spec))
-
-        if self.soil:
-            return maps.soil_map(model, self.spec, self.soil, curves, *self.probability)
-        return maps.hazard_map(model, curves(self.spec), *self.probability)
+        compute = partial(self.stored_motion, model)
+        if self.options["full"]:
+            compute = partial(self.computed_motion, str(model), model.source_model())
+        return maps.motion_map(model, self.spec, self.soil, compute)
 
     def motion_of(self, sources: hazard.SourceModel) -> np.ndarray:
         """For sources that are no state of the store, and so have no stored result."""
-        curves = partial(self.computed, "the erratum's part", sources)
-        if self.soil:
-            return self.soil.motion(sources, self.spec, curves, *self.probability)[0]
-        return curves(self.spec).ground_motion(*self.probability)
+        compute = partial(self.computed_motion, "the erratum's part", sources)
+        return self.soil.motion(sources, self.spec, compute)[0] if self.soil else compute(self.spec)
 
     def dominant_map(self, model: HazardModel) -> Map:
         if self.options["full"]:
