@@ -66,9 +66,5 @@ def _site_row(site: SiteFit) -> tuple[str, ...]:
         return "gone" if rate is None or sigmas is None else f"{1e3 * rate:.2f} ({_signed(sigmas, '.1f')}σ)"
 
     measured = f"{1e3 * site.measured:.2f} ({1e3 * site.low:.2f}–{1e3 * site.high:.2f})"
-    return (
-        site.name,
-        measured,
-        modelled(site.before, site.sigmas_before),
-        modelled(site.after, site.sigmas_after),
-    )
+    before, after = modelled(site.before, site.sigmas_before), modelled(site.after, site.sigmas_after)
+    return site.name, measured, before, after

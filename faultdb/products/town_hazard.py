@@ -192,14 +192,11 @@ def _curves(model: hazard.SourceModel, sites: tuple[Site, ...]) -> np.ndarray:
 def _rows(before: hazard.SourceModel, after: hazard.SourceModel, sites: Sequence[Site]) -> list[SiteMotions]:
     old = _curves(before, tuple(sites))
     new = old + hazard.curve_difference(before, after, [s.lon for s in sites], [s.lat for s in sites])
-    by_probability = [
-        zip(
-            *(hazard.ground_motion(hazard.DEFAULT_LEVELS, rates[:, 0], poe) for rates in (old, new)),
-            strict=True,
-        )
-        for poe in PROBABILITIES
+    motions = [  # [before or after, probability, site]
+        [hazard.ground_motion(hazard.DEFAULT_LEVELS, rates[:, 0], poe) for poe in PROBABILITIES]
+        for rates in (old, new)
     ]
     return [
         SiteMotions(site, [MotionChange(finite_or_none(then), finite_or_none(now)) for then, now in pairs])
-        for site, *pairs in zip(sites, *by_probability, strict=True)
+        for site, pairs in zip(sites, np.transpose(motions), strict=True)
     ]

@@ -4,10 +4,12 @@ import hashlib
 import json
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
 from django.db.models.functions import Now
 
@@ -19,18 +21,33 @@ from faultdb.products.base import Query
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec, digest
-from faultdb.runs import locks
 from faultdb.runs.models import Result, Run, Tile
 
+RUN_LOCK, TILE_LOCK = 1, 2
 MAX_ATTEMPTS = 3
 TOO_MANY_ATTEMPTS = f"The worker stopped {MAX_ATTEMPTS} times on this step. Memory or disk may be short."
 
 logger = logging.getLogger(__name__)
 
 
+@contextmanager
+def _claim(kind: int, number: int, *, wait: bool) -> Iterator[bool]:
+    """Yields whether this process holds the lock. It dies with its holder, so lost work can be found."""
+    key = [kind << 48 | number]
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_{'' if wait else 'try_'}advisory_lock(%s)", key)
+        held = cursor.fetchone()[0] is not False
+    try:
+        yield held
+    finally:
+        if held:
+            with suppress(Error), connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", key)
+
+
 def plan(run_id: int, *, wait: bool = False) -> Result | None:
     """Give the run its result, which may be one already computed. Returns it if this call did so."""
-    with locks.claim(locks.RUN, run_id, wait=wait) as held:
+    with _claim(RUN_LOCK, run_id, wait=wait) as held:
         waiting = Run.objects.filter(pk=run_id, stop="", result=None)
         if not held or (run := waiting.first()) is None:
             return None
@@ -96,7 +113,7 @@ def _base_for(model: HazardModel, spec: Spec) -> Result | None:
 
 def compute_tile(tile_id: int, *, threads: int | None = 1, wait: bool = False) -> None:
     """Compute the tile unless it is done or, without `wait`, being done elsewhere."""
-    with locks.claim(locks.TILE, tile_id, wait=wait) as held:
+    with _claim(TILE_LOCK, tile_id, wait=wait) as held:
         unfinished = Tile.objects.filter(pk=tile_id, is_done=False)
         if not held or (tile := unfinished.select_related("result__base").first()) is None:
             return

@@ -26,23 +26,17 @@ from hazard.recipes.registry import RATES_ONLY
 LOST_AFTER = timedelta(seconds=5)
 
 
-def _details(model: HazardModel, spec: Spec) -> dict[str, object]:
-    return {
-        "version": model.states[0].version if len(model.states) == 1 else None,
-        "spec": spec.as_json(),
-    }
-
-
 @transaction.atomic
 def start_run(model: HazardModel, spec: Spec, *, author: Author) -> Run:
     """Queue a run. Settings that the model cannot meet are refused here, not by a worker later."""
     author.require(RUN)
     product_of(spec).notes(Query(model, spec))
     run = Run.objects.create(
+        version=model.states[0].version if len(model.states) == 1 else None,
         changesets=model.changesets,
+        spec=spec.as_json(),
         method=hazard.METHOD,
         requested_by=author.name,
-        **_details(model, spec),
     )
     transaction.on_commit(partial(dispatch.send_run, run.pk))
     return run
@@ -55,12 +49,9 @@ def ensure_map(state: State) -> Run:
         raise Refusal(state.version.why_no_map)
     run = map_run(state)
     if run is None:
-        model = HazardModel.of(state)
+        details = {"version": state.version, "spec": Spec(default_area(HazardModel.of(state))).as_json()}
         run, _ = Run.objects.get_or_create(
-            changesets=model.changesets,
-            method=hazard.METHOD,
-            requested_by="",
-            defaults=_details(model, Spec(default_area(model))),
+            changesets=[state.changeset], method=hazard.METHOD, requested_by="", defaults=details
         )
         transaction.on_commit(partial(dispatch.send_run, run.pk))
     elif run.status == Run.Stop.SUPERSEDED:
@@ -82,11 +73,9 @@ def keep_map_current(version: Version) -> None:
 def cancel_run(run: Run, *, author: Author) -> None:
     author.require(RUN)
     if not run.requested_by:
-        raise Refusal(
-            f"{str(run).capitalize()} keeps the map of {run.version} current, and cannot be cancelled."
-        )
+        raise Refusal(f"Run {run.pk} keeps the map of {run.version} current, and cannot be cancelled.")
     if run.status not in ("queued", "running"):
-        raise Refusal(f"{str(run).capitalize()} is {run.status}, so there is nothing to cancel.")
+        raise Refusal(f"Run {run.pk} is {run.status}, so there is nothing to cancel.")
     run.stop = Run.Stop.CANCELLED
     run.save(update_fields=["stop"])
 
@@ -96,9 +85,9 @@ def retry_run(run: Run, *, author: Author) -> None:
     """Take up a failed or cancelled run again. Its finished tiles are kept."""
     author.require(RUN)
     if run.status in ("queued", "running", "done"):
-        raise Refusal(f"{str(run).capitalize()} is {run.status}, so there is nothing to retry.")
+        raise Refusal(f"Run {run.pk} is {run.status}, so there is nothing to retry.")
     if run.method != hazard.METHOD:
-        raise Refusal(f"{str(run).capitalize()} was made for an earlier engine. Start a new run.")
+        raise Refusal(f"Run {run.pk} was made for an earlier engine. Start a new run.")
     _resume(run)
 
 
@@ -124,7 +113,7 @@ def finish_run(run: Run, report: Progress = no_progress) -> Result:
     planned = computing.plan(run.pk, wait=True)
     run.refresh_from_db()
     if run.result is None:
-        raise Refusal(f"{str(run).capitalize()} is {run.status}. {run.error}")
+        raise Refusal(f"Run {run.pk} is {run.status}. {run.error}")
     _forget_failure(run.result)
     if planned:
         dispatch.send_tiles(planned)
@@ -137,7 +126,7 @@ def finish_run(run: Run, report: Progress = no_progress) -> Result:
         run.result.refresh_from_db()
         time.sleep(0.05 if run.status == "running" else 0)
     if run.status != "done":
-        raise Refusal(f"{str(run).capitalize()} is {run.status}. {run.cause}")
+        raise Refusal(f"Run {run.pk} is {run.status}. {run.cause}")
     report(*progress(run))
     return run.result
 
