@@ -42,14 +42,14 @@ class PreconditionFailed(ApiError):
 
 
 @contextmanager
-def as_field_error(field: str) -> Iterator[None]:
-    """Report a refusal by a selector or a service as a validation error of this field."""
+def as_field_error(field: str = "") -> Iterator[None]:
+    """Report a refusal by a selector or a service as a validation error. A field need not name itself."""
     try:
         yield
     except NotAllowed:
         raise
     except (Refusal, HazardError) as refusal:
-        raise ValidationError({field: [str(refusal)]}) from None
+        raise ValidationError({field: [str(refusal)]} if field else str(refusal)) from None
 
 
 @contextmanager

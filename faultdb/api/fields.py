@@ -2,47 +2,38 @@
 
 import json
 import math
+from functools import partial
 
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
-from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
+from rest_framework.serializers import CharField, Field, FileField, FloatField, ListField
 
+from faultdb.api.exceptions import as_field_error
 from faultdb.domain.values import parse_value
-from faultdb.errors import Refusal
 from faultdb.products.sites import check_site
 
 MAX_NAME_LENGTH = 200
 MAX_TEXT_LENGTH = 10_000
 
 
-class NameField(serializers.CharField):
-    def __init__(self, **options: object) -> None:
-        super().__init__(max_length=MAX_NAME_LENGTH, **options)
+NameField = partial(CharField, max_length=MAX_NAME_LENGTH)
+TextField = partial(CharField, max_length=MAX_TEXT_LENGTH)
+NullableFloatField = partial(FloatField, allow_null=True)
 
 
-class TextField(serializers.CharField):
-    def __init__(self, **options: object) -> None:
-        super().__init__(max_length=MAX_TEXT_LENGTH, **options)
+class StringListField(ListField):
+    child = CharField()
 
 
-class StringListField(serializers.ListField):
-    child = serializers.CharField()
-
-
-class NullableFloatField(serializers.FloatField):
-    def __init__(self, **options: object) -> None:
-        super().__init__(allow_null=True, **options)
-
-
-class FiniteFloatField(serializers.FloatField):
+class FiniteFloatField(FloatField):
     def to_internal_value(self, data: object) -> float:
         if isinstance(data, bool) or not math.isfinite(value := super().to_internal_value(data)):
             self.fail("invalid")
         return value
 
 
-class FloatListField(serializers.ListField):
+class FloatListField(ListField):
     """A list in JSON, and separated by commas in a query."""
 
     child = FiniteFloatField()
@@ -74,10 +65,8 @@ class SiteField(FloatListField):
         site = super().to_internal_value([data] if isinstance(data, str) else data)
         if len(site) != 2:
             raise ValidationError("A site is a longitude and a latitude, such as -118.15,34.15.")
-        try:
+        with as_field_error():
             check_site(*site)
-        except Refusal as refusal:
-            raise ValidationError(str(refusal)) from None
         return site
 
 
@@ -87,18 +76,16 @@ class SiteTextField(SiteField):
 
 
 @extend_schema_field(OpenApiTypes.BINARY)
-class UploadField(serializers.FileField):
+class UploadField(FileField):
     """A file's bytes, where OpenAPI would otherwise show its URL."""
 
 
-class GeometryField(serializers.Field):
+class GeometryField(Field):
     def to_internal_value(self, data: object) -> object:
         if not isinstance(data, dict):
             raise ValidationError("It must be a GeoJSON geometry.")
-        try:
+        with as_field_error():
             return parse_value(self.field_name, json.dumps(data))
-        except Refusal as refusal:
-            raise ValidationError(str(refusal)) from None
 
 
 def _geometry_schema(types: list[str], **part: object) -> dict[str, object]:

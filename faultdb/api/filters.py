@@ -1,5 +1,7 @@
 """The filters of the lists."""
 
+from copy import deepcopy
+
 import django_filters
 from django.db.models import QuerySet
 from django_filters.rest_framework import DjangoFilterBackend, FilterSet
@@ -25,6 +27,11 @@ class Filter(django_filters.Filter):
         super().__init__(**options)
         self.serializer_field = serializer_field
 
+    def query_field(self) -> Field:
+        field = deepcopy(self.serializer_field)
+        field.required = False
+        return field
+
 
 class FilterBackend(DjangoFilterBackend):
     def get_filterset_kwargs(
@@ -34,24 +41,18 @@ class FilterBackend(DjangoFilterBackend):
 
 
 def _any_of(choices: list[str], help_text: str) -> Filter:
-    return Filter(
-        ListField(child=ChoiceField(choices), max_length=len(choices), required=False, help_text=help_text)
-    )
+    return Filter(ListField(child=ChoiceField(choices), max_length=len(choices), help_text=help_text))
 
 
 class SectionFilterSet(FilterSet):
-    search = Filter(NameField(required=False, help_text="Words of any name that the section has had."))
-    min_slip_rate = Filter(FiniteFloatField(min_value=0, required=False, help_text="mm/yr"))
-    max_slip_rate = Filter(FiniteFloatField(min_value=0, required=False, help_text="mm/yr"))
+    search = Filter(NameField(help_text="Words of any name that the section has had."))
+    min_slip_rate = Filter(FiniteFloatField(min_value=0, help_text="mm/yr"))
+    max_slip_rate = Filter(FiniteFloatField(min_value=0, help_text="mm/yr"))
     mechanism = _any_of(list(filters.MECHANISMS), "Any of these.")
     rank = _any_of(list(RANKS), "Any of these ranks of the slip rate.")
-    bbox = Filter(
-        BoundingBoxField(required=False, help_text="WEST,SOUTH,EAST,NORTH: the trace crosses this box.")
-    )
+    bbox = Filter(BoundingBoxField(help_text="WEST,SOUTH,EAST,NORTH: the trace crosses this box."))
     near = Filter(
-        FloatListField(
-            min_length=2, max_length=2, required=False, help_text="LON,LAT: the trace passes near this point."
-        )
+        FloatListField(min_length=2, max_length=2, help_text="LON,LAT: the trace passes near this point.")
     )
     within = Filter(
         FiniteFloatField(
@@ -64,7 +65,6 @@ class SectionFilterSet(FilterSet):
     ordering = Filter(
         ChoiceField(
             [sign + field for field in filters.ORDERINGS for sign in ("", "-")],
-            required=False,
             help_text="Descending after a minus sign. By slug if left out.",
         )
     )
@@ -80,10 +80,8 @@ class SectionFilterSet(FilterSet):
 
 
 class SourceFilterSet(FilterSet):
-    kind = Filter(ChoiceField(SOURCE_KINDS, required=False))
-    section = Filter(
-        NameField(required=False, help_text="Only the sources that rupture this section."), method="rupturing"
-    )
+    kind = Filter(ChoiceField(SOURCE_KINDS))
+    section = Filter(NameField(help_text="Only the sources that rupture this section."), method="rupturing")
 
     def rupturing(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         with as_field_error(name):
@@ -92,18 +90,14 @@ class SourceFilterSet(FilterSet):
 
 
 class ReferenceFilterSet(FilterSet):
-    search = Filter(
-        NameField(required=False, help_text="Words of a key, author, title, year or DOI."), method="matching"
-    )
+    search = Filter(NameField(help_text="Words of a key, author, title, year or DOI."), method="matching")
 
     def matching(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset & bibliography(value)
 
 
 class RunFilterSet(FilterSet):
-    version = Filter(
-        NameField(required=False, help_text="Only the runs of this version."), method="of_version"
-    )
+    version = Filter(NameField(help_text="Only the runs of this version."), method="of_version")
 
     def of_version(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         with as_field_error(name):

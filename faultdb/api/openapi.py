@@ -1,11 +1,13 @@
 """The OpenAPI document."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 from drf_spectacular import openapi
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.serializers import Serializer
 
@@ -41,6 +43,13 @@ ERRORS = {
     428: "`If-Match` is missing.",
     429: "Too many computations; wait for `Retry-After` seconds.",
 }
+COMPUTATION_ERRORS = dict.fromkeys((409, 429), ErrorSerializer)
+LOCATION = OpenApiParameter("Location", str, "header", response=[202], description="The run's URL.")
+
+
+def example(title: str, /, **body: object) -> Callable[..., Any]:
+    """Decorates an action with an example of its request."""
+    return extend_schema(examples=[OpenApiExample(title, body, request_only=True)])
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
@@ -61,9 +70,9 @@ class AutoSchema(openapi.AutoSchema):
             self._describe_errors(operation)
         return operation
 
-    def get_override_parameters(self) -> list[Serializer]:
+    def get_override_parameters(self) -> list[Serializer | OpenApiParameter]:
         serializer = self.view.get_query_serializer()
-        return [serializer] if serializer.fields else []
+        return [LOCATION, serializer] if serializer.fields else [LOCATION]
 
     def get_filter_backends(self) -> list[type]:
         return []  # the query serializer holds the filters
@@ -93,7 +102,7 @@ class AutoSchema(openapi.AutoSchema):
     def _describe_errors(self, operation: Schema) -> None:
         responses = operation["responses"]
         common = [400, 401, 404]
-        common += [] if self.method in SAFE_METHODS else [403]
+        common += [] if self.method in SAFE_METHODS else [403, *self.view.write_errors]
         common += [411, 413, 415] if "requestBody" in operation else []
         content = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), "response").ref}}
         for status, description in ERRORS.items():

@@ -72,12 +72,7 @@ class SectionDetailsSerializer(SectionValuesSerializer):
     notes = serializers.CharField()
     origins = serializers.DictField(
         child=inline_serializer(
-            "Origin",
-            {
-                "status": serializers.CharField(),
-                "note": serializers.CharField(),
-                "printed": serializers.CharField(),
-            },
+            "Origin", {name: serializers.CharField() for name in ("status", "note", "printed")}
         ),
         help_text="By field, why a value is not simply the printed one.",
     )

@@ -1,6 +1,6 @@
 """Adding, retiring, splitting and joining sections."""
 
-from drf_spectacular.utils import extend_schema_serializer, inline_serializer
+from drf_spectacular.utils import extend_schema_serializer
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
@@ -59,17 +59,15 @@ class SplittingSerializer(ReasonSerializer):
     )
 
 
+class AddedSectionSerializer(serializers.Serializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+    revision = serializers.IntegerField()
+
+
 @extend_schema_serializer(component_name="Turnover")
 class AddedAndRetiredSerializer(SavedSerializer):
-    added = inline_serializer(
-        "AddedSection",
-        {
-            "slug": serializers.CharField(),
-            "name": serializers.CharField(),
-            "revision": serializers.IntegerField(),
-        },
-        many=True,
-    )
+    added = AddedSectionSerializer(many=True)
     retired = StringListField(help_text="Their slugs.")
 
 

@@ -1,6 +1,5 @@
 """What every viewset shares."""
 
-from copy import deepcopy
 from functools import cached_property
 from typing import TypedDict
 
@@ -44,6 +43,7 @@ class BaseViewSet(GenericViewSet):
     filterset_class: type[FilterSet] | None = None
     query_serializer_class = StrictSerializer
     write_permissions = [CURATE]
+    write_errors: list[int] = []  # for the OpenAPI document, besides those of every write
     max_body_bytes = MAX_JSON_BYTES
     cost = 0
 
@@ -59,10 +59,10 @@ class BaseViewSet(GenericViewSet):
         if self.action == "list":
             filters = self.filterset_class.base_filters if self.filterset_class else {}
             serializer.fields.update(self.paginator.get_query_fields())
-            serializer.fields.update({name: deepcopy(f.serializer_field) for name, f in filters.items()})
+            serializer.fields.update({name: f.query_field() for name, f in filters.items()})
         return serializer
 
-    def validate_body(self, serializer_class: type[StrictSerializer]) -> ValidatedData:
+    def validate_body(self, serializer_class: type[StrictSerializer] | None = None) -> ValidatedData:
         length = self.request.headers.get("Content-Length") or ""
         if not length and "Transfer-Encoding" in self.request.headers:
             raise ApiError(411, "Send the body whole, with a Content-Length.")
@@ -70,7 +70,7 @@ class BaseViewSet(GenericViewSet):
             raise ApiError(413, f"The body has {int(length):,} bytes; it may have {self.max_body_bytes:,}.")
         if self.request.data is None:
             raise ParseError("The body must be a JSON object.")
-        serializer = serializer_class(data=self.request.data)
+        serializer = (serializer_class or self.serializer_class)(data=self.request.data)
         serializer.is_valid(raise_exception=True)
         return serializer.validated_data
 
@@ -89,6 +89,8 @@ class BaseViewSet(GenericViewSet):
 
 class VersionScopedViewSet(BaseViewSet):
     """For the routes under `versions/{slug}/`."""
+
+    write_errors = [409]  # the version is not a draft that can be edited
 
     @cached_property
     def state(self) -> State:

@@ -28,19 +28,15 @@ class FileViewSet(VersionScopedViewSet):
     parser_classes = [MultiPartParser]
     max_body_bytes = MAX_FILE_BYTES + MAX_JSON_BYTES
 
-    @extend_schema(
-        "import_file",
-        request=NewImportSerializer,
-        responses={200: ImportReportSerializer, 201: ImportReportSerializer, 409: ErrorSerializer},
-    )
-    @action(["post"], detail=False)
+    @extend_schema("import_file", responses={200: ImportReportSerializer, 201: ImportReportSerializer})
+    @action(["post"], detail=False, serializer_class=NewImportSerializer)
     def imports(self, request: Request, slug: str) -> Response:
         """Import a file of faults.
 
         It is one changeset (201), in a draft that is made if it is new. A dry run, or a file that changes
         nothing, answers 200. Malformed records refuse the file, and are all listed in `fields.file`.
         """
-        data = self.validate_body(NewImportSerializer)
+        data = self.validate_body()
         if not is_new_draft(slug):
             self.get_draft()
         with as_field_error("file"):

@@ -10,11 +10,11 @@ from rest_framework.response import Response
 
 import hazard
 from faultdb.api.exceptions import Conflict, as_conflict, as_field_error
+from faultdb.api.openapi import COMPUTATION_ERRORS
 from faultdb.api.serializers import runs as serializers
 from faultdb.api.serializers.products import find_mapped_model
 from faultdb.api.views.base import BaseViewSet
-from faultdb.api.views.products import COMPUTATION_ERRORS
-from faultdb.api.views.runs import LOCATION, accepted, find_run, finished_result
+from faultdb.api.views.runs import accepted, finished_result
 from faultdb.faults.downloads import download
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.maps import FILE_TYPES, hazard_map, map_file, map_rows
@@ -24,24 +24,17 @@ from faultdb.runs.models import Run
 from faultdb.runs.services import ensure_map
 
 POINTS_PER_COST, MAX_POINTS_COST, PNG_COST = 4000, 24, 4
-MAP_RESPONSES = {
+RESPONSES = COMPUTATION_ERRORS | {
     (200, "application/json"): serializers.MapSerializer,
     **{(200, FILE_TYPES[kind]): OpenApiTypes.BINARY for kind in serializers.MAP_FILES},
 }
 
 
 class MapViewSet(BaseViewSet):
-    @extend_schema(
-        "get_map",
-        parameters=[LOCATION],
-        responses=MAP_RESPONSES | {202: serializers.RunSerializer} | COMPUTATION_ERRORS,
-        tags=["hazard"],
-    )
-    @action(
-        detail=False,
-        url_path="versions/<str:slug>/map",
-        query_serializer_class=serializers.MapQuerySerializer,
-    )
+    query_serializer_class = serializers.MapQuerySerializer
+
+    @extend_schema("get_map", responses=RESPONSES | {202: serializers.RunSerializer}, tags=["hazard"])
+    @action(detail=False, url_path="versions/<str:slug>/map")
     def of_version(self, request: Request, slug: str) -> HttpResponse:
         """Read a version's map of PGA on firm rock.
 
@@ -56,13 +49,13 @@ class MapViewSet(BaseViewSet):
         run = ensure_map(states[0])
         return accepted(self, run) if run.status in ("queued", "running") else self._map_response(run)
 
-    @extend_schema("get_run_map", responses=MAP_RESPONSES | COMPUTATION_ERRORS, tags=["runs"])
+    @extend_schema("get_run_map", responses=RESPONSES, tags=["runs"])
     @action(
         detail=False, url_path="runs/<int:run>/map", query_serializer_class=serializers.RunMapQuerySerializer
     )
     def of_run(self, request: Request, run: int) -> HttpResponse:
         """Read the ground motion with a given probability at each site of a run of curves."""
-        return self._map_response(find_run(run))
+        return self._map_response(selectors.find_run(run))
 
     def _imt_index(self, imts: tuple[str, ...]) -> int:
         with as_field_error("imt"):

@@ -7,8 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import as_conflict
+from faultdb.api.openapi import COMPUTATION_ERRORS
 from faultdb.api.serializers import products as serializers
-from faultdb.api.serializers.base import ErrorSerializer
 from faultdb.api.serializers.fits import FitsSerializer
 from faultdb.api.views.base import BaseViewSet
 from faultdb.products import fits
@@ -17,7 +17,6 @@ from faultdb.products.hazard_models import HazardModel
 from faultdb.products.sites import numbered
 from hazard.errors import HazardError
 
-COMPUTATION_ERRORS = dict.fromkeys((409, 429), ErrorSerializer)
 # A product needs no entry here. One gives its route a detailed schema, or a description of its own.
 RESPONSES = {"curves": serializers.CurvesSerializer, "deaggregation": serializers.DeaggregationSerializer}
 OPERATION_IDS = {"deaggregation": "deaggregate"}
@@ -60,9 +59,8 @@ def viewset_for(product: Product) -> type[ProductViewSet]:
         responses={200: RESPONSES.get(product.name, OpenApiTypes.OBJECT), **COMPUTATION_ERRORS},
         tags=["hazard"],
     )
-    return extend_schema_view(retrieve=schema)(
-        type("ProductViewSet", (ProductViewSet,), {"product": product})
-    )
+    viewset = type("ProductViewSet", (ProductViewSet,), {"product": product})
+    return extend_schema_view(retrieve=schema)(viewset)
 
 
 class FitViewSet(BaseViewSet):

@@ -1,6 +1,5 @@
 """The bibliography."""
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 
@@ -17,13 +16,11 @@ from faultdb.faults.selectors.references import bibliography, find_reference
     retrieve=extend_schema("get_reference", description="Read a reference."),
 )
 class ReferenceViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
+    queryset = bibliography()
     serializer_class = ReferenceSerializer
     filterset_class = ReferenceFilterSet
     lookup_url_kwarg = "key"
     lookup_value_converter = "path"  # a DOI has slashes
-
-    def get_queryset(self) -> QuerySet[Reference]:
-        return bibliography()
 
     def get_object(self) -> Reference:
         return find_reference(self.kwargs["key"])

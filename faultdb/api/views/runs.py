@@ -1,6 +1,6 @@
 """Runs: hazard that workers compute while the client polls."""
 
-from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
 from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
@@ -8,13 +8,12 @@ from rest_framework.response import Response
 
 from faultdb.api.exceptions import Conflict, as_conflict, as_field_error
 from faultdb.api.filters import RunFilterSet
+from faultdb.api.openapi import COMPUTATION_ERRORS, example
 from faultdb.api.pagination import ResultPagination, RunPagination
 from faultdb.api.serializers.base import ErrorSerializer, ValidatedData
 from faultdb.api.serializers.products import find_mapped_model, read_baseline, read_settings
 from faultdb.api.serializers.runs import NewRunSerializer, ResultsSerializer, RunSerializer
 from faultdb.api.views.base import BaseViewSet
-from faultdb.api.views.products import COMPUTATION_ERRORS
-from faultdb.errors import Unknown
 from faultdb.faults.authors import RUN
 from faultdb.products.areas import Area, default_area
 from faultdb.products.hazard_models import HazardModel
@@ -25,14 +24,6 @@ from faultdb.runs.services import cancel_run, retry_run, start_run
 
 RUN_COST = 4  # in curves: its model is built and checked before it is queued
 ROWS_PER_COST = 10_000
-LOCATION = OpenApiParameter("Location", str, "header", response=[202], description="The run's URL.")
-
-
-def find_run(number: int) -> Run:
-    run = Run.objects.select_related("result").filter(pk=number).first()
-    if run is None:
-        raise Unknown(f"There is no run {number}.")
-    return run
 
 
 def finished_result(run: Run) -> Result:
@@ -72,18 +63,11 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
     lookup_value_converter = "int"
 
     def get_object(self) -> Run:
-        return find_run(self.kwargs["run"])
+        return selectors.find_run(self.kwargs["run"])
 
+    @example("Los Angeles", version="1996", bbox=[-119, 33.5, -117.5, 34.5])
     @extend_schema(
-        "start_run",
-        parameters=[LOCATION],
-        request=NewRunSerializer,
-        responses={202: RunSerializer, 429: ErrorSerializer},
-        examples=[
-            OpenApiExample(
-                "Los Angeles", {"version": "1996", "bbox": [-119, 33.5, -117.5, 34.5]}, request_only=True
-            )
-        ],
+        "start_run", request=NewRunSerializer, responses={202: RunSerializer, 429: ErrorSerializer}
     )
     def create(self, request: Request) -> Response:
         """Start a run.
@@ -104,9 +88,7 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
             cancel_run(self.get_object(), author=self.author)
         return self.retrieve(request)
 
-    @extend_schema(
-        "retry_run", parameters=[LOCATION], request=None, responses={202: RunSerializer, **COMPUTATION_ERRORS}
-    )
+    @extend_schema("retry_run", request=None, responses={202: RunSerializer, **COMPUTATION_ERRORS})
     @action(["post"], detail=True)
     def retry(self, request: Request, run: int) -> Response:
         """Take up a failed or cancelled run again."""
@@ -122,6 +104,6 @@ class ResultViewSet(BaseViewSet):
     @extend_schema("get_run_results", responses={200: ResultsSerializer, **COMPUTATION_ERRORS}, tags=["runs"])
     def list(self, request: Request, run: int) -> Response:
         """Read the results of a run that is done."""
-        result = finished_result(find_run(run))
+        result = finished_result(selectors.find_run(run))
         self.throttle(max(self.query["limit"] // ROWS_PER_COST, 1))
         return self.get_paginated_response(self.paginate_queryset(selectors.results(result)))

@@ -2,12 +2,13 @@
 
 import re
 
-from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import ApiError
 from faultdb.api.filters import SectionFilterSet
+from faultdb.api.openapi import example
 from faultdb.api.serializers import sections as serializers
 from faultdb.api.serializers.base import ErrorSerializer, ReasonSerializer, StrictSerializer
 from faultdb.api.views.base import BaseViewSet, VersionScopedViewSet
@@ -22,7 +23,7 @@ IF_MATCH = OpenApiParameter(
     "If-Match", str, "header", required=True, description='The ETag that you read, such as "123".'
 )
 ETAG = OpenApiParameter("ETag", str, "header", response=[200, 201], description="The section's revision.")
-IF_MATCH_ERRORS = dict.fromkeys((409, 412, 428), ErrorSerializer)
+IF_MATCH_ERRORS = dict.fromkeys((412, 428), ErrorSerializer)
 
 
 def _if_match_revision(request: Request) -> int:
@@ -74,7 +75,7 @@ class SectionViewSet(VersionScopedViewSet):
         "add_section",
         parameters=[ETAG],
         request=serializers.NewSectionSerializer,
-        responses={201: serializers.SavedSectionSerializer, 409: ErrorSerializer},
+        responses={201: serializers.SavedSectionSerializer},
     )
     def create(self, request: Request, slug: str) -> Response:
         """Add a section to a draft."""
@@ -89,14 +90,12 @@ class SectionViewSet(VersionScopedViewSet):
         """Read a section, with its references and sources."""
         return _section_response(self.state, section)
 
+    @example("Slip rate", slip_rate=1.5, reason="New trench.")
     @extend_schema(
         "update_section",
         parameters=[IF_MATCH, ETAG],
         request=serializers.SectionEditSerializer,
         responses={200: serializers.SavedSectionSerializer, **IF_MATCH_ERRORS},
-        examples=[
-            OpenApiExample("Slip rate", {"slip_rate": 1.5, "reason": "New trench."}, request_only=True)
-        ],
     )
     def partial_update(self, request: Request, slug: str, section: str) -> Response:
         """Change a section of a draft."""

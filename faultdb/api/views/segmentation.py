@@ -1,11 +1,12 @@
 """Which sections a draft has: adding, retiring, splitting and joining, as the commands of those names do."""
 
-from drf_spectacular.utils import OpenApiExample, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import PreconditionFailed, as_field_error
+from faultdb.api.openapi import example
 from faultdb.api.serializers import segmentation as serializers
 from faultdb.api.serializers.base import ErrorSerializer
 from faultdb.api.views.base import VersionScopedViewSet
@@ -16,28 +17,20 @@ from faultdb.faults.services.sections import retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.products.town_hazard import of_join, statewide_cost
 
-BASED_ON_ERRORS = dict.fromkeys((409, 412), ErrorSerializer)
-
-
-def _example(title: str, **body: object) -> list[OpenApiExample]:
-    return [OpenApiExample(title, body | {"reason": "New mapping."}, request_only=True)]
+REASON = "New mapping."  # of the examples
 
 
 @extend_schema(tags=["sections"])
 class SegmentationViewSet(VersionScopedViewSet):
     def handle_exception(self, error: Exception) -> Response:
         """These routes name revisions in the body, and not in If-Match."""
-        return super().handle_exception(
-            PreconditionFailed(error, "based_on") if isinstance(error, Outdated) else error
-        )
+        if isinstance(error, Outdated):
+            error = PreconditionFailed(error, "based_on")
+        return super().handle_exception(error)
 
-    @extend_schema(
-        "add_by_slug",
-        request=serializers.AdditionSerializer,
-        responses={201: serializers.AddedAndRetiredSerializer, 409: ErrorSerializer},
-        examples=_example("From another version", slug="puente-hills", slip_rate=1.0),
-    )
-    @action(["post"], detail=False)
+    @example("From another version", slug="puente-hills", slip_rate=1.0, reason=REASON)
+    @extend_schema("add_by_slug", responses={201: serializers.AddedAndRetiredSerializer})
+    @action(["post"], detail=False, serializer_class=serializers.AdditionSerializer)
     def add(self, request: Request, slug: str) -> Response:
         """Add a section by its slug, or bring one in.
 
@@ -45,7 +38,7 @@ class SegmentationViewSet(VersionScopedViewSet):
         with its values and references. Unless `from` says otherwise, it comes as the draft last had it, or
         else as it was last published.
         """
-        data, draft = self.validate_body(serializers.AdditionSerializer), self.get_draft()
+        data, draft = self.validate_body(), self.get_draft()
         with as_field_error("from"):
             taken_from = find_state(data["from"]) if "from" in data else None
         provenance = self.get_provenance(data)
@@ -55,54 +48,49 @@ class SegmentationViewSet(VersionScopedViewSet):
         location = self.url("section-detail", draft.slug, document["added"][0]["slug"])
         return Response(document, 201, headers={"Location": location})
 
+    @example("Two", sections=["raymond", "verdugo"], based_on=[101, 102], reason=REASON)
     @extend_schema(
-        "retire_sections",
-        request=serializers.SelectionSerializer,
-        responses={200: serializers.AddedAndRetiredSerializer, **BASED_ON_ERRORS},
-        examples=_example("Two", sections=["raymond", "verdugo"], based_on=[101, 102]),
+        "retire_sections", responses={200: serializers.AddedAndRetiredSerializer, 412: ErrorSerializer}
     )
-    @action(["post"], detail=False)
+    @action(["post"], detail=False, serializer_class=serializers.SelectionSerializer)
     def retire(self, request: Request, slug: str) -> Response:
         """Retire sections from a draft, in one changeset.
 
         Their history stays.
         """
-        data, draft = self.validate_body(serializers.SelectionSerializer), self.get_draft()
+        data, draft = self.validate_body(), self.get_draft()
         return Response(retire_sections(draft, data["based_on"], **self.get_provenance(data)).turnover())
 
+    @example("Split", section="raymond", based_on=101, at=[-118.1, 34.12], reason=REASON)
     @extend_schema(
-        "split_section",
-        request=serializers.SplittingSerializer,
-        responses={201: serializers.AddedAndRetiredSerializer, **BASED_ON_ERRORS},
-        examples=_example("Split", section="raymond", based_on=101, at=[-118.1, 34.12]),
+        "split_section", responses={201: serializers.AddedAndRetiredSerializer, 412: ErrorSerializer}
     )
-    @action(["post"], detail=False)
+    @action(["post"], detail=False, serializer_class=serializers.SplittingSerializer)
     def split(self, request: Request, slug: str) -> Response:
         """Split a section of a draft in two.
 
         Both parts keep its values and share its sources.
         """
-        data, draft = self.validate_body(serializers.SplittingSerializer), self.get_draft()
+        data, draft = self.validate_body(), self.get_draft()
         provenance = self.get_provenance(data)
         outcome = split_section(
             draft, data["section"], data["at"], data.get("names"), based_on=data["based_on"], **provenance
         )
         return Response(outcome.turnover(), 201)
 
+    @example("Join", sections=["raymond", "hollywood"], based_on=[101, 102], name="Both", reason=REASON)
     @extend_schema(
         "join_sections",
-        request=serializers.JoiningSerializer,
-        responses={201: serializers.JoinedSerializer, 429: ErrorSerializer, **BASED_ON_ERRORS},
-        examples=_example("Join", sections=["raymond", "hollywood"], based_on=[101, 102], name="Both"),
+        responses={201: serializers.JoinedSerializer, 429: ErrorSerializer, 412: ErrorSerializer},
     )
-    @action(["post"], detail=False)
+    @action(["post"], detail=False, serializer_class=serializers.JoiningSerializer)
     def join(self, request: Request, slug: str) -> Response:
         """Join sections of a draft end to end.
 
         Where their values differ it takes the mean by length. The answer lists those values, and the change
         in hazard that the join makes.
         """
-        data, draft = self.validate_body(serializers.JoiningSerializer), self.get_draft()
+        data, draft = self.validate_body(), self.get_draft()
         if draft.has_map:
             self.throttle(statewide_cost(draft))  # first, so that a saved join is never answered with a 429
         outcome = merge_sections(draft, data["based_on"], data["name"], **self.get_provenance(data))

@@ -1,14 +1,14 @@
 """Versions: listing, forking, comparing and reviewing them."""
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import as_conflict, as_field_error
+from faultdb.api.openapi import example
 from faultdb.api.serializers import versions as serializers
-from faultdb.api.serializers.base import ErrorSerializer
 from faultdb.api.views.base import BaseViewSet
 from faultdb.faults.authors import CURATE, PUBLISH
 from faultdb.faults.models import ReviewEvent
@@ -29,11 +29,8 @@ class VersionViewSet(BaseViewSet):
         """List the published models and the drafts."""
         return self.get_paginated_response(version_summaries(self.paginate_queryset(heads())))
 
-    @extend_schema(
-        "fork_version",
-        request=serializers.ForkSerializer,
-        examples=[OpenApiExample("Fork", {"slug": "raymond-update", "parent": "1996"}, request_only=True)],
-    )
+    @example("Fork", slug="raymond-update", parent="1996")
+    @extend_schema("fork_version", request=serializers.ForkSerializer)
     def create(self, request: Request) -> Response:
         """Start a draft."""
         data = self.validate_body(serializers.ForkSerializer)
@@ -57,17 +54,14 @@ class VersionViewSet(BaseViewSet):
 class ReviewViewSet(ListModelMixin, BaseViewSet):
     serializer_class = serializers.ReviewEventSerializer
     write_permissions = [CURATE, PUBLISH]
+    write_errors = [409]
 
     def get_queryset(self) -> QuerySet[ReviewEvent]:
         state = find_state(self.kwargs["slug"])
         return state.version.review_events.filter(changeset__lte=state.changeset)
 
-    @extend_schema(
-        "take_review_step",
-        request=serializers.ReviewStepSerializer,
-        responses={201: serializers.ReviewEventSerializer, 409: ErrorSerializer},
-        examples=[OpenApiExample("Submit", {"action": "submit", "text": "Ready."}, request_only=True)],
-    )
+    @example("Submit", action="submit", text="Ready.")
+    @extend_schema("take_review_step", request=serializers.ReviewStepSerializer)
     def create(self, request: Request, slug: str) -> Response:
         """Submit a draft, comment on it, send it back or publish it.
 
