@@ -41,9 +41,8 @@ def detection_chances(magnitudes: np.ndarray) -> np.ndarray:
 def site_rates(solution: Solution, sites: Sequence[Site]) -> np.ndarray:
     """Return the yearly rate of the earthquakes that a trench at each site would record."""
     seen = solution.rates * detection_chances(solution.table[MAGNITUDE])
-    return solution.tree.over_subsections(seen, solution.subsections.count)[
-        [site.subsection for site in sites]
-    ]
+    rates = solution.tree.over_subsections(seen, solution.subsections.count)
+    return rates[[site.subsection for site in sites]]
 
 
 def shares_above(magnitudes: np.ndarray, magnitude: float) -> np.ndarray:
@@ -56,15 +55,16 @@ def large_ruptures(solution: Solution, ratios: np.ndarray, groups: np.ndarray) -
 
     Without them a fit puts the new slip on small ruptures, which disturb no neighbour.
     """
-    found = []
+    if not (ratios > 1).any():
+        return ()
+    magnitudes, found = solution.table[MAGNITUDE], []
+    above = {least: solution.rates * shares_above(magnitudes, least) for least in LARGE_MAGNITUDES}
     for group in np.unique(groups[ratios > 1]):
         own = groups == group
         ratio, on_it = ratios[own][0], solution.tree.over_ruptures(np.logical_or, own)
         # The rows come in over the first tenth of a rise, so that a tiny one does not hold off other edits.
         sigma = LARGE_SIGMA / np.sqrt(min(10 * (ratio - 1), 1))
-        for least in LARGE_MAGNITUDES:
-            rate = (solution.rates * shares_above(solution.table[MAGNITUDE], least))[
-                on_it
-            ].sum() * ratio**LARGE_POWER
+        for least, rates in above.items():
+            rate = rates[on_it].sum() * ratio**LARGE_POWER
             found.append(LargeRuptures(own, least, rate, sigma * rate))
     return tuple(found)

@@ -45,13 +45,10 @@ def rupture_set(
         notices += more
     edited = edits.gone | edits.reshaped | (edits.slip_ratio != 1)
     if edited.any() or additions.ranges:
-        notices += _rise_notices(source.solution, edits, sections)
-        source, jumps = _fitted(source, form, edits, additions)
-        notices = [
-            *fit_notices(source, sections),
-            *notices,
-            *_jump_notices(source, additions, jumps, sections),
-        ]
+        ratios = _slip_ratios(source.solution, edits)
+        source, jumps = _fitted(source, form, edits, additions, ratios)
+        notices = [*fit_notices(source, sections), *notices, *_rise_notices(ratios, edits, sections)]
+        notices += _jump_notices(source, additions, jumps, sections)
     elif edits.rake_change.any():
         source = replace(source, solution=_reshaped(source.solution, edits, []))
         notices = fit_notices(source, sections) + notices
@@ -76,14 +73,13 @@ def _unfitted(form: RuptureSetForm, edits: SubsectionEdits, additions: Additions
 
 
 def _fitted(
-    source: RuptureSet, form: RuptureSetForm, edits: SubsectionEdits, additions: Additions
+    source: RuptureSet, form: RuptureSetForm, edits: SubsectionEdits, additions: Additions, ratios: np.ndarray
 ) -> tuple[RuptureSet, list[tuple[int, int]]]:
     """Return the source with its rates fitted, and the pairs of subsections that joined ruptures jump."""
     # Their compiled loops and scipy are slow to import, and a published model needs neither.
     from hazard.recipes.ucerf3 import inversion, joins, priors
 
     before, new = source.solution, np.ones(len(additions.slip_rate))
-    ratios = _slip_ratios(before, edits)
     targets = np.r_[before.slip_rates * ratios, additions.slip_rate]
     rakes = np.r_[edits.rake + edits.rake_change, additions.rake]
     parent = np.r_[edits.parent, np.zeros(len(new), int)]
@@ -109,9 +105,9 @@ def _fitted(
 
 
 def _rise_notices(
-    before: Solution, edits: SubsectionEdits, sections: Mapping[str, Section]
+    ratios: np.ndarray, edits: SubsectionEdits, sections: Mapping[str, Section]
 ) -> Iterator[Notice]:
-    capped = (_slip_ratios(before, edits) < edits.slip_ratio) & ~edits.gone
+    capped = (ratios < edits.slip_ratio) & ~edits.gone
     for slug, own in edits.shares.items():
         if capped[list(own)].any():
             message = (
@@ -128,12 +124,11 @@ def _jump_notices(
     for slug, own in additions.shares.items():
         ends = (far for pair in jumps for near, far in (pair, pair[::-1]) if near in own)
         names = sorted({labels[source.credited[far]] for far in ends})
-        how = (
-            f"ruptures jump between it and {abridged(names)}" if names else "no rupture jumps to a neighbour"
-        )
-        yield Notice(
-            slug, f"{sections[slug].label} joins {source.name} as {len(own)} subsections, and {how}."
-        )
+        joins = f"{sections[slug].label} joins {source.name} as {len(own)} subsections"
+        if names:
+            yield Notice(slug, f"{joins}, and ruptures jump between it and {abridged(names)}.")
+        else:
+            yield Notice(slug, f"{joins}, and no rupture jumps to a neighbour.")
 
 
 def greatest_ratio(recorded_rise: np.ndarray, modelled: np.ndarray) -> np.ndarray:
@@ -157,9 +152,8 @@ def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]
     reshaped = edits.reshaped & (before.area > 0)
     pieces = [piece for subsection in np.flatnonzero(reshaped).tolist() for piece in edits.pieces[subsection]]
     count = added[-1].subsection + 1 if added else before.count
-    after = before.only(~(reshaped | edits.gone)).joined(
-        Subsections.of(count, Stretches.of([*pieces, *added]))
-    )
+    surfaces = Subsections.of(count, Stretches.of([*pieces, *added]))
+    after = before.only(~(reshaped | edits.gone)).joined(surfaces)
 
     changed = reshaped | (edits.rake_change != 0)
     if changed.any():
@@ -170,12 +164,12 @@ def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]
         def change(name: str) -> np.ndarray:
             return (getattr(after, name)[: before.count] - getattr(before, name)) * reshaped
 
+        def mean(values: np.ndarray) -> np.ndarray:
+            return tree.over_ruptures(np.add, before.area * values) / area
+
         for row, name in ((DIP, "dip"), (WIDTH, "width"), (TOP, "top")):
-            mean = tree.over_ruptures(np.add, before.area * change(name)) / area
-            table[row, moved] = np.clip(table[row, moved] + mean, *LIMITS[row])
-        rake = (
-            table[RAKE, moved] + tree.over_ruptures(np.add, before.area * edits.rake_change) / area
-        ).round(9)
+            table[row, moved] = np.clip(table[row, moved] + mean(change(name)), *LIMITS[row])
+        rake = (table[RAKE, moved] + mean(edits.rake_change)).round(9)
         table[RAKE, moved] = rake - 360 * (rake > 180) + 360 * (rake <= -180)
         growth = 1 + tree.over_ruptures(np.add, change("area")) / area
         table[MAGNITUDE, moved] += scaling.UCERF3.slope * np.log10(growth)
