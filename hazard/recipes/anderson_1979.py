@@ -33,16 +33,8 @@ FORMS = (ExponentialForm, StrainZoneForm)
 
 
 def record_for(section: Section, weight: float = 1.0) -> SourceRecord:
-    spans = (Span(section.slug, section),)
-    return SourceRecord(
-        section.slug,
-        section.label,
-        "faults",
-        ExponentialForm.name,
-        weight,
-        {"b": anderson.B_VALUE},
-        spans=spans,
-    )
+    form, parameters, spans = ExponentialForm.name, {"b": anderson.B_VALUE}, (Span(section.slug, section),)
+    return SourceRecord(section.slug, section.label, "faults", form, weight, parameters, spans=spans)
 
 
 def moment_rate(section: Section) -> float | None:

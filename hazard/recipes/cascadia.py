@@ -55,10 +55,8 @@ class InterfaceForm(Form):
         earthquake, edges = p.magnitude_and_rate(), _edges(p)
         if p.get("floats") is None:
             return cls(record, *edges, *earthquake, None)
-        p, lats = (
-            Reader(p.get("floats"), "floats", ("length", "south", "north"), "floats."),
-            _middle_lats(*edges),
-        )
+        p = Reader(p.get("floats"), "floats", ("length", "south", "north"), "floats.")
+        lats = _middle_lats(*edges)
         length, south = p.number("length", 10), p.number("south", -90, lats[-1] - 0.01)
         north = p.number("north", max(south, lats[0]) + 0.01, 90)
         return cls(record, *edges, *earthquake, (length, south, north))
@@ -89,9 +87,8 @@ class InterfaceRupture(NamedTuple):
 
 
 def _rupture(stored: object, last: int) -> InterfaceRupture:
-    p = Reader(
-        stored, "a rupture", ("first_point", "last_point", "floats", "magnitude", "rate"), "a rupture's "
-    )
+    known = ("first_point", "last_point", "floats", "magnitude", "rate")
+    p = Reader(stored, "a rupture", known, "a rupture's ")
     earthquake, floats = p.magnitude_and_rate(), p.choice("floats", (True, False))
     first = p.index("first_point", 0, last - 1)
     return InterfaceRupture(*earthquake, floats, first, p.index("last_point", first + 1, last))

@@ -39,18 +39,13 @@ def completed(section: Section, *, needs_slip_rate: bool = True) -> tuple[Sectio
     used = {field: value for field, value in defaults.items() if getattr(section, field) is None}
     whole = replace(section, **used)  # type: ignore[arg-type]
     if not (whole.width or 0) > 0:
-        return None, [
-            f"{section.label} lacks a depth, and the default leaves it no width: it adds no hazard."
-        ]
-    return whole, [
-        f"{section.label} has no {field.replace('_', ' ')}; "
-        + (
-            f"{value:g}° is used, as for a {styles.NAMES[style]} fault."
-            if field == "dip"
-            else f"{value:g} km is used."
-        )
-        for field, value in used.items()
-    ]
+        message = f"{section.label} lacks a depth, and the default leaves it no width: it adds no hazard."
+        return None, [message]
+    messages = []
+    for field, value in used.items():
+        what = f"° is used, as for a {styles.NAMES[style]} fault" if field == "dip" else " km is used"
+        messages.append(f"{section.label} has no {field.replace('_', ' ')}; {value:g}{what}.")
+    return whole, messages
 
 
 def branches(rules: Rules, area: float, moment_rate: float) -> list[Branch]:

@@ -59,13 +59,8 @@ def fault_source(
     `area_sigma` spreads log10 of the area, out to two sigmas.
     """
     check_section(section)
-    trace, dip, top, width, rake = (
-        section.trace,
-        section.dip,
-        section.upper_depth,
-        section.width,
-        section.rake,
-    )
+    trace, dip, rake = section.trace, section.dip, section.rake
+    top, width = section.upper_depth, section.width
     if trace is None or dip is None or top is None or width is None or rake is None:
         raise HazardError(f"{section.label} needs a trace, a dip, both depths and a rake")
     aspect_ratio, step = number(aspect_ratio, "aspect_ratio", 0), number(step, "step", 0.005, from_low=True)

@@ -49,7 +49,7 @@ def _with_first_values(record: SourceRecord, section: Section) -> SourceRecord:
     def completed(span: Span) -> Span:
         if (now := spans.stretch(span, {section.slug: section})) is None:
             return span
-        baseline = spans.filled(span.baseline, now, spans.PLANE)
+        baseline = spans.filled(span.baseline, now)
         if baseline.slip_rate is None and now.slip_rate:
             baseline = replace(baseline, slip_rate=now.slip_rate)
         return replace(span, baseline=baseline)
@@ -121,11 +121,8 @@ def _adjusted(rules: Rules, own: AdjustableForm, section: Section, given: Collec
     magnitude, recurrence = (None, None) if may_join(rules, bare) else _derived(rules, bare, section)
     if "magnitude" in given and section.magnitude is not None and section.magnitude != magnitude:
         shift = section.magnitude - found[0]
-    if (
-        "recurrence" in given
-        and section.recurrence
-        and (shift is not None or section.recurrence != recurrence)
-    ):
+    is_new = shift is not None or section.recurrence != recurrence
+    if "recurrence" in given and section.recurrence and is_new:
         wanted = moment(found[0] + (shift or 0.0)) / section.recurrence
         factor = wanted / (found[1] * moment(found[0]))
     return own.adjusted(shift, factor)

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from hazard.geo.surface import SEISMOGENIC_DEPTH, Panel, Surface
-from hazard.geo.traces import Trace, cut_trace, locate, trace_length
+from hazard.geo.traces import Point, Trace, cut_trace, locate, trace_length
 from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE, Spread
 from hazard.mfd.moment import moment
 from hazard.recipes import spans
@@ -53,6 +53,11 @@ class Fault:
     @property
     def area(self) -> float:
         return sum(trace_length(panel.trace) * panel.width for panel in self.panels)
+
+    @property
+    def middle(self) -> Point:
+        start, end = self.panels[0].trace[0], self.panels[-1].trace[-1]
+        return (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
 
     @property
     def characteristic(self) -> tuple[float, float]:
@@ -102,7 +107,7 @@ def _moved_panel(panel: Panel, baseline: Section, now: Section) -> Panel:
     """Change a source's panel by as much as its section has changed; the two need not have been alike."""
     if spans.same_shape(baseline, now):
         return panel
-    old, new = spans.filled(baseline, now, spans.PLANE), spans.filled(now, baseline, spans.PLANE)
+    old, new = spans.filled(baseline, now), spans.filled(now, baseline)
     trace, dip, top = panel.trace, panel.dip, panel.top
     old_back = new_back = False
     if old.trace and new.trace:
@@ -224,10 +229,6 @@ def as_sources(rules: Rules, record: SourceRecord, faults: Sequence[Fault]) -> l
             weighted = [branch._replace(weight=branch.weight * share * record.weight) for branch in branches]
             if earthquakes := rules.earthquakes(weighted, fault.spread, rake):
                 slug = f"{record.slug}~{len(sources) + 1}" if sources else record.slug
-                place = (fault.sections, fault.boundaries)
-                sources.append(
-                    FaultSource(
-                        slug, record.name, gmm_set, surface, rake, earthquakes, *place, kind=record.kind
-                    )
-                )
+                shape = gmm_set, surface, rake, earthquakes, fault.sections, fault.boundaries
+                sources.append(FaultSource(slug, record.name, *shape, kind=record.kind))
     return sources

@@ -71,17 +71,19 @@ class Trial:
         return found
 
 
-def edit_notices(trial: Trial, before: Section, after: Section, given: Collection[str]) -> list[str]:
+def edit_notices(trial: Trial, before: Section, after: Section, given: Collection[str]) -> Iterator[str]:
     changed = [
         field for field in REASONS if field in given and getattr(before, field) != getattr(after, field)
     ]
     if not changed:
-        return []
-    return [
-        *_ineffective_fields(trial, before, after, changed),
-        *_crossed_classes(trial, before, after),
-        *_moved_neighbours(trial, before, after),
-    ]
+        return
+    yield from _ineffective_fields(trial, before, after, changed)
+    # Published relations sort faults into classes, and hazard steps where an edit crosses between two.
+    yield from _crossed_rakes(trial, before, after)
+    for form in trial.forms:
+        crossed = _crossed_joins if may_join(trial.rules, form) else _crossed_dips_and_areas
+        yield from crossed(trial, form, before, after)
+    yield from _moved_neighbours(trial, before, after)
 
 
 def _ineffective_fields(trial: Trial, before: Section, after: Section, changed: list[str]) -> Iterator[str]:
@@ -123,14 +125,6 @@ def _reason(field: str, before: Section, after: Section) -> str:
     if field in MOMENT and None in (getattr(before, field), getattr(after, field)):
         return "a source follows only the change between two known values"
     return REASONS[field]
-
-
-def _crossed_classes(trial: Trial, before: Section, after: Section) -> Iterator[str]:
-    """Published relations sort faults into classes, and hazard steps where an edit crosses between two."""
-    yield from _crossed_rakes(trial, before, after)
-    for form in trial.forms:
-        crossed = _crossed_joins if may_join(trial.rules, form) else _crossed_dips_and_areas
-        yield from crossed(trial, form, before, after)
 
 
 def _step(section: Section, what: str, relation: str) -> str:
@@ -211,14 +205,8 @@ def recurrence_notices(trial: Trial, before: Section, after: Section) -> Iterato
     for form in trial.forms:
         if not isinstance(form, PlaneForm) or form.fault_class != "A":
             continue
-        old, new = (
-            sum(
-                fault.characteristic[1]
-                for fault in trial.faults(form, section)
-                if after.slug in fault.sections
-            )
-            for section in (before, after)
-        )
+        states = [trial.faults(form, section) for section in (before, after)]
+        old, new = (sum(f.characteristic[1] for f in faults if after.slug in f.sections) for faults in states)
         if old and abs(new / old - 1) > NOTICEABLE:
             now = f"every {1 / new:,.0f} years" if new else "no more"
             yield (

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from hazard.recipes import class_b, faults
 from hazard.recipes.cascadia import InterfaceForm, InterfaceTreeForm
 from hazard.recipes.fault_forms import ClassBForm, FaultForm, FaultTreeForm, PlaneForm
@@ -71,16 +69,11 @@ def _fault_sources(rules: Rules, sections: Mapping[str, Section], form: Form, fo
     stretches = [stretch(span, sections) for span in form.record.spans]
     runs, notices = faults_of(rules, form, stretches)
     if isinstance(form, ClassBForm):
-        runs = [replace(run, extensional=in_extensional_region(*_middle(run), forms)) for run in runs]
+        runs = [replace(run, extensional=in_extensional_region(*run.middle, forms)) for run in runs]
     built: list[Source] = [*faults.as_sources(rules, form.record, runs)]
     if built or not notices:
         notices += _slip_notices(form.record, stretches, runs, bool(built))
     return built, notices
-
-
-def _middle(fault: faults.Fault) -> tuple[float, float]:
-    lon, lat = np.mean([fault.panels[0].trace[0], fault.panels[-1].trace[-1]], axis=0)
-    return lon, lat
 
 
 def _slip_notices(
@@ -90,10 +83,6 @@ def _slip_notices(
     if not has_earthquakes and (present or not stretches):
         return [Notice(next(iter(present), None), f"{record.name} has no moment rate, and adds no hazard.")]
     if runs and None in stretches:
-        return [
-            Notice(
-                None,
-                f"{record.name} is cut short by a retired section: the rest breaks in smaller earthquakes.",
-            )
-        ]
+        message = f"{record.name} is cut short by a retired section: the rest breaks in smaller earthquakes."
+        return [Notice(None, message)]
     return []

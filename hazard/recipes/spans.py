@@ -91,14 +91,14 @@ def same_plane(baseline: Section, now: Section) -> bool:
     return same_shape(baseline, now) and (baseline.dip == 90 or not _differ(baseline, now, "dip_azimuth"))
 
 
-def filled(section: Section, other: Section, fields: Sequence[str]) -> Section:
-    """Return the section with its unknown values of those fields taken from the other."""
-    unknown = {field: getattr(other, field) for field in fields if getattr(section, field) is None}
+def filled(section: Section, other: Section) -> Section:
+    """Return the section with any unknown trace, dip or depth taken from the other."""
+    unknown = {field: getattr(other, field) for field in PLANE if getattr(section, field) is None}
     return replace(section, **unknown) if unknown else section
 
 
 def width_ratio(baseline: Section, now: Section) -> float:
-    old, new = filled(baseline, now, PLANE).width, filled(now, baseline, PLANE).width
+    old, new = filled(baseline, now).width, filled(now, baseline).width
     return new / old if old and new and min(old, new) > 0 else 1.0
 
 
@@ -125,12 +125,13 @@ def _within(slug: str, baseline: Section, start: float, end: float) -> Span:
     return Span(slug, baseline, start, end)
 
 
-def _split(span: Span, whole: Section, fraction: float, first: str, second: str) -> list[Span]:
+def _split(span: Span, whole: Section, fraction: float, first: Section, second: Section) -> list[Span]:
     def on_first(baseline: Section, end: float) -> Span:
-        return _within(first, baseline, span.start / fraction, end / fraction)
+        return _within(first.slug, baseline, span.start / fraction, end / fraction)
 
     def on_second(baseline: Section, start: float) -> Span:
-        return _within(second, baseline, *((each - fraction) / (1 - fraction) for each in (start, span.end)))
+        rest = 1 - fraction
+        return _within(second.slug, baseline, (start - fraction) / rest, (span.end - fraction) / rest)
 
     if span.end <= fraction + SAME_FRACTION:
         return [on_first(span.baseline, span.end)]
@@ -158,9 +159,7 @@ def split_sources(
         raise HazardError(f"{whole.label} cannot be split at {fraction}: give a fraction between 0 and 1")
 
     def moved(span: Span) -> list[Span]:
-        return (
-            _split(span, whole, fraction, first.slug, second.slug) if span.section == whole.slug else [span]
-        )
+        return _split(span, whole, fraction, first, second) if span.section == whole.slug else [span]
 
     return [
         replace(record, spans=tuple(part for span in record.spans for part in moved(span)))

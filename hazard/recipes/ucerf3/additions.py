@@ -65,10 +65,8 @@ class Additions:
             azimuth = section.dip_azimuth
             if azimuth is None:
                 azimuth = (strike + (90 if panel.dip <= 90 else -90)) % 360
-            dip, aseismicity = (
-                min(panel.dip, 180 - panel.dip),
-                1 - SEISMIC_SHARE * (1 - (section.aseismicity or 0.0)),
-            )
+            dip = min(panel.dip, 180 - panel.dip)
+            aseismicity = 1 - SEISMIC_SHARE * (1 - (section.aseismicity or 0.0))
             depths = panel.top, panel.top + panel.width * math.sin(math.radians(dip))
             trace = cut_trace(panel.trace, *of_section)
             self.pieces.append(Piece(first + place, trace, *depths, dip, azimuth, aseismicity))

@@ -58,7 +58,7 @@ class SubsectionEdits:
         self.rake, self.rake_change = np.full(count, np.nan), np.zeros(count)
         self.pieces: dict[int, list[Piece]] = {}
         self.shares: dict[str, dict[int, float]] = defaultdict(dict)
-        self._notices: dict[Notice, None] = {}
+        self.notices: list[Notice] = []
 
         for subsection, parts in _parts(form, sections, only):
             self._edit(subsection, parts)
@@ -68,10 +68,6 @@ class SubsectionEdits:
         for slug, own in form.ranges.items():
             if slug in form.names:
                 self.shares[slug] = dict.fromkeys(own, 1.0)
-
-    @property
-    def notices(self) -> list[Notice]:
-        return list(self._notices)
 
     @property
     def reshaped(self) -> np.ndarray:
@@ -105,19 +101,14 @@ class SubsectionEdits:
         # What is left of rounding must not set a split section's parts apart.
         self.slip_ratio[subsection] = float(f"{self.slip_ratio[subsection]:.12g}")
         if len(kept) < len(parts) or not all(_same_surface(part.baseline, now) for part, now in kept):
-            pieces, published = (
-                [self._piece(subsection, *each) for each in kept],
-                self._published.piece(subsection),
-            )
-            is_as_published = pieces[0].trace == published.trace and np.allclose(
-                pieces[0][2:], published[2:], 0, 1e-9
-            )
-            if not is_as_published:
+            pieces = [self._piece(subsection, *each) for each in kept]
+            new, published = pieces[0], self._published.piece(subsection)
+            if new.trace != published.trace or not np.allclose(new[2:], published[2:], 0, 1e-9):
                 self.pieces[subsection] = pieces
 
     def _notify(self, part: Part, message: str) -> None:
         name = part.now.name if part.now and part.now.name else part.section
-        self._notices[Notice(part.section, f"{name} {message}.")] = None
+        self.notices.append(Notice(part.section, f"{name} {message}."))
 
     def _ruptures(self, part: Part, now: Section) -> bool:
         """Whether earthquakes can still break this part."""
@@ -217,11 +208,8 @@ def _parts(
             parts = defaultdict(list)
             in_order = spans[slug][::-1] if backward else spans[slug]
             lengths = [trace_length(s.baseline.trace or ()) if len(in_order) > 1 else 1 for s in in_order]
-            today = [stretch(span, sections) for span in in_order]
+            stretches = [(span.baseline, stretch(span, sections), span.section) for span in in_order]
             for index, place, *fractions in overlaps(lengths, count):
-                span = in_order[index]
-                parts[first + place].append(
-                    Part(span.baseline, today[index], span.section, backward, *fractions)
-                )
+                parts[first + place].append(Part(*stretches[index], backward, *fractions))
             yield from parts.items()
         first += count

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -37,12 +38,10 @@ class Arrival(NamedTuple):
 def junctions(subsections: Subsections, parent: np.ndarray, ranges: Iterable[range]) -> list[Junction]:
     """Return the junctions of the new sections whose subsections are `ranges`, nearest first."""
     extent = subsections.length / 2 + subsections.width
-    trees: dict[int, KDTree] = {}
 
+    @cache
     def tree(subsection: int) -> KDTree:
-        if subsection not in trees:
-            trees[subsection] = KDTree(subsections.points(subsection, SPACING))
-        return trees[subsection]
+        return KDTree(subsections.points(subsection, SPACING))
 
     found: list[tuple[float, float, int, int]] = []
     for own in ranges:
@@ -115,9 +114,8 @@ def _bin(magnitudes: np.ndarray) -> np.ndarray:
 def _likeliest(group: list[Arrival]) -> list[Arrival]:
     """Keep the likeliest rupture of each 0.1 of magnitude, with the rate of its whole bin."""
     bins = defaultdict(list)
-    for number, arrival in zip(
-        _bin(np.array([each.magnitude for each in group])).tolist(), group, strict=True
-    ):
+    numbers = _bin(np.array([each.magnitude for each in group])).tolist()
+    for number, arrival in zip(numbers, group, strict=True):
         bins[number].append(arrival)
     return [
         max(alike, key=lambda each: each.rate)._replace(rate=sum(each.rate for each in alike))

@@ -64,10 +64,8 @@ def _counted_once(
             span: name for span in record.spans if record.form == ClassBForm.name and (name := set_over(span))
         }
         for span, name in twice.items():
-            if span.section in sections:
-                message = (
-                    f"{sections[span.section].label} ruptures in {name}, so its class B source is left out."
-                )
+            if section := sections.get(span.section):
+                message = f"{section.label} ruptures in {name}, so its class B source is left out."
                 notices.append(Notice(span.section, message))
         if not twice:
             kept.append(record)

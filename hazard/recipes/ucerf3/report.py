@@ -1,6 +1,6 @@
 """What a fit of rupture rates reached, for a curator to judge it by."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,22 +94,17 @@ def _report(source: RuptureSet, fit: Fit, sections: Mapping[str, Section]) -> Fi
 
 
 def _slip_fits(source: RuptureSet, fit: Fit, sections: Mapping[str, Section]) -> tuple[SlipFit, ...]:
-    before, after = fit.before, source.solution
-    misses = (
-        np.divide(after.slip_rates, fit.targets, out=np.ones(len(fit.targets)), where=fit.targets > 0) - 1
-    )
+    before, after, targets = fit.before, source.solution, fit.targets
+    misses = np.divide(after.slip_rates, targets, out=np.ones(len(targets)), where=targets > 0) - 1
     found = []
     for slug, own in source.lies_on.items():
         old = own[own < before.subsections.count]
         published = _mean(before.slip_rates[old], before.subsections.area[old]) if len(old) else None
-        target, reached = (
-            _mean(each[own], after.subsections.area[own]) for each in (fit.targets, after.slip_rates)
-        )
+        areas, label = after.subsections.area[own], source.label(slug, sections)
+        target, reached = _mean(targets[own], areas), _mean(after.slip_rates[own], areas)
         edited, worst = bool(fit.edited[own].any()), float(misses[own][np.abs(misses[own]).argmax()])
         if edited or abs(worst) >= NOTICEABLE:
-            found.append(
-                SlipFit(slug, source.label(slug, sections), edited, published, target, reached, worst)
-            )
+            found.append(SlipFit(slug, label, edited, published, target, reached, worst))
     return tuple(sorted(found, key=lambda each: (not each.edited, -abs(_miss(each)), each.slug)))
 
 
@@ -153,35 +148,31 @@ def abridged(names: Sequence[str]) -> str:
 
 def fit_notices(source: RuptureSet, sections: Mapping[str, Section]) -> list[Notice]:
     """Say how far to trust an edited rupture set, and warn of what its fit could not hold."""
-    messages = [ESTIMATE_ERROR]
-    if source.fit:
-        report = _report(source, source.fit, sections)
-        counts = (
-            f"{report.moved:,} of the {report.ruptures:,} rates were fitted again",
-            f"{report.added:,} ruptures were added",
+    found = _fit_messages(source, source.fit, sections) if source.fit else ()
+    return [Notice(None, message) for message in (ESTIMATE_ERROR, *found)]
+
+
+def _fit_messages(source: RuptureSet, fit: Fit, sections: Mapping[str, Section]) -> Iterator[str]:
+    report = _report(source, fit, sections)
+    counts = {
+        f"{report.moved:,} of the {report.ruptures:,} rates were fitted again": report.moved,
+        f"{report.added:,} ruptures were added": report.added,
+    }
+    if done := [words for words, count in counts.items() if count]:
+        yield f"{source.name}: {', and '.join(done)}."
+    ranked = sorted(report.sections, key=lambda each: -abs(_miss(each)))
+    if missed := [f"{each.name} ({_miss(each):+.1%})" for each in ranked if abs(_miss(each)) > MISSED]:
+        listed = abridged(missed)
+        yield f"The ruptures cannot give every section its slip rate at once. They miss on {listed}."
+    if busier := _busier_neighbours(source, fit, sections):
+        yield (
+            f"The earthquakes on {abridged(busier)} become smaller and more frequent, "
+            "at the same slip rate. That can raise the chance of moderate shaking nearby."
         )
-        if done := [
-            words for words, count in zip(counts, (report.moved, report.added), strict=True) if count
-        ]:
-            messages.append(f"{source.name}: {', and '.join(done)}.")
-        missed = sorted(
-            (each for each in report.sections if abs(_miss(each)) > MISSED), key=lambda s: -abs(_miss(s))
-        )
-        if missed:
-            listed = abridged([f"{each.name} ({_miss(each):+.1%})" for each in missed])
-            messages.append(
-                f"The ruptures cannot give every section its slip rate at once. They miss on {listed}."
-            )
-        if busier := _busier_neighbours(source, source.fit, sections):
-            messages.append(
-                f"The earthquakes on {abridged(busier)} become smaller and more frequent, "
-                "at the same slip rate. That can raise the chance of moderate shaking nearby."
-            )
-        far = [
-            f"{site.name} (every {1 / site.before:,.0f} years, now {1 / site.after:,.0f})"
-            for site in report.sites
-            if site.after and abs(site.after - site.before) > FAR_SIGMAS * (site.high - site.low) / 2
-        ]
-        if far:
-            messages.append(f"These paleoseismic sites move by over {FAR_SIGMAS:g} sigmas: {abridged(far)}.")
-    return [Notice(None, message) for message in messages]
+    far = [
+        f"{site.name} (every {1 / site.before:,.0f} years, now {1 / site.after:,.0f})"
+        for site in report.sites
+        if site.after and abs(site.after - site.before) > FAR_SIGMAS * (site.high - site.low) / 2
+    ]
+    if far:
+        yield f"These paleoseismic sites move by over {FAR_SIGMAS:g} sigmas: {abridged(far)}."
