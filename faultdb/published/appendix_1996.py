@@ -1,10 +1,10 @@
 """Appendix A of Petersen and others (1996): its rows as printed, and as corrected."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from faultdb.domain.records import CitationRecord, Document, Origin
+from faultdb.domain.records import CitationRecord, Document, Origin, SectionRecord
 from faultdb.published.bibliography import parse_citations
 from faultdb.published.tables import read_table
 
@@ -20,23 +20,14 @@ FIELD_OF_COLUMN = {
 SAME_NAME = ("dip", "rake", "upper_depth", "lower_depth", "slip_rate", "magnitude", "recurrence")
 
 
-@dataclass(frozen=True)
-class Row:
-    """`kind` is section, rupture (of several sections), zone or interface."""
-
-    slug: str
-    kind: str
-    values: dict[str, Any]
-    extra: Document
-    origins: dict[str, Origin]
-    citations: tuple[CitationRecord, ...]
-    note: str
+@dataclass(frozen=True, kw_only=True)
+class Row(SectionRecord):
+    kind: str  # section, rupture (of several sections), zone or interface
 
 
-def rows() -> list[Row]:
+def rows() -> Iterator[Row]:
     comments = {slug: row for row in read_table("comments_1996") for slug in row["slugs"].split()}
     corrections = read_table("corrections_1996")
-    result = []
     for cells in read_table("appendix_a_1996"):
         slug, origins = cells["slug"], {}
         for correction in (row for row in corrections if row["slug"] == slug):
@@ -45,11 +36,8 @@ def rows() -> list[Row]:
                 "corrected" if correction["value"] else "disputed", correction["note"], cells[column]
             )
             cells[column] = correction["value"] or cells[column]
-        citations = (PAPER, *parse_citations(comments[slug]["citations"]))
-        result.append(
-            Row(slug, cells["kind"], values(cells), _extra(cells), origins, citations, comments[slug]["note"])
-        )
-    return result
+        citations, note = (PAPER, *parse_citations(comments[slug]["citations"])), comments[slug]["note"]
+        yield Row(slug, values(cells), origins, citations, note, _extra(cells), kind=cells["kind"])
 
 
 def values(cells: Mapping[str, str]) -> dict[str, Any]:

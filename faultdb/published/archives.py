@@ -16,6 +16,7 @@ from pathlib import Path
 from faultdb.errors import Refusal
 
 DOWNLOAD_TIMEOUT_S = 1800
+PIP_DOWNLOAD = ("pip", "download", "--no-deps", "--only-binary=:all:", "--ignore-requires-python")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Wheel:
     @property
     def command(self) -> str:
         """How a user fetches it on another machine."""
-        return f"pip download --no-deps --only-binary=:all: --ignore-requires-python {self.requirement}"
+        return " ".join([*PIP_DOWNLOAD, self.requirement])
 
 
 PYPSHA = Wheel("pypsha", "0.0.3", "c2c03b0dfcb8df404cb47757c6b459ce0451f8b8bacb4ddeb35a6250bb6ffcee", 59)
@@ -141,8 +142,7 @@ def _download(wheel: Wheel, path: Path) -> None:
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".download-") as folder:
         requirements = Path(folder) / "requirements.txt"
         requirements.write_text(f"{wheel.requirement} --hash=sha256:{wheel.sha256}\n")
-        command = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:"]
-        command += ["--ignore-requires-python", "--require-hashes", "--disable-pip-version-check"]
+        command = [sys.executable, "-m", *PIP_DOWNLOAD, "--require-hashes", "--disable-pip-version-check"]
         command += ["--no-input", "--quiet", "-r", str(requirements), "-d", folder]
         try:
             pip = subprocess.run(command, capture_output=True, text=True, timeout=DOWNLOAD_TIMEOUT_S)

@@ -133,15 +133,10 @@ def read(slug: str, archives: Archives) -> ModelData:
     return cached[slug]
 
 
-def state(slug: str, archives: Archives) -> State:
-    """The sections and sources of a model as it stands, with its inherited ones and its errata."""
-    return state_before(None, slug, archives)
-
-
-def state_before(erratum: Erratum | None, slug: str, archives: Archives) -> State:
-    """The model with the errata that were released before this one."""
+def state(slug: str, archives: Archives, before: Erratum | None = None) -> State:
+    """What a model holds or inherits, with all its errata or with those released `before` one."""
     found = _as_loaded(slug, archives)
-    for earlier in takewhile(lambda each: each is not erratum, find(slug).errata):
+    for earlier in takewhile(lambda each: each is not before, find(slug).errata):
         found = found.after([earlier.change(archives, found)])
     return found
 

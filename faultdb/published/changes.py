@@ -9,14 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from faultdb.domain.records import (
-    Change,
-    CitationRecord,
-    CitedSource,
-    LineageKind,
-    LineageRecord,
-    SectionRecord,
-)
+from faultdb.domain.records import Change, CitationRecord, LineageKind, LineageRecord, SectionRecord
 from faultdb.domain.values import changed_fields
 from faultdb.published.bibliography import parse_citations
 from faultdb.published.succession import State, combined, known_fields, restricted
@@ -59,10 +52,9 @@ def section_changes(account: Account, parent: State, sections: Mapping[str, Sect
     reasons = _reasons()
     general = [reasons[name] for name in account.general]
     links = lineage(account.model)
-    listed = _listed(account.model, reasons, links)
-    linked = {
-        end for link in links if link.kind != "alternative" for end in (link.predecessor, link.successor)
-    }
+    successions = [(link.predecessor, link.successor) for link in links if link.kind != "alternative"]
+    listed = _listed(account.model, reasons, successions)
+    linked = {slug for pair in successions for slug in pair}
 
     def unlisted(what: str) -> Reason:
         return Reason(f"{what} {account.unexplained}")
@@ -117,7 +109,7 @@ def with_sources(changes: Sequence[Change], parent: State, last: Change) -> tupl
 
     A source goes no later than its sections do, so that no state has a source over a retired section.
     """
-    remaining: dict[str, CitedSource] = dict(parent.sources)
+    remaining = dict(parent.sources)
     result = []
     for change in changes:
         gone = [
@@ -138,7 +130,7 @@ def _reasons() -> dict[str, Reason]:
     }
 
 
-def _listed(model: str, reasons: Mapping[str, Reason], links: Sequence[LineageRecord]) -> dict[str, Reason]:
+def _listed(model: str, reasons: Mapping[str, Reason], links: list[tuple[str, str]]) -> dict[str, Reason]:
     """The reason that a paper gives for each section. It holds on both sides of a split or merge."""
     listed = {
         slug: reasons[row["reason"]]
@@ -146,12 +138,10 @@ def _listed(model: str, reasons: Mapping[str, Reason], links: Sequence[LineageRe
         if model in row["models"].split()
         for slug in row["sections"].split()
     }
-    for link in links:
-        if link.kind != "alternative" and (
-            reason := listed.get(link.predecessor) or listed.get(link.successor)
-        ):
-            listed.setdefault(link.predecessor, reason)
-            listed.setdefault(link.successor, reason)
+    for predecessor, successor in links:
+        if reason := listed.get(predecessor) or listed.get(successor):
+            listed.setdefault(predecessor, reason)
+            listed.setdefault(successor, reason)
     return listed
 
 

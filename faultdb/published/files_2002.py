@@ -6,7 +6,8 @@ from functools import cache, partial
 from faultdb.published.archives import Archives
 from faultdb.published.nshm_files import Fault2002, Plane, faults_2002
 from faultdb.published.tables import read_table
-from hazard.geo.traces import distance, locate
+from hazard.geo.traces import distance, locate, trace_length
+from hazard.mfd.moment import RIGIDITY
 
 # Records of one trace differ in the fourth decimal, and a long rupture may skip a vertex of its parts.
 ON_TRACE_KM = 1.0
@@ -20,6 +21,16 @@ class FileSection:
     fault: Fault2002
     floating: Fault2002 | None
     new_name: str
+
+    @property
+    def slip_rate(self) -> float | None:
+        """To 0.01 mm/yr, from a class B section's rates of earthquakes. Others were not made from one."""
+        # A `fix` file prescribes the characteristic rate, so only the floating twin follows the slip rate.
+        fault = self.floating if "-fix-" in self.file else self.fault
+        if fault is None or not self.file.startswith("ca-b"):
+            return None
+        area_m2 = trace_length(fault.plane.trace) * fault.plane.width * 1e6
+        return round(fault.earthquakes.moment_rate() / (RIGIDITY * area_m2) * 1e3, 2)
 
 
 class SectionIndex:
@@ -37,8 +48,7 @@ class SectionIndex:
     def under(self, plane: Plane) -> list[str]:
         """The slugs of the sections that a record breaks, in order along its trace."""
         traces = {slug: section.fault.plane.trace for slug, section in self.sections.items()}
-        same = [slug for slug, trace in traces.items() if trace == plane.trace]
-        if same:
+        if same := [slug for slug, trace in traces.items() if trace == plane.trace]:
             return same
         reach = distance(plane.trace[0], plane.trace[-1]) + ON_TRACE_KM
         positions = {}

@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from itertools import chain, count
 from typing import TypeVar
 
-import shapely
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -45,7 +44,9 @@ def prepare_store(archives: Archives | None = None) -> None:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
         try:
-            migrate()
+            if unmigrated():
+                say("Preparing the database")
+                call_command("migrate", verbosity=0, interactive=False)
             archives = archives or Archives(progress=say)
             load_published(archives)
             append_errata(archives)
@@ -56,12 +57,6 @@ def prepare_store(archives: Archives | None = None) -> None:
 
 def is_prepared() -> bool:
     return not (unmigrated() or missing_models() or _unapplied_errata())
-
-
-def migrate() -> None:
-    if unmigrated():
-        say("Preparing the database")
-        call_command("migrate", verbosity=0, interactive=False)
 
 
 def unmigrated() -> bool:
@@ -112,7 +107,7 @@ def append_errata(archives: Archives) -> None:
     lock_history()
     for erratum, slug in _unapplied_errata():
         say(f"Correcting {slug}. {erratum.title}")
-        change = erratum.change(archives, catalog.state_before(erratum, slug, archives))
+        change = erratum.change(archives, catalog.state(slug, archives, before=erratum))
         append_changeset(find_state(slug).version, _cited_here(change), ERRATUM_AUTHOR, is_erratum=True)
 
 
@@ -155,28 +150,13 @@ def _store(model: PublishedModel, data: ModelData) -> None:
 def _store_field_data(data: ModelData, changeset: Changeset) -> None:
     sections = Section.objects.in_bulk(field_name="slug")
     Deformation.objects.bulk_create(
-        Deformation(
-            changeset=changeset,
-            model=record.model,
-            section=sections[record.section],
-            **{
-                name: list(getattr(record, name))
-                for name in ("slip_rates", "rakes", "slip_rates_min", "slip_rates_max")
-            },
-        )
+        Deformation(changeset=changeset, **vars(record) | {"section": sections[record.section]})
         for record in data.deformation
     )
     StudySite.objects.bulk_create(
         StudySite(
             changeset=changeset,
-            kind=site.kind,
-            name=site.name,
-            location=None
-            if site.lon is None or site.lat is None
-            else as_geos(shapely.Point(site.lon, site.lat)),
-            section=sections[site.section] if site.section else None,
-            citation=site.citation,
-            values=dict(site.values),
+            **vars(site) | {"section": sections[site.section], "location": as_geos(site.location)},
         )
         for site in data.sites
     )

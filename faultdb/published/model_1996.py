@@ -1,15 +1,14 @@
 """The 1996 model: Appendix A's values on the traces of the USGS input file, and that file's sources."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from faultdb.domain.records import Change, CitationRecord, CitedSource, Document, Origin, SectionRecord
-from faultdb.published import appendix_1996, cascadia, slip_rates
+from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
+from faultdb.published import appendix_1996, cascadia
 from faultdb.published.appendix_1996 import PAPER, Row
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
-from faultdb.published.nshm_files import Fault1996, Grid, Plane, background_1996, faults_1996, grid_2002
+from faultdb.published.nshm_files import Fault1996, Plane, background_1996, faults_1996, grid_2002
 from faultdb.published.records import ModelData
 from faultdb.published.succession import State
 from hazard.geo.traces import distance, locate
@@ -55,16 +54,17 @@ def read(archives: Archives, _parent: State) -> ModelData:
 
     sources = [_own_source(section, faults) for section in sections.values() if section.values["recurrence"]]
     for row in rows.values():
+        name, code = row.values["name"], row.extra.get("archive_code", "")
         if row.kind == "rupture":
-            members = [sections[slug] for slug in MEMBERS[row.slug]]
-            fault = faults[row.extra["archive_code"]]
-            source = _fault_source(row.slug, row.values["name"], fault, row.extra.get("weight", 1.0), members)
-            sources.append(_cited(source, row))
+            source = _fault_source(row, faults[code], [sections[slug] for slug in MEMBERS[row.slug]])
         elif row.kind == "zone":
-            grid = grid_2002(archives, row.extra["archive_code"])
-            sources.append(_cited(_grid_source(row.slug, row.values["name"], "zones", grid, "inside"), row))
+            source = grid_2002(archives, code, row.slug, name, "zones")
         elif row.kind == "interface":
-            sources.append(_cited(_interface_source(row), row))
+            source = _interface_source(row)
+        else:
+            continue
+        columns = {field: value for field, value in row.values.items() if field != "name"}
+        sources.append(CitedSource(source, row.citations, row.notes, columns | row.extra))
     sources += _grids_without_row(archives)
 
     change = Change(
@@ -92,7 +92,7 @@ def _section(row: Row, rows: Mapping[str, Row], faults: Mapping[str, Fault1996])
         # North to south puts the dip of Tank Canyon, the one dipping fault drawn so, on the right.
         trace = (tuple(row.extra["north_end"]), tuple(row.extra["south_end"]))
         origins["trace"] = Origin("derived", "A straight line between the printed end points.")
-    return SectionRecord(row.slug, row.values | {"trace": trace}, origins, citations, row.note, row.extra)
+    return SectionRecord(row.slug, {**row.values, "trace": trace}, origins, citations, row.notes, row.extra)
 
 
 def _cut(trace: Trace, row: Row) -> Trace:
@@ -112,7 +112,7 @@ def _section_without_row(fault: Fault1996, in_2002: FileSection) -> SectionRecor
         "dip": plane.dip,
         "dip_azimuth": plane.dip_azimuth,
         "rake": plane.rake or None,
-        "slip_rate": slip_rates.of_2002(in_2002),
+        "slip_rate": in_2002.slip_rate,
         "upper_depth": plane.upper_depth,
         "lower_depth": round(plane.lower_depth, 1),
         "fault_class": fault.fault_class,
@@ -142,69 +142,42 @@ def _section_without_row(fault: Fault1996, in_2002: FileSection) -> SectionRecor
     )
 
 
-def _own_source(section: SectionRecord, faults: Mapping[str, Fault1996]) -> CitedSource:
-    values, extra = section.values, section.extra
+def _own_source(row: SectionRecord, faults: Mapping[str, Fault1996]) -> CitedSource:
+    values, extra = row.values, row.extra
     if "archive_code" in extra:
-        fault, citations, note = faults[extra["archive_code"]], [PAPER, INPUT_FILES], ""
-    else:
-        width = (values["lower_depth"] - values["upper_depth"]) / math.sin(math.radians(values["dip"]))
-        rake = 0.0 if values["rake"] == 180 else values["rake"]
-        plane = Plane(values["trace"], values["dip"], width, values["upper_depth"], rake)
-        fault = Fault1996("", values["fault_class"], values["magnitude"], extra["characteristic_rate"], plane)
-        citations, note = [PAPER], "Built from its row of Appendix A, since the input file lacks it."
-    source = _fault_source(section.slug, values["name"], fault, extra.get("weight", 1.0), [section])
-    return CitedSource(source, tuple(citations), note)
+        return CitedSource(_fault_source(row, faults[extra["archive_code"]], [row]), (PAPER, INPUT_FILES))
+    width, rake = row.as_section().width or 0.0, 0.0 if values["rake"] == 180 else values["rake"]
+    plane = Plane(values["trace"], values["dip"], values["upper_depth"], width, rake)
+    fault = Fault1996("", values["fault_class"], values["magnitude"], extra["characteristic_rate"], plane)
+    note = "Built from its row of Appendix A, since the input file lacks it."
+    return CitedSource(_fault_source(row, fault, [row]), (PAPER,), note)
 
 
-def _fault_source(
-    slug: str, name: str, fault: Fault1996, weight: float, sections: Sequence[SectionRecord]
-) -> SourceRecord:
-    plane = fault.plane
-    parameters = {
-        "trace": [list(point) for point in plane.trace],
-        "dip": plane.dip,
-        "upper_depth": plane.upper_depth,
-        "width": plane.width,
-        "rake": plane.rake,
+def _fault_source(row: SectionRecord, fault: Fault1996, sections: Sequence[SectionRecord]) -> SourceRecord:
+    weight, trace = row.extra.get("weight", 1.0), fault.plane.trace
+    parameters = fault.plane.parameters | {
         "magnitude": fault.magnitude,
         "rate": fault.rate / weight,
         "fault_class": fault.fault_class,
-        "floats": slug == FLOATING,
+        "floats": row.slug == FLOATING,
     }
     along = sorted(
-        sections, key=lambda one: sum(locate(plane.trace, p)[0] for p in _ends(one.values["trace"]))
+        sections, key=lambda one: sum(locate(trace, one.values["trace"][end])[0] for end in (0, -1))
     )
     spans = tuple(Span(section.slug, section.as_section()) for section in along)
-    return SourceRecord(slug, name, "faults", "fault", weight, parameters, spans=spans)
-
-
-def _ends(trace: Trace) -> Trace:
-    return trace[0], trace[-1]
-
-
-def _grid_source(slug: str, name: str, kind: str, grid: Grid, centres: str) -> SourceRecord:
-    parameters = {
-        "b": grid.b,
-        "min_magnitude": grid.min_magnitude,
-        "max_magnitude": grid.max_magnitude,
-        "bin_width": grid.bin_width,
-        "strike": grid.strike,
-        "centres": centres,
-    }
-    return SourceRecord(slug, name, kind, "grid", 1.0, parameters, grid.arrays)
+    return SourceRecord(row.slug, row.values["name"], "faults", "fault", weight, parameters, spans=spans)
 
 
 def _grids_without_row(archives: Archives) -> list[CitedSource]:
-    nevada = grid_2002(archives, "shear4")
     return [
         CitedSource(
-            _grid_source("western-nevada-zone", "Western Nevada Zone", "zones", nevada, "inside"),
+            grid_2002(archives, "shear4", "western-nevada-zone", "Western Nevada Zone", "zones"),
             (PAPER, CitationRecord("cao2003", note="The C zones did not change in 2002")),
             "The fourth C zone, with no row in the scanned text of Appendix A.",
             {"archive_code": "shear4"},
         ),
         CitedSource(
-            _grid_source("background", "Background", "background", background_1996(archives), "edges"),
+            background_1996(archives),
             (PAPER, INPUT_FILES),
             "Smoothed seismicity. The grid leaves out the Basin and Range part of eastern California.",
         ),
@@ -216,7 +189,7 @@ def _interface_source(row: Row) -> SourceRecord:
     if row.slug == "cascadia-california":
         south, north = row.extra["south_end"][1], row.extra["north_end"][1]
         floats = {"length": row.values["stated_length"], "south": south, "north": north}
-    parameters: Document = cascadia.edges("older2") | {
+    parameters = cascadia.edges("older2") | {
         "magnitude": row.values["magnitude"],
         "rate": row.extra["characteristic_rate"],
         "floats": floats,
@@ -228,8 +201,3 @@ def _interface_source(row: Row) -> SourceRecord:
 def _with_branch(cited: CitedSource) -> CitedSource:
     tags = dict(zip(("branch_set", "branch"), BRANCHES.get(cited.source.slug, ()), strict=False))
     return replace(cited, extra={**cited.extra, **tags})
-
-
-def _cited(source: SourceRecord, row: Row) -> CitedSource:
-    columns = {name: value for name, value in row.values.items() if name != "name"}
-    return CitedSource(source, row.citations, row.note, columns | row.extra)

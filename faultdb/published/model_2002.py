@@ -5,17 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from faultdb.domain.fields import Values
-from faultdb.domain.records import Change, CitationRecord, Origin, SectionRecord
-from faultdb.published import changes, slip_rates, ucerf_files
+from faultdb.domain.records import Change, Origin, SectionRecord
+from faultdb.published import changes, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Characteristic, Plane
 from faultdb.published.records import ModelData
-from faultdb.published.sources_2002 import sources_2002
+from faultdb.published.sources_2002 import CITATIONS, PAPER, sources_2002
 from faultdb.published.succession import State, same_trace
 
-PAPER = CitationRecord("cao2003")
-INPUT_FILES = CitationRecord("frankel2002", note="The USGS input files")
 ACCOUNT = changes.Account(
     "2002",
     PAPER,
@@ -55,14 +53,14 @@ def read(archives: Archives, parent: State) -> ModelData:
     unchanged = Change(
         "No value changes in 2002. Its files hold no slip rate, so that is marked as derived or carried.",
         sections=tuple(annotated),
-        citations=(PAPER, INPUT_FILES),
+        citations=CITATIONS,
     )
     as_sections = {slug: section.as_section() for slug, section in sections.items()}
     zones = [cited for cited in parent.sources.values() if cited.source.kind == "zones"]
     sources = Change(
         "The earthquake sources of the 2002 maps take the place of those of 1996.",
         sources=(*sources_2002(archives, as_sections), *zones),
-        citations=(PAPER, INPUT_FILES),
+        citations=CITATIONS,
     )
     of_sections = [*changes.section_changes(ACCOUNT, parent, sections), unchanged]
     return ModelData(changes.with_sources(of_sections, parent, sources))
@@ -103,35 +101,28 @@ def _section(
         inherited = [name for name in own.origins if name != "trace" and values.get(name) == old.get(name)]
         origins = {name: own.origins[name] for name in inherited} | origins
     extra = {"file": record.file, "label": record.fault.name, "stated_width": plane.width}
-    return SectionRecord(slug, values, origins, (PAPER, INPUT_FILES), extra=extra)
+    return SectionRecord(slug, values, origins, CITATIONS, extra=extra)
 
 
 def _dip_azimuth(plane: Plane, old: Values) -> Stated:
     if plane.dip_azimuth is None:
         return {}, {}
-    if (
-        old.get("dip_azimuth") is not None
-        and math.cos(math.radians(plane.dip_azimuth - old["dip_azimuth"])) > 0
-    ):
-        return {"dip_azimuth": old["dip_azimuth"]}, {}
     note = "At right angles to the input file's trace."
-    if old.get("dip_azimuth") is not None:
+    if (before := old.get("dip_azimuth")) is not None:
+        if math.cos(math.radians(plane.dip_azimuth - before)) > 0:
+            return {"dip_azimuth": before}, {}
         note += " The 1996 model dipped the fault the other way."
-    origin = Origin("derived", note)
-    return {"dip_azimuth": plane.dip_azimuth}, {"dip_azimuth": origin}
+    return {"dip_azimuth": plane.dip_azimuth}, {"dip_azimuth": Origin("derived", note)}
 
 
 def _lower_depth(plane: Plane, predecessor: SectionRecord | None) -> Stated:
     if predecessor:
-        old = predecessor.values
-        width = (old["lower_depth"] - old["upper_depth"]) / math.sin(math.radians(old["dip"]))
-        rounded = plane.width in (round(width), predecessor.extra.get("stated_width"))
-        if rounded and (old["dip"], old["upper_depth"]) == (plane.dip, plane.upper_depth):
-            return {"lower_depth": old["lower_depth"]}, {}
-    origins = (
-        {"lower_depth": Origin("derived", "From the input file's width and dip.")} if plane.dip < 90 else {}
-    )
-    return {"lower_depth": round(plane.lower_depth, 1)}, origins
+        old = predecessor.as_section()
+        rounded = plane.width in (round(old.width or 0.0), predecessor.extra.get("stated_width"))
+        if rounded and (old.dip, old.upper_depth) == (plane.dip, plane.upper_depth):
+            return {"lower_depth": old.lower_depth}, {}
+    origin = Origin("derived", "From the input file's width and dip.")
+    return {"lower_depth": round(plane.lower_depth, 1)}, {"lower_depth": origin} if plane.dip < 90 else {}
 
 
 def _sense_of_slip(plane: Plane, before: Values, successor: ucerf_files.FileSection | None) -> Stated:
@@ -164,11 +155,9 @@ def _slip_rate(
     slug: str, record: FileSection, before: Values, successor: ucerf_files.FileSection | None
 ) -> Stated:
     if slug in NEW_SLIP_RATES and successor:
-        rate, origin = (
-            successor.slip_rate,
-            Origin("carried", "From FM2.1: the 2002 rate is in no file at hand."),
-        )
-    elif (rate := slip_rates.of_2002(record)) is not None:
+        rate = successor.slip_rate
+        origin = Origin("carried", "From FM2.1: the 2002 rate is in no file at hand.")
+    elif (rate := record.slip_rate) is not None:
         origin = Origin("derived", "Worked back from the input file's rates of earthquakes.")
     else:
         rate, origin = before["slip_rate"], Origin("carried", "From 1996: Cao and others list no change.")

@@ -1,6 +1,6 @@
 """Fault models 2.1 (UCERF2), 3.1 and 3.2 (UCERF3)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +11,9 @@ from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, 
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.records import DeformationRecord, ModelData
-from faultdb.published.sources_ucerf3 import ucerf3_sources
+from faultdb.published.sources_ucerf3 import DEFORMATION_WEIGHTS, ucerf3_sources
 from faultdb.published.succession import State
-from faultdb.published.ucerf_files import FileSection, Segment
+from faultdb.published.ucerf_files import FileSection, Segment, Segments
 from hazard.geo.traces import distance, segment_lengths
 
 WILLS = CitationRecord("wills2008")
@@ -21,8 +21,6 @@ DAWSON = CitationRecord("dawson2013")
 REPORT = CitationRecord(
     "dawson2013", note="Appendix A of the UCERF3 report, whose other parts give the rates"
 )
-UCERF3_MODELS = ("3.1", "3.2")
-DEFORMATION_MODELS = ("geologic", "abm", "neokinema", "zeng")
 AS_IN_FILE = ("name", "trace", "dip", "rake", "upper_depth", "lower_depth", "slip_rate", "aseismicity")
 
 
@@ -37,17 +35,19 @@ def read_ucerf2(archives: Archives, parent: State) -> ModelData:
     sources = Change(
         "Fault model 2.1 is kept as parameters only, with no earthquake sources.", citations=(WILLS,)
     )
-    return ModelData(
-        changes.with_sources(changes.section_changes(account, parent, sections), parent, sources)
-    )
+    of_sections = changes.section_changes(account, parent, sections)
+    return ModelData(changes.with_sources(of_sections, parent, sources))
 
 
 def read_ucerf3(archives: Archives, parent: State, model: str) -> ModelData:
     """`model` is 3.1 or 3.2. Cascadia is in neither, and is taken from 2002."""
     in_file = ucerf_files.fault_model(archives, model)
-    bounds = _geologic_bounds(archives)
+    bounds = [
+        [ucerf_files.deformation_model(archives, each, name) for name in ("geologic-lower", "geologic-upper")]
+        for each in ("3.1", "3.2")
+    ]
     sections = {
-        slug: parent.follow(_with_bounds(_section(slug, section, DAWSON), section, bounds[section.number]))
+        slug: parent.follow(_with_bounds(_section(slug, section, DAWSON), section, bounds))
         for slug, section in in_file.items()
     }
     deformation = _deformation(archives, model, in_file, sections)
@@ -88,27 +88,19 @@ def _section(slug: str, section: FileSection, paper: CitationRecord) -> SectionR
     return SectionRecord(slug, values, origins, (paper,), extra={"section_id": section.number})
 
 
-def _geologic_bounds(archives: Archives) -> dict[int, list[tuple[list[Segment], list[Segment]]]]:
-    """Each section's lower and upper geologic slip rates, once for each fault model that has it."""
-    bounds: dict[int, list[tuple[list[Segment], list[Segment]]]] = {}
-    for model in UCERF3_MODELS:
-        upper = ucerf_files.deformation_model(archives, model, "geologic-upper")
-        for number, lower in ucerf_files.deformation_model(archives, model, "geologic-lower").items():
-            bounds.setdefault(number, []).append((lower, upper[number]))
-    return bounds
+def _with_bounds(record: SectionRecord, section: FileSection, bounds: list[list[Segments]]) -> SectionRecord:
+    """The file's slip rate is the geologic model's mean along the trace, so its bounds are found likewise.
 
-
-def _with_bounds(
-    record: SectionRecord, section: FileSection, bounds: Sequence[tuple[list[Segment], list[Segment]]]
-) -> SectionRecord:
-    """The file's slip rate is the geologic model's mean along the trace, so its bounds are found likewise."""
+    `bounds` has the lower and the upper geologic model of each fault model.
+    """
 
     def mean(segments: list[Segment]) -> float:
         rates = [segment.slip_rate for segment in segments]
         return rates[0] if len(set(rates)) == 1 else round(float(np.average(rates, weights=lengths)), 2)
 
     lengths = segment_lengths(section.trace)
-    lows, highs = ({mean(pair[side]) for pair in bounds} for side in (0, 1))
+    own = [pair for pair in bounds if section.number in pair[0]]
+    lows, highs = ({mean(pair[side][section.number]) for pair in own} for side in (0, 1))
     note = "The geologic deformation model's bound, averaged along the trace."
     if len(lows) > 1 or len(highs) > 1:
         note += " Fault models 3.1 and 3.2 differ in it, and the wider range is kept for both."
@@ -139,6 +131,6 @@ def _deformation(
             along("geologic-lower", slug, "slip_rate") if name == "geologic" else (),
             along("geologic-upper", slug, "slip_rate") if name == "geologic" else (),
         )
-        for name in DEFORMATION_MODELS
+        for name in DEFORMATION_WEIGHTS
         for slug in sections
     )

@@ -35,9 +35,8 @@ def _select(
 ) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
     """The columns of the wanted ruptures, all their subsections in a row, and how many each has."""
     outside = np.array([feature["properties"]["state"] != "CA" for feature in features])
-    outside = (
-        outside | np.isin(parents, [number for numbers in SUCCESSORS.values() for number in numbers])
-    ) & ~np.isin(parents, IN_UCERF3)
+    outside |= np.isin(parents, [number for numbers in SUCCESSORS.values() for number in numbers])
+    outside &= ~np.isin(parents, IN_UCERF3)
     near = np.isin(parents, parents[outside & _near_california(archives, features)])
 
     # Most of the file is California's own, and a rupture's last subsection tells that without reading it all.
@@ -47,11 +46,8 @@ def _select(
     starts = np.cumsum(counts) - counts
     kept = np.logical_and.reduceat(outside[members], starts) & np.logical_or.reduceat(near[members], starts)
     kept &= values["rate"] > 0
-    return (
-        {name: column[kept] for name, column in values.items()},
-        members[np.repeat(kept, counts)],
-        counts[kept],
-    )
+    columns = {name: column[kept] for name, column in values.items()}
+    return columns, members[np.repeat(kept, counts)], counts[kept]
 
 
 def ruptures(archives: Archives, sections: Mapping[str, Section]) -> SourceRecord:
@@ -72,8 +68,7 @@ def ruptures(archives: Archives, sections: Mapping[str, Section]) -> SourceRecor
     number[order] = np.arange(len(order))
 
     def runs_backward(slug: str) -> bool:
-        start = features[by_slug[slug][0]]["geometry"]["coordinates"][0]
-        return slug in SUCCESSORS and sources_ucerf3.runs_backward(sections[slug], start)
+        return slug in SUCCESSORS and sources_ucerf3.runs_backward(sections[slug], features[by_slug[slug][0]])
 
     return SourceRecord(
         slug="neighbours-ruptures",

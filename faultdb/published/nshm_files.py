@@ -1,4 +1,4 @@
-"""The USGS input files of the 1996 and 2002 maps, as they stand: nothing is weighted or interpreted.
+"""The USGS input files of the 1996 and 2002 maps, as they stand: nothing is weighted.
 
 Traces are turned to (lon, lat) and to the right-hand rule, and repeated vertices are dropped.
 """
@@ -6,17 +6,21 @@ Traces are turned to (lon, lat) and to the right-hand rule, and repeated vertice
 import io
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import groupby
 
 import numpy as np
 
+from faultdb.domain.records import Document
 from faultdb.published.archives import Archives
 from hazard.geo.traces import mean_strike
-from hazard.records import Trace
+from hazard.mfd.distributions import gutenberg_richter_moment_rate
+from hazard.mfd.moment import moment
+from hazard.records import SourceRecord, Trace
 
 FOLDER_1996 = "data/erf/frankel_1996"
 FOLDER_2002 = "data/erf/frankel_2002"
+GRID_HEADING = ("b", "min_magnitude", "max_magnitude", "bin_width")
 RAKES_1996 = {"SS": 0.0, "R": 90.0, "N": -90.0}
 RAKES_2002 = {"1": 0.0, "2": 90.0, "3": -90.0}
 
@@ -27,8 +31,8 @@ class Plane:
 
     trace: Trace
     dip: float
-    width: float
     upper_depth: float
+    width: float
     rake: float
 
     @property
@@ -42,6 +46,11 @@ class Plane:
     @property
     def style(self) -> str:
         return {0: "ss", 90: "r", -90: "n"}[round(self.rake)]
+
+    @property
+    def parameters(self) -> Document:
+        """As a fault source stores them."""
+        return asdict(self) | {"trace": [list(point) for point in self.trace]}
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,9 @@ class Characteristic:
     magnitude: float
     rate: float
 
+    def moment_rate(self) -> float:
+        return self.rate * moment(self.magnitude)
+
 
 @dataclass(frozen=True)
 class GutenbergRichter:
@@ -72,6 +84,11 @@ class GutenbergRichter:
     min_magnitude: float
     max_magnitude: float
     bin_width: float
+
+    def moment_rate(self) -> float:
+        low, step = self.min_magnitude, self.bin_width
+        centres = [low + (index + 0.5) * step for index in range(round((self.max_magnitude - low) / step))]
+        return gutenberg_richter_moment_rate(self.a, self.b, centres or [low])
 
 
 @dataclass(frozen=True)
@@ -91,18 +108,6 @@ class FaultFile2002:
     faults: tuple[Fault2002, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """`arrays` has lon, lat, rate (in one bin at M 0) and perhaps max_magnitude, for cells with a rate."""
-
-    b: float
-    min_magnitude: float
-    max_magnitude: float
-    bin_width: float
-    strike: float | None
-    arrays: dict[str, np.ndarray]
-
-
 def without_repeats(points: Iterable[tuple[float, float]]) -> Trace:
     return tuple(point for point, _ in groupby(points))
 
@@ -116,10 +121,12 @@ def faults_1996(archives: Archives) -> tuple[Fault1996, ...]:
     return tuple(faults)
 
 
-def background_1996(archives: Archives) -> Grid:
+def background_1996(archives: Archives) -> SourceRecord:
     # The file's heading gives b and the bin width; the magnitudes are those of Petersen and others (1996).
     rows = np.loadtxt(io.BytesIO(archives.opensha(f"{FOLDER_1996}/CAagrid.asc")), skiprows=5)
-    return Grid(0.9, 5.0, 7.0, 0.2, None, _cells(rows))
+    bins = {"b": 0.9, "min_magnitude": 5.0, "max_magnitude": 7.0, "bin_width": 0.2}
+    parameters = bins | {"strike": None, "centres": "edges"}
+    return SourceRecord("background", "Background", "background", "grid", 1.0, parameters, _cells(rows))
 
 
 def faults_2002(archives: Archives, name: str) -> FaultFile2002:
@@ -136,13 +143,13 @@ def faults_2002(archives: Archives, name: str) -> FaultFile2002:
     )
 
 
-def grid_2002(archives: Archives, name: str) -> Grid:
-    """A grid by its name, such as `CAmapC` or `shear1`."""
-    file = io.BytesIO(archives.opensha(f"{FOLDER_2002}/{name}_OpenSHA"))
-    b, min_magnitude, max_magnitude, bin_width = map(float, file.readline().split()[:4])
+def grid_2002(archives: Archives, code: str, slug: str, name: str, kind: str) -> SourceRecord:
+    """The grid of the file that `code` names, such as `CAmapC` or `shear1`."""
+    file = io.BytesIO(archives.opensha(f"{FOLDER_2002}/{code}_OpenSHA"))
+    bins = dict(zip(GRID_HEADING, map(float, file.readline().split()), strict=False))
     fixed_strike = file.readline().split()[0] == b"2"
-    strike = float(file.readline()) if fixed_strike else None
-    return Grid(b, min_magnitude, max_magnitude, bin_width, strike, _cells(np.loadtxt(file)))
+    parameters = bins | {"strike": float(file.readline()) if fixed_strike else None, "centres": "inside"}
+    return SourceRecord(slug, name, kind, "grid", 1.0, parameters, _cells(np.loadtxt(file)))
 
 
 def _lines(data: bytes) -> Iterator[list[str]]:
@@ -154,9 +161,10 @@ def _plane(lines: Iterator[list[str]], rake: float) -> Plane:
     points = [next(lines) for _ in range(int(next(lines)[0]))]
     trace = without_repeats((float(lon), float(lat)) for lat, lon in points)
     # A negative dip is to the left of the direction of travel.
-    return Plane(trace if dip > 0 else trace[::-1], abs(dip), width, upper_depth, rake)
+    return Plane(trace if dip > 0 else trace[::-1], abs(dip), upper_depth, width, rake)
 
 
 def _cells(rows: np.ndarray) -> dict[str, np.ndarray]:
+    """The cells that have a rate, which is that of one bin at M 0. Some files give no max_magnitude."""
     columns = np.ascontiguousarray(rows[rows[:, 2] > 0].T)
     return dict(zip(("lon", "lat", "rate", "max_magnitude"), columns, strict=False))

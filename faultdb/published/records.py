@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from shapely import Point
+
 from faultdb.domain.records import Change, Document
 
 
@@ -23,9 +25,8 @@ class SiteRecord:
 
     kind: str
     name: str
-    lon: float | None
-    lat: float | None
-    section: str | None
+    location: Point
+    section: str
     citation: str = ""
     values: Document = field(default_factory=dict)
 

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from faultdb.domain.records import CitationRecord, CitedSource, Document
-from faultdb.published import cascadia as surfaces
+from faultdb.published import cascadia
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import SectionIndex
 from faultdb.published.nshm_files import Characteristic, Fault2002, FaultFile2002, faults_2002, grid_2002
 from hazard.records import Section, SourceRecord, Span
 
-CITATIONS = (CitationRecord("cao2003"), CitationRecord("frankel2002", note="The USGS input files"))
+PAPER = CitationRecord("cao2003")
+CITATIONS = (PAPER, CitationRecord("frankel2002", note="The USGS input files"))
 
 CLASS_A_WEIGHTS = {
     "ca-a-other-fixed-char": 1.0,
@@ -130,13 +131,8 @@ def _identity(sections: Sequence[Section], floating: bool) -> tuple[str, str]:
 
 
 def _fault_source(group: Sequence[Entry], sections: Sequence[Section], floating: bool) -> CitedSource:
-    first, plane = group[0], group[0].fault.plane
-    parameters = {
-        "trace": [list(point) for point in plane.trace],
-        "dip": plane.dip,
-        "upper_depth": plane.upper_depth,
-        "width": plane.width,
-        "rake": plane.rake,
+    first = group[0]
+    parameters = first.fault.plane.parameters | {
         "fault_class": "B" if first.relation else "A",
         "extensional": "-norm-" in first.name,
         "shifts": list(first.file.shifts),
@@ -163,38 +159,28 @@ def _fault_sources(archives: Archives, sections: Mapping[str, Section]) -> Itera
 
 def _grid_sources(archives: Archives) -> Iterator[CitedSource]:
     for file, (slug, name, kind, weight) in GRIDS.items():
-        grid = grid_2002(archives, file)
-        parameters = {
-            "b": grid.b,
-            "min_magnitude": grid.min_magnitude,
-            "max_magnitude": grid.max_magnitude,
-            "bin_width": grid.bin_width,
-            "strike": None,
-            "centres": "inside",
-            "extensional": file.startswith("EXT"),
-        }
+        grid = grid_2002(archives, file, slug, name, kind)
+        # The Brawley and creeping-section files give a fixed strike, which is not used.
+        parameters = {**grid.parameters, "strike": None, "extensional": file.startswith("EXT")}
         extra = {"archive_code": file}
         if weight < 1:
             extra |= {"branch_set": slug.removesuffix("-gr"), "branch": file}
-        source = SourceRecord(slug, name, kind, "grid", weight, parameters, grid.arrays)
-        yield CitedSource(source, CITATIONS, extra=extra)
+        yield CitedSource(replace(grid, weight=weight, parameters=parameters), CITATIONS, extra=extra)
 
 
-def cascadia() -> list[CitedSource]:
+def _cascadia_sources() -> Iterator[CitedSource]:
     """Both ruptures on each of the four surfaces. Those on the 1996 surface keep the slugs of 1996."""
     note = "The paper gives no rates: those of 1996 are assumed, with the two magnitudes weighted equally."
-    citations = (CitationRecord("cao2003"), CitationRecord("petersen1996", note="Rates"))
-    sources = []
+    citations = (PAPER, CitationRecord("petersen1996", note="Rates"))
     for surface, (label, weight) in CASCADIA_SURFACES.items():
         for rupture, earthquake in CASCADIA_RUPTURES.items():
             slug = f"cascadia-{rupture}" + ("" if surface == "older2" else f"-{label}")
             name = f"Cascadia M {earthquake['magnitude']}, {label} surface"
-            parameters = surfaces.edges(surface) | earthquake
+            parameters = cascadia.edges(surface) | earthquake
             source = SourceRecord(slug, name, "cascadia", "interface", weight / 2, parameters)
-            sources.append(CitedSource(source, citations, note, {"branch_set": "cascadia", "branch": name}))
-    return sources
+            yield CitedSource(source, citations, note, {"branch_set": "cascadia", "branch": name})
 
 
 def sources_2002(archives: Archives, sections: Mapping[str, Section]) -> list[CitedSource]:
     """Every source of 2002 but the C zones, which it inherits."""
-    return [*_fault_sources(archives, sections), *_grid_sources(archives), *cascadia()]
+    return [*_fault_sources(archives, sections), *_grid_sources(archives), *_cascadia_sources()]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import xlrd
+from shapely import Point
 
 from faultdb.domain.records import Document, SectionRecord
 from faultdb.published import changes, ucerf_files
@@ -72,27 +73,21 @@ def read(archives: Archives, model: str, sections: Mapping[str, SectionRecord]) 
     for row in _rows(archives, SLIP_RATE_FILE, headings=2):
         # The name comes first, since the Polaris site has another section's number.
         slug, (name, lon, lat) = by_name.get(row[4]) or by_number[int(row[8])], row[19:22]
-        values = _values(row, SLIP_RATE_COLUMNS)
-        sites.append(
-            SiteRecord("slip-rate", name or row[4], lon, lat, in_model(slug, lon, lat), row[50], values)
-        )
+        section, values = in_model(slug, lon, lat), _values(row, SLIP_RATE_COLUMNS)
+        sites.append(SiteRecord("slip-rate", name or row[4], Point(lon, lat), section, row[50], values))
     for row in _rows(archives, PALEOSEISMIC_FILE, headings=1):
         name, lat, lon = row[:3]
         section, _, subsection = row[SUBSECTION_COLUMN[model]].partition(", Subsection ")
         values = _values(row, PALEOSEISMIC_COLUMNS) | {"subsection": int(subsection)}
-        sites.append(SiteRecord("paleoseismic", name, lon, lat, by_name[section], values=values))
+        sites.append(SiteRecord("paleoseismic", name, Point(lon, lat), by_name[section], values=values))
     return tuple(sites)
 
 
 def _rows(archives: Archives, path: str, headings: int) -> Iterator[list[Any]]:
-    sheet = xlrd.open_workbook(file_contents=archives.opensha(f"{ucerf_files.FOLDER}/{path}")).sheet_by_index(
-        0
-    )
-    for index in range(headings, sheet.nrows):
-        yield [
-            " ".join(cell.split()) if isinstance(cell, str) else round(cell, 9)
-            for cell in sheet.row_values(index)
-        ]
+    book = xlrd.open_workbook(file_contents=archives.opensha(f"{ucerf_files.FOLDER}/{path}"))
+    sheet = book.sheet_by_index(0)
+    for cells in map(sheet.row_values, range(headings, sheet.nrows)):
+        yield [" ".join(cell.split()) if isinstance(cell, str) else round(cell, 9) for cell in cells]
 
 
 def _values(row: Sequence[object], columns: Mapping[str, int]) -> Document:

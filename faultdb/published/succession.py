@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import Change, CitationRecord, CitedSource, SectionRecord
 from faultdb.domain.values import changed_fields
@@ -56,14 +58,8 @@ class State:
 
 def same_trace(old: Trace, new: Trace, *, vertical: bool) -> bool:
     """Whether two traces differ only by rounding or, where there is no side to dip to, by direction."""
-    return len(old) == len(new) and any(
-        all(
-            abs(a - b) <= ROUNDING_DEGREES
-            for p, q in zip(old, one, strict=True)
-            for a, b in zip(p, q, strict=True)
-        )
-        for one in ((new, new[::-1]) if vertical else (new,))
-    )
+    ways = (new, new[::-1]) if vertical else (new,)
+    return len(old) == len(new) and any(np.allclose(old, way, rtol=0, atol=ROUNDING_DEGREES) for way in ways)
 
 
 def known_fields(values: Values) -> list[str]:

@@ -44,12 +44,14 @@ class FileSection:
 
 @dataclass(frozen=True)
 class Segment:
-    """A deformation model between two vertices of a trace."""
+    """A deformation model from one vertex of a trace to the next."""
 
     start: tuple[float, float]
-    end: tuple[float, float]
     slip_rate: float
     rake: float | None
+
+
+Segments = dict[int, list[Segment]]  # of each section, by its number
 
 
 def fault_model(archives: Archives, model: str) -> dict[str, FileSection]:
@@ -76,16 +78,15 @@ def fault_model(archives: Archives, model: str) -> dict[str, FileSection]:
     return {slugs[section.name]: section for section in sections}
 
 
-def deformation_model(archives: Archives, model: str, name: str) -> dict[int, list[Segment]]:
-    """One of DEFORMATION_FILES on fault model `3.1` or `3.2`: each section's segments, by its number."""
+def deformation_model(archives: Archives, model: str, name: str) -> Segments:
+    """One of DEFORMATION_FILES on fault model `3.1` or `3.2`."""
     stem = DEFORMATION_FILES[name].format(model.replace(".", "_"))
     text = archives.opensha(f"{FOLDER}/DeformationModels/{stem}_2013_04_09.csv").decode()
     by_number: dict[int, dict[int, Segment]] = {}
-    for key, *ends, slip_rate, rake in csv.reader(text.splitlines()):
+    for key, lon, lat, _end_lon, _end_lat, slip_rate, rake in csv.reader(text.splitlines()):
         # The key 861.10 is the tenth segment of section 861, so it is text and not a number.
         number, _, position = key.partition(".")
-        lon1, lat1, lon2, lat2 = map(float, ends)
-        segment = Segment((lon1, lat1), (lon2, lat2), _single(slip_rate), _rake(rake))
+        segment = Segment((float(lon), float(lat)), _single(slip_rate), _rake(rake))
         by_number.setdefault(int(number), {})[int(position.ljust(2, "0"))] = segment
     return {number: [found[key] for key in sorted(found)] for number, found in by_number.items()}
 

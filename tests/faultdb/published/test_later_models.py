@@ -191,9 +191,9 @@ def test_sites_lie_on_sections_of_their_model(states, archives, model):
     assert [site.kind for site in sites] == ["slip-rate"] * 218 + ["paleoseismic"] * 31
     assert all(site.citation for site in sites[:218])
     traces = {slug: section.values["trace"] for slug, section in states[model].sections.items()}
-    far = {site.section for site in sites if locate(traces[site.section], (site.lon, site.lat))[1] > 50}
+    far = {site.section for site in sites if locate(traces[site.section], site.location.coords[0])[1] > 50}
     # The spreadsheet's own slips, which docs/data.md lists.
     assert far == {"sierra-nevada-south", "trinidad" if model == "fm3.1" else "mad-river-trinidad"}
     wrightwood = sites[-1]
     assert (wrightwood.section, wrightwood.values["recurrence"]) == ("san-andreas-mojave", 106)
-    assert distance((wrightwood.lon, wrightwood.lat), (-117.668, 34.3697)) == 0
+    assert distance(wrightwood.location.coords[0], (-117.668, 34.3697)) == 0
