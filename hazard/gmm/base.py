@@ -93,10 +93,15 @@ def imt_period(imt: object) -> float:
     return period
 
 
+def read_table(path: Path) -> list[dict[str, str]]:
+    """Read the rows of a CSV file whose `#` lines cite it."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
 def read_coefficients(name: str) -> dict[float, dict[str, float]]:
-    """Read a table beside the models: `#` lines cite it, and the column `period` is 0 for PGA."""
-    lines = Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()
-    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
+    """Read a table beside the models, by its column `period`, which is 0 for PGA."""
+    rows = read_table(Path(__file__).with_name(name))
     return {float(row.pop("period")): {key: float(value) for key, value in row.items()} for row in rows}
 
 

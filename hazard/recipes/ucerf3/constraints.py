@@ -1,36 +1,33 @@
 """What a fit of rupture rates holds on to, besides the rates that it starts from."""
 
-import csv
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from hazard.gmm.base import read_table
 from hazard.sources.fit import LargeRuptures, Site
 from hazard.sources.solution import MAGNITUDE, Solution
 
+TABLES = Path(__file__).parent
 PARKFIELD = "san-andreas-parkfield"
 # UCERF3's published rates of large ruptures follow slip rate to about this power. Sigma is a share.
 LARGE_MAGNITUDES, LARGE_POWER, LARGE_SIGMA = (6.7, 7.0, 7.3, 7.6, 7.9), 0.9, 0.05
 
 
-def _table(name: str) -> list[dict[str, str]]:
-    lines = Path(__file__).with_name(name).read_text().splitlines()
-    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
-
-
 def sites_on(ranges: dict[str, range]) -> tuple[Site, ...]:
     return tuple(
         Site(row["name"], row["section"], own[int(row["subsection"])], *map(float, list(row.values())[4:]))
-        for row in _table("paleoseismic_sites.csv")
+        for row in read_table(TABLES / "paleoseismic_sites.csv")
         if len(own := ranges.get(row["section"], range(0))) == int(row["subsections"])
     )
 
 
 @cache
 def _detection() -> np.ndarray:
-    return np.array([[row["magnitude"], row["chance"]] for row in _table("detection.csv")], float).T
+    rows = read_table(TABLES / "detection.csv")
+    return np.array([[row["magnitude"], row["chance"]] for row in rows], float).T
 
 
 def detection_chances(magnitudes: np.ndarray) -> np.ndarray:
