@@ -72,7 +72,7 @@ class Surface:
     """
 
     def __init__(self, panels: Sequence[Panel], seismogenic_depth: float = SEISMOGENIC_DEPTH) -> None:
-        self.panels, self.seismogenic_depth = tuple(panels), seismogenic_depth
+        self.panels, self.seismogenic_depth = tuple(panels), float(seismogenic_depth)
 
     @property
     def key(self) -> list[np.ndarray]:

@@ -70,9 +70,11 @@ _in_use: WeakValueDictionary[str, Solution] = WeakValueDictionary()
 def published_solution(record: SourceRecord) -> Solution:
     """A version and its drafts get one object between them, so that its classes are worked out once."""
     arrays, stretches = record.arrays, published_stretches(record)
+    # Stored arrays are read-only and an edited tree's are not. Copies spare numba compiling for both kinds.
+    nodes = (np.array(arrays[name]) for name in ("node_parent", "node_subsection", "leaf"))
     solution = Solution(
         Subsections.of(len(stretches.subsection), stretches),
-        RuptureTree(arrays["node_parent"], arrays["node_subsection"], arrays["leaf"]),
+        RuptureTree(*nodes),
         # Stored in single precision; rounding gives back the printed figures, so that M 7.000 is not 6.9999.
         np.array([arrays[name] for name in RUPTURE_ARRAYS], float).round(4),
         arrays["rate"].astype(float),

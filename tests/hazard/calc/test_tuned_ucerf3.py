@@ -6,6 +6,7 @@ import pytest
 import hazard
 from hazard.errors import HazardError
 from hazard.sources.mechanism_grid import cell_scenario
+from hazard.sources.solution import published_solution
 from verification.base import motions_at
 
 RATES = np.array([1e-3, 1e-4, 2e-5])
@@ -115,3 +116,11 @@ def test_a_difference_adds_up_under_an_older_model(system, edit):
     before, after = (system.curves(each, gmm="CB03") for each in (base, draft))
     assert np.abs(difference).max() > 1e-5
     np.testing.assert_allclose(before + difference, after, rtol=1e-6, atol=1e-12)
+
+
+def test_a_stored_tree_has_the_types_of_an_edited_one(system):
+    """numba would compile a kernel again for read-only arrays, which is how the store gives them."""
+    arrays = {name: np.broadcast_to(array, array.shape) for name, array in system.ruptures.arrays.items()}
+    arrays["rate"] = 2 * arrays["rate"]  # a solution that is not in use already
+    tree = published_solution(replace(system.ruptures, arrays=arrays)).tree
+    assert all(array.flags.writeable for array in (tree.parent, tree.subsection, tree.leaf))
