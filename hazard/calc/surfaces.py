@@ -1,7 +1,6 @@
 """Ruptures that float along a fault or a subduction interface, measured from many sites at once."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -103,10 +102,7 @@ def _groups(source: SurfaceSource) -> Groups:
 def _groups_at_nodes(source: SurfaceSource) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the groups' `firsts`, magnitudes and rates, with the magnitudes as nodes of a table."""
     _, firsts, magnitudes, rates = _groups(source)
-    nodes, shared = zip(
-        *(magnitude_nodes(magnitudes[a:b], rates[a:b]) for a, b in pairwise(firsts)), strict=True
-    )
-    return np.cumsum([0, *map(len, nodes)]), np.concatenate(nodes), np.concatenate(shared).astype(np.float32)
+    return magnitude_nodes(firsts, magnitudes, rates)
 
 
 def _distances(source: SurfaceSource, sites: Sites, settings: Settings) -> Iterator[DistanceHistogram]:

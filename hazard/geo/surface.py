@@ -58,11 +58,17 @@ def flatten(frames: np.ndarray, vector: np.ndarray) -> tuple[np.ndarray, np.ndar
     return scale * along, scale * right
 
 
+def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """As `np.cross`, in a third of its time for the few segments of a fault."""
+    one, two = (1, 2, 0), (2, 0, 1)
+    return a.take(one, -1) * b.take(two, -1) - a.take(two, -1) * b.take(one, -1)
+
+
 def frames_along(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     """Return the frames [..., origin or along or right, xyz] of arcs between unit vectors."""
-    right = np.cross(last - first, first)
+    right = _cross(last - first, first)
     right /= np.linalg.norm(right, axis=-1, keepdims=True)
-    return np.stack([first, np.cross(first, right), right], axis=-2)
+    return np.stack([first, _cross(first, right), right], axis=-2)
 
 
 class Surface:
