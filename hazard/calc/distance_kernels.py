@@ -11,6 +11,12 @@ from hazard.geo.traces import EARTH_RADIUS
 SHARE, RJB, RRUP, RSEIS, RX, WALL = range(6)  # the columns of `DistanceHistogram.rows`
 # Floating ruptures are sampled at this share of the distance to the fault, if that is more than their step.
 FAR_STEP = 0.1
+BATCH = 16_384  # rows of a fault that are measured at a time, so that they stay in the processor's cache
+
+
+@inline
+def _empty_histogram(sites: int, rows: int) -> tuple[Array, Array, Array]:
+    return np.empty(sites, np.intp), np.empty((rows, 6), np.float32), np.empty(rows, np.int32)
 
 
 @inline
@@ -45,24 +51,22 @@ def measure_fault(
     lengths: Array,
     counts: Array,
     reach: float,
-    rows: Array,
-    groups: Array,
-    stops: Array,
-) -> int:
-    """Fill a `DistanceHistogram` for groups of ruptures `lengths[g]` long, at `counts[g]` places.
+) -> tuple[Array, Array, Array]:
+    """Return the stops, rows and groups of `DistanceHistogram`, for as many sites as fill a batch.
 
-    It stops early when `rows` may run out, and returns the number of sites done.
+    The ruptures of group g are `lengths[g]` long, and take `counts[g]` places.
     """
     n, one = np.uintp(len(s.starts)), np.uintp(1)  # unsigned indexes need no wrapping
-    starts, ends, most = s.starts, s.starts + s.lengths, counts.sum()
+    starts, ends = s.starts, s.starts + s.lengths
+    stops, rows, groups = _empty_histogram(len(sites), BATCH + counts.sum())
     slacks = ends[-1] - lengths
     extents = slacks * counts / np.maximum(counts - 1, 1) * (counts > 1)
     deepest = (seismogenic_depth - s.tops) / s.sin_dips
     foot, jb, rup, seis, rx, crossings = np.empty((6, n))
     row = np.uintp(0)
     for k, site in enumerate(sites):
-        if row + most > len(groups):
-            return k
+        if row > BATCH:
+            return stops[:k], rows[:row], groups[:row]
         px, py, pz = vectors[site, 0], vectors[site, 1], vectors[site, 2]
         least = np.inf
         # Across strike, a segment's squared distances are the same for every rupture.
@@ -120,25 +124,23 @@ def measure_fault(
                 rows[row, RX], rows[row, WALL] = across, wall
                 row += one
         stops[k] = row
-    return len(sites)
+    return stops, rows[:row], groups[:row]
 
 
 @fast_kernel
 def _cross(
     ends: Array, chord: Array, starts: Array, lengths: Array, x: float, y: float, z: float, crossings: Array
 ) -> int:
+    """Write what `Surface._crossings` returns to `crossings`, and return how many there are."""
+    ax, ay, az = chord[0, 0], chord[0, 1], chord[0, 2]  # along the whole trace
+    dx, dy, dz = chord[1, 0], chord[1, 1], chord[1, 2]  # down dip
+    along, down = ax * x + ay * y + az * z, dx * x + dy * y + dz * z
     count = 0
     for i in range(len(starts)):
-        a0 = chord[0, 0] * x + chord[0, 1] * y + chord[0, 2] * z
-        along = (
-            a0 - _dot(ends, i, 0, chord[0, 0], chord[0, 1], chord[0, 2]),
-            a0 - _dot(ends, i, 1, chord[0, 0], chord[0, 1], chord[0, 2]),
-        )
-        if (along[0] >= 0) != (along[1] >= 0):
-            share = along[0] / (along[0] - along[1])
-            edge = (1 - share) * _dot(ends, i, 0, chord[1, 0], chord[1, 1], chord[1, 2])
-            edge += share * _dot(ends, i, 1, chord[1, 0], chord[1, 1], chord[1, 2])
-            if chord[1, 0] * x + chord[1, 1] * y + chord[1, 2] * z > edge:
+        first, last = along - _dot(ends, i, 0, ax, ay, az), along - _dot(ends, i, 1, ax, ay, az)
+        if (first >= 0) != (last >= 0):
+            share = first / (first - last)
+            if down > (1 - share) * _dot(ends, i, 0, dx, dy, dz) + share * _dot(ends, i, 1, dx, dy, dz):
                 crossings[count] = starts[i] + share * lengths[i]
                 count += 1
     return count
@@ -179,23 +181,15 @@ def measure_interface(
 ) -> tuple[Array, Array, Array]:
     """Return the stops, rows and groups of `DistanceHistogram`. A row of `places` is as in `Earthquake`."""
     strips, most = len(frames), (places[:, 1] - places[:, 0] - places[:, 2] + 1).sum() * len(vectors)
-    stops, rows, groups = (
-        np.empty(len(vectors), np.intp),
-        np.empty((most, 6), np.float32),
-        np.empty(most, np.int32),
-    )
+    stops, rows, groups = _empty_histogram(len(vectors), most)
     squares, right = np.empty((2, strips)), np.empty(strips)
     # The nearest of 2^k strips from each one on, in plan and in depth. Two such runs cover any other.
     nearest = np.empty((2, int(np.log2(strips)) + 1, strips), np.intp)
     count = 0
     for site in range(len(vectors)):
+        px, py, pz = vectors[site, 0], vectors[site, 1], vectors[site, 2]
         for i in range(strips):
-            x = y = 0.0
-            for axis in range(3):
-                x, y = (
-                    x + frames[i, 1, axis] * vectors[site, axis],
-                    y + frames[i, 2, axis] * vectors[site, axis],
-                )
+            x, y = _dot(frames, i, 1, px, py, pz), _dot(frames, i, 2, px, py, pz)
             sine = max(np.sqrt(x * x + y * y), 1e-12)
             scale = EARTH_RADIUS * np.arcsin(min(sine, 1.0)) / sine
             x, y = x * scale, y * scale

@@ -10,6 +10,7 @@ from hazard.calc.distance_kernels import measure_fault, measure_interface
 from hazard.calc.table_kernels import add_distances
 from hazard.calc.tables import Style, magnitude_nodes, rupture_table, table_needs
 from hazard.geo.sites import Sites
+from hazard.geo.surface import Segments
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures
 from hazard.sources.fault import FaultSource
@@ -17,8 +18,7 @@ from hazard.sources.interface import InterfaceSource
 
 SurfaceSource = FaultSource | InterfaceSource
 
-# How much is measured at a time, so that it stays in the processor's cache.
-FAULT_ROWS, INTERFACE_SITES = 16_384, 64
+INTERFACE_SITES = 64  # how many are measured at a time, so that their rows stay in the processor's cache
 
 
 class Groups(NamedTuple):
@@ -106,39 +106,22 @@ def _groups_at_nodes(source: SurfaceSource) -> tuple[np.ndarray, np.ndarray, np.
 
 
 def _distances(source: SurfaceSource, sites: Sites, settings: Settings) -> Iterator[DistanceHistogram]:
+    """Measure from the sites in reach, a batch at a time."""
     near, reach = source.reaches(sites, settings).nonzero()[0], float(source.gmm_set.max_distance(settings))
-    if not near.size:
-        return iter(())
-    if isinstance(source, FaultSource):
-        return _to_fault(source, sites.vectors, near, reach)
-    return _to_interface(source, sites.vectors, near, reach)
+    while near.size:
+        if isinstance(source, FaultSource):
+            stops, rows, groups = measure_fault(sites.vectors, near, *_floating(source), reach)
+        else:
+            vectors, places = sites.vectors[near[:INTERFACE_SITES]], _groups(source).places.astype(int)
+            stops, rows, groups = measure_interface(vectors, *source.strips, places, reach)
+        if len(rows):
+            yield DistanceHistogram(near[: len(stops)], stops, rows, groups)
+        near = near[len(stops) :]
 
 
-def _to_fault(
-    source: FaultSource, vectors: np.ndarray, near: np.ndarray, reach: float
-) -> Iterator[DistanceHistogram]:
+@per_object
+def _floating(source: FaultSource) -> tuple[Segments, float, np.ndarray, np.ndarray]:
+    """Return a fault's surface, and the length and the number of places of each group's ruptures."""
     surface, lengths = source.surface, _groups(source).places.ravel()
     counts = np.rint((surface.length - lengths) / source.step).astype(int) + 1
-    room = FAULT_ROWS + int(counts.sum())
-    rows, groups, stops = (
-        np.empty((room, 6), np.float32),
-        np.empty(room, np.int32),
-        np.empty(near.size, np.intp),
-    )
-    fault = surface.segments, surface.seismogenic_depth, lengths, counts
-    while near.size:
-        done = measure_fault(vectors, near, *fault, reach, rows, groups, stops)
-        if count := stops[done - 1]:
-            yield DistanceHistogram(near[:done], stops[:done], rows[:count], groups[:count])
-        near = near[done:]
-
-
-def _to_interface(
-    source: InterfaceSource, vectors: np.ndarray, near: np.ndarray, reach: float
-) -> Iterator[DistanceHistogram]:
-    places = _groups(source).places.astype(int)
-    for start in range(0, len(near), INTERFACE_SITES):
-        some = near[start : start + INTERFACE_SITES]
-        stops, rows, groups = measure_interface(vectors[some], *source.strips, places, reach)
-        if len(rows):
-            yield DistanceHistogram(some, stops, rows, groups)
+    return surface.segments, surface.seismogenic_depth, lengths, counts
