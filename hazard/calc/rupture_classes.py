@@ -36,7 +36,7 @@ class ModelSteps(NamedTuple):
     @classmethod
     def of(cls, models: Collection[GroundMotionModel]) -> "ModelSteps":
         rakes = {place for model in models for place in _rake_steps(model)}
-        return cls(tuple(sorted(rakes)), any(model.tabulable for model in models))
+        return cls(tuple(sorted(rakes)), any(model.tabulated_by for model in models))
 
     def ranges(self, table: np.ndarray) -> np.ndarray:
         """Number each rupture's range between the steps."""

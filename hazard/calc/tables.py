@@ -75,7 +75,7 @@ class RuptureTable:
             wanted[0] = [(None, replace(base, rjb=r, rrup=np.hypot(r, top), rseis=np.hypot(r, deep)))]
         else:
             base = replace(base, rjb=r, rrup=r, rseis=np.maximum(r, SEISMOGENIC_DEPTH))
-            used = {model.distance for model in models}
+            used = {model.tabulated_by for model in models}
             needs = {need for model in models for need in model.needs if style.dip <= 70}
             wanted[0] = [("rjb", base)] * ("rjb" in used)
             wanted[1] = [("rrup", base)] * ("rrup" in used)
@@ -106,7 +106,9 @@ class RuptureTable:
     def _predictions(self, scenario: Scenario, distance: str | None, period: float) -> Predictions:
         mix = self.gmm_set.mix(period, self.settings)
         return [
-            (w, *model.predict(scenario, period)) for w, model in mix if distance in (None, model.distance)
+            (w, *model.predict(scenario, period))
+            for w, model in mix
+            if distance in (None, model.tabulated_by)
         ]
 
 
@@ -115,7 +117,7 @@ def table_needs(gmm_set: GmmSet, settings: Settings) -> set[str] | None:
 
     def find() -> set[str] | None:
         models = gmm_set.models_used(settings)
-        if not all(model.tabulable for model in models) or gmm_set.has_branches(settings):
+        if not all(model.tabulated_by for model in models) or gmm_set.has_branches(settings):
             return None
         return {need for model in models for need in model.needs}
 

@@ -31,7 +31,6 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(SLAB),
     vs30_ranges=((760, 760),),
-    distance="rrup",
+    tabulated_by="rrup",
     needs=frozenset({"zhyp"}),
-    tabulable=True,
 )

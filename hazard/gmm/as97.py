@@ -24,7 +24,6 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(COEFFICIENTS),
     vs30_ranges=((760, 760),),
-    distance="rrup",
+    tabulated_by="rrup",
     needs=frozenset({"hanging_wall", "dip"}),
-    tabulable=True,
 )

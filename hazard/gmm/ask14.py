@@ -3,8 +3,8 @@
 from collections import namedtuple
 
 from hazard.elementwise import Values, cos_degrees, exp, log, maximum, minimum, ramp, sqrt, where
-from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.nga import Equations, Inputs, is_normal, mean_z1p0
+from hazard.gmm.base import Prediction
+from hazard.gmm.nga import Inputs, compiled_model, is_normal, mean_z1p0
 
 Row = namedtuple("Row", "period vlin b m1 a1 a8 a10 a6 a12 a13 a15 a17 a43 a44 a45 a46 s1e s2e s1m s2m")
 
@@ -68,13 +68,10 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     return before_site + f5 + _f10(c, s), sigma
 
 
-EQUATIONS = Equations.read(formula, Row, "ask14.csv")
-MODEL = GroundMotionModel(
-    name="ASK14",
-    citation="Abrahamson, Silva and Kamai (2014), doi:10.1193/070913EQS198M",
-    equation=EQUATIONS,
-    periods=tuple(EQUATIONS.rows),
-    vs30_ranges=((180, 1500),),
-    distance="rrup",
-    needs=frozenset({"rjb", "rx", "dip", "width", "ztor"}),
+MODEL = compiled_model(
+    "ASK14",
+    "Abrahamson, Silva and Kamai (2014), doi:10.1193/070913EQS198M",
+    formula,
+    Row,
+    vs30_range=(180, 1500),
 )

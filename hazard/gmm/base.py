@@ -41,10 +41,11 @@ class Scenario:
 class GroundMotionModel:
     """One published relation. `equation(scenario, period)` gives ln(median in g) and its total sigma.
 
-    `distance` is the relation's main distance and `needs` the other rupture fields it reads, magnitude and
-    rake apart. A `tabulable` model sees dip only as under 45, up to 70 or steeper, and has at most one
-    second distance term: `hanging_wall` beside Rrup, or Rjb within 5 km beside Rseis. Any other model must
-    be continuous in magnitude, dip, width and depth, since a rupture set's ruptures are merged over those.
+    The tuned calculator puts a model in tables if it names the distance that it is `tabulated_by`, and the
+    other rupture fields that it `needs`, magnitude and rake apart. Such a model sees dip only as under 45,
+    up to 70 or steeper, and has at most one second distance term: `hanging_wall` beside Rrup, or Rjb within
+    5 km beside Rseis. Any other model must be continuous in magnitude, dip, width and depth, since a rupture
+    set's ruptures are merged over those.
     """
 
     name: str
@@ -52,9 +53,8 @@ class GroundMotionModel:
     equation: Callable[[Scenario, float], Prediction]
     periods: tuple[float, ...]
     vs30_ranges: tuple[tuple[float, float], ...]
-    distance: str
+    tabulated_by: str | None = None
     needs: frozenset[str] = frozenset()
-    tabulable: bool = False
     interface_only: bool = False  # made for earthquakes on a subduction interface, and no others
 
     def covers(self, vs30: float) -> bool:

@@ -19,6 +19,5 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=(PGA,),
     vs30_ranges=((180, 360), (760, 760)),
-    distance="rjb",
-    tabulable=True,
+    tabulated_by="rjb",
 )

@@ -21,6 +21,5 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(COEFFICIENTS),
     vs30_ranges=((180, 1500),),
-    distance="rjb",
-    tabulable=True,
+    tabulated_by="rjb",
 )

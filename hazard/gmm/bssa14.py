@@ -3,8 +3,8 @@
 from collections import namedtuple
 
 from hazard.elementwise import Values, exp, log, maximum, minimum, ramp, sqrt, where
-from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.nga import Equations, Inputs, is_normal, is_reverse, mean_z1p0
+from hazard.gmm.base import Prediction
+from hazard.gmm.nga import Inputs, compiled_model, is_normal, is_reverse, mean_z1p0
 
 Row = namedtuple(
     "Row", "period e0 e1 e2 e3 e4 e5 e6 mh c1 c2 c3 h c vc f4 f5 f6 f7 r1 r2 dphir dphiv phi1 phi2 tau1 tau2"
@@ -45,12 +45,10 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     return _ln_rock(c, s) + _site(c, pga, s), sqrt(phi**2 + tau**2)
 
 
-EQUATIONS = Equations.read(formula, Row, "bssa14.csv")
-MODEL = GroundMotionModel(
-    name="BSSA14",
-    citation="Boore, Stewart, Seyhan and Atkinson (2014), doi:10.1193/070113EQS184M",
-    equation=EQUATIONS,
-    periods=tuple(EQUATIONS.rows),
-    vs30_ranges=((150, 1500),),
-    distance="rjb",
+MODEL = compiled_model(
+    "BSSA14",
+    "Boore, Stewart, Seyhan and Atkinson (2014), doi:10.1193/070113EQS184M",
+    formula,
+    Row,
+    vs30_range=(150, 1500),
 )

@@ -25,6 +25,5 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=(PGA, *COEFFICIENTS),
     vs30_ranges=((760, 760),),
-    distance="rseis",
-    tabulable=True,
+    tabulated_by="rseis",
 )

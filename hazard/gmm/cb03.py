@@ -41,7 +41,6 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(COEFFICIENTS),
     vs30_ranges=((760, 760),),
-    distance="rseis",
+    tabulated_by="rseis",
     needs=frozenset({"rjb", "dip"}),
-    tabulable=True,
 )

@@ -3,8 +3,8 @@
 from collections import namedtuple
 
 from hazard.elementwise import Values, cos_degrees, exp, log, maximum, minimum, ramp, sqrt, where
-from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.nga import Equations, Inputs, is_normal
+from hazard.gmm.base import Prediction
+from hazard.gmm.nga import Inputs, compiled_model, is_normal
 
 Row = namedtuple(
     "Row",
@@ -75,13 +75,6 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     return ln_median, sqrt(own + alpha * shared + alpha**2 * (tau_pga**2 + phi_pga**2))
 
 
-EQUATIONS = Equations.read(formula, Row, "cb14.csv")
-MODEL = GroundMotionModel(
-    name="CB14",
-    citation="Campbell and Bozorgnia (2014), doi:10.1193/062913EQS175M",
-    equation=EQUATIONS,
-    periods=tuple(EQUATIONS.rows),
-    vs30_ranges=((150, 1500),),
-    distance="rrup",
-    needs=frozenset({"rjb", "rx", "dip", "width", "ztor", "zhyp"}),
+MODEL = compiled_model(
+    "CB14", "Campbell and Bozorgnia (2014), doi:10.1193/062913EQS175M", formula, Row, vs30_range=(150, 1500)
 )

@@ -20,6 +20,5 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=(PGA,),
     vs30_ranges=((180, 360), (760, 760)),
-    distance="rseis",
-    tabulable=True,
+    tabulated_by="rseis",
 )

@@ -3,8 +3,8 @@
 from collections import namedtuple
 
 from hazard.elementwise import Values, cos_degrees, cosh, exp, log, maximum, minimum, ramp, sqrt, tanh, where
-from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.nga import Equations, Inputs, mean_z1p0
+from hazard.gmm.base import Prediction
+from hazard.gmm.nga import Inputs, compiled_model, mean_z1p0
 
 Row = namedtuple(
     "Row",
@@ -53,13 +53,6 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     return ln_rock + linear + softness * log(1 + rock * (1 / c.phi4)), sigma
 
 
-EQUATIONS = Equations.read(formula, Row, "cy14.csv")
-MODEL = GroundMotionModel(
-    name="CY14",
-    citation="Chiou and Youngs (2014), doi:10.1193/072813EQS219M",
-    equation=EQUATIONS,
-    periods=tuple(EQUATIONS.rows),
-    vs30_ranges=((180, 1500),),
-    distance="rrup",
-    needs=frozenset({"rjb", "rx", "dip", "ztor"}),
+MODEL = compiled_model(
+    "CY14", "Chiou and Youngs (2014), doi:10.1193/072813EQS219M", formula, Row, vs30_range=(180, 1500)
 )

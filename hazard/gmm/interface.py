@@ -39,5 +39,5 @@ def between_rows(tabulated: Equation, rows: Collection[float]) -> Equation:
 
 def interface_model(name: str, citation: str, equation: Equation) -> GroundMotionModel:
     return GroundMotionModel(
-        name, citation, equation, PERIODS, ((150, 1500),), "rrup", tabulable=True, interface_only=True
+        name, citation, equation, PERIODS, ((150, 1500),), tabulated_by="rrup", interface_only=True
     )

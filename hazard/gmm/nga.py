@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hazard.elementwise import Values, exp, log
-from hazard.gmm.base import PGA, Prediction, Scenario, read_coefficients
+from hazard.gmm.base import PGA, GroundMotionModel, Prediction, Scenario, read_coefficients
 
 Coefficients = Any  # a model's own named tuple: one row of its table
 
@@ -30,6 +30,9 @@ class Inputs(NamedTuple):
     z2p5: float
 
 
+Formula = Callable[[Coefficients, Coefficients, Inputs], Prediction]
+
+
 @dataclass(frozen=True, eq=False)
 class Equations:
     """A model's `formula(coefficients, those of PGA, inputs)` and its coefficients by period.
@@ -38,20 +41,22 @@ class Equations:
     tuned calculator then compiles it.
     """
 
-    formula: Callable[[Coefficients, Coefficients, Inputs], Prediction]
+    formula: Formula
     rows: dict[float, Coefficients]
-
-    @classmethod
-    def read(
-        cls, formula: Callable[[Coefficients, Coefficients, Inputs], Prediction], row: type, table: str
-    ) -> "Equations":
-        rows = read_coefficients(table)
-        return cls(formula, {period: row(period=period, **values) for period, values in rows.items()})
 
     def __call__(self, scenario: Scenario, period: float) -> Prediction:
         values = (getattr(scenario, name) for name in Inputs._fields)
         inputs = Inputs._make(np.nan if value is None else value for value in values)
         return self.formula(self.rows[period], self.rows[PGA], inputs)
+
+
+def compiled_model(
+    name: str, citation: str, formula: Formula, row: type, vs30_range: tuple[float, float]
+) -> GroundMotionModel:
+    """Return the model of a formula. Each `row` is read from the CSV file of that name, in lower case."""
+    table = read_coefficients(f"{name.lower()}.csv")
+    rows = {period: row(period=period, **values) for period, values in table.items()}
+    return GroundMotionModel(name, citation, Equations(formula, rows), tuple(rows), (vs30_range,))
 
 
 def is_reverse(rake: Values) -> np.ndarray | bool:

@@ -28,6 +28,5 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(COEFFICIENTS),
     vs30_ranges=((150, 1500),),
-    distance="rrup",
-    tabulable=True,
+    tabulated_by="rrup",
 )

@@ -22,6 +22,5 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(COEFFICIENTS),
     vs30_ranges=((180, 360), (760, 760)),
-    distance="rjb",
-    tabulable=True,
+    tabulated_by="rjb",
 )

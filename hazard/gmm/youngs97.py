@@ -39,7 +39,6 @@ MODEL = GroundMotionModel(
     equation=equation,
     periods=tuple(sorted((*COEFFICIENTS, *INTERPOLATED))),
     vs30_ranges=((150, 1500),),
-    distance="rrup",
+    tabulated_by="rrup",
     needs=frozenset({"zhyp"}),
-    tabulable=True,
 )

@@ -22,8 +22,8 @@ MODEL = '''"""A made-up model."""
 from collections import namedtuple
 
 from hazard.elementwise import log, where
-from hazard.gmm.base import GroundMotionModel, Prediction
-from hazard.gmm.nga import Equations, Inputs
+from hazard.gmm.base import Prediction
+from hazard.gmm.nga import Inputs, compiled_model
 
 Row = namedtuple("Row", "period a b c reverse sigma")
 
@@ -33,14 +33,13 @@ def formula(c: Row, pga: Row, s: Inputs) -> Prediction:
     return c.a + c.b * (s.magnitude - 6) + c.c * log(s.rrup + 6) + style, c.sigma
 
 
-EQUATIONS = Equations.read(formula, Row, "madeup.csv")
-MODEL = GroundMotionModel("MadeUp", "No one", EQUATIONS, tuple(EQUATIONS.rows), ((150, 1500),), "rrup")
+MODEL = compiled_model("MadeUp", "No one", formula, Row, vs30_range=(150, 1500))
 '''
 LIBRARY = """
 import json, pickle, sys
 import hazard
 from hazard.calc.vector_loops import prediction_loop
-from hazard.gmm.madeup import EQUATIONS
+from hazard.gmm.madeup import MODEL
 
 records, sites, options = pickle.load(sys.stdin.buffer)
 curves = {}
@@ -48,7 +47,7 @@ for name, each in records.items():
     for gmm in ("MadeUp", None):
         settings = hazard.Settings(gmm=gmm, **options)
         curves[f"{name} {gmm}"] = hazard.hazard_curves(hazard.build_model(*each), *sites, settings)
-print(json.dumps({"compiled": len(prediction_loop(EQUATIONS).signatures)} | curves, default=list))
+print(json.dumps({"compiled": len(prediction_loop(MODEL.equation).signatures)} | curves, default=list))
 """
 API = """
 import sys, django

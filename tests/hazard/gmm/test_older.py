@@ -78,7 +78,7 @@ def test_youngs97_is_interpolated_between_its_periods():
     assert predict("Youngs97", 0.1)[0] < predict("Youngs97", 0.15)[0] < predict("Youngs97", 0.2)[0]
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if ground_motion_model(name).tabulable])
+@pytest.mark.parametrize("name", [name for name in NAMES if ground_motion_model(name).tabulated_by])
 def test_motion_falls_with_distance_at_every_period(name):
     model, far = ground_motion_model(name), np.geomspace(10, 150, 20)
     for period in model.periods:
