@@ -136,14 +136,6 @@ class Surface:
         level = (s.tops == s.tops[0]).all() and self.seismogenic_depth == SEISMOGENIC_DEPTH
         return bool(level and not s.cos_dips.any())
 
-    @cached_property
-    def cap(self) -> tuple[np.ndarray, float]:
-        """A centre and a radius that hold the whole surface in plan."""
-        s = self.segments
-        centre = s.ends.sum(axis=(0, 1))
-        centre /= np.linalg.norm(centre)
-        return centre, float(arc_distances(s.ends, centre).max() + np.abs(s.widths * s.cos_dips).max())
-
     def distances(self, vector: np.ndarray, along: np.ndarray, down: np.ndarray) -> Distances:
         """Measure from a site to ruptures: `along` [rupture, 2] is in km, `down` in shares of the width."""
         s = self.segments

@@ -60,11 +60,11 @@ def credited(
         kind, known = source.kind, model.sections
         names = source.names if isinstance(source, RuptureSet) else {}
         itself = Credit(kind, WHOLE_KINDS[kind]) if kind in WHOLE_KINDS else Credit(source.slug, source.name)
+        credits = [
+            Credit(slug, known[slug].label if slug in known else names.get(slug, slug))
+            for slug in source.sections
+        ]
         for batch in source.ruptures(site.lons[0], site.lats[0], settings):
-            credits = [
-                Credit(slug, known[slug].label if slug in known else names.get(slug, slug))
-                for slug in batch.sections
-            ]
             nearest = np.broadcast_to(batch.nearest, batch.rates.shape)
             yield source, replace(batch, rates=weight * batch.rates, nearest=nearest), credits or [itself]
 

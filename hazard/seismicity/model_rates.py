@@ -118,15 +118,11 @@ def background_by_cell(
 
 def _passing(source: Source, section: str, lon: float, lat: float) -> Iterator[tuple[float, float]]:
     """Yield how near a source comes to a site, and the rate of its large ruptures that come that near."""
-    slugs = source.lies_on if isinstance(source, RuptureSet) else getattr(source, "sections", ())
-    if section not in slugs:
-        return
-    found = []
+    found, number = [], source.sections.index(section)
     for batch in source.ruptures(lon, lat, NEAR):
-        columns = np.broadcast_arrays(
-            batch.scenario.rrup, batch.scenario.magnitude, batch.rates, batch.nearest
-        )
-        found.append(np.array(columns)[:3, columns[3] == batch.sections.index(section)])
+        s = batch.scenario
+        *columns, nearest = np.broadcast_arrays(s.rrup, s.magnitude, batch.rates, batch.nearest)
+        found.append(np.array(columns)[:, nearest == number])
     if found and (rows := np.hstack(found)).size:
         distances, magnitudes, rates = rows
         passing = (distances <= distances.min() + 0.25) & (magnitudes + ROUNDING >= SURFACE_RUPTURE)
@@ -138,6 +134,7 @@ def rate_at_site(model: SourceModel, section: str, lon: float, lat: float) -> fl
     found = [
         (away, weight * rate)
         for weight, source in model.chosen(("faults", "neighbours"))
+        if section in source.sections
         for away, rate in _passing(source, section, lon, lat)
     ]
     # Sources over one section have traces of their own, a few km apart at most.

@@ -21,12 +21,11 @@ BATCH = 100_000
 class Ruptures:
     """Some of a source's ruptures as seen from one site: flat arrays, or scalars that hold for all.
 
-    Each is credited to the section `sections[nearest]`, or with no sections to the source itself.
+    Each is credited to the source's `sections[nearest]`, or if it has none to the source itself.
     """
 
     rates: np.ndarray
     scenario: Scenario
-    sections: tuple[str, ...] = ()
     nearest: np.ndarray | int = 0
 
 
@@ -42,6 +41,7 @@ class Source(ABC):
     name: str
     kind: str
     gmm_set: GmmSet
+    sections: tuple[str, ...] = ()  # the slugs of those that its ruptures are credited to
 
     @property
     @abstractmethod
@@ -60,9 +60,18 @@ class Source(ABC):
         """Return magnitudes and their annual rates: all, or those of ruptures that touch a section."""
 
 
-def within(sites: Sites, centre: np.ndarray, radius: float) -> np.ndarray:
-    """Return which sites are within `radius` km of a unit vector, with a little to spare."""
-    return sites.vectors @ centre >= math.cos(min((1.001 * radius + 0.1) / EARTH_RADIUS, math.pi))
+class CompactSource(Source):
+    """A source that one circle holds closely enough to tell which sites it reaches."""
+
+    @property
+    @abstractmethod
+    def circle(self) -> tuple[np.ndarray, float]:
+        """The unit vector of the centre, and the radius in km."""
+
+    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
+        centre, radius = self.circle
+        radius = 1.001 * (radius + self.gmm_set.max_distance(settings)) + 0.1  # with a little to spare
+        return sites.vectors @ centre >= math.cos(min(radius / EARTH_RADIUS, math.pi))
 
 
 def digest_of(*parts: object) -> str:

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.geo.sites import Sites
 from hazard.geo.surface import Surface
-from hazard.geo.traces import unit_vectors
+from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.settings import Settings
-from hazard.sources.base import BATCH, Ruptures, Source, digest_of, within
+from hazard.sources.base import BATCH, CompactSource, Ruptures, digest_of
 from hazard.sources.gmm_set import GmmSet
 
 
@@ -28,7 +27,7 @@ class Earthquake(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class FaultSource(Source):
+class FaultSource(CompactSource):
     """A rupture smaller than the surface takes every place on it, about `step` km apart, equally.
 
     `sections` are the slugs along the surface, and `boundaries` the km at which each gives way to the next.
@@ -58,6 +57,13 @@ class FaultSource(Source):
         sizes = np.array(self.earthquakes, dtype=float).reshape(-1, 4)
         sizes[:, 2:] = np.minimum(sizes[:, 2:], (self.surface.length, self.surface.width))
         return sizes
+
+    @cached_property
+    def circle(self) -> tuple[np.ndarray, float]:
+        s = self.surface.segments
+        centre = s.ends.sum(axis=(0, 1))
+        centre /= np.linalg.norm(centre)
+        return centre, float(arc_distances(s.ends, centre).max() + np.abs(s.widths * s.cos_dips).max())
 
     def _starts(self, whole: float, part: float) -> np.ndarray:
         count = round((whole - part) / self.step) + 1
@@ -101,11 +107,7 @@ class FaultSource(Source):
                 magnitudes, rates, _, _, upper, lower = rows[near].T
                 *distances, nearest = (values[near] for values in measured)
                 scenario = self.scenario(magnitudes, *distances, upper=upper, lower=lower)
-                yield Ruptures(rates, scenario, self.sections, np.searchsorted(self.boundaries, nearest))
-
-    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        centre, radius = self.surface.cap
-        return within(sites, centre, radius + self.gmm_set.max_distance(settings))
+                yield Ruptures(rates, scenario, np.searchsorted(self.boundaries, nearest))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is None:

@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hazard.geo.sites import Sites
 from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten
 from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
-from hazard.sources.base import Ruptures, Source, digest_of, within
+from hazard.sources.base import CompactSource, Ruptures, digest_of
 from hazard.sources.gmm_set import GmmSet
 
 FINITE_FROM = 6.0
@@ -38,7 +37,7 @@ _GAUSS = np.polynomial.legendre.leggauss(8)
 
 
 @dataclass(frozen=True, eq=False)
-class GridSource(Source):
+class GridSource(CompactSource):
     """Cell c has its first `counts[c]` magnitudes, at `cell_rates[c]` × `rates[m]` a year.
 
     `tops` is each magnitude's depth. If `finite`, earthquakes from M 6 have a length, along `strike` or
@@ -79,7 +78,7 @@ class GridSource(Source):
         return np.stack([up, along, np.cross(along, up)], axis=1)
 
     @cached_property
-    def _cap(self) -> tuple[np.ndarray, float]:
+    def circle(self) -> tuple[np.ndarray, float]:
         centre = unit_vectors(np.median(self.lons), np.median(self.lats))
         return centre, float(arc_distances(self.frames[:, 0], centre).max())
 
@@ -114,10 +113,6 @@ class GridSource(Source):
             else:
                 rjb = np.hypot(np.maximum(np.abs(along[has]) - length / 2, 0), across[has])
             yield Ruptures(cell_rates[has] * self.rates[index], self.scenario(index, rjb))
-
-    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        centre, radius = self._cap
-        return within(sites, centre, radius + self.gmm_set.max_distance(settings))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazard.geo.sites import Sites
 from hazard.geo.surface import SEISMOGENIC_DEPTH, flatten, frames_along
 from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.settings import Settings
-from hazard.sources.base import Ruptures, Source, digest_of, within
+from hazard.sources.base import CompactSource, Ruptures, digest_of
 from hazard.sources.gmm_set import GmmSet
 
 FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
@@ -82,7 +81,7 @@ def _to_triangles(points: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarra
 
 
 @dataclass(frozen=True, eq=False)
-class InterfaceSource(Source):
+class InterfaceSource(CompactSource):
     """`upper` and `lower` are matching rows of longitude, latitude and depth, from south to north.
 
     `cuts` part the surface into strips, in km as `marks_along` counts them.
@@ -124,7 +123,7 @@ class InterfaceSource(Source):
         return math.degrees(math.atan2(down, across)), math.hypot(down, across), float(upper[:, 2].mean())
 
     @cached_property
-    def _cap(self) -> tuple[np.ndarray, float]:
+    def circle(self) -> tuple[np.ndarray, float]:
         frames, corners = self.strips
         centre = frames[len(frames) // 2, 0]
         size = np.linalg.norm(corners, axis=-1).max(axis=1)
@@ -159,10 +158,6 @@ class InterfaceSource(Source):
         rates, magnitudes, rjb, rrup, rx = every[:, every[2] <= self.gmm_set.max_distance(settings)]
         if len(rates):
             yield Ruptures(rates, self.scenario(magnitudes, rjb, rrup, rrup, rx, 0.0))
-
-    def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
-        centre, radius = self._cap
-        return within(sites, centre, radius + self.gmm_set.max_distance(settings))
 
     def magnitude_rates(self, section: str | None = None) -> tuple[np.ndarray, np.ndarray]:
         if section is not None:

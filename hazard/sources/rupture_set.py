@@ -44,6 +44,10 @@ class RuptureSet(Source):
     def rates(self) -> np.ndarray:
         return self.weight * self.solution.rates
 
+    @cached_property
+    def sections(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.lies_on)
+
     def label(self, slug: str, sections: Mapping[str, Section]) -> str:
         return sections[slug].label if slug in sections else self.names.get(slug, slug)
 
@@ -57,7 +61,7 @@ class RuptureSet(Source):
             batch = counted[start : start + BATCH]
             at = nearest[batch]
             scenario = scenario_of(self.solution.table[:, batch], least_rjb[batch], rrup[at], rx[at])
-            yield Ruptures(self.rates[batch], scenario, tuple(self.lies_on), self.credited[at])
+            yield Ruptures(self.rates[batch], scenario, self.credited[at])
 
     def reaches(self, sites: Sites, settings: Settings) -> np.ndarray:
         return self.solution.subsections.reach(sites.vectors, self.gmm_set.max_distance(settings))
