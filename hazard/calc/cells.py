@@ -1,7 +1,7 @@
 """Gridded seismicity: a site's rates are summed by distance, and then multiplied by one table."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
@@ -33,15 +33,14 @@ def add_from_table(grid: Grid, out: np.ndarray, sites: Sites, settings: Settings
         return
     half_lengths = np.empty(0)
     if isinstance(grid, MechanismGrid):
-        key = grid.gmm_set, grid.magnitudes.tobytes()
+        key: Hashable = grid.gmm_set, grid.magnitudes.tobytes()
         nodes, table = per_settings(settings, key, lambda: _mechanism_table(grid, settings))
     else:
         lengths = grid.lengths(settings)
         if oriented := grid.strike is not None and bool(lengths.any()):
             half_lengths = lengths / 2
-        nodes, table = per_settings(
-            settings, (grid.earthquakes_digest, oriented), lambda: _grid_table(grid, settings, oriented)
-        )
+        key = grid.earthquakes_digest, oriented
+        nodes, table = per_settings(settings, key, lambda: _grid_table(grid, settings, oriented))
     where = sites.vectors, near, _windows(sites[near], reach)
     add_cells(out.reshape(len(out), -1), *where, _cells(grid), half_lengths, reach, nodes, table, weight)
 
@@ -53,23 +52,17 @@ def _band(lats: Values) -> np.ndarray:
 @per_object
 def _cells(grid: Grid) -> Cells:
     if isinstance(grid, MechanismGrid):
-        rates = (grid.rates[:, :, None] * grid.shares[:, None]).reshape(len(grid.lons), -1)
+        rates = grid.rates_by_mechanism().reshape(len(grid.lons), -1)
         centres, along, layers = grid.vectors, np.zeros_like(grid.vectors), np.zeros(len(rates), int)
     else:
-        centres, along, rates, layers = (
-            grid.frames[:, 0],
-            grid.frames[:, 1],
-            grid.cell_rates[:, None],
-            grid.counts - 1,
-        )
+        rates = grid.cell_rates[:, None].astype(np.float32)
+        centres, along, layers = grid.frames[:, 0], grid.frames[:, 1], grid.counts - 1
     band = _band(grid.lats)
     order = np.lexsort((grid.lons, band))
     order = order[layers[order] >= 0]
     bands = np.searchsorted(band[order], np.arange(_band(90.0) + 2))
     xyz = centres[order].T.astype(np.float32, order="C")
-    return Cells(
-        bands, grid.lons[order], xyz, along[order], rates[order].astype(np.float32), layers[order].astype(int)
-    )
+    return Cells(bands, grid.lons[order], xyz, along[order], rates[order], layers[order].astype(int))
 
 
 def _windows(sites: Sites, reach: float) -> np.ndarray:
@@ -110,9 +103,8 @@ def _mechanism_table(grid: MechanismGrid, settings: Settings) -> tuple[Nodes, np
     even = NEAR_KM * np.expm1(np.arange(0, np.log1p(reach / NEAR_KM), LN_STEP))
     # The epistemic branches jump where Rjb crosses a step, so a node stands on each side of every such place.
     fine = np.linspace(0, reach, 2000)
-    jumps = np.ravel(
-        [np.interp(RJB_STEPS, rjb, fine) for rjb in cell_rjb(fine, grid.magnitudes, settings.point_sources).T]
-    )
+    rjb = cell_rjb(fine, grid.magnitudes, settings.point_sources)
+    jumps = np.ravel([np.interp(RJB_STEPS, by_distance, fine) for by_distance in rjb.T])
     km = np.unique(np.r_[even, jumps - 0.002, jumps + 0.002].round(6))
     km = km[(km >= 0) & (km < reach)]
     km = np.r_[km, reach + np.array([0.01, 0.02])][: len(km) // 2 * 2 + 2]  # rows are summed in pairs
@@ -159,10 +151,7 @@ def merged_mechanism_grid(
     grid: MechanismGrid, sites: Sites, settings: Settings
 ) -> Iterator[tuple[np.ndarray, Ruptures]]:
     """As `merged_grid`, with one mean distance for all the magnitudes of a ring."""
-    totals, by_mechanism = (
-        grid.rates.sum(axis=1),
-        (grid.rates[:, :, None] * grid.shares[:, None]).astype(np.float32),
-    )
+    totals, by_mechanism = grid.rates.sum(axis=1), grid.rates_by_mechanism()
     for site, vector in enumerate(sites.vectors):
         distances = arc_distances(grid.vectors, vector)
         cells = np.flatnonzero((distances <= grid.gmm_set.max_distance(settings)) & (totals > 0))

@@ -42,17 +42,14 @@ class Histogram(NamedTuple):
             np.array([LN_NODES, 0]),
             SHIFTS.ravel() / LN_STEP * has_branches,
             OUTER_WEIGHT,
-            _table(settings),
+            _table(settings.levels, settings.truncation),
             np.array([MAGNITUDE_STEPS, RJB_STEPS], np.float32),
         )
 
 
-def _table(settings: Settings) -> np.ndarray:
-    return _table_for(Settings(levels=settings.levels, truncation=settings.truncation))
-
-
 @lru_cache(maxsize=4)
-def _table_for(settings: Settings) -> np.ndarray:
+def _table(levels: tuple[float, ...], truncation: float | None) -> np.ndarray:
+    settings = Settings(levels=levels, truncation=truncation)
     ln_medians = LN_LOW + LN_STEP * np.arange(LN_NODES)
     sigmas = SIGMA_LOW + SIGMA_STEP * np.arange(SIGMA_NODES)
     return tabulate([[(1.0, ln_medians, sigmas[:, None])]], (SIGMA_NODES, LN_NODES), settings)
@@ -64,8 +61,11 @@ def is_binned(gmm_set: GmmSet, settings: Settings) -> bool:
 
 
 def interpolated(predictions: Predictions, settings: Settings) -> np.ndarray:
-    """Return chances of exceedance [scenario, level], read between the nodes as the binned rates are."""
-    predictions, table = list(predictions), _table(settings)
+    """Return chances of exceedance [scenario, level], read between the nodes as the binned rates are.
+
+    For the many scenarios of a grid's table, this takes about half the time of `tabulate`.
+    """
+    predictions, table = list(predictions), _table(settings.levels, settings.truncation)
     if not all(sigma.min() > SIGMA_LOW and sigma.max() < SIGMA_HIGH for *_, sigma in predictions):
         return tabulate([predictions], predictions[0][1].shape, settings)
     out = np.zeros((predictions[0][1].size, len(settings.levels)))

@@ -106,9 +106,8 @@ def _centres(keys: np.ndarray, table: np.ndarray, shares: np.ndarray) -> tuple[n
     """Number the different keys in order; return each rupture's number, and each number's mean rupture."""
     _, member_of = np.unique(keys, return_inverse=True)
     weights = shares + 1e-30
-    typical = np.array([np.bincount(member_of, row * weights) for row in table]) / np.bincount(
-        member_of, weights
-    )
+    sums = np.array([np.bincount(member_of, row * weights) for row in table])
+    typical = sums / np.bincount(member_of, weights)
     # Any member's rake will do, and a mean of angles would not.
     any_member = np.zeros(typical.shape[1], int)
     np.maximum.at(any_member, member_of, np.arange(len(keys)))

@@ -27,10 +27,8 @@ def rank_subsections(order: np.ndarray, distances: np.ndarray, reach: float) -> 
             slot = order[site, 1, rank]
             if distances[site, 1, slot] <= farthest:
                 ranks[slot, 2 * site + 1] = rank
-                by_rank[site, 1, rank], by_rank[site, 2, rank] = (
-                    distances[site, 1, slot],
-                    distances[site, 2, slot],
-                )
+                by_rank[site, 1, rank] = distances[site, 1, slot]
+                by_rank[site, 2, rank] = distances[site, 2, slot]
     return ranks, by_rank
 
 

@@ -99,9 +99,8 @@ class Subsections:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """Average a value of each panel over each subsection, by length; 0 where there are no panels."""
-        return np.bincount(self.owner, values * self.panels[LENGTH], self.count) / maximum(
-            self.length, 1e-300
-        )
+        sums = np.bincount(self.owner, values * self.panels[LENGTH], self.count)
+        return sums / np.maximum(self.length, 1e-300)
 
     @cached_property
     def length(self) -> np.ndarray:
@@ -180,9 +179,8 @@ class Subsections:
 
     def reach(self, vectors: np.ndarray, reach: float) -> np.ndarray:
         """Mark the places that may be within `reach` km of a subsection."""
-        return near_any(
-            self.panels[ORIGIN : ORIGIN + 3].T, vectors, reach + self.panels[LENGTH] + self._widths
-        )
+        origins = self.panels[ORIGIN : ORIGIN + 3].T
+        return near_any(origins, vectors, reach + self.panels[LENGTH] + self._widths)
 
     def distances(self, lon: float, lat: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return Rjb, Rrup and Rx of every subsection; the first two are infinite if it has no panels."""

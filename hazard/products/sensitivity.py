@@ -81,9 +81,9 @@ def slip_rate_spread(
     at_level, on_curve = levels.index(level), np.isin(levels, settings.levels)
     total = float(site_curve(model, lon, lat, replace(settings, levels=(level,)))[0])
     kinds = tuple(kind for kind in FAULT_KINDS if settings.kinds is None or kind in settings.kinds)
-    only_faults = replace(settings, levels=levels, kinds=kinds) if kinds else None
-    parts = _parts(model, lon, lat, only_faults) if only_faults else {}
-    changes, scaled = _changes(model, parts, at_level, lon, lat, only_faults) if only_faults else ({}, set())
+    only_faults = replace(settings, levels=levels, kinds=kinds or None)
+    parts = _parts(model, lon, lat, only_faults) if kinds else {}
+    changes, scaled = _changes(model, parts, at_level, lon, lat, only_faults)
 
     variances = {slug: _variance(change) for slug, change in changes.items()}
     variance = sum(variances.values(), np.zeros(len(levels)))
@@ -148,19 +148,11 @@ def _changes(
     changes, scaled = {}, set()
     for slug, part in parts.items():
         section = model.sections[slug]
-        rate, bounds = section.slip_rate, [getattr(section, bound) for bound in BOUNDS]
-        if not rate or None in bounds:
+        if not section.slip_rate or None in (section.slip_rate_min, section.slip_rate_max):
             continue
         holder = next((source for source in sets if slug in source.lies_on), None)
         if holder or not editor:
-            ratios = np.array(bounds) / rate
-            if holder:
-                own, solution = holder.lies_on[slug], holder.solution
-                most = greatest_ratio(
-                    (np.array(bounds) - rate) * (section.coupling or 1.0), solution.slip_rates[own].mean()
-                )
-                ratios = np.minimum(ratios, np.maximum(most, 1))
-            changes[slug] = np.outer(ratios - 1, part)
+            changes[slug] = np.outer(_ratios(section, holder) - 1, part)
             scaled.add(slug)
         else:
             changes[slug] = by_editing(slug)
@@ -173,6 +165,17 @@ def _changes(
         changes[slug] = by_editing(slug)
         scaled.remove(slug)
     return changes, scaled
+
+
+def _ratios(section: Section, holder: RuptureSet | None) -> np.ndarray:
+    """Return a section's bounds over its slip rate, but no more than a fit of its rupture set would give."""
+    rate, *bounds = (getattr(section, name) for name in ("slip_rate", *BOUNDS))
+    ratios = np.array(bounds) / rate
+    if not holder:
+        return ratios
+    modelled = holder.solution.slip_rates[holder.lies_on[section.slug]].mean()
+    most = greatest_ratio((np.array(bounds) - rate) * (section.coupling or 1.0), modelled)
+    return np.minimum(ratios, np.maximum(most, 1))
 
 
 def _at_bound(bound: str, section: Section) -> Section:

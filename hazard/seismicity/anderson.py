@@ -21,13 +21,9 @@ STRESS_DROP = 100.0  # bars
 B_LIMIT = 1.5  # from here the small earthquakes hold unbounded moment, and equation 9a fails
 
 
-def _positive(value: float, what: str) -> float:
-    return number(value, what, 0)
-
-
 def moment_rate_from_slip(length: float, slip_rate: float, depth: float = SEISMIC_DEPTH) -> float:
     """Equation 1. He takes every fault's area as its length times the seismic depth, whatever its dip."""
-    area = _positive(length, "the length") * _positive(depth, "the depth")
+    area = number(length, "the length", 0) * number(depth, "the depth", 0)
     return slip_moment_rate(area, number(slip_rate, "the slip rate", 0, from_low=True))
 
 
@@ -39,15 +35,14 @@ def moment_rate_from_convergence(length: float, rate: float, depth: float = SEIS
 
 def moment_rate_from_strain(area: float, strain_rate: float, depth: float = SEISMIC_DEPTH) -> float:
     """Equation 2 with the convergence as strain rate × width, so that only the area in km² matters."""
-    side = math.sqrt(_positive(area, "the area"))
-    return moment_rate_from_convergence(
-        side, number(strain_rate, "the strain rate", -1, 1) * side * 1e6, depth
-    )
+    side = math.sqrt(number(area, "the area", 0))
+    rate = number(strain_rate, "the strain rate", -1, 1) * side * 1e6
+    return moment_rate_from_convergence(side, rate, depth)
 
 
 def max_magnitude_from_length(length: float) -> float:
     """Half the fault ruptures, by Thatcher and Hanks (1973) as he corrects them. It is unrounded."""
-    return 1.5 * (math.log10(_positive(length, "the length") / 2) + 2.1) + math.log10(STRESS_DROP)
+    return 1.5 * (math.log10(number(length, "the length", 0) / 2) + 2.1) + math.log10(STRESS_DROP)
 
 
 def a_value(moment_rate: float, b: float, max_magnitude: float) -> float:
@@ -56,10 +51,8 @@ def a_value(moment_rate: float, b: float, max_magnitude: float) -> float:
         raise HazardError(f"b is {b:g}; it must be above 0 and below {B_LIMIT:g}")
     d = b / 1.5
     log_max_moment = LOG_MOMENT_AT_ZERO + 1.5 * number(max_magnitude, "the maximum magnitude", 0, 10)
-    c = (
-        math.log10(_positive(moment_rate, "the moment rate") * (1 - d) * math.log(10))
-        - (1 - d) * log_max_moment
-    )
+    moment_rate = number(moment_rate, "the moment rate", 0)
+    c = math.log10(moment_rate * (1 - d) * math.log(10)) - (1 - d) * log_max_moment
     return c - LOG_MOMENT_AT_ZERO * d + math.log10(1.5)
 
 
@@ -90,7 +83,7 @@ def slip_rate_from_offset(
     The bounds pair the least offset with the greatest age and the reverse, as his Table 1 does.
     """
     offset = number(offset, "the offset", 0, from_low=True)
-    age = _positive(age, "the age")
+    age = number(age, "the age", 0)
     offset_error = number(offset_error, "the offset's uncertainty", 0, from_low=True)
     if number(age_error, "the age's uncertainty", 0, from_low=True) >= age:
         raise HazardError(

@@ -45,9 +45,8 @@ def _in_rupture_set(source: RuptureSet, region: shapely.Geometry) -> tuple[np.nd
     subsections, tree = source.solution.subsections, source.solution.tree
     panels = subsections.panels
     x, y, z = panels[ORIGIN : ORIGIN + 3] + panels[ALONG : ALONG + 3] * panels[LENGTH] / 2 / EARTH_RADIUS
-    inside = shapely.intersects_xy(
-        region, np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
-    )
+    lons, lats = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    inside = shapely.intersects_xy(region, lons, lats)
     part, whole = (tree.over_ruptures(np.add, subsections.length * s) for s in (subsections.mean(inside), 1))
     counted = source.rates > 0
     return source.magnitude_rates()[0], source.rates[counted] * part[counted] / whole[counted]
@@ -92,9 +91,8 @@ def seismicity(
             magnitudes, rates = _in_region(source, region)
             parts.append(_binned(source, magnitudes, weight * rates))
             moment_rate += weight * float(rates @ moment(magnitudes))
-    return Seismicity(
-        np.concatenate([m for m, _ in parts]), np.concatenate([r for _, r in parts]), moment_rate
-    )
+    magnitudes, rates = np.hstack(parts)
+    return Seismicity(magnitudes, rates, moment_rate)
 
 
 def background_by_cell(

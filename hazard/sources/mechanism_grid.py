@@ -80,6 +80,10 @@ class MechanismGrid(Source):
     def vectors(self) -> np.ndarray:
         return unit_vectors(self.lons, self.lats)
 
+    def rates_by_mechanism(self) -> np.ndarray:
+        """Return rates as [cell, magnitude, mechanism], in single precision."""
+        return (self.rates[:, :, None] * self.shares[:, None]).astype(np.float32)
+
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
         distances = arc_distances(self.vectors, unit_vectors(lon, lat))
         cells = np.flatnonzero(distances <= self.gmm_set.max_distance(settings))
