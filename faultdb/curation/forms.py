@@ -7,10 +7,12 @@ import shapely
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AutocompleteSelectMultiple, RelatedFieldWidgetWrapper
+from django.http import HttpRequest
 
 from faultdb.domain.fields import CHOICES, FIELDS, SECTION_FIELDS, UNITS, Value, Values
 from faultdb.domain.values import parse_value
 from faultdb.errors import Refusal
+from faultdb.faults.authors import Author, Authorship
 from faultdb.faults.models import Citation, Reference
 from faultdb.faults.services.sources import DEFORMATION_MODELS
 from hazard.records import Trace
@@ -58,8 +60,9 @@ class ReasonForm(forms.Form):
         error_messages={"required": "A change needs a reason."},
     )
 
-    def why(self) -> dict[str, Any]:
-        return {"reason": self.cleaned_data["reason"]}
+    def why(self, request: HttpRequest) -> Authorship:
+        cite = [reference.key for reference in self.cleaned_data.get("references", ())]
+        return Authorship(author=Author.of(request.user), reason=self.cleaned_data["reason"], cite=cite)
 
 
 class CitedForm(ReasonForm):
@@ -75,9 +78,6 @@ class CitedForm(ReasonForm):
         field.widget = RelatedFieldWidgetWrapper(
             search, relation.remote_field, admin.site, can_add_related=True
         )
-
-    def why(self) -> dict[str, Any]:
-        return super().why() | {"cite": [reference.key for reference in self.cleaned_data["references"]]}
 
     def own_fields(self) -> list[forms.BoundField]:
         return [field for field in self.visible_fields() if field.name not in CitedForm.base_fields]

@@ -1,8 +1,7 @@
 """The forms that derive a draft's values from geology or from a catalog. Each calls one service."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 from django import forms
 
@@ -14,7 +13,7 @@ from faultdb.checks.models import Catalog
 from faultdb.checks.places import parse_region
 from faultdb.curation.forms import CitedForm
 from faultdb.curation.import_form import FilesField, FilesInput
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Author, Authorship
 from faultdb.faults.models import Revision, Version
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
@@ -30,12 +29,6 @@ FILE_HELP = "In any format that faults are imported from. Of a shapefile, choose
 def _region(label: str, *, required: bool) -> forms.CharField:
     widget = forms.TextInput(attrs={"data-shape": "region"})
     return forms.CharField(label=label, required=required, help_text=REGION_HELP, widget=widget)
-
-
-class Why(TypedDict):
-    author: Author
-    reason: str
-    cite: Sequence[str]
 
 
 class DerivingForm(CitedForm):
@@ -58,7 +51,7 @@ class DerivingForm(CitedForm):
         files = [(file.name, file.read(MAX_FILE_BYTES + 1)) for file in self.cleaned_data["file"]]
         return Upload.of(files), ReadOptions(crs=self.cleaned_data["crs"], layer=self.cleaned_data["layer"])
 
-    def save(self, draft: Version, **why: Unpack[Why]) -> Outcome:
+    def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         raise TypeError(f"{type(self).__name__} does not define save()")
 
 
@@ -72,7 +65,7 @@ class OffsetForm(DerivingForm):
     age = forms.FloatField(label="Age (years)")
     age_error = forms.FloatField(label="± (years)", required=False)
 
-    def save(self, draft: Version, **why: Unpack[Why]) -> Outcome:
+    def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         seen, given = self.chosen(), self.cleaned_data
         measured = {name: given[name] or 0.0 for name in ("offset", "age", "offset_error", "age_error")}
         return services.set_slip_rate_from_offset(
@@ -92,7 +85,7 @@ class StrainZoneForm(DerivingForm):
     b = forms.FloatField(label="b value", initial=services.ZONE_DEFAULTS["b"])
     depth = forms.FloatField(label="Seismic depth (km)", initial=services.ZONE_DEFAULTS["depth"])
 
-    def save(self, draft: Version, **why: Unpack[Why]) -> Outcome:
+    def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         given = self.cleaned_data
         numbers = {name: given[name] for name in ("strain_rate", "max_magnitude", *services.ZONE_DEFAULTS)}
         return services.add_strain_zone(
@@ -117,7 +110,7 @@ class BackgroundForm(DerivingForm):
         help_text="With ; between them. Earthquakes within 10 km of one spread only 10 km across it.",
     )
 
-    def save(self, draft: Version, **why: Unpack[Why]) -> Outcome:
+    def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         given = self.cleaned_data
         return background.add_background(
             draft,
@@ -148,7 +141,7 @@ class FaultZoneForm(LinesForm):
         help_text=FILE_HELP,
     )
 
-    def save(self, draft: Version, **why: Unpack[Why]) -> Outcome:
+    def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         seen, given = self.chosen(), self.cleaned_data
         mapped = read_mapped_traces(*self.upload()) if any(given["file"]) else None
         return services.save_fault_zones(draft, {seen.section.slug: seen.pk}, mapped, given["buffer"], **why)
@@ -160,7 +153,7 @@ class BoundariesForm(LinesForm):
 
     replace = forms.BooleanField(required=False, label="Retire the boundaries that the file lacks")
 
-    def save(self, draft: Version, **why: Unpack[Why]) -> Outcome:
+    def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         incoming = read_boundaries(*self.upload())
         return services.import_boundaries(draft, incoming, retire_others=self.cleaned_data["replace"], **why)
 

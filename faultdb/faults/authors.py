@@ -2,7 +2,9 @@
 
 import os
 import pwd
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NotRequired, TypedDict
 
 from django.contrib.auth.models import AnonymousUser, Group, Permission, User
 
@@ -37,13 +39,18 @@ class Author:
         except KeyError:
             return cls("administrator (command line)")
 
-    def may(self, permission: str) -> bool:
-        return self.user is None or self.user.has_perm(permission)
-
     def require(self, *any_of: str) -> None:
-        if not any(map(self.may, any_of)):
+        if self.user is not None and not any(map(self.user.has_perm, any_of)):
             roles = [role for role, permissions in ROLES.items() if set(any_of) & set(permissions)]
             raise NotAllowed(f"Only {' and '.join(roles)} may do this, and {self.name} is not among them.")
+
+
+class Authorship(TypedDict):
+    """Who makes a change and why. `cite` has the keys or DOIs of the references that support it."""
+
+    author: Author
+    reason: str
+    cite: NotRequired[Sequence[str]]
 
 
 def create_roles() -> None:
@@ -51,7 +58,5 @@ def create_roles() -> None:
     for role, names in ROLES.items():
         group, is_new = Group.objects.get_or_create(name=role)
         if is_new:
-            for label, codename in (name.split(".") for name in names):
-                group.permissions.add(
-                    Permission.objects.get(content_type__app_label=label, codename=codename)
-                )
+            for app, code in (name.split(".") for name in names):
+                group.permissions.add(Permission.objects.get(content_type__app_label=app, codename=code))

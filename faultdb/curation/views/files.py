@@ -62,7 +62,7 @@ def _attempt(request: HttpRequest, form: ImportForm, context: dict[str, Any]) ->
     options = merged(form.read_options(shown))
     context["fingerprint"] = form.fingerprint(upload, options)
     based_on = request.POST.get("based_on", "")
-    how = {"author": author(request), "options": options, "skip_invalid": given["skip_invalid"], **form.why()}
+    how: dict[str, Any] = {"options": options, "skip_invalid": given["skip_invalid"], **form.why(request)}
     try:
         if "save" in request.POST and request.POST.get("fingerprint") == context["fingerprint"]:
             seen = int(based_on) if based_on.isascii() and based_on.isdigit() and len(based_on) < 10 else 0

@@ -39,7 +39,7 @@ def derive(request: HttpRequest, version: str, tool: str) -> HttpResponse:
     form = TOOLS[tool](request.POST or None, request.FILES or None, state=state, initial=opened)
 
     def write() -> Outcome:
-        return form.save(state.version, author=author(request), **form.why())
+        return form.save(state.version, **form.why(request))
 
     if is_preview(request):
         return preview(request, form, write)

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from faultdb.curation.forms import ReasonForm
-from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.pages import announce, page, refusals_on, version_context
 from faultdb.faults.models import Changeset, SectionEntry, SourceEntry, Version
 from faultdb.faults.selectors import history
 from faultdb.faults.selectors.diff import diff
@@ -40,7 +40,7 @@ def changeset(request: HttpRequest, number: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             draft = find_editable(request.POST.get("draft", "")).version
-            announce(request, undo(draft, shown, author=author(request), **form.why()))
+            announce(request, undo(draft, shown, **form.why(request)))
             return redirect("admin:changesets", draft.slug)
     made = diff(state_before(shown), state_of(shown))
     drafts = [

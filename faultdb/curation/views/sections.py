@@ -95,7 +95,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
 
     def write() -> Outcome:
         edit = _edit(form, _opened_on(form, revision))
-        return edit_sections(draft, [edit], author=author(request), **form.why())
+        return edit_sections(draft, [edit], **form.why(request))
 
     if is_preview(request):
         return preview(request, form, write)
@@ -154,7 +154,7 @@ def add(request: HttpRequest, version: str) -> HttpResponse:
 
     def write() -> Outcome:
         notes = form.cleaned_data["notes"]
-        return add_section(draft, form.filled(), author=author(request), notes=notes, **form.why())
+        return add_section(draft, form.filled(), notes=notes, **form.why(request))
 
     if is_preview(request):
         return preview(request, form, write)

@@ -38,12 +38,10 @@ def selection(request: HttpRequest, version: str) -> HttpResponse:
         based_on = {revision.section.slug: revision.pk for revision in chosen}
         if isinstance(form, BulkForm):
             edits = [Edit(r.section.slug, form.values_for(r.values()), r.pk) for r in chosen]
-            return edit_sections(draft, edits, author=author(request), **form.why())
+            return edit_sections(draft, edits, **form.why(request))
         if action == "join":
-            return merge_sections(
-                draft, based_on, form.cleaned_data["name"], author=author(request), **form.why()
-            )
-        return retire_sections(draft, based_on, author=author(request), **form.why())
+            return merge_sections(draft, based_on, form.cleaned_data["name"], **form.why(request))
+        return retire_sections(draft, based_on, **form.why(request))
 
     if is_preview(request):
         return preview(request, form, write, **({"name": "The joined section"} if action == "join" else {}))
@@ -84,8 +82,7 @@ def split(request: HttpRequest, version: str, section: str) -> HttpResponse:
                 given["at_km"],
                 (given["first"], given["second"]),
                 based_on=given["based_on"],
-                author=author(request),
-                **form.why(),
+                **form.why(request),
             )
             announce(request, outcome)
             return redirect("admin:sections", version)

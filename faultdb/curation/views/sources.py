@@ -27,7 +27,7 @@ def source_list(request: HttpRequest, version: str) -> HttpResponse:
 
         def write() -> Outcome:
             draft, model = find_editable(version).version, form.cleaned_data["model"]
-            return sources.choose_deformation_model(draft, model, author=author(request), **form.why())
+            return sources.choose_deformation_model(draft, model, **form.why(request))
 
         if is_preview(request):
             return preview(request, form, write)
@@ -70,13 +70,11 @@ def source(request: HttpRequest, version: str, source: str) -> HttpResponse:
         given = form.cleaned_data
         if "retire" in request.POST:
             based_on = given["based_on"]
-            return sources.retire_source(
-                draft, source, based_on=based_on, author=author(request), **form.why()
-            )
+            return sources.retire_source(draft, source, based_on=based_on, **form.why(request))
         numbers = {name: given[name] for name in parameters}
         scaling = given.get("rate_factor", 1.0), given.get("box")
         edit = sources.SourceEdit(source, given["based_on"], given["weight"], numbers, *scaling)
-        return sources.edit_sources(draft, [edit], author=author(request), **form.why())
+        return sources.edit_sources(draft, [edit], **form.why(request))
 
     if is_preview(request):
         return preview(request, form, write)

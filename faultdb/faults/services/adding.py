@@ -1,7 +1,7 @@
 """Adding a section by its slug: a new one, one of another version, or one that the draft retired."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Unpack
 
 from django.db import transaction
 from django.db.models import Q
@@ -9,7 +9,7 @@ from django.db.models import Q
 from faultdb.domain.fields import SECTION_FIELDS, Values
 from faultdb.domain.records import SectionRecord
 from faultdb.errors import Refusal, nearest
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Changeset, Lineage, Section, SectionEntry, Version
 from faultdb.faults.selectors.sections import as_record, find_revision, revisions
 from faultdb.faults.selectors.states import State, state_before, state_of
@@ -26,17 +26,15 @@ def add_by_slug(
     slug: str,
     values: Values,
     *,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
     taken_from: State | None = None,
     notes: str | None = None,
+    **why: Unpack[Authorship],
 ) -> Outcome:
     """A slug that is known already brings that section in, and `values` override its own.
 
     It comes as `taken_from` has it; else as the draft last had it; else as it was last published.
     """
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     slug = slug.strip().lower()
     if not SLUG.fullmatch(slug):
         raise Refusal(f"The slug '{slug[:90]}' is not 1 to 80 letters, digits and dashes, like test-ridge.")

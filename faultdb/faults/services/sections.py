@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Unpack
 
 from django.db import transaction
 
@@ -10,7 +11,7 @@ from faultdb.domain.records import CitationRecord, LineageRecord, Origin, Sectio
 from faultdb.domain.traces import right_hand_azimuth, runs_backwards
 from faultdb.domain.values import changed_fields, check_field_name
 from faultdb.errors import Refusal
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import as_record, revisions
 from faultdb.faults.services.changesets import Outcome, check_possible
@@ -35,10 +36,8 @@ class Edit:
 
 
 @transaction.atomic
-def edit_sections(
-    draft: Version, edits: Sequence[Edit], *, author: Author, reason: str, cite: Sequence[str] = ()
-) -> Outcome:
-    pending = PendingChange(draft, author, reason, cite)
+def edit_sections(draft: Version, edits: Sequence[Edit], **why: Unpack[Authorship]) -> Outcome:
+    pending = PendingChange(draft, **why)
     for edit in edits:
         before = as_record(pending.current(edit.section, edit.based_on))
         after = revised(pending, before, edit.values, pending.cite(edit.values) if edit.values else ())
@@ -134,32 +133,17 @@ def added(pending: PendingChange, record: SectionRecord, cited: Sequence[str] | 
 
 
 @transaction.atomic
-def add_section(
-    draft: Version,
-    values: Values,
-    *,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
-    notes: str = "",
-) -> Outcome:
-    pending = PendingChange(draft, author, reason, cite)
+def add_section(draft: Version, values: Values, *, notes: str = "", **why: Unpack[Authorship]) -> Outcome:
+    pending = PendingChange(draft, **why)
     slug = pending.new_slug(values.get("name") or "")
     pending.sections[slug] = added(pending, SectionRecord(slug, values, notes=notes))
     return pending.commit()
 
 
 @transaction.atomic
-def retire_sections(
-    draft: Version,
-    based_on: Mapping[str, int | None],
-    *,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
-) -> Outcome:
+def retire_sections(draft: Version, based_on: Mapping[str, int | None], **why: Unpack[Authorship]) -> Outcome:
     """Take sections out of a draft. `based_on` maps each name to the revision that the curator saw."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     if not based_on:
         raise Refusal("No section was chosen.")
     retire(pending, {pending.current(name, revision).section.slug for name, revision in based_on.items()})

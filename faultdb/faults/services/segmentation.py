@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
+from typing import Unpack
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from faultdb.domain.records import Document, LineageRecord, Origin, SectionRecor
 from faultdb.domain.traces import chain, compass_ends, join, without_overlaps
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import as_record
 from faultdb.faults.services.changesets import Outcome, check_possible
@@ -55,15 +56,13 @@ def split_section(
     names: Sequence[str] | None = None,
     *,
     based_on: int | None,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
+    **why: Unpack[Authorship],
 ) -> Outcome:
     """Replace a section by the parts before and after a place: km along its trace, or a point near it.
 
     Unless they are named, from the start of the trace, the parts are called by the points of the compass.
     """
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     whole = as_record(pending.current(section, based_on))
     name, trace = whole.values["name"], _trace(whole)
     length = trace_length(trace)
@@ -123,16 +122,10 @@ def _along(pending: PendingChange, name: str, trace: Trace, point: Point) -> flo
 
 @transaction.atomic
 def merge_sections(
-    draft: Version,
-    based_on: Mapping[str, int | None],
-    name: str,
-    *,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
+    draft: Version, based_on: Mapping[str, int | None], name: str, **why: Unpack[Authorship]
 ) -> Joined:
     """Replace neighbouring sections by one. Where their numbers differ it takes the mean by length."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     found = {pending.current(section, revision): None for section, revision in based_on.items()}
     if len(found) < 2:
         raise Refusal("A join needs at least two different sections.")

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Unpack
 
 import numpy as np
 from django.db import transaction
 
 from faultdb.domain.records import Document
 from faultdb.errors import Refusal, nearest
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Authorship
 from faultdb.faults.models import SourceRevision, Version
 from faultdb.faults.selectors.sources import find_source, source_revisions
 from faultdb.faults.services.changesets import Outcome
@@ -73,10 +74,8 @@ def _put(pending: PendingChange, record: SourceRecord, fields: Sequence[str]) ->
 
 
 @transaction.atomic
-def edit_sources(
-    draft: Version, edits: Sequence[SourceEdit], *, author: Author, reason: str, cite: Sequence[str] = ()
-) -> Outcome:
-    pending = PendingChange(draft, author, reason, cite)
+def edit_sources(draft: Version, edits: Sequence[SourceEdit], **why: Unpack[Authorship]) -> Outcome:
+    pending = PendingChange(draft, **why)
     changed_any = False
     for edit in edits:
         record = _current(pending, edit.source, edit.based_on)
@@ -125,20 +124,16 @@ def _scaled(
 
 
 @transaction.atomic
-def retire_source(
-    draft: Version, slug: str, *, based_on: int | None, author: Author, reason: str, cite: Sequence[str] = ()
-) -> Outcome:
-    pending = PendingChange(draft, author, reason, cite)
+def retire_source(draft: Version, slug: str, *, based_on: int | None, **why: Unpack[Authorship]) -> Outcome:
+    pending = PendingChange(draft, **why)
     pending.retired_sources.append(_current(pending, slug, based_on).slug)
     return pending.commit()
 
 
 @transaction.atomic
-def choose_deformation_model(
-    draft: Version, model: str | None, *, author: Author, reason: str, cite: Sequence[str] = ()
-) -> Outcome:
+def choose_deformation_model(draft: Version, model: str | None, **why: Unpack[Authorship]) -> Outcome:
     """Follow one deformation model's slip rates, or with None the weighted mean of all four."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     if model is not None and model not in DEFORMATION_MODELS:
         raise Refusal(f"There is no deformation model '{model}'. {nearest(model, DEFORMATION_MODELS)}")
     stored = source_revisions(pending.state).filter(form="rupture-set", kind="faults").first()

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Unpack
 
 from django.db import transaction
 
 from faultdb.domain.records import LineageRecord
 from faultdb.domain.values import changed_fields
 from faultdb.errors import Refusal, Unknown
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
 from faultdb.faults.selectors.boundaries import boundaries, boundary_record
 from faultdb.faults.selectors.diff import REVERSED_LINK, SOURCE_FIELDS
@@ -29,12 +30,12 @@ def find_changeset(number: int) -> Changeset:
 
 
 @transaction.atomic
-def undo(draft: Version, changeset: Changeset, *, author: Author, reason: str) -> Outcome:
+def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Outcome:
     """Take back a changeset of the draft's history, and keep what later ones did.
 
     Refused where a later changeset altered the same value, which must be undone first.
     """
-    pending = PendingChange(draft, author, reason)
+    pending = PendingChange(draft, **why)
     if not pending.state.contains(changeset):
         raise Refusal(f"{draft} does not include {changeset}, which belongs to {changeset.version}.")
     made = {
