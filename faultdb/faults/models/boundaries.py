@@ -3,11 +3,11 @@ from django.contrib.postgres.fields import ArrayField
 from django.db.models import Q
 
 from faultdb.domain.records import BOUNDARY_KINDS
-from faultdb.faults.models.triggers import part_of_changeset
+from faultdb.faults.models.triggers import ChangesetRow
 from faultdb.faults.models.versions import Changeset
 
 
-class Boundary(models.Model):
+class Boundary(ChangesetRow):
     """From this changeset on, the block boundary of this name is so; with no trace, it is retired."""
 
     changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="boundaries")
@@ -16,14 +16,12 @@ class Boundary(models.Model):
     trace = models.LineStringField(null=True)
     sections = ArrayField(models.CharField(max_length=80), default=list)
 
-    class Meta:
+    class Meta(ChangesetRow.Meta):
         ordering = ["id"]
-        default_permissions = ()
         constraints = [
             models.CheckConstraint(name="known_boundary_kind", condition=Q(kind__in=BOUNDARY_KINDS)),
             models.UniqueConstraint(fields=["name", "changeset"], name="one_entry_per_boundary"),
         ]
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return self.name

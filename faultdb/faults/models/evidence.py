@@ -4,11 +4,11 @@ from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 
 from faultdb.faults.models.sections import Section
-from faultdb.faults.models.triggers import immutable, part_of_changeset
+from faultdb.faults.models.triggers import ChangesetRow, immutable
 from faultdb.faults.models.versions import Changeset
 
 
-class Deformation(models.Model):
+class Deformation(ChangesetRow):
     """One deformation model along one section: a value for each segment of the trace as published."""
 
     changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="deformations")
@@ -19,16 +19,14 @@ class Deformation(models.Model):
     slip_rates_min = ArrayField(models.FloatField(null=True), default=list)
     slip_rates_max = ArrayField(models.FloatField(null=True), default=list)
 
-    class Meta:
+    class Meta(ChangesetRow.Meta):
         ordering = ["id"]
-        default_permissions = ()
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return f"{self.model} on {self.section}"
 
 
-class StudySite(models.Model):
+class StudySite(ChangesetRow):
     """A place where a slip rate or a series of past earthquakes was measured."""
 
     changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="study_sites")
@@ -39,10 +37,8 @@ class StudySite(models.Model):
     citation = models.TextField(blank=True)
     values = models.JSONField(default=dict)
 
-    class Meta:
+    class Meta(ChangesetRow.Meta):
         ordering = ["id"]
-        default_permissions = ()
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return self.name

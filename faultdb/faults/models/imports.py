@@ -1,10 +1,10 @@
 from django.db import models
 
-from faultdb.faults.models.triggers import part_of_changeset
+from faultdb.faults.models.triggers import ChangesetRow
 from faultdb.faults.models.versions import Changeset
 
 
-class ImportedFile(models.Model):
+class ImportedFile(ChangesetRow):
     """The file that a changeset imported, and how it was read."""
 
     changeset = models.OneToOneField(Changeset, models.PROTECT, related_name="imported_file")
@@ -15,10 +15,6 @@ class ImportedFile(models.Model):
     columns = models.JSONField(default=dict)  # field -> heading
     options = models.JSONField(default=dict)  # those of formats.reading.ReadOptions that were given
     skipped = models.JSONField(default=list)  # what was wrong with each record that was left out
-
-    class Meta:
-        default_permissions = ()
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return self.name

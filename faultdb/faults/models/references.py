@@ -11,7 +11,7 @@ from django.db.models.functions import Lower
 from faultdb.domain.records import ReferenceRecord
 from faultdb.faults.models.sections import Revision
 from faultdb.faults.models.sources import SourceRevision
-from faultdb.faults.models.triggers import part_of_changeset, refuse, refuse_added
+from faultdb.faults.models.triggers import ChangesetRow, part_of_changeset, refuse, refuse_added
 from faultdb.faults.models.versions import Changeset
 
 REFERENCE_KEY = r"^[^\s,{}\"#%\\]+$"
@@ -82,7 +82,7 @@ def _surname(name: str) -> str:
     return name.split(",")[0] if "," in name else name.rpartition(" ")[2]
 
 
-class Citation(models.Model):
+class Citation(ChangesetRow):
     """A reference's support for some fields of a revision, for a source, or for a changeset's reason."""
 
     changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="citations")
@@ -92,9 +92,8 @@ class Citation(models.Model):
     fields = ArrayField(models.CharField(max_length=40), default=list)  # empty for the record as a whole
     note = models.TextField(blank=True)
 
-    class Meta:
+    class Meta(ChangesetRow.Meta):
         ordering = ["id"]
-        default_permissions = ()
         triggers = [
             *part_of_changeset(),
             refuse_added(

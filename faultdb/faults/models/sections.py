@@ -6,7 +6,7 @@ from django.db.models.expressions import RawSQL
 
 from faultdb.domain.fields import FAULT_CLASSES, RANGES, RANKS, SECTION_FIELDS, Values
 from faultdb.domain.records import SectionRecord
-from faultdb.faults.models.triggers import immutable, part_of_changeset, refuse_added
+from faultdb.faults.models.triggers import ChangesetRow, immutable, part_of_changeset, refuse_added
 from faultdb.faults.models.versions import Changeset
 from hazard.records import Section as PlainSection
 from hazard.records import Trace
@@ -45,7 +45,7 @@ def _sql_check(name: str, sql: str) -> models.CheckConstraint:
     return models.CheckConstraint(name=name, condition=RawSQL(sql, (), output_field=models.BooleanField()))
 
 
-class Revision(models.Model):
+class Revision(ChangesetRow):
     """One immutable set of a section's values. Units are km, degrees, mm/yr and years; unknown is null."""
 
     section = models.ForeignKey(Section, models.PROTECT, related_name="revisions")
@@ -76,8 +76,7 @@ class Revision(models.Model):
     notes = models.TextField(blank=True)
     extra = models.JSONField(default=dict)
 
-    class Meta:
-        default_permissions = ()
+    class Meta(ChangesetRow.Meta):
         constraints = [
             *map(_in_range, RANGES),
             models.CheckConstraint(name="depths_in_order", condition=Q(lower_depth__gt=F("upper_depth"))),
@@ -93,7 +92,6 @@ class Revision(models.Model):
             ),
             _sql_check("zone_is_an_area", f"ST_Dimension(zone) = 2 AND {_on_the_globe('zone')}"),
         ]
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return self.name
@@ -116,15 +114,14 @@ class Revision(models.Model):
         return SectionRecord(self.section.slug, self.values()).as_section()
 
 
-class SectionEntry(models.Model):
+class SectionEntry(ChangesetRow):
     """From this changeset on, the section has this revision; with none, it is retired."""
 
     changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="section_entries")
     section = models.ForeignKey(Section, models.PROTECT, related_name="entries")
     revision = models.ForeignKey(Revision, models.PROTECT, null=True, related_name="entries")
 
-    class Meta:
-        default_permissions = ()
+    class Meta(ChangesetRow.Meta):
         constraints = [models.UniqueConstraint(fields=["section", "changeset"], name="one_entry_per_section")]
         triggers = [
             *part_of_changeset(),
@@ -139,7 +136,7 @@ class SectionEntry(models.Model):
         return f"{self.section} in changeset {self.changeset_id}"
 
 
-class Lineage(models.Model):
+class Lineage(ChangesetRow):
     class Kind(models.TextChoices):
         RENAMED = "renamed"
         SPLIT = "split"
@@ -153,10 +150,8 @@ class Lineage(models.Model):
     successor = models.ForeignKey(Section, models.PROTECT, related_name="predecessor_links")
     note = models.TextField(blank=True)
 
-    class Meta:
+    class Meta(ChangesetRow.Meta):
         ordering = ["id"]
-        default_permissions = ()
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return f"{self.predecessor} {self.kind} {self.successor}"

@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.expressions import RawSQL
 
-from faultdb.faults.models.triggers import immutable, part_of_changeset
+from faultdb.faults.models.triggers import ChangesetRow, immutable
 from faultdb.faults.models.versions import Changeset
 from hazard.records import SOURCE_KINDS
 
@@ -28,7 +28,7 @@ class Array(models.Model):
         return self.digest
 
 
-class SourceRevision(models.Model):
+class SourceRevision(ChangesetRow):
     """One immutable state of what produces earthquakes: a stored hazard.records.SourceRecord."""
 
     slug = models.CharField(max_length=120, db_index=True)
@@ -44,29 +44,25 @@ class SourceRevision(models.Model):
     notes = models.TextField(blank=True)
     extra = models.JSONField(default=dict)
 
-    class Meta:
-        default_permissions = ()
+    class Meta(ChangesetRow.Meta):
         constraints = [
             models.CheckConstraint(name="weight_in_range", condition=Q(weight__gte=0, weight__lte=1)),
             models.CheckConstraint(name="known_source_kind", condition=Q(kind__in=SOURCE_KINDS)),
         ]
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return self.name
 
 
-class SourceEntry(models.Model):
+class SourceEntry(ChangesetRow):
     """From this changeset on, the source has this revision; with none, it is retired."""
 
     changeset = models.ForeignKey(Changeset, models.PROTECT, related_name="source_entries")
     slug = models.CharField(max_length=120)
     revision = models.ForeignKey(SourceRevision, models.PROTECT, null=True, related_name="entries")
 
-    class Meta:
-        default_permissions = ()
+    class Meta(ChangesetRow.Meta):
         constraints = [models.UniqueConstraint(fields=["slug", "changeset"], name="one_entry_per_source")]
-        triggers = part_of_changeset()
 
     def __str__(self) -> str:
         return f"{self.slug} in changeset {self.changeset_id}"

@@ -1,6 +1,7 @@
 """The triggers by which the database itself keeps history from changing."""
 
 import pgtrigger
+from django.db import models
 
 
 def _raising(when: str, message: str) -> str:
@@ -49,3 +50,12 @@ def part_of_changeset() -> list[pgtrigger.Trigger]:
         SELECT number FROM faults_changeset WHERE time = transaction_timestamp()
         AND number = (SELECT max(number) FROM faults_changeset))"""
     return [*immutable(), refuse_added("changeset_is_open", closed, "that changeset is closed")]
+
+
+class ChangesetRow(models.Model):
+    """A row of history, which one changeset writes."""
+
+    class Meta:
+        abstract = True
+        default_permissions = ()
+        triggers = part_of_changeset()
