@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 import shapely
-from django.db.models import Max, Q
+from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
@@ -17,7 +17,7 @@ from faultdb.faults.models import Lineage, Revision, Section, StudySite, Version
 from faultdb.faults.selectors.documents import sources_of
 from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import formats_for
-from faultdb.faults.selectors.history import HistoryEntry, timeline
+from faultdb.faults.selectors.history import HistoryEntry, lineage_of, timeline
 from faultdb.faults.selectors.provenance import Value, provenance
 from faultdb.faults.selectors.sections import find_revision, with_citations
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
@@ -105,9 +105,8 @@ def _in_state(state: State, slug: str) -> dict[str, object]:
 
 
 def _links(section: Section) -> list[tuple[str, dict[str, str] | None, Lineage]]:
-    links = Lineage.objects.filter(Q(predecessor=section) | Q(successor=section))
     described = []
-    for link in links.select_related("predecessor", "successor", "changeset__version"):
+    for link in lineage_of(section).select_related("changeset__version"):
         other = link.successor if link.predecessor == section else link.predecessor
         last_name = other.revisions.values_list("name", flat=True).order_by("pk").last() or other.slug
         named = None if other == section else {"slug": other.slug, "last_name": last_name}

@@ -8,15 +8,12 @@ from django.shortcuts import redirect
 
 from faultdb.curation.forms import ReasonForm
 from faultdb.curation.pages import announce, page, refusals_on, version_context
-from faultdb.faults.models import Changeset, SectionEntry, SourceEntry, Version
+from faultdb.faults.models import Changeset, SectionEntry, SourceEntry
 from faultdb.faults.selectors import history
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.sections import find_section
-from faultdb.faults.selectors.states import (
-    find_editable,
-    state_before,
-    state_of,
-)
+from faultdb.faults.selectors.states import find_editable, state_before, state_of
+from faultdb.faults.selectors.versions import heads
 from faultdb.faults.services.undo import find_changeset, undo
 
 
@@ -43,15 +40,9 @@ def changeset(request: HttpRequest, number: int) -> HttpResponse:
             announce(request, undo(draft, shown, **form.why(request)))
             return redirect("admin:changesets", draft.slug)
     made = diff(state_before(shown), state_of(shown))
-    drafts = [
-        version
-        for version in Version.objects.filter(status=Version.Status.DRAFT)
-        if version == shown.version
-        or any(pk == shown.version_id and last >= number for pk, last in version.ancestry)
-    ]
-    drafts.sort(
-        key=lambda draft: draft.slug != (request.POST or request.GET).get("draft", shown.version.slug)
-    )
+    drafts = [state.version for state in heads() if state.version.is_draft and state.contains(shown)]
+    preferred = (request.POST or request.GET).get("draft", shown.version.slug)
+    drafts.sort(key=lambda draft: draft.slug != preferred)
     return page(
         request,
         "changeset",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.db.models import Prefetch
 
 from faultdb.domain.fields import Value
-from faultdb.domain.records import Document
+from faultdb.domain.records import Document, LineageRecord
 from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.domain.values import changed_fields
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
@@ -37,14 +37,6 @@ class SectionChange:
 
 
 @dataclass(frozen=True)
-class Link:
-    kind: str
-    predecessor: str
-    successor: str
-    note: str
-
-
-@dataclass(frozen=True)
 class Diff:
     """`annotated` sections have the same values, with other references, origins or notes."""
 
@@ -54,7 +46,7 @@ class Diff:
     removed: list[SectionChange]
     changed: list[SectionChange]
     annotated: list[SectionChange]
-    lineage: list[Link]
+    lineage: list[LineageRecord]
     sources: Document
     deformation: list[Document]
     boundaries: list[dict[str, str]]
@@ -82,7 +74,7 @@ def diff(old: State, new: State) -> Diff:
     annotated = [
         change for change in changes if change.old and change.new and not (change.fields or change.follows)
     ]
-    lineage = _lineage(old, new, added, removed, changed)
+    lineage = _lineage(old, new, changes)
     deformation = _deformation(old, new, before.keys() & after.keys())
     sources, boundaries = _sources(old, new), boundary_changes(old, new)
     return Diff(old, new, added, removed, changed, annotated, lineage, sources, deformation, boundaries)
@@ -117,15 +109,9 @@ def _changesets_between(old: State, new: State) -> dict[str, list[Changeset]]:
     return by_section
 
 
-def _lineage(
-    old: State,
-    new: State,
-    added: list[SectionChange],
-    removed: list[SectionChange],
-    changed: list[SectionChange],
-) -> list[Link]:
+def _lineage(old: State, new: State, changes: list[SectionChange]) -> list[LineageRecord]:
     """The links that lead from what went to what came. Those that lead to `old` alone are read backwards."""
-    came, went = {change.slug for change in added}, {change.slug for change in removed}
+    came, went = {c.slug for c in changes if not c.old}, {c.slug for c in changes if not c.new}
     rows = Lineage.objects.filter(old.includes() | new.includes()).select_related(
         "changeset__version", "predecessor", "successor"
     )
@@ -150,13 +136,13 @@ def _lineage(
             balance[opposite] -= 1  # a split and its undoing, or a merge that two siblings both made
     # Between siblings, two alternatives are just that, however each came from their parent.
     found = [
-        Link(*key, note)
+        LineageRecord(*key, note)  # type: ignore[arg-type]
         for key, note in links.items()
         if balance[key] > 0 and (key[0] == "alternative" or ("alternative", *key[1:]) not in links)
     ]
-    for change in changed:
+    for change in changes:
         if "name" in change.fields:
-            found.append(Link("renamed", change.slug, change.slug, "{} → {}".format(*change.fields["name"])))
+            found.append(LineageRecord("renamed", change.slug, change.slug, f"{change.old} → {change.new}"))
     return found
 
 

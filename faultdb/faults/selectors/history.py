@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from django.db.models import Max, Prefetch, Q
+from django.db.models import Max, Prefetch, Q, QuerySet
 
 from faultdb.domain.values import changed_fields
 from faultdb.faults.models import Changeset, Citation, Lineage, Revision, Section, SectionEntry, Version
-from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.states import State, state_before, state_of
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,11 @@ class HistoryEntry:
         return State(self.version, self.changeset.number)
 
 
+def lineage_of(section: Section) -> QuerySet[Lineage]:
+    links = Lineage.objects.filter(Q(predecessor=section) | Q(successor=section))
+    return links.select_related("predecessor", "successor")
+
+
 def timeline(section: Section) -> list[HistoryEntry]:
     """Oldest first. Every published version that holds the section has an entry, changed or not."""
     cited = Citation.objects.select_related("reference__merged_into")
@@ -38,11 +43,7 @@ def timeline(section: Section) -> list[HistoryEntry]:
         )
         .order_by("changeset_id")
     )
-    links = list(
-        Lineage.objects.filter(Q(predecessor=section) | Q(successor=section)).select_related(
-            "predecessor", "successor"
-        )
-    )
+    links = list(lineage_of(section))
     entries = [*(_written(row, rows, links) for row in rows), *_kept(rows)]
     return sorted(entries, key=lambda entry: entry.changeset.number)
 
@@ -53,7 +54,7 @@ def _revision_in(state: State, rows: list[SectionEntry]) -> Revision | None:
 
 def _written(row: SectionEntry, rows: list[SectionEntry], links: list[Lineage]) -> HistoryEntry:
     changeset, revision = row.changeset, row.revision
-    previous = _revision_in(State(changeset.version, changeset.number - 1), rows)
+    previous = _revision_in(state_before(changeset), rows)
     fields = list(changed_fields(previous.values(), revision.values())) if previous and revision else []
     action = "retired" if not revision else "added" if not previous else "changed" if fields else "annotated"
     lineage = [link for link in links if link.changeset_id == changeset.number]
@@ -69,5 +70,5 @@ def _kept(rows: list[SectionEntry]) -> Iterator[HistoryEntry]:
     last = Max("changesets__number", filter=Q(changesets__is_erratum=False))
     heads = untouched.annotate(last=last).values("last")
     for changeset in Changeset.objects.filter(number__in=heads).select_related("version"):
-        if revision := _revision_in(State(changeset.version, changeset.number), rows):
+        if revision := _revision_in(state_of(changeset), rows):
             yield HistoryEntry(changeset.version, changeset, "kept", revision, revision, [], [])

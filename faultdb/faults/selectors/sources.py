@@ -13,9 +13,8 @@ from hazard.records import Section, SourceRecord, Span
 
 def source_revisions(state: State) -> QuerySet[SourceRevision]:
     latest = SourceEntry.objects.filter(state.includes()).order_by("slug", "-changeset_id")
-    return SourceRevision.objects.filter(pk__in=latest.distinct("slug").values("revision_id")).order_by(
-        "slug"
-    )
+    current = latest.distinct("slug").values("revision_id")
+    return SourceRevision.objects.filter(pk__in=current).order_by("slug")
 
 
 def find_source(state: State, slug: str) -> SourceRevision:

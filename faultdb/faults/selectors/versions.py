@@ -9,10 +9,8 @@ from faultdb.faults.selectors.states import State
 
 
 def heads() -> list[State]:
-    versions = (
-        Version.objects.select_related("parent").annotate(last=Max("changesets__number")).order_by("id")
-    )
-    return [State(version, version.last) for version in versions]
+    versions = Version.objects.select_related("parent").annotate(last=Max("changesets__number"))
+    return [State(version, version.last) for version in versions.order_by("id")]
 
 
 def version_summaries(states: list[State] | None = None) -> list[Document]:
