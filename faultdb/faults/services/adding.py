@@ -68,7 +68,7 @@ def _last_holder(slug: str) -> State | None:
 
 
 def _new(pending: PendingChange, slug: str, values: Values) -> SectionRecord:
-    if slug in pending.reserve_slugs():
+    if slug in pending.taken_slugs:
         raise Refusal(f"The slug '{slug}' is reserved, or is a source's. Choose another.")
     if not (values.get("name") or values.get("trace")):
         known = Section.objects.values_list("slug", flat=True)

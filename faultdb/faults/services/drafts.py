@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 
 from django.db import transaction
 from django.utils.text import slugify
@@ -92,14 +93,12 @@ class PendingChange:
         self.references = list(dict.fromkeys(find_reference(key).key for key in cite))
         self.sections: dict[str, SectionRecord] = {}
         self.retired_sections: list[str] = []
+        self.written_sources: dict[str, CitedSource] = {}
         self.retired_sources: list[str] = []
         self.lineage: list[LineageRecord] = []
         self.boundaries: list[BoundaryRecord] = []
         self.notices: list[str] = []
-        self._stored_sources: dict[str, CitedSource] | None = None
-        self._sources: dict[str, CitedSource] = {}
         self._spanning: dict[str, dict[str, None]] = {}  # section -> the sources that span it, or once did
-        self._taken_slugs: set[str] | None = None
         self._last_numbers: dict[str, int] = {}
 
     @property
@@ -124,33 +123,28 @@ class PendingChange:
         fields = tuple(fields)
         return tuple(CitationRecord(key, fields) for key in self.references)
 
-    def reserve_slugs(self, slugs: Iterable[str] = ()) -> set[str]:
-        """Keep `new_slug` from giving these. Returns every slug that is taken."""
-        if self._taken_slugs is None:
-            self._taken_slugs = set(Section.objects.values_list("slug", flat=True))
-            self._taken_slugs |= {"add", *SourceRevision.objects.values_list("slug", flat=True)}
-        self._taken_slugs.update(slugs)
-        return self._taken_slugs
+    @cached_property
+    def taken_slugs(self) -> set[str]:
+        """The slugs that `new_slug` must not give."""
+        sections = Section.objects.values_list("slug", flat=True)
+        return {"add", *sections, *SourceRevision.objects.values_list("slug", flat=True)}
 
     def new_slug(self, name: str) -> str:
         """Slugs are identities across all versions, so a new one differs from every one there has been."""
-        taken = self.reserve_slugs()
         slug = stem = slugify(name)[:70].strip("-_") or "section"
-        while slug in taken:
+        while slug in self.taken_slugs:
             self._last_numbers[stem] = self._last_numbers.get(stem, 1) + 1
             slug = f"{stem}-{self._last_numbers[stem]}"
-        taken.add(slug)
+        self.taken_slugs.add(slug)
         return slug
 
-    @property
+    @cached_property
     def sources(self) -> dict[str, CitedSource]:
         """Every source of the draft, as this change leaves it so far."""
-        if self._stored_sources is None:
-            rows = with_citations(source_revisions(self.state))
-            self._stored_sources = {row.slug: cited_source(row) for row in rows}
-            for cited in self._stored_sources.values():
-                self._index(cited.source)
-        return self._stored_sources
+        sources = {row.slug: cited_source(row) for row in with_citations(source_revisions(self.state))}
+        for cited in sources.values():
+            self._index(cited.source)
+        return sources
 
     def _index(self, source: SourceRecord) -> None:
         for span in source.spans:
@@ -163,7 +157,7 @@ class PendingChange:
         return [record for record in records if any(span.section in wanted for span in record.spans)]
 
     def put_source(self, cited: CitedSource) -> None:
-        self.sources[cited.source.slug] = self._sources[cited.source.slug] = cited
+        self.sources[cited.source.slug] = self.written_sources[cited.source.slug] = cited
         self._index(cited.source)
 
     def put_sources(self, records: Iterable[SourceRecord]) -> None:
@@ -175,11 +169,11 @@ class PendingChange:
     @contextmanager
     def sources_kept_on_refusal(self) -> Iterator[None]:
         """For a step that may be skipped if it is refused, and must then leave the sources as they were."""
-        before = dict(self.sources), dict(self._sources)
+        before = dict(self.sources), dict(self.written_sources)
         try:
             yield
         except Refusal:
-            self._stored_sources, self._sources = before
+            self.sources, self.written_sources = before
             raise
 
     def commit(
@@ -192,7 +186,7 @@ class PendingChange:
             self.reason,
             tuple(self.sections.values()),
             tuple(self.retired_sections),
-            tuple(self._sources.values()),
+            tuple(self.written_sources.values()),
             tuple(self.retired_sources),
             tuple(self.lineage),
             self.cite(),

@@ -12,6 +12,7 @@ from faultdb.faults.services.changesets import check_text, lock_history
 Action, Status = ReviewEvent.Action, Version.Status
 
 
+@transaction.atomic
 def _step(
     version: Version, action: str, allowed: tuple[str, ...], becomes: str | None, author: Author, text: str
 ) -> ReviewEvent:
@@ -33,14 +34,12 @@ def _step(
     )
 
 
-@transaction.atomic
 def submit(version: Version, *, author: Author, text: str = "") -> ReviewEvent:
     """Freeze a draft for review."""
     author.require(CURATE)
     return _step(version, Action.SUBMITTED, (Status.DRAFT,), Status.IN_REVIEW, author, text)
 
 
-@transaction.atomic
 def comment(version: Version, *, author: Author, text: str) -> ReviewEvent:
     author.require(CURATE, PUBLISH)
     if not text.strip():
@@ -48,7 +47,6 @@ def comment(version: Version, *, author: Author, text: str) -> ReviewEvent:
     return _step(version, Action.COMMENTED, (Status.DRAFT, Status.IN_REVIEW), None, author, text)
 
 
-@transaction.atomic
 def send_back(version: Version, *, author: Author, text: str) -> ReviewEvent:
     author.require(PUBLISH)
     if not text.strip():

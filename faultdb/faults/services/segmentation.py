@@ -1,7 +1,7 @@
 """Splitting and joining sections. The parts inherit the sources, so hazard moves only if a value does."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Unpack
 
@@ -32,20 +32,13 @@ OF_THE_WHOLE = ("name", "trace", "stated_length", *OWN_SOURCE_FIELDS)
 
 
 @dataclass(frozen=True)
-class Difference:
-    """A field in which joined sections differed: each one's value by slug, and the one now shared."""
-
-    field: str
-    parts: dict[str, Value]
-    joined: Value
-
-
-@dataclass(frozen=True)
 class Joined(Outcome):
-    differences: tuple[Difference, ...] = ()
+    """`differences` has each `field` in which the parts differed, its value in the `parts`, and `joined`."""
+
+    differences: Sequence[Document] = ()
 
     def turnover(self) -> Document:
-        return super().turnover() | {"differences": list(map(asdict, self.differences))}
+        return super().turnover() | {"differences": self.differences}
 
 
 @transaction.atomic
@@ -140,12 +133,12 @@ def merge_sections(
     pending.retired_sections = [part.slug for part in parts]
     pending.lineage = [LineageRecord("merged", part.slug, merged.slug) for part in parts]
     outcome = pending.commit()
-    return Joined(outcome.changeset, outcome.notices, tuple(differences))
+    return Joined(outcome.changeset, outcome.notices, differences)
 
 
 def _union(
     pending: PendingChange, name: str, parts: list[SectionRecord], trace: Trace
-) -> tuple[SectionRecord, list[Difference]]:
+) -> tuple[SectionRecord, list[Document]]:
     """The section that takes the place of the parts, and the fields in which they differed."""
     values: dict[str, Value] = dict.fromkeys(SECTION_FIELDS) | {"name": name, "trace": trace}
     origins = {"trace": Origin("derived", f"Joined from {', '.join(part.values['name'] for part in parts)}.")}
@@ -160,7 +153,7 @@ def _union(
         if values[field] is not None:
             origins[field] = Origin("derived", f"Of the joined sections' values, {how}.")
         if field != "zone":  # which differs wherever the traces do
-            differences.append(Difference(field, own, values[field]))
+            differences.append({"field": field, "parts": own, "joined": values[field]})
             pending.notices.append(_difference_notice(field, parts, values[field], how))
 
     citations = tuple(citation for part in parts for citation in part.support(agreed))

@@ -76,7 +76,6 @@ def _put(pending: PendingChange, record: SourceRecord, fields: Sequence[str]) ->
 @transaction.atomic
 def edit_sources(draft: Version, edits: Sequence[SourceEdit], **why: Unpack[Authorship]) -> Outcome:
     pending = PendingChange(draft, **why)
-    changed_any = False
     for edit in edits:
         record = _current(pending, edit.source, edit.based_on)
         editable = editable_parameters(record)
@@ -100,15 +99,12 @@ def edit_sources(draft: Version, edits: Sequence[SourceEdit], **why: Unpack[Auth
             changed.append("rate")
         if changed:
             _put(pending, record, changed)
-            changed_any = True
-    if not changed_any:
+    if not pending.written_sources:
         raise Refusal("Nothing would change: every value given is the present one.")
     return pending.commit()
 
 
-def _scaled(
-    record: SourceRecord, factor: float, box: tuple[float, float, float, float] | None
-) -> SourceRecord:
+def _scaled(record: SourceRecord, factor: float, box: Sequence[float] | None) -> SourceRecord:
     if not has_gridded_rates(record):
         raise Refusal(f"{record.name} is not a grid, so it has no cells to scale.")
     if not (math.isfinite(factor) and 0 <= factor <= 1e6):
@@ -142,10 +138,6 @@ def choose_deformation_model(draft: Version, model: str | None, **why: Unpack[Au
         raise Refusal(f"{draft} has no deformation models; drafts of {' and '.join(map(str, having))} do.")
     if stored.parameters.get("deformation_model") == model:
         raise Refusal(f"Nothing would change: {draft} follows that deformation model already.")
-    record = pending.sources[stored.slug].source
-    _put(
-        pending,
-        replace(record, parameters={**record.parameters, "deformation_model": model}),
-        ["deformation_model"],
-    )
+    record, chosen = pending.sources[stored.slug].source, {"deformation_model": model}
+    _put(pending, replace(record, parameters={**record.parameters, **chosen}), list(chosen))
     return pending.commit()

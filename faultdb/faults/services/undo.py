@@ -51,7 +51,7 @@ def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Out
     if is_published and not made:
         raise Refusal(f"{changeset} loaded the sources of {changeset.version}. Edit or retire those instead.")
     retired = retirements(pending.state)
-    restored, gone = _revert_sections(pending, changeset, made, retired, has_sources=bool(made_sources))
+    restored, gone = _revert_sections(pending, changeset, made, retired)
     restored_sources = []
     if is_published:
         retire(pending, gone)
@@ -72,20 +72,18 @@ def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Out
 
 
 def _revert_sections(
-    pending: PendingChange,
-    changeset: Changeset,
-    made: dict[str, Revision | None],
-    retired: Collection[str],
-    *,
-    has_sources: bool,
+    pending: PendingChange, changeset: Changeset, made: dict[str, Revision | None], retired: Collection[str]
 ) -> tuple[list[Revision], set[str]]:
     """Returns the earlier revisions that come back as they were, and the slugs of the sections that go."""
-    earlier, now = (_sections(state, made) for state in (state_before(changeset), pending.state))
+    earlier, now = (
+        by_slug(with_citations(revisions(state).filter(section__slug__in=made)))
+        for state in (state_before(changeset), pending.state)
+    )
     restored, gone, is_published = [], set(), changeset.version.is_loaded
     for slug, revision in made.items():
         old, current = earlier.get(slug), now.get(slug)
         if old and revision and current and (is_published or current != revision):
-            if has_sources and not is_published:
+            if not is_published and changeset.source_entries.exists():
                 raise _overtaken(pending.state, changeset, current.name)
             _revert_values(pending, changeset, old, revision, current)
         elif current != revision:
@@ -97,10 +95,6 @@ def _revert_sections(
         else:
             restored.append(old)
     return restored, gone
-
-
-def _sections(state: State, slugs: dict[str, Revision | None]) -> dict[str, Revision]:
-    return by_slug(with_citations(revisions(state).filter(section__slug__in=slugs)))
 
 
 def _overtaken(state: State, changeset: Changeset, what: str) -> Refusal:
@@ -117,11 +111,8 @@ def _revert_values(
     values = {}
     for field, (was, became) in changed_fields(before.values, made.values()).items():
         follows = made.origins.get(field, {}).get("status") == "follows"
-        if (
-            follows
-            or (field in OWN_SOURCE_FIELDS and changeset.version.is_loaded)
-            or present.values[field] == was
-        ):
+        set_by_recipe = follows or (field in OWN_SOURCE_FIELDS and changeset.version.is_loaded)
+        if set_by_recipe or present.values[field] == was:
             continue
         if present.values[field] != became:
             raise _overtaken(pending.state, changeset, f"The {field} of {current.name}")
