@@ -1,6 +1,6 @@
 """Importing a file of faults into a draft, as one changeset."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Literal
@@ -132,42 +132,53 @@ def import_file(
     settings = given(options)
     reading = read_faults(upload, options)  # before the lock, which other writers wait for
     with transaction.atomic():
-        lock_history()
-        is_new = is_new_draft(draft_name)
-        draft = fork(None, draft_name, author=author) if is_new else find_editable(draft_name).version
+        draft, base = _open_draft(draft_name, author)
         pending = PendingChange(draft, author, reason.strip() or f"Imported {upload.name}.", cite)
-        if based_on is not None and based_on != (0 if is_new else pending.state.changeset):
+        if based_on not in (None, base or 0):
             raise MovedOn(f"{draft} has changed since the preview. Preview it again.")
         entries, problems = _gather(pending, reading)
         if problems and not (skip_invalid and entries):
             raise Malformed(upload.name, problems, reading.columns, can_skip=bool(entries))
         if save_mapping:
             save_options(save_mapping, options, author=author)
-        changeset = None
-        if pending.sections and not dry_run:
-            changeset = pending.commit().changeset
-            ImportedFile.objects.create(
-                changeset=changeset,
-                name=upload.name,
-                sha256=upload.digest,
-                size=upload.size,
-                format=reading.format,
-                columns=reading.columns,
-                options=settings,
-                skipped=[str(problem) for problem in problems],
-            )
+        changeset = pending.commit().changeset if pending.sections and not dry_run else None
+        if changeset:
+            _record_file(changeset, upload, reading, settings, problems)
         transaction.set_rollback(dry_run)
-    base = None if is_new else pending.state.changeset
     return ImportReport(upload.name, draft.slug, base, reading, entries, problems, changeset)
+
+
+def _open_draft(name: str, author: Author) -> tuple[Version, int | None]:
+    """The draft and its last changeset, which is None if the draft is made now."""
+    lock_history()
+    if is_new_draft(name):
+        return fork(None, name, author=author), None
+    state = find_editable(name)
+    return state.version, state.changeset
+
+
+def _record_file(
+    changeset: Changeset, upload: Upload, reading: Reading, options: Document, skipped: list[Problem]
+) -> None:
+    ImportedFile.objects.create(
+        changeset=changeset,
+        name=upload.name,
+        sha256=upload.digest,
+        size=upload.size,
+        format=reading.format,
+        columns=reading.columns,
+        options=options,
+        skipped=[str(problem) for problem in skipped],
+    )
 
 
 def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list[Problem]]:
     present = [as_record(each) for each in with_citations(revisions(pending.state)).order_by("section_id")]
     matches = match(reading.sections, present)
-    namesakes: dict[str, list[str]] = {}
+    namesakes = defaultdict(list)
     for record in present:
-        namesakes.setdefault(name_key(record.values["name"]), []).append(record.slug)
-    pending.reserve_slugs(each.record.slug for each in reading.sections)
+        namesakes[name_key(record.values["name"])].append(record.slug)
+    pending.taken_slugs.update(each.record.slug for each in reading.sections)
     new = {i: each for i, each in enumerate(reading.sections) if i not in matches and not each.record.slug}
     in_use = {record.slug for record in (*present, *(each.record for each in reading.sections))}
     slugs = known_elsewhere(new, _named({each.label for each in new.values()}, in_use))
@@ -183,9 +194,7 @@ def _gather(pending: PendingChange, reading: Reading) -> tuple[list[Entry], list
             elif incoming.record.slug in retired:
                 entries.append(_bring_back(pending, incoming, retired[incoming.record.slug]))
             else:
-                entries.append(
-                    _add(pending, incoming, reading, namesakes.get(name_key(incoming.label), [])[:10])
-                )
+                entries.append(_add(pending, incoming, reading, namesakes[name_key(incoming.label)][:10]))
         except Refusal as refusal:
             causes = getattr(refusal, "problems", [("", "", str(refusal).rstrip("."))])
             problems += [Problem(incoming.place, incoming.label, name, cause) for _, name, cause in causes]
@@ -208,11 +217,10 @@ def _far_from(present: Sequence[SectionRecord], incoming: Sequence[Incoming]) ->
     )
     if not len(ours) or not len(theirs):
         return
+    low, high = ours.min(axis=0) - NEAR, ours.max(axis=0) + NEAR
 
     def any_near(points: np.ndarray) -> bool:
-        return bool(
-            ((points > ours.min(axis=0) - NEAR) & (points < ours.max(axis=0) + NEAR)).all(axis=1).any()
-        )
+        return bool(((points > low) & (points < high)).all(axis=1).any())
 
     if not any_near(theirs):
         yield "No trace lies near the draft's own faults." + (
