@@ -26,11 +26,15 @@ _ROWS = {
     "faults_citation": "id, reference_id, revision_id, source_id, fields, note",
 }
 SEALED = {"faults_changeset": _CHANGESET, "faults_boundary": _BOUNDARY, **_ROWS}
-# A server may be set to print values otherwise.
-_PRINTING = (
-    "SET LOCAL extra_float_digits = 1; SET LOCAL bytea_output = hex; SET LOCAL DateStyle = ISO; "
-    "SET LOCAL TimeZone = 'UTC'"
-)
+
+
+def use_text_form() -> None:
+    """Fix how this transaction prints values, since a server may be set to print them otherwise."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SET LOCAL extra_float_digits = 1; SET LOCAL bytea_output = hex; SET LOCAL DateStyle = ISO; "
+            "SET LOCAL TimeZone = 'UTC'"
+        )
 
 
 def _as_text(table: str, columns: str, where: str = "TRUE") -> str:
@@ -56,7 +60,7 @@ def _later_columns(cursor: CursorWrapper) -> list[tuple[str, str]]:
 
 def _digest(cursor: CursorWrapper) -> str:
     """SQL for the hash of the changeset `c`. It sets how this transaction prints values."""
-    cursor.execute(_PRINTING)
+    use_text_form()
     rows = ", ".join(_as_text(table, columns) for table, columns in _ROWS.items())
     parts = [f"ROW({_CHANGESET}, {rows})::text", _as_text("faults_boundary", _BOUNDARY)]
     for table, column in _later_columns(cursor):

@@ -19,6 +19,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from faultdb.domain.records import Document
 from faultdb.errors import Refusal
+from faultdb.faults.seals import use_text_form
 from faultdb.faults.services.changesets import lock_history
 from faultdb.formats.output import check_destination, replacing
 from faultdb.operations import tables
@@ -27,6 +28,8 @@ from faultdb.published.loading import PREPARATION_LOCK
 
 FORMAT = "faultdb backup 1"
 MANIFEST = "manifest.json"
+# The tables that show that a store is in use, and what each holds.
+USERS_WORK = {"faults_version": "versions", "auth_user": "users", "faults_reference": "references"}
 DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -92,11 +95,7 @@ def _users_work() -> str:
     """What restoring would destroy. Only a store that nothing was ever put into has nothing to lose."""
     present, found = tables.own_tables(), []
     with connection.cursor() as cursor:
-        for table, what in (
-            ("faults_version", "versions"),
-            ("auth_user", "users"),
-            ("faults_reference", "references"),
-        ):
+        for table, what in USERS_WORK.items():
             if table in present:
                 cursor.execute(f"SELECT count(*) FROM {table}")
                 found += [f"{count} {what}" for (count,) in cursor.fetchall() if count]
@@ -120,7 +119,7 @@ def _fill(archive: zipfile.ZipFile, listed: Document) -> None:
     present = tables.content_tables()
     if {table: entry["columns"] for table, entry in listed.items()} != present:
         raise ValueError("its tables are not those of its migrations")
-    tables.use_text_form()
+    use_text_form()
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # a migration may have made some immediate
         for table in present:  # the triggers that guard history would refuse rows from the past

@@ -26,13 +26,11 @@ class Diagnosis:
 
 
 def _disk() -> str:
-    settings.FAULTDB_HOME.create()
-    free = shutil.disk_usage(settings.FAULTDB_HOME.path).free / 1e9
-    if free < MIN_FREE_GB:
-        raise Refusal(
-            f"{settings.FAULTDB_HOME.path} has {free:.2f} GB free. Free {MIN_FREE_GB:g} GB or more."
-        )
-    return f"{settings.FAULTDB_HOME.path}, with {free:.0f} GB free"
+    home = settings.FAULTDB_HOME
+    home.create()
+    if (free := shutil.disk_usage(home.path).free / 1e9) < MIN_FREE_GB:
+        raise Refusal(f"{home.path} has {free:.2f} GB free. Free {MIN_FREE_GB:g} GB or more.")
+    return f"{home.path}, with {free:.0f} GB free"
 
 
 def _database() -> str:
@@ -90,24 +88,18 @@ def _security() -> str:
     return f"served at {settings.FAULTDB_PUBLIC_URL}; `check --deploy` is clean"
 
 
-# Each check, and whether it needs the database.
-CHECKS: dict[str, tuple[Callable[[], str], bool]] = {
-    "home": (_disk, False),
-    "database": (_database, False),
-    "broker": (_broker, True),
-    "published models": (_models, True),
-    "workers": (_workers, True),
-    "security": (_security, False),
-}
+def _diagnosis(name: str, check: Callable[[], str]) -> Diagnosis:
+    try:
+        return Diagnosis(name, True, check())
+    except Refusal as refusal:
+        return Diagnosis(name, False, str(refusal))
 
 
 def diagnose() -> Iterator[Diagnosis]:
-    has_database = True
-    for name, (check, needs_database) in CHECKS.items():
-        if needs_database and not has_database:
-            continue
-        try:
-            yield Diagnosis(name, True, check())
-        except Refusal as refusal:
-            has_database = has_database and name != "database"
-            yield Diagnosis(name, False, str(refusal))
+    yield _diagnosis("home", _disk)
+    yield (database := _diagnosis("database", _database))
+    if database.ok:
+        yield _diagnosis("broker", _broker)
+        yield _diagnosis("published models", _models)
+        yield _diagnosis("workers", _workers)
+    yield _diagnosis("security", _security)

@@ -7,19 +7,14 @@ from contextlib import contextmanager
 from django.apps import apps
 from django.db import connection, transaction
 
+from faultdb.faults.seals import use_text_form
+
 # Migrating fills the first; the others hold nothing worth keeping.
 NOT_CONTENT = {"django_migrations", "django_session", "runs_tally"}
-TEXT_FORM = {"TimeZone": "UTC", "DateStyle": "ISO", "extra_float_digits": "1", "bytea_output": "hex"}
 
 
 def quoted(name: str) -> str:
     return '"{}"'.format(name.replace('"', '""'))
-
-
-def use_text_form() -> None:
-    with connection.cursor() as cursor:
-        for setting, value in TEXT_FORM.items():
-            cursor.execute("SELECT set_config(%s, %s, true)", [setting, value])
 
 
 @contextmanager
@@ -42,14 +37,10 @@ def own_tables() -> list[str]:
 
 def content_tables() -> dict[str, list[str]]:
     """Each table with its columns."""
+    describe = connection.introspection.get_table_description
     with connection.cursor() as cursor:
-        return {
-            table: sorted(
-                column.name for column in connection.introspection.get_table_description(cursor, table)
-            )
-            for table in own_tables()
-            if table not in NOT_CONTENT
-        }
+        tables = (table for table in own_tables() if table not in NOT_CONTENT)
+        return {table: sorted(column.name for column in describe(cursor, table)) for table in tables}
 
 
 def copy_out(table: str, columns: list[str], write: Callable[[bytes], object] = len) -> str:
