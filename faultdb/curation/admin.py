@@ -15,10 +15,10 @@ from faultdb.curation.accounts import AccountAdmin
 from faultdb.curation.pages import author, page
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
+from faultdb.faults.downloads import download_bibtex
 from faultdb.faults.models import ColumnMapping, Reference
 from faultdb.faults.selectors.references import bibliography, fingerprint, supported_by
 from faultdb.faults.services.references import merge_references
-from faultdb.formats.bibtex import write_bibtex
 
 admin.site.unregister(User)
 admin.site.register(User, AccountAdmin)
@@ -101,11 +101,7 @@ class ReferenceAdmin(admin.ModelAdmin):
 
     @admin.action(description="Download as BibTeX")
     def download(self, request: HttpRequest, chosen: QuerySet[Reference]) -> HttpResponse:
-        return HttpResponse(
-            write_bibtex([reference.as_record() for reference in chosen]),
-            content_type="application/x-bibtex; charset=utf-8",
-            headers={"Content-Disposition": 'attachment; filename="faultdb.bib"'},
-        )
+        return download_bibtex(chosen)
 
     @admin.action(description="Merge duplicates", permissions=["change"])
     def merge(self, request: HttpRequest, chosen: QuerySet[Reference]) -> HttpResponse | None:

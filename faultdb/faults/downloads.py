@@ -1,11 +1,24 @@
-"""An export as the answer to a request, for the pages, the admin and the API alike."""
+"""A file as the answer to a request, for the pages, the admin and the API alike."""
+
+from collections.abc import Iterable
 
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
+from faultdb.faults.models import Reference
 from faultdb.faults.selectors.exports import Export
+from faultdb.formats.bibtex import write_bibtex
+
+
+def attachment(name: str, data: bytes | str, content_type: str | None = None) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=name)
+    return HttpResponse(data, content_type, headers={"Content-Disposition": disposition})
 
 
 def download(made: Export) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=made.name)
-    return HttpResponse(made.data, made.content_type, headers={"Content-Disposition": disposition})
+    return attachment(made.name, made.data, made.content_type)
+
+
+def download_bibtex(references: Iterable[Reference]) -> HttpResponse:
+    entries = write_bibtex([reference.as_record() for reference in references])
+    return attachment("faultdb.bib", entries, "application/x-bibtex; charset=utf-8")

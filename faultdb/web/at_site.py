@@ -12,6 +12,7 @@ from django.urls import reverse
 
 import hazard
 from faultdb.errors import Refusal
+from faultdb.faults.downloads import attachment
 from faultdb.faults.models import Version
 from faultdb.formats.output import inert
 from faultdb.formats.sites import Site
@@ -154,8 +155,7 @@ def download(request: HttpRequest, product: Product) -> HttpResponse:
         for name, output in outputs.items()
         for index, row in enumerate(product.csv_rows(output, probability))
     ]
-    response = HttpResponse(content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = f'attachment; filename="{product.name}.csv"'
+    response = attachment(f"{product.name}.csv", "", "text/csv; charset=utf-8")
     columns = list(dict.fromkeys(column for row in rows for column in row))
     csv.writer(response).writerows([columns, *([inert(row.get(c)) for c in columns] for row in rows)])
     return response

@@ -2,12 +2,12 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 
 from faultdb.checks.cases import Case, find_states
 from faultdb.checks.catalogs import UCERF3, catalog_names
 from faultdb.checks.places import parse_region, parse_transects
 from faultdb.checks.report import Report, cost
+from faultdb.faults.downloads import attachment
 from faultdb.runs.throttle import check_rate
 from faultdb.web.queries import given
 from faultdb.web.refusals import public
@@ -41,6 +41,4 @@ def results(request: HttpRequest, version: str) -> HttpResponse:
 
 @public
 def download(request: HttpRequest, version: str) -> HttpResponse:
-    report = _report(request, version)
-    saved_as = content_disposition_header(True, f"checks-{version.strip().lower()}.html")
-    return HttpResponse(report.as_document(), headers={"Content-Disposition": saved_as})
+    return attachment(f"checks-{version.strip().lower()}.html", _report(request, version).as_document())

@@ -6,7 +6,7 @@ from django.utils.safestring import SafeString
 
 from faultdb.domain.fields import RANKS
 from faultdb.errors import Refusal
-from faultdb.faults.downloads import download as attachment
+from faultdb.faults import downloads
 from faultdb.faults.models import Changeset, Revision, Version
 from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.exports import export, formats_for
@@ -123,7 +123,7 @@ def download(request: HttpRequest, version: str, format_key: str) -> HttpRespons
         if not slugs:
             raise Refusal("No section meets all of these conditions, so there is nothing to download.")
     check_rate(request, COST_OF_A_DOWNLOAD)
-    return attachment(export(state, format_key, slugs or None))
+    return downloads.download(export(state, format_key, slugs or None))
 
 
 @public

@@ -1,6 +1,5 @@
 """References: the bibliography, what rests on each entry, and how to cite a version."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from django.core.paginator import Page, Paginator
@@ -10,7 +9,8 @@ from django.urls import reverse
 
 from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
-from faultdb.faults.models import Changeset, Reference, ReviewEvent, Revision, SourceRevision, Version
+from faultdb.faults.downloads import download_bibtex
+from faultdb.faults.models import Changeset, ReviewEvent, Revision, SourceRevision, Version
 from faultdb.faults.selectors.references import bibliography, find_reference, supported_by
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
 from faultdb.formats.bibtex import write_bibtex
@@ -35,13 +35,7 @@ def _page(request: HttpRequest, rows: Any) -> Page[Any]:
 
 @public
 def bibtex(request: HttpRequest) -> HttpResponse:
-    entries = _as_bibtex(bibliography(queries.given(request, "search")))
-    headers = {"Content-Disposition": 'attachment; filename="faultdb.bib"'}
-    return HttpResponse(entries, content_type="application/x-bibtex; charset=utf-8", headers=headers)
-
-
-def _as_bibtex(references: Iterable[Reference], *more: ReferenceRecord) -> str:
-    return write_bibtex([*(reference.as_record() for reference in references), *more])
+    return download_bibtex(bibliography(queries.given(request, "search")))
 
 
 @public
@@ -51,8 +45,8 @@ def reference(request: HttpRequest, key: str) -> HttpResponse:
         return redirect("reference", found.key)
     support = supported_by(found)
     page = _page(request, [*support.changesets, *support.values, *support.sources])
-    context = {"reference": found, "page": page, "rows": map(_supported, page), "bibtex": _as_bibtex([found])}
-    return render(request, "web/reference.html", context)
+    context = {"reference": found, "page": page, "rows": map(_supported, page)}
+    return render(request, "web/reference.html", context | {"bibtex": write_bibtex([found.as_record()])})
 
 
 def _supported(thing: Changeset | tuple[Revision, list[str]] | SourceRevision) -> tuple[str, str, str]:
@@ -98,6 +92,6 @@ def cite(request: HttpRequest, version: str) -> HttpResponse:
         "paper": paper,
         "record": record,
         "address": address,
-        "bibtex": _as_bibtex([paper] if paper else [], record),
+        "bibtex": write_bibtex([paper.as_record(), record] if paper else [record]),
     }
     return render(request, "web/cite.html", context)
