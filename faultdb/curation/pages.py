@@ -50,9 +50,8 @@ def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpR
             return view(request, **arguments)
         except Refusal as refusal:
             status = STATUSES.get(type(refusal), 400)
-            return page(
-                request, "refusal", "Not found" if status == 404 else "Refused", status, refusal=refusal
-            )
+            title = "Not found" if status == 404 else "Refused"
+            return page(request, "refusal", title, status, refusal=refusal)
 
     return answer
 
@@ -81,12 +80,20 @@ def author(request: HttpRequest) -> Author:
 
 def announce(request: HttpRequest, outcome: Outcome) -> None:
     changeset = outcome.changeset
-    saved = format_html(
-        'Saved as <a href="{}">{}</a>.', reverse("admin:changeset", args=[changeset.pk]), changeset
-    )
+    address = reverse("admin:changeset", args=[changeset.pk])
+    message = format_html('Saved as <a href="{}">{}</a>.', address, changeset)
     if changeset.version.has_map:
         address = reverse("version", args=[changeset.version.slug])
-        saved += format_html(' The <a href="{}">hazard map</a> is being brought up to date.', address)
-    messages.success(request, saved)
+        message += format_html(' The <a href="{}">hazard map</a> is being brought up to date.', address)
+    messages.success(request, message)
     for notice in outcome.notices:
         messages.warning(request, notice)
+
+
+def saved(request: HttpRequest, form: forms.Form, write: Callable[[], Outcome]) -> Outcome | None:
+    """Make a valid form's write, and announce it. If nothing is saved, the form shows why."""
+    if form.is_valid():
+        with refusals_on(form):
+            announce(request, outcome := write())
+            return outcome
+    return None

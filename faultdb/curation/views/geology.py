@@ -8,7 +8,7 @@ from faultdb.checks import background
 from faultdb.checks.cases import Case
 from faultdb.checks.structure import describe_structure
 from faultdb.curation import geology_forms as forms
-from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.pages import announce, author, page, refusals_on, saved, version_context
 from faultdb.curation.previews import is_preview, preview
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.authors import CURATE
@@ -43,14 +43,12 @@ def derive(request: HttpRequest, version: str, tool: str) -> HttpResponse:
 
     if is_preview(request):
         return preview(request, form, write)
-    if form.is_valid():
-        with refusals_on(form):
-            announce(request, outcome := write())
-            if revision := outcome.changeset.revisions.first():
-                return redirect("admin:section", state.version.slug, revision.section.slug)
-            if source := outcome.changeset.source_revisions.first():
-                return redirect("admin:source", state.version.slug, source.slug)
-            return redirect("admin:geology", state.version.slug)
+    if outcome := saved(request, form, write):
+        if revision := outcome.changeset.revisions.first():
+            return redirect("admin:section", state.version.slug, revision.section.slug)
+        if source := outcome.changeset.source_revisions.first():
+            return redirect("admin:source", state.version.slug, source.slug)
+        return redirect("admin:geology", state.version.slug)
     context = version_context(request, version, "geology")
     return page(request, "derive", form.title, form=form, about=form.about, **context)
 

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from faultdb.curation.forms import SectionForm, as_typed
-from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.pages import announce, author, page, refusals_on, saved, version_context
 from faultdb.curation.previews import is_preview, preview
 from faultdb.domain.fields import FAULT_CLASSES, RANKS
 from faultdb.domain.validation import check_section
@@ -24,13 +24,8 @@ from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import Edit, add_section, edit_sections
 
 PAGE_SIZE = 400
-COLUMNS = dict(
-    zip(
-        filters.ORDERINGS,
-        ("Name", "Slip rate (mm/yr)", "Rank", "Dip", "Rake", "Bottom (km)", "Length (km)", "Magnitude"),
-        strict=True,
-    )
-)
+# One for each of filters.ORDERINGS.
+HEADINGS = ("Name", "Slip rate (mm/yr)", "Rank", "Dip", "Rake", "Bottom (km)", "Length (km)", "Magnitude")
 
 
 def section_list(request: HttpRequest, version: str) -> HttpResponse:
@@ -46,25 +41,17 @@ def section_list(request: HttpRequest, version: str) -> HttpResponse:
     for name, conditions in choices.items():
         rows = rows.filter(conditions.get(request.GET.get(name, ""), Q()))
     ordering = request.GET.get("o", "")
-    listed = Paginator(filters.ordered(rows, ordering).defer("zone"), PAGE_SIZE).get_page(
-        request.GET.get("page")
-    )
-    return page(
-        request,
-        "sections",
-        f"Sections of {version}",
-        listed=listed,
-        choices=[(name, list(conditions), request.GET.get(name)) for name, conditions in choices.items()],
-        columns=[
-            (
-                title,
-                f"-{field}" if ordering == field else field,
-                {field: "ascending", f"-{field}": "descending"}.get(ordering),
-            )
-            for field, title in COLUMNS.items()
-        ],
-        **context,
-    )
+    rows = filters.ordered(rows, ordering).defer("zone")
+    context["listed"] = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    offered = [(name, list(conditions), request.GET.get(name)) for name, conditions in choices.items()]
+    columns = [_column(*column, ordering) for column in zip(HEADINGS, filters.ORDERINGS, strict=True)]
+    return page(request, "sections", f"Sections of {version}", choices=offered, columns=columns, **context)
+
+
+def _column(heading: str, field: str, ordering: str) -> tuple[str, str, str | None]:
+    """The heading, the ordering that a click on it asks for, and how the list is sorted by it now."""
+    direction = {field: "ascending", f"-{field}": "descending"}.get(ordering)
+    return heading, f"-{field}" if ordering == field else field, direction
 
 
 def _as_opened(revision: Revision) -> dict[str, str]:
@@ -153,15 +140,11 @@ def add(request: HttpRequest, version: str) -> HttpResponse:
     form = SectionForm(request.POST or None)
 
     def write() -> Outcome:
-        notes = form.cleaned_data["notes"]
-        return add_section(draft, form.filled(), notes=notes, **form.why(request))
+        return add_section(draft, form.filled(), notes=form.cleaned_data["notes"], **form.why(request))
 
     if is_preview(request):
         return preview(request, form, write)
-    if form.is_valid():
-        with refusals_on(form):
-            announce(request, outcome := write())
-            return redirect("admin:section", version, outcome.changeset.revisions.get().section.slug)
-    return page(
-        request, "section", "Add a section", form=form, **version_context(request, version, "sections")
-    )
+    if outcome := saved(request, form, write):
+        return redirect("admin:section", version, outcome.changeset.revisions.get().section.slug)
+    context = version_context(request, version, "sections")
+    return page(request, "section", "Add a section", form=form, **context)

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from faultdb.curation.forms import DeformationForm, SourceForm
-from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.pages import author, page, saved, version_context
 from faultdb.curation.previews import is_preview, preview
 from faultdb.faults.arrays import StoredArrays
 from faultdb.faults.authors import CURATE
@@ -31,10 +31,8 @@ def source_list(request: HttpRequest, version: str) -> HttpResponse:
 
         if is_preview(request):
             return preview(request, form, write)
-        if form.is_valid():
-            with refusals_on(form):
-                announce(request, write())
-                return redirect("admin:sources", version)
+        if saved(request, form, write):
+            return redirect("admin:sources", version)
     words, kind = request.GET.get("q", "").casefold().split(), request.GET.get("kind")
     shown = [
         row
@@ -69,8 +67,7 @@ def source(request: HttpRequest, version: str, source: str) -> HttpResponse:
     def write() -> Outcome:
         given = form.cleaned_data
         if "retire" in request.POST:
-            based_on = given["based_on"]
-            return sources.retire_source(draft, source, based_on=based_on, **form.why(request))
+            return sources.retire_source(draft, source, based_on=given["based_on"], **form.why(request))
         numbers = {name: given[name] for name in parameters}
         scaling = given.get("rate_factor", 1.0), given.get("box")
         edit = sources.SourceEdit(source, given["based_on"], given["weight"], numbers, *scaling)
@@ -78,8 +75,6 @@ def source(request: HttpRequest, version: str, source: str) -> HttpResponse:
 
     if is_preview(request):
         return preview(request, form, write)
-    if form.is_valid():
-        with refusals_on(form):
-            announce(request, write())
-            return redirect("admin:sources", version)
+    if saved(request, form, write):
+        return redirect("admin:sources", version)
     return page(request, "source", stored.name, source=stored, cells=_cells(stored), form=form, **context)
