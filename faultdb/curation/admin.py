@@ -5,13 +5,14 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.admin.widgets import AdminTextareaWidget
+from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import Field, QuerySet, TextField
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 
-from faultdb.curation.accounts import AccountAdmin
 from faultdb.curation.pages import author, page
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
@@ -21,7 +22,39 @@ from faultdb.faults.selectors.references import bibliography, fingerprint, suppo
 from faultdb.faults.services.references import merge_references
 
 admin.site.unregister(User)
-admin.site.register(User, AccountAdmin)
+
+
+@admin.register(User)
+class AccountAdmin(UserAdmin):
+    """Accounts, with their roles in plain sight. Any active account signs in, so "staff" is left out."""
+
+    list_display = ["username", "first_name", "last_name", "roles", "is_active", "last_login"]
+    list_filter = ["groups", "is_active"]
+    filter_horizontal = []
+    readonly_fields = ["last_login"]
+    add_fieldsets = [(None, {"fields": ["username", "password1", "password2", "groups"]})]
+    fieldsets = [
+        (None, {"fields": ["username", "password", "first_name", "last_name", "email", "last_login"]}),
+        ("What it may do", {"fields": ["groups", "is_superuser", "is_active"]}),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def formfield_for_dbfield(
+        self, db_field: Field, request: HttpRequest, **options: object
+    ) -> forms.Field | None:
+        if db_field.name != "groups":
+            return super().formfield_for_dbfield(db_field, request, **options)
+        return db_field.formfield(
+            widget=forms.CheckboxSelectMultiple(attrs={"class": "checkbox-list"}),
+            label="Roles",
+            help_text="Researchers start runs. Curators also edit drafts. Reviewers start runs and publish.",
+        )
+
+    @admin.display
+    def roles(self, user: User) -> str:
+        return ", ".join(["Administrator"] * user.is_superuser + [role.name for role in user.groups.all()])
 
 
 class ReferenceForm(forms.ModelForm):
@@ -52,13 +85,13 @@ class ReferenceAdmin(admin.ModelAdmin):
     search_fields = ["key"]  # see get_search_results
     search_help_text = "Words of a key, author, title, year or DOI."
     actions = ["download", "merge"]
+    formfield_overrides = {TextField: {"widget": AdminTextareaWidget(attrs={"rows": 2})}}
     details = ["key", "authors", "year", "title", "published_in", "doi", "entry_type"]
-
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return True
 
     def has_view_permission(self, request: HttpRequest, obj: Reference | None = None) -> bool:
         return True
+
+    has_module_permission = has_view_permission
 
     def has_delete_permission(self, request: HttpRequest, obj: Reference | None = None) -> bool:
         return False
@@ -81,19 +114,11 @@ class ReferenceAdmin(admin.ModelAdmin):
     ) -> tuple[QuerySet[Reference], bool]:
         return queryset.filter(pk__in=bibliography(search_term)), False
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        field = super().formfield_for_dbfield(db_field, request, **kwargs)
-        if field and "rows" in field.widget.attrs:
-            field.widget.attrs["rows"] = 2
-        return field
-
     @admin.display(description="DOI link")
     def link(self, reference: Reference) -> str:
-        return (
-            format_html('<a href="{}" rel="noreferrer">{}</a>', reference.url, reference.doi)
-            if reference.doi
-            else ""
-        )
+        if not reference.doi:
+            return ""
+        return format_html('<a href="{}" rel="noreferrer">{}</a>', reference.url, reference.doi)
 
     @admin.display(description="Cited for")
     def supports(self, reference: Reference) -> str:
@@ -105,9 +130,7 @@ class ReferenceAdmin(admin.ModelAdmin):
 
     @admin.action(description="Merge duplicates", permissions=["change"])
     def merge(self, request: HttpRequest, chosen: QuerySet[Reference]) -> HttpResponse | None:
-        kept = next(
-            (reference for reference in chosen if str(reference.pk) == request.POST.get("kept")), None
-        )
+        kept = {str(reference.pk): reference for reference in chosen}.get(request.POST.get("kept", ""))
         if kept is None:
             return page(request, "merge_references", "Merge duplicates", chosen=chosen)
         try:
@@ -124,13 +147,10 @@ class ColumnMappingAdmin(admin.ModelAdmin):
 
     list_display = ["name", "options", "author"]
 
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(CURATE)
-
     def has_view_permission(self, request: HttpRequest, obj: ColumnMapping | None = None) -> bool:
         return request.user.has_perm(CURATE)
 
-    has_delete_permission = has_view_permission
+    has_module_permission = has_delete_permission = has_view_permission
 
     def has_add_permission(self, request: HttpRequest, obj: ColumnMapping | None = None) -> bool:
         return False

@@ -136,10 +136,7 @@ class BulkForm(ValuesForm):
             self.fields[name].widget.choices = [("", "as it is"), *((each, each) for each in CHOICES[name])]
 
     def clean(self) -> None:
-        if (
-            self.cleaned_data.get("slip_rate_factor") is not None
-            and self.cleaned_data.get("slip_rate") is not None
-        ):
+        if all(self.cleaned_data.get(name) is not None for name in ("slip_rate", "slip_rate_factor")):
             raise forms.ValidationError("Give a slip rate or a factor, not both.")
 
     def values_for(self, present: Values) -> dict[str, Value]:

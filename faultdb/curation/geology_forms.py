@@ -12,7 +12,7 @@ from faultdb.checks.line_files import read_boundaries, read_mapped_traces
 from faultdb.checks.models import Catalog
 from faultdb.checks.places import parse_region
 from faultdb.curation.forms import CitedForm
-from faultdb.curation.import_form import FilesField, FilesInput
+from faultdb.curation.import_form import FilesField
 from faultdb.faults.authors import Author, Authorship
 from faultdb.faults.models import Revision, Version
 from faultdb.faults.selectors.sections import revisions
@@ -46,10 +46,6 @@ class DerivingForm(CitedForm):
 
     def chosen(self) -> Revision:
         return Revision.objects.get(pk=self.cleaned_data["section"])
-
-    def upload(self) -> tuple[Upload, ReadOptions]:
-        files = [(file.name, file.read(MAX_FILE_BYTES + 1)) for file in self.cleaned_data["file"]]
-        return Upload.of(files), ReadOptions(crs=self.cleaned_data["crs"], layer=self.cleaned_data["layer"])
 
     def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         raise TypeError(f"{type(self).__name__} does not define save()")
@@ -122,9 +118,13 @@ class BackgroundForm(DerivingForm):
 
 
 class LinesForm(DerivingForm):
-    file = FilesField(widget=FilesInput(attrs={"multiple": True}), help_text=FILE_HELP)
+    file = FilesField(help_text=FILE_HELP)
     crs = forms.CharField(required=False, label="Coordinate system", help_text="If the file names none.")
     layer = forms.CharField(required=False, help_text="If the file has several.")
+
+    def upload(self) -> tuple[Upload, ReadOptions]:
+        files = [(file.name, file.read(MAX_FILE_BYTES + 1)) for file in self.cleaned_data["file"]]
+        return Upload.of(files), ReadOptions(crs=self.cleaned_data["crs"], layer=self.cleaned_data["layer"])
 
 
 class FaultZoneForm(LinesForm):
@@ -134,12 +134,7 @@ class FaultZoneForm(LinesForm):
 
     section = forms.ChoiceField()
     buffer = forms.FloatField(initial=DEFAULT_BUFFER, label="Buffer (km to each side)")
-    file = FilesField(
-        required=False,
-        label="Mapped traces",
-        widget=FilesInput(attrs={"multiple": True}),
-        help_text=FILE_HELP,
-    )
+    file = FilesField(required=False, label="Mapped traces", help_text=FILE_HELP)
 
     def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         seen, given = self.chosen(), self.cleaned_data

@@ -25,6 +25,8 @@ class FilesInput(forms.FileInput):
 
 
 class FilesField(forms.FileField):
+    widget = FilesInput
+
     def clean(self, data: list[UploadedFile | None] | None, initial: object = None) -> list[UploadedFile]:
         one = super().clean
         return [one(file) for file in data or [None]]
@@ -48,7 +50,7 @@ def _formats() -> str:
 
 
 class ImportForm(CitedForm):
-    file = FilesField(widget=FilesInput, allow_empty_file=True, help_text=_formats())
+    file = FilesField(allow_empty_file=True, help_text=_formats())
     into = forms.CharField(
         label="Into the draft",
         help_text="A new name starts an empty draft.",

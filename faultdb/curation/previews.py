@@ -13,7 +13,6 @@ from faultdb.curation.pages import refusals_on
 from faultdb.domain.records import SectionRecord
 from faultdb.domain.validation import check_section
 from faultdb.errors import Refusal
-from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import as_record, revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, state_of
@@ -79,26 +78,19 @@ def _try(write: Callable[[], Outcome]) -> Trial:
     changeset, after = outcome.changeset, state_of(outcome.changeset)
     before = state_of(changeset.version.changesets.filter(number__lt=changeset.number).latest("number"))
     written = changeset.section_entries.values_list("section", flat=True)
-    old, new = ({r.section_id: r for r in revisions(s).filter(section__in=written)} for s in (before, after))
+    old, new = (
+        {row.section_id: as_record(row) for row in revisions(state).filter(section__in=written)}
+        for state in (before, after)
+    )
     sources = []
     for stored in source_revisions(after):
         sources.append(source_record(stored))
         if stored.changeset_id == changeset.number:  # its arrays may go with the rollback
             sources[-1] = replace(sources[-1], arrays=dict(sources[-1].arrays))
-    trial = Trial(
-        before,
-        [(_record(old.get(section)), _record(new.get(section))) for section in written],
-        [revision.as_section() for revision in revisions(after)],
-        sources,
-        outcome.notices,
-        isinstance(outcome, Joined),
-    )
+    touched = [(old.get(section), new.get(section)) for section in written]
+    sections = [revision.as_section() for revision in revisions(after)]
     transaction.set_rollback(True)
-    return trial
-
-
-def _record(revision: Revision | None) -> SectionRecord | None:
-    return as_record(revision) if revision else None
+    return Trial(before, touched, sections, sources, outcome.notices, isinstance(outcome, Joined))
 
 
 def _effects(request: HttpRequest, trial: Trial) -> dict[str, object]:

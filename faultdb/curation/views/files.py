@@ -1,4 +1,4 @@
-"""Importing a file after a preview, and exporting a version."""
+"""Importing a file of faults after a preview, adding references from BibTeX, and exporting a version."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,8 +9,10 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRedirect
 
+from faultdb.curation.forms import BibtexForm
 from faultdb.curation.import_form import COLUMN, UNIT, UNREAD, ImportForm
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE
 from faultdb.faults.downloads import download
 from faultdb.faults.models import Version
@@ -18,8 +20,12 @@ from faultdb.faults.selectors import exports
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.imports import ImportReport, MovedOn, import_file
 from faultdb.faults.services.mappings import with_mapping
+from faultdb.faults.services.references import add_references
+from faultdb.formats.bibtex import read_bibtex
 from faultdb.formats.reading import Malformed, ReadOptions, examples
 from faultdb.formats.reading.columns import FIELDS, UNITS, recognised
+
+MAX_BIBTEX_MB = 20
 
 
 def _columns(
@@ -92,12 +98,8 @@ def import_page(request: HttpRequest) -> HttpResponse:
                 messages.success(request, f"{report.file}: {report.summary}")
                 if report.changeset:
                     announce(request, Outcome(report.changeset))
-                address = reverse("admin:sections", args=[report.draft])
-                return (
-                    HttpResponseClientRedirect(address)
-                    if "HX-Request" in request.headers
-                    else redirect(address)
-                )
+                go_to = HttpResponseClientRedirect if "HX-Request" in request.headers else redirect
+                return go_to(reverse("admin:sections", args=[report.draft]))
     context["columns"] = list(context.get("columns", ()))
     return page(request, "import", "Import a file of faults", form=form, **context)
 
@@ -107,3 +109,22 @@ def export_page(request: HttpRequest, version: str) -> HttpResponse:
     if key := request.GET.get("format"):
         return download(exports.export(context["state"], key))
     return page(request, "export", "Export", formats=exports.formats_for(context["state"]), **context)
+
+
+def add_bibtex(request: HttpRequest) -> HttpResponse:
+    author(request).require(CURATE)
+    form = BibtexForm(request.POST or None, request.FILES or None)
+    if form.is_valid():
+        with refusals_on(form):
+            file, text = form.cleaned_data["file"], form.cleaned_data["text"]
+            if file and file.size > MAX_BIBTEX_MB << 20:
+                raise Refusal(f"{file.name} is larger than {MAX_BIBTEX_MB} MB.")
+            records = read_bibtex(file.read(), file.name) if file else read_bibtex(text.encode(), "the text")
+            filed = add_references(records, author=author(request))
+            added = sum(each.is_new for each in filed)
+            messages.success(request, f"Added {added} of {len(filed)}; the rest were known.")
+            moved = [f"{f.given_key} as {f.reference.key}" for f in filed if f.given_key != f.reference.key]
+            if moved:
+                messages.warning(request, f"Cite {', '.join(moved)}.")
+            return redirect("admin:faults_reference_changelist")
+    return page(request, "simple_form", "Add references from BibTeX", form=form, verb="Add")
