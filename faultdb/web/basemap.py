@@ -31,10 +31,8 @@ def _outlines(name: str, resolution: str) -> Iterator[tuple[int, np.ndarray]]:
     points = _data(f"{name}_{resolution}.dat").read_bytes()
     for line in _data(f"{name}meta_{resolution}.dat").read_text().splitlines():
         kind, _, count, _, _, offset, *_ = line.split()
-        yield (
-            int(kind),
-            np.frombuffer(points, "<f4", 2 * int(count), int(offset)).reshape(-1, 2).astype(float),
-        )
+        flat = np.frombuffer(points, "<f4", 2 * int(count), int(offset))
+        yield int(kind), flat.reshape(-1, 2).astype(float)
 
 
 def _is_detailed(points: np.ndarray) -> bool:

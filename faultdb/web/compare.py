@@ -14,7 +14,7 @@ from django.utils.http import urlencode
 from django.utils.safestring import SafeString
 
 from faultdb.faults.models import Changeset, Version
-from faultdb.faults.selectors.diff import Diff, SectionChange, diff
+from faultdb.faults.selectors.diff import Diff, diff
 from faultdb.faults.selectors.errata import across_errata, describe, differing_errata, missing_errata
 from faultdb.faults.selectors.states import State, find_state, head, is_past
 from faultdb.products.hazard_models import HazardModel
@@ -28,15 +28,10 @@ from faultdb.web.refusals import public
 MAX_REASONS = 3
 
 
-def _kinds(found: Diff) -> list[tuple[str, SectionChange]]:
-    kinds = {"added": found.added, "removed": found.removed, "changed": found.changed}
-    return [(kind, change) for kind, changes in kinds.items() for change in changes]
-
-
 def _traces(found: Diff) -> Iterator[tuple[shapely.Geometry, dict[str, object]]]:
-    for kind, change in _kinds(found):
+    for change in found.sections:
         former = [("former", change.old)] if change.trace else []
-        for drawn_as, revision in (*former, (kind, change.new or change.old)):
+        for drawn_as, revision in (*former, (change.kind, change.new or change.old)):
             if revision and (trace := revision.trace_points):
                 yield shapely.LineString(trace), {"slug": change.slug, "name": change.name, "kind": drawn_as}
 
@@ -61,7 +56,7 @@ def _rows(found: Diff) -> Iterator[SafeString]:
     def reason(changeset: Changeset) -> str:
         return render_to_string("web/_reason.html", {"changeset": changeset})
 
-    for kind, change in _kinds(found):
+    for change in found.sections:
         address = f"{pages[found.new if change.new else found.old]}sections/{change.slug}/"
         reasons = [reason(changeset) for changeset in change.changesets[::-1][:MAX_REASONS]]
         if (more := len(change.changesets) - MAX_REASONS) > 0:
@@ -71,7 +66,7 @@ def _rows(found: Diff) -> Iterator[SafeString]:
             '<a href="{address}">{name}</a> <span class="tag {kind}">{kind}</span></th>'
             '<td>{lineage}{values}<div class="quiet">{follows}</div>{reasons}</td></tr>',
             slug=change.slug,
-            kind=kind,
+            kind=change.kind,
             names=f"{change.slug} {change.old or ''} {change.new or ''}".lower(),
             address=address,
             name=change.name,

@@ -1,6 +1,7 @@
 """What a click on a map gives: the curves of a version or two, and the faults behind their difference."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -24,14 +25,14 @@ MAX_PARTS = 8
 MIN_CHANGE_G = 0.00005
 
 
-def _curves(request: HttpRequest, site: Site, states: Sequence[State]) -> dict[str, object]:
+def _curves(request: HttpRequest, site: Site, states: Sequence[State]) -> dict[str, Any]:
     spec = Spec(Area.of([site]))
     check_rate(request)
-    computed = {str(state): compute_curves(HazardModel.of(state).source_model(), spec) for state in states}
+    models = list(map(HazardModel.of, states))
+    computed = {str(model): compute_curves(model.source_model(), spec) for model in models}
     rates = {name: curves.rates.ravel().tolist() for name, curves in computed.items()}
     return {
         "site": site,
-        "states": states,
         "motions": {
             name: [
                 finite_or_none(curves.ground_motion(poe, queries.YEARS)[0]) for poe in queries.PROBABILITIES
@@ -39,12 +40,8 @@ def _curves(request: HttpRequest, site: Site, states: Sequence[State]) -> dict[s
             for name, curves in computed.items()
         },
         "plot": plots.hazard_curves("PGA", spec.settings.levels, rates, queries.PROBABILITIES, height=270),
+        "warnings": list(dict.fromkeys(note for model in models for note in notes_on(model, spec))),
     }
-
-
-def _notes(site: Site, states: Sequence[State]) -> list[str]:
-    spec = Spec(Area.of([site]))
-    return list(dict.fromkeys(note for state in states for note in notes_on(HazardModel.of(state), spec)))
 
 
 def _causes(old: State, new: State, site: Site, poe: float) -> dict[str, object]:
@@ -68,18 +65,16 @@ def _causes(old: State, new: State, site: Site, poe: float) -> dict[str, object]
 def with_parent(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     states = [one for one in (state, hazard_parent(state)) if one]
-    site = queries.place(request, "site")
-    context = _curves(request, site, states) | {"warnings": _notes(site, states)}
-    return render(request, "web/_point.html", context)
+    return render(request, "web/_point.html", _curves(request, queries.place(request, "site"), states))
 
 
 @public
 def compared(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
     poe, site = queries.number(request, "poe", 10), queries.place(request, "site")
-    context, warnings = _curves(request, site, [new, old]), _notes(site, [new, old])
+    context = _curves(request, site, [new, old])
     try:
         context |= _causes(old, new, site, poe)
     except hazard.HazardError as error:
-        warnings.append(sentence(error))
-    return render(request, "web/_point.html", context | {"warnings": warnings})
+        context["warnings"].append(sentence(error))
+    return render(request, "web/_point.html", context)

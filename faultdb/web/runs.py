@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import shapely
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
@@ -23,13 +23,11 @@ from faultdb.formats.maps import Map
 from faultdb.products import maps
 from faultdb.products.areas import DEFAULT_SPACING, default_area
 from faultdb.products.base import Input
-from faultdb.products.curves import Curves
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors, services
 from faultdb.runs.models import Run
-from faultdb.runs.selectors import run_notes
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.at_site import model_names
@@ -129,22 +127,16 @@ def _listed(request: HttpRequest) -> dict[str, object]:
         runs = runs.filter(requested_by=request.user.get_username())
     page = Paginator(runs, PAGE_SIZE).get_page(request.GET.get("page"))
     summaries = _summaries(list(page))
-    return {
-        "page": page,
-        "show": shown,
-        "runs": summaries,
-        "is_active": any(summary.is_active for summary in summaries),
-    }
+    is_active = any(summary.is_active for summary in summaries)
+    return {"page": page, "show": shown, "runs": summaries, "is_active": is_active}
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @answering_refusals
 def runs(request: HttpRequest) -> HttpResponse:
     author = Author.of(request.user)
-    form = RunForm(
-        request.POST if request.method == "POST" else None,
-        initial={"version": queries.given(request, "version")},
-    )
+    data = request.POST if request.method == "POST" else None
+    form = RunForm(data, initial={"version": queries.given(request, "version")})
     if form.is_bound:
         author.require(RUN)
     if form.is_valid():
@@ -172,11 +164,9 @@ def _settings(settings: hazard.Settings) -> list[tuple[str, str]]:
         ("Truncation", "none" if truncation is None else f"{truncation:g} sigmas"),
         ("Sources", ", ".join(settings.kinds or ["all"])),
     ]
-    usual = asdict(hazard.Settings())
+    usual, values = asdict(hazard.Settings()), asdict(settings)
     others = ("max_distance", "point_sources", "vs30_measured", "z1p0", "z2p5")
-    return shown + [
-        (name, str(value)) for name in others if (value := getattr(settings, name)) != usual[name]
-    ]
+    return shown + [(name, str(values[name])) for name in others if values[name] != usual[name]]
 
 
 @public
@@ -187,13 +177,10 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
         "is_old_engine": found.method != hazard.METHOD,
         "has_probability": Input.PROBABILITY in product_of(spec).inputs,
         "is_map": spec.is_curves and not spec.area.sites,
-        "work": found.result
-        and found.result.tiles.aggregate(
-            tiles=Count("pk", filter=Q(is_done=True)), seconds=Sum("cpu_seconds")
-        ),
+        "work": found.result and found.result.tiles.aggregate(tiles=Count("pk"), seconds=Sum("cpu_seconds")),
         "files": FILES,
         "settings": _settings(spec.settings),
-        "warnings": run_notes(found) if found.result else [],
+        "warnings": selectors.run_notes(found) if found.result else [],
     }
     return render(request, "web/run.html", context)
 
@@ -225,16 +212,13 @@ def repeat(request: HttpRequest, number: int) -> HttpResponse:
     return redirect("run", started.pk)
 
 
-def _curves(run: Run) -> Curves:
+def _map(request: HttpRequest, number: int) -> Map:
+    run = selectors.find_run(number)
     if run.result is None or run.status != "done":
         raise Refusal(f"Run {run.pk} is {run.status}, so it has no result.")
     if not Spec.from_json(run.spec).is_curves:
         raise Refusal(f"Run {run.pk} is not of hazard curves.")
-    return selectors.curves(run.result)
-
-
-def _map(request: HttpRequest, run: Run) -> Map:
-    curves = _curves(run)
+    curves = selectors.curves(run.result)
     if curves.spec.area.sites:
         raise Refusal(f"Run {run.pk} is of listed sites, so it has no map.")
     imts = curves.spec.settings.imts
@@ -245,10 +229,10 @@ def _map(request: HttpRequest, run: Run) -> Map:
 @public
 def grid(request: HttpRequest, number: int) -> HttpResponse:
     check_rate(request)
-    return grid_response(_map(request, selectors.find_run(number)))
+    return grid_response(_map(request, number))
 
 
 @public
 def map_file(request: HttpRequest, number: int, extension: str) -> HttpResponse:
     check_rate(request, COST_OF_A_FILE)
-    return download(maps.map_file(_map(request, selectors.find_run(number)), f"run-{number}", extension))
+    return download(maps.map_file(_map(request, number), f"run-{number}", extension))

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from itertools import cycle
 from typing import Any
 
 import shapely
@@ -86,11 +87,8 @@ def _history_stamp(section: Section) -> tuple[int, ...]:
 def _has_row(value: Value, slip_rate: Value) -> bool:
     """The bounds stand beside the slip rate, and have rows only if they rest on something else."""
     if value.field in BOUNDS and slip_rate.is_known:
-        is_apart = set(value.references) - set(slip_rate.references) or value.origin not in (
-            None,
-            slip_rate.origin,
-        )
-        return value.is_known and bool(is_apart)
+        has_own_reference = bool(set(value.references) - set(slip_rate.references))
+        return value.is_known and (has_own_reference or value.origin not in (None, slip_rate.origin))
     return value.is_known and value.field != "name"
 
 
@@ -119,11 +117,8 @@ def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[st
     """`_stamp` is part of the cache's key. Of a long history, each version's last entry stays."""
     entries = timeline(Section.objects.get(slug=slug))
     last = {entry.version: entry for entry in entries}
-    shown = [
-        entry
-        for age, entry in zip(range(len(entries), 0, -1), entries, strict=True)
-        if is_whole or age <= RECENT_ENTRIES or last[entry.version] is entry
-    ]
+    first_recent = 0 if is_whole else len(entries) - RECENT_ENTRIES
+    shown = [entry for i, entry in enumerate(entries) if i >= first_recent or last[entry.version] is entry]
     latest = [entry for entry in shown if last[entry.version] is entry]
     own = next(e for e in reversed(entries) if e.revision and e.revision.pk == listing(state)[slug].revision)
     here = next(
@@ -158,12 +153,8 @@ def _traces(latest: list[HistoryEntry], own: HistoryEntry) -> list[dict[str, obj
                 entry.version.slug if entry in latest else str(entry.state)
             )
     return [
-        {
-            "label": ", ".join(names),
-            "points": json.dumps(trace),
-            "colour": plots.COLOURS[i % len(plots.COLOURS)],
-        }
-        for i, (trace, names) in enumerate(having.items())
+        {"label": ", ".join(names), "points": json.dumps(trace), "colour": colour}
+        for (trace, names), colour in zip(having.items(), cycle(plots.COLOURS))
     ]
 
 

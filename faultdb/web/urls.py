@@ -21,7 +21,7 @@ from faultdb.web import (
 VERSION = [
     path("", explore.explore, name="version"),
     path("table/", explore.table, name="version_table"),
-    path("notices/", notes.of_version, name="version_notices"),
+    path("notices/", notes.notices, name="version_notices"),
     path("point/", points.with_parent, name="version_point"),
     path("download/<str:format_key>/", explore.download, name="version_download"),
     path("cite/", references.cite, name="cite"),
@@ -39,7 +39,7 @@ COMPARE = [
     path("traces.json", compare.traces),
     path("map.json", hazard_data.ratio),
     path("point/", points.compared),
-    path("notices/", notes.of_comparison, name="compare_notices"),
+    path("notices/", notes.notices, name="compare_notices"),
 ]
 PARTS = {"curves": at_site.curves, "spectra": at_site.spectra, "deaggregation": at_site.deaggregation}
 HAZARD = [

@@ -35,6 +35,12 @@ class SectionChange:
     def name(self) -> str:
         return str(self.new or self.old)
 
+    @property
+    def kind(self) -> str:
+        if self.old is None or self.new is None:
+            return "added" if self.new else "removed"
+        return "changed" if self.fields or self.follows else "annotated"
+
 
 @dataclass(frozen=True)
 class Diff:
@@ -68,12 +74,10 @@ def diff(old: State, new: State) -> Diff:
         for slug in sorted(before.keys() | after.keys())
         if before.get(slug) != after.get(slug)
     ]
-    added = [change for change in changes if change.old is None]
-    removed = [change for change in changes if change.new is None]
-    changed = [change for change in changes if change.fields or change.follows]
-    annotated = [
-        change for change in changes if change.old and change.new and not (change.fields or change.follows)
-    ]
+    added, removed, changed, annotated = (
+        [change for change in changes if change.kind == kind]
+        for kind in ("added", "removed", "changed", "annotated")
+    )
     lineage = _lineage(old, new, changes)
     deformation = _deformation(old, new, before.keys() & after.keys())
     sources, boundaries = _sources(old, new), boundary_changes(old, new)
