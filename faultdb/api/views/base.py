@@ -1,7 +1,6 @@
 """What every viewset shares."""
 
 from functools import cached_property
-from typing import TypedDict
 
 from django.db.models import QuerySet
 from django.utils.decorators import method_decorator
@@ -18,18 +17,12 @@ from faultdb.api.pagination import Pagination
 from faultdb.api.permissions import HasRoleOrReadOnly
 from faultdb.api.serializers.base import StrictSerializer, ValidatedData
 from faultdb.api.throttling import ComputationThrottle
-from faultdb.faults.authors import CURATE, Author
+from faultdb.faults.authors import CURATE, Author, Authorship
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import State, find_editable, find_state
 
 MAX_JSON_BYTES = 1_000_000  # a trace of the most points that one may have is under half of it
-
-
-class Provenance(TypedDict):
-    author: Author
-    reason: str
-    cite: list[str]
 
 
 @method_decorator(gzip_page, "dispatch")
@@ -100,10 +93,10 @@ class VersionScopedViewSet(BaseViewSet):
         with as_conflict():
             return find_editable(self.kwargs["slug"]).version
 
-    def get_provenance(self, data: ValidatedData) -> Provenance:
+    def get_provenance(self, data: ValidatedData) -> Authorship:
         with as_field_error("cite"):
             cite = [find_reference(key).key for key in data["cite"]]
-        return Provenance(author=self.author, reason=data["reason"], cite=cite)
+        return Authorship(author=self.author, reason=data["reason"], cite=cite)
 
     def paginate_queryset(self, queryset: QuerySet) -> list[object]:
         """The links name the state that was read, so that edits to a draft do not shift its pages."""
