@@ -26,7 +26,7 @@ def save_to_map(site: Site, curator: Curator, draft: str, section: str, slip_rat
     based_on = curator.open_section(draft, section)
     start = time.perf_counter()
     curator.save(draft, section, based_on, slip_rate)
-    site.wait_for_map(draft)
+    site.wait_for_map(draft, pause=0.05)
     return time.perf_counter() - start
 
 

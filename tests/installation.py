@@ -18,11 +18,11 @@ from faultdb.local.home import Home
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=120, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"still false after {seconds} s"
-        time.sleep(0.05)
+        time.sleep(pause)
     return result
 
 
@@ -36,8 +36,9 @@ class Site:
         with urllib.request.urlopen(self.url + path, timeout=120) as response:
             return json.load(response)
 
-    def wait_for_map(self, version):
-        wait_for(lambda: self.json(f"versions/{version}/status.json")["map"]["is_current"], 240)
+    def wait_for_map(self, version, pause=0.3):
+        """Each question takes the processor from the workers, so only a benchmark asks more often."""
+        wait_for(lambda: self.json(f"versions/{version}/status.json")["map"]["is_current"], 240, pause)
 
 
 class Installation:
