@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Unpack
 
 import shapely
 from django.db import transaction
@@ -10,7 +11,7 @@ from faultdb.checks.structure import blocks, fault_zones
 from faultdb.domain.records import BoundaryRecord, CitedSource, Origin, SectionRecord
 from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
-from faultdb.faults.authors import Author
+from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.boundaries import boundaries
 from faultdb.faults.selectors.sections import as_record, find_revision, revisions
@@ -46,13 +47,10 @@ def add_strain_zone(
     name: str,
     border: shapely.Polygon,
     parameters: Mapping[str, float],
-    *,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
+    **why: Unpack[Authorship],
 ) -> Outcome:
     """`parameters` has strain_rate (per year) and max_magnitude, and may have those of ZONE_DEFAULTS."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     if not pending.recipe:
         raise Refusal(f"{draft.why_no_map} It cannot take a zone.")
     for _, cause in impossible_values({"name": name}):
@@ -96,12 +94,10 @@ def set_slip_rate_from_offset(
     age_error: float = 0.0,
     *,
     based_on: int | None = None,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
+    **why: Unpack[Authorship],
 ) -> Outcome:
     """Metres of slip on the fault's plane, and years."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     before = as_record(pending.current(section, based_on))
     try:
         rates = anderson.slip_rate_from_offset(offset, age, offset_error, age_error)
@@ -127,13 +123,10 @@ def save_fault_zones(
     based_on: Mapping[str, int | None],
     mapped: Sequence[Trace] | None = None,
     buffer: float = DEFAULT_BUFFER,
-    *,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
+    **why: Unpack[Authorship],
 ) -> Outcome:
     """`based_on` maps each section to the revision that the curator saw."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     rows = {row.section.slug: row for row in (pending.current(*pair) for pair in based_on.items())}
     for slug, zone in fault_zones(rows.values(), mapped, buffer).items():
         is_redrawn = mapped is None and rows[slug].zone
@@ -157,12 +150,10 @@ def import_boundaries(
     incoming: Sequence[tuple[str, BoundaryRecord]],
     *,
     retire_others: bool = False,
-    author: Author,
-    reason: str,
-    cite: Sequence[str] = (),
+    **why: Unpack[Authorship],
 ) -> Outcome:
     """Add boundaries, or replace those of the same names. Each comes with its place in its file."""
-    pending = PendingChange(draft, author, reason, cite)
+    pending = PendingChange(draft, **why)
     present = boundaries(pending.state)
     traced = revisions(pending.state).exclude(trace=None)
     traces = {row.section.slug: shapely.LineString(row.trace_points) for row in traced}

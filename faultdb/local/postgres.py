@@ -78,22 +78,9 @@ class Postgres:
         """Build the cluster aside and move it into place, so that an interrupted start leaves none."""
         shutil.rmtree(self.folder / "new", ignore_errors=True)
         new = f"{folder}/new"
+        settings = ["--username=faultdb", "--auth=trust", "--encoding=UTF8", "--locale=C", "--data-checksums"]
         steps = [
-            (
-                [
-                    self.program("initdb"),
-                    "-U",
-                    "faultdb",
-                    "-A",
-                    "trust",
-                    "-E",
-                    "UTF8",
-                    "--locale=C",
-                    "-k",
-                    new,
-                ],
-                b"",
-            ),
+            ([self.program("initdb"), *settings, new], b""),
             ([self.program("postgres"), "--single", "-D", new, "postgres"], b"CREATE DATABASE faultdb\n"),
         ]
         log = self.home.log("postgres")
