@@ -37,7 +37,7 @@ Stated = tuple[dict[str, Any], dict[str, Origin]]
 
 
 def read(archives: Archives, parent: State) -> ModelData:
-    successors = ucerf_files.fault_model(archives, "2.1")
+    successors = {slug: section.values for slug, section in ucerf_files.fault_model(archives, "2.1").items()}
     predecessors = {
         link.successor: link.predecessor for link in changes.lineage("2002") if link.kind != "replaced"
     }
@@ -45,7 +45,7 @@ def read(archives: Archives, parent: State) -> ModelData:
     for slug, record in SectionIndex(archives).sections.items():
         own = parent.sections.get(slug)
         before = own or parent.sections.get(predecessors.get(slug, ""))
-        stated = _section(slug, record, own, before, successors.get(slug))
+        stated = _section(slug, record, own, before, successors.get(slug, {}))
         sections[slug] = parent.follow(stated)
         if own and sections[slug] is own:
             # A value that equals 1996's was still worked back or carried, and must say so.
@@ -71,7 +71,7 @@ def _section(
     record: FileSection,
     own: SectionRecord | None,
     predecessor: SectionRecord | None,
-    successor: ucerf_files.FileSection | None,
+    successor: Values,
 ) -> SectionRecord:
     """`own` is the section in 1996; `predecessor` is that, or else a section that it was made from."""
     plane = record.fault.plane
@@ -125,7 +125,7 @@ def _lower_depth(plane: Plane, predecessor: SectionRecord | None) -> Stated:
     return {"lower_depth": round(plane.lower_depth, 1)}, {"lower_depth": origin} if plane.dip < 90 else {}
 
 
-def _sense_of_slip(plane: Plane, before: Values, successor: ucerf_files.FileSection | None) -> Stated:
+def _sense_of_slip(plane: Plane, before: Values, successor: Values) -> Stated:
     """The files tell reverse, normal and strike-slip apart, but not left from right."""
 
     def carried(rake: float | None, style: str, note: str) -> Stated:
@@ -139,8 +139,8 @@ def _sense_of_slip(plane: Plane, before: Values, successor: ucerf_files.FileSect
     if side and plane.style == "ss":
         note = "The input file makes the fault strike-slip; the sense is that of its 1996 label."
         return {"rake": sides[side], "style": before["style"]}, {"rake": Origin("derived", note)}
-    if successor and successor.rake is not None and _style(successor.rake) == plane.style:
-        return carried(successor.rake, plane.style, "From FM2.1, since the input file's style agrees.")
+    if (rake := successor.get("rake")) is not None and _style(rake) == plane.style:
+        return carried(rake, plane.style, "From FM2.1, since the input file's style agrees.")
     return {"rake": plane.rake or None, "style": plane.style}, {}
 
 
@@ -151,11 +151,9 @@ def _style(rake: float | None) -> str:
     return "r" if rake > 0 else "n"
 
 
-def _slip_rate(
-    slug: str, record: FileSection, before: Values, successor: ucerf_files.FileSection | None
-) -> Stated:
+def _slip_rate(slug: str, record: FileSection, before: Values, successor: Values) -> Stated:
     if slug in NEW_SLIP_RATES and successor:
-        rate = successor.slip_rate
+        rate = successor["slip_rate"]
         origin = Origin("carried", "From FM2.1: the 2002 rate is in no file at hand.")
     elif (rate := record.slip_rate) is not None:
         origin = Origin("derived", "Worked back from the input file's rates of earthquakes.")

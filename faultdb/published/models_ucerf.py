@@ -4,31 +4,25 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from faultdb.domain.fields import Value
 from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.records import DeformationRecord, ModelData
 from faultdb.published.sources_ucerf3 import DEFORMATION_WEIGHTS, ucerf3_sources
 from faultdb.published.succession import State
-from faultdb.published.ucerf_files import FileSection, Segment, Segments
+from faultdb.published.ucerf_files import DAWSON, WILLS, Segment, Segments
 from hazard.geo.traces import distance, segment_lengths
 
-WILLS = CitationRecord("wills2008")
-DAWSON = CitationRecord("dawson2013")
 REPORT = CitationRecord(
     "dawson2013", note="Appendix A of the UCERF3 report, whose other parts give the rates"
 )
-AS_IN_FILE = ("name", "trace", "dip", "rake", "upper_depth", "lower_depth", "slip_rate", "aseismicity")
+Sections = Mapping[str, SectionRecord]
 
 
 def read_ucerf2(archives: Archives, parent: State) -> ModelData:
-    sections = {
-        slug: parent.follow(_section(slug, section, WILLS))
-        for slug, section in ucerf_files.fault_model(archives, "2.1").items()
-    }
+    in_file = ucerf_files.fault_model(archives, "2.1")
+    sections = {slug: parent.follow(section) for slug, section in in_file.items()}
     account = changes.Account(
         "fm2.1", WILLS, ("columns-2.1",), "UCERF2's file shows this; none of the four papers gives a reason."
     )
@@ -46,10 +40,7 @@ def read_ucerf3(archives: Archives, parent: State, model: str) -> ModelData:
         [ucerf_files.deformation_model(archives, each, name) for name in ("geologic-lower", "geologic-upper")]
         for each in ("3.1", "3.2")
     ]
-    sections = {
-        slug: parent.follow(_with_bounds(_section(slug, section, DAWSON), section, bounds))
-        for slug, section in in_file.items()
-    }
+    sections = {slug: parent.follow(_with_bounds(section, bounds)) for slug, section in in_file.items()}
     deformation = _deformation(archives, model, in_file, sections)
     account = changes.Account(
         f"fm{model}",
@@ -75,20 +66,7 @@ def read_ucerf3(archives: Archives, parent: State, model: str) -> ModelData:
     )
 
 
-def _section(slug: str, section: FileSection, paper: CitationRecord) -> SectionRecord:
-    values: dict[str, Value] = {name: getattr(section, name) for name in AS_IN_FILE}
-    values["dip_azimuth"] = section.dip_azimuth if section.dip < 90 else None
-    origins = {}
-    if section.zone:
-        values["zone"] = zone = shapely.Polygon(section.zone)
-        if not zone.is_valid:
-            values["zone"] = shapely.make_valid(zone, method="structure", keep_collapsed=False)
-            note = "The published outline crosses itself. It is redrawn around the area that it encloses."
-            origins["zone"] = Origin("corrected", note, zone.wkt)
-    return SectionRecord(slug, values, origins, (paper,), extra={"section_id": section.number})
-
-
-def _with_bounds(record: SectionRecord, section: FileSection, bounds: list[list[Segments]]) -> SectionRecord:
+def _with_bounds(record: SectionRecord, bounds: list[list[Segments]]) -> SectionRecord:
     """The file's slip rate is the geologic model's mean along the trace, so its bounds are found likewise.
 
     `bounds` has the lower and the upper geologic model of each fault model.
@@ -98,9 +76,9 @@ def _with_bounds(record: SectionRecord, section: FileSection, bounds: list[list[
         rates = [segment.slip_rate for segment in segments]
         return rates[0] if len(set(rates)) == 1 else round(float(np.average(rates, weights=lengths)), 2)
 
-    lengths = segment_lengths(section.trace)
-    own = [pair for pair in bounds if section.number in pair[0]]
-    lows, highs = ({mean(pair[side][section.number]) for pair in own} for side in (0, 1))
+    number, lengths = record.extra["section_id"], segment_lengths(record.values["trace"])
+    own = [pair for pair in bounds if number in pair[0]]
+    lows, highs = ({mean(pair[side][number]) for pair in own} for side in (0, 1))
     note = "The geologic deformation model's bound, averaged along the trace."
     if len(lows) > 1 or len(highs) > 1:
         note += " Fault models 3.1 and 3.2 differ in it, and the wider range is kept for both."
@@ -110,14 +88,14 @@ def _with_bounds(record: SectionRecord, section: FileSection, bounds: list[list[
 
 
 def _deformation(
-    archives: Archives, model: str, in_file: Mapping[str, FileSection], sections: Mapping[str, SectionRecord]
+    archives: Archives, model: str, in_file: Sections, sections: Sections
 ) -> tuple[DeformationRecord, ...]:
     files = {
         name: ucerf_files.deformation_model(archives, model, name) for name in ucerf_files.DEFORMATION_FILES
     }
 
     def along(name: str, slug: str, column: str) -> tuple[float, ...]:
-        segments, trace = files[name][in_file[slug].number], sections[slug].values["trace"]
+        segments, trace = files[name][in_file[slug].extra["section_id"]], sections[slug].values["trace"]
         # A vertical section keeps the direction that an earlier model drew it in.
         step = 1 if distance(segments[0].start, trace[0]) < distance(segments[0].start, trace[-1]) else -1
         return tuple(getattr(segment, column) for segment in segments[::step])

@@ -5,13 +5,13 @@ Traces are turned to (lon, lat) and to the right-hand rule, and repeated vertice
 
 import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from itertools import groupby
 
 import numpy as np
 
 from faultdb.domain.records import Document
+from faultdb.domain.traces import without_repeats
 from faultdb.published.archives import Archives
 from hazard.geo.traces import mean_strike
 from hazard.mfd.distributions import gutenberg_richter_moment_rate
@@ -106,10 +106,6 @@ class FaultFile2002:
     weights: tuple[float, ...]
     sigma: float
     faults: tuple[Fault2002, ...]
-
-
-def without_repeats(points: Iterable[tuple[float, float]]) -> Trace:
-    return tuple(point for point, _ in groupby(points))
 
 
 def faults_1996(archives: Archives) -> tuple[Fault1996, ...]:

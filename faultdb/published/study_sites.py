@@ -56,8 +56,8 @@ SUBSECTION_COLUMN = {"3.1": 17, "3.2": 18}
 def read(archives: Archives, model: str, sections: Mapping[str, SectionRecord]) -> tuple[SiteRecord, ...]:
     """Every site, tied to one of the `sections` of fault model 3.1 or 3.2."""
     in_files = [pair for one in SUBSECTION_COLUMN for pair in ucerf_files.fault_model(archives, one).items()]
-    by_name = {section.name: slug for slug, section in in_files}
-    by_number = {section.number: slug for slug, section in in_files}
+    by_name = {section.values["name"]: slug for slug, section in in_files}
+    by_number = {section.extra["section_id"]: slug for slug, section in in_files}
     alternatives = [
         {link.predecessor, link.successor} for link in changes.lineage("fm3.2") if link.kind == "alternative"
     ]

@@ -1,19 +1,24 @@
-"""The UCERF2 and UCERF3 fault models and deformation models, as their files stand."""
+"""The UCERF2 and UCERF3 fault models and deformation models, from their files."""
 
 import csv
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
+import shapely
 from defusedxml import ElementTree
 
+from faultdb.domain.fields import Value
+from faultdb.domain.records import CitationRecord, Origin, SectionRecord
+from faultdb.domain.traces import without_repeats
 from faultdb.published.archives import Archives
-from faultdb.published.nshm_files import without_repeats
 from faultdb.published.tables import read_table
 from hazard.records import Trace
 
 FOLDER = "data/erf/ucerf3"
+WILLS, DAWSON = CitationRecord("wills2008"), CitationRecord("dawson2013")
 
 DEFORMATION_FILES = {
     "geologic": "geologic_slip_rake_fm_{}",
@@ -23,23 +28,6 @@ DEFORMATION_FILES = {
     "neokinema": "neokinema_slip_rake_fm_{}",
     "zeng": "zeng_slip_rake_fm_{}_b_bounded",
 }
-
-
-@dataclass(frozen=True)
-class FileSection:
-    """`number` is the file's id, which is no identity across models. `rake` is in (-180, 180]."""
-
-    number: int
-    name: str
-    trace: Trace
-    dip: float
-    dip_azimuth: float | None
-    rake: float | None
-    upper_depth: float
-    lower_depth: float
-    slip_rate: float | None
-    aseismicity: float
-    zone: Trace | None
 
 
 @dataclass(frozen=True)
@@ -54,28 +42,40 @@ class Segment:
 Segments = dict[int, list[Segment]]  # of each section, by its number
 
 
-def fault_model(archives: Archives, model: str) -> dict[str, FileSection]:
+def fault_model(archives: Archives, model: str) -> dict[str, SectionRecord]:
     """The sections of `2.1`, `3.1` or `3.2` by slug, in the file's order."""
     identities = read_table("identities_ucerf")
     slugs = {row["name"]: row["slug"] for row in identities if f"fm{model}" in row["models"].split()}
     root = ElementTree.fromstring(archives.opensha(f"{FOLDER}/FaultModels/FM{model.replace('.', '_')}.xml"))
-    sections = [
-        FileSection(
-            number=int(element.get("sectionId")),
-            name=" ".join(element.get("sectionName").split()),
-            trace=without_repeats(_points(element, "FaultTrace")),
-            dip=_single(element.get("aveDip")),
-            dip_azimuth=_known(element.get("dipDirection")),
-            rake=_rake(element.get("aveRake")),
-            upper_depth=_single(element.get("aveUpperDepth")),
-            lower_depth=_single(element.get("aveLowerDepth")),
-            slip_rate=_known(element.get("aveLongTermSlipRate")),
-            aseismicity=_single(element.get("aseismicSlipFactor")),
-            zone=_points(element, "ZonePolygon/LocationList") or None,
-        )
-        for element in root.find("FaultModel")
-    ]
-    return {slugs[section.name]: section for section in sections}
+    paper = WILLS if model == "2.1" else DAWSON
+    sections = (_section(element, slugs, paper) for element in root.find("FaultModel"))
+    return {section.slug: section for section in sections}
+
+
+def _section(element: Element, slugs: Mapping[str, str], paper: CitationRecord) -> SectionRecord:
+    """Its `section_id` is the file's, which is no identity across models."""
+    cells, origins = element.attrib, {}
+    name, dip = " ".join(cells["sectionName"].split()), _single(cells["aveDip"])
+    values: dict[str, Value] = {
+        "name": name,
+        "trace": without_repeats(_points(element, "FaultTrace")),
+        "dip": dip,
+        "rake": _rake(cells["aveRake"]),
+        "upper_depth": _single(cells["aveUpperDepth"]),
+        "lower_depth": _single(cells["aveLowerDepth"]),
+        "slip_rate": _known(cells["aveLongTermSlipRate"]),
+        "aseismicity": _single(cells["aseismicSlipFactor"]),
+        "dip_azimuth": _known(cells["dipDirection"]) if dip < 90 else None,
+    }
+    if ring := _points(element, "ZonePolygon/LocationList"):
+        values["zone"] = zone = shapely.Polygon(ring)
+        if not zone.is_valid:
+            values["zone"] = shapely.make_valid(zone, method="structure", keep_collapsed=False)
+            note = "The published outline crosses itself. It is redrawn around the area that it encloses."
+            origins["zone"] = Origin("corrected", note, zone.wkt)
+    return SectionRecord(
+        slugs[name], values, origins, (paper,), extra={"section_id": int(cells["sectionId"])}
+    )
 
 
 def deformation_model(archives: Archives, model: str, name: str) -> Segments:

@@ -79,9 +79,9 @@ def test_an_empty_draft_gets_the_same_sections(db, author, version, key):
 def test_openshas_own_file_reads_as_the_loader_of_the_published_model_reads_it(archives):
     reading = read_faults(Upload("FM3_1.xml", archives.opensha(f"{FOLDER}/FaultModels/FM3_1.xml")))
     for ours, theirs in zip(reading.sections, fault_model(archives, "3.1").values(), strict=True):
-        assert np.allclose(ours.record.values["trace"], theirs.trace, rtol=0, atol=1e-8)
+        assert np.allclose(ours.record.values["trace"], theirs.values["trace"], rtol=0, atol=1e-8)
         for field in ("dip", "rake", "upper_depth", "lower_depth"):
-            assert ours.record.values[field] == getattr(theirs, field), (theirs.name, field)
+            assert ours.record.values[field] == theirs.values[field], (theirs.slug, field)
 
 
 def maybe(strategy):
