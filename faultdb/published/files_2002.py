@@ -38,9 +38,9 @@ class SectionIndex:
         read = cache(partial(faults_2002, archives))
         self.sections: dict[str, FileSection] = {}
         for row in read_table("identities_2002"):
-            file, faults = row["file"], read(row["file"]).faults
+            file, faults = row["file"], read(row["file"])
             position = [fault.name for fault in faults].index(row["label"])
-            twins = read(file.replace("-char", "-gr")).faults if file.endswith("ell-char") else None
+            twins = read(file.replace("-char", "-gr")) if file.endswith("ell-char") else None
             self.sections[row["slug"]] = FileSection(
                 file, faults[position], twins[position] if twins else None, row["new_name"]
             )

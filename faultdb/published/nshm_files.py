@@ -93,19 +93,12 @@ class GutenbergRichter:
 
 @dataclass(frozen=True)
 class Fault2002:
+    """`uncertainty` is its file's: epistemic magnitude shifts with their weights, and the aleatory sigma."""
+
     name: str
     earthquakes: Characteristic | GutenbergRichter
     plane: Plane
-
-
-@dataclass(frozen=True)
-class FaultFile2002:
-    """Epistemic magnitude `shifts` with their `weights`, and the aleatory `sigma`, hold for all `faults`."""
-
-    shifts: tuple[float, ...]
-    weights: tuple[float, ...]
-    sigma: float
-    faults: tuple[Fault2002, ...]
+    uncertainty: Document
 
 
 def faults_1996(archives: Archives) -> tuple[Fault1996, ...]:
@@ -125,18 +118,18 @@ def background_1996(archives: Archives) -> SourceRecord:
     return SourceRecord("background", "Background", "background", "grid", 1.0, parameters, _cells(rows))
 
 
-def faults_2002(archives: Archives, name: str) -> FaultFile2002:
+def faults_2002(archives: Archives, name: str) -> list[Fault2002]:
     """A fault file by its name, such as `ca-b-fullwt-ss-ell-char`."""
     lines = _lines(archives.opensha(f"{FOLDER_2002}/{name}"))
-    _mesh, _branches, shifts, weights, aleatory = (next(lines) for _ in range(5))
+    _mesh, _branches = next(lines), next(lines)
+    shifts, weights = ([float(word) for word in next(lines)] for _ in range(2))
+    uncertainty = {"shifts": shifts, "shift_weights": weights, "sigma": float(next(lines)[0])}
     faults = []
     for kind, style, *words in lines:
         numbers = map(float, next(lines))
         earthquakes = Characteristic(*numbers) if kind == "1" else GutenbergRichter(*numbers)
-        faults.append(Fault2002(" ".join(words), earthquakes, _plane(lines, RAKES_2002[style])))
-    return FaultFile2002(
-        tuple(map(float, shifts)), tuple(map(float, weights)), float(aleatory[0]), tuple(faults)
-    )
+        faults.append(Fault2002(" ".join(words), earthquakes, _plane(lines, RAKES_2002[style]), uncertainty))
+    return faults
 
 
 def grid_2002(archives: Archives, code: str, slug: str, name: str, kind: str) -> SourceRecord:

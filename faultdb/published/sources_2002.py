@@ -8,7 +8,7 @@ from faultdb.domain.records import CitationRecord, CitedSource, Document
 from faultdb.published import cascadia
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import SectionIndex
-from faultdb.published.nshm_files import Characteristic, Fault2002, FaultFile2002, faults_2002, grid_2002
+from faultdb.published.nshm_files import Characteristic, Fault2002, faults_2002, grid_2002
 from hazard.records import Section, SourceRecord, Span
 
 PAPER = CitationRecord("cao2003")
@@ -45,27 +45,17 @@ NAMED_RUPTURES = {
     ("hayward-south", "hayward-north"): ("hayward-total", "Hayward (total length)"),
 }
 
-# File: slug, name, kind and weight. The C zones are those of 1996.
+# File: slug, name and weight. The C zones are those of 1996.
 GRIDS = {
-    "CAmapC": ("background", "Background, characteristic branch", "background", 0.667),
-    "CAmapG": ("background-gr", "Background, Gutenberg-Richter branch", "background", 0.333),
-    "EXTmapC": ("background-extensional", "Extensional background, characteristic branch", "background", 0.5),
-    "EXTmapGW": (
-        "background-extensional-gr",
-        "Extensional background, Gutenberg-Richter branch",
-        "background",
-        0.5,
-    ),
-    "WUSmapC": ("background-northwest", "Northwest background, characteristic branch", "background", 0.5),
-    "WUSmapG": (
-        "background-northwest-gr",
-        "Northwest background, Gutenberg-Richter branch",
-        "background",
-        0.5,
-    ),
-    "brawmap": ("brawley-background", "Brawley seismic zone", "background", 1.0),
-    "creepmap": ("creeping-section-background", "Creeping section background", "background", 1.0),
-    "cadeepAB": ("deep", "Deep earthquakes", "deep", 1.0),
+    "CAmapC": ("background", "Background, characteristic branch", 0.667),
+    "CAmapG": ("background-gr", "Background, Gutenberg-Richter branch", 0.333),
+    "EXTmapC": ("background-extensional", "Extensional background, characteristic branch", 0.5),
+    "EXTmapGW": ("background-extensional-gr", "Extensional background, Gutenberg-Richter branch", 0.5),
+    "WUSmapC": ("background-northwest", "Northwest background, characteristic branch", 0.5),
+    "WUSmapG": ("background-northwest-gr", "Northwest background, Gutenberg-Richter branch", 0.5),
+    "brawmap": ("brawley-background", "Brawley seismic zone", 1.0),
+    "creepmap": ("creeping-section-background", "Creeping section background", 1.0),
+    "cadeepAB": ("deep", "Deep earthquakes", 1.0),
 }
 
 # Surface: the name and weight that Cao and others (2003) give it.
@@ -91,7 +81,6 @@ class Entry:
     """One record of one file. `weight` is the file's; `fault_weight` is the fault's part of it."""
 
     name: str
-    file: FaultFile2002
     fault: Fault2002
     weight: float
     fault_weight: float = 1.0
@@ -111,13 +100,12 @@ class Entry:
 
 def entries(archives: Archives) -> Iterator[Entry]:
     for name, weight in CLASS_A_WEIGHTS.items():
-        file = faults_2002(archives, name)
-        yield from (Entry(name, file, fault, weight) for fault in file.faults)
+        yield from (Entry(name, fault, weight) for fault in faults_2002(archives, name))
     for family, (fault_weight, weights) in CLASS_B_WEIGHTS.items():
         for ending, weight in weights.items():
             for code, relation in RELATIONS.items():
-                file = faults_2002(archives, name := f"{family}-{code}-{ending}")
-                yield from (Entry(name, file, fault, weight, fault_weight, relation) for fault in file.faults)
+                faults = faults_2002(archives, name := f"{family}-{code}-{ending}")
+                yield from (Entry(name, fault, weight, fault_weight, relation) for fault in faults)
 
 
 def _identity(sections: Sequence[Section], floating: bool) -> tuple[str, str]:
@@ -135,9 +123,7 @@ def _fault_source(group: Sequence[Entry], sections: Sequence[Section], floating:
     parameters = first.fault.plane.parameters | {
         "fault_class": "B" if first.relation else "A",
         "extensional": "-norm-" in first.name,
-        "shifts": list(first.file.shifts),
-        "shift_weights": list(first.file.weights),
-        "sigma": first.file.sigma,
+        **first.fault.uncertainty,
         "branches": [entry.branch for entry in group],
     }
     spans = tuple(Span(section.slug, section) for section in sections)
@@ -158,8 +144,8 @@ def _fault_sources(archives: Archives, sections: Mapping[str, Section]) -> Itera
 
 
 def _grid_sources(archives: Archives) -> Iterator[CitedSource]:
-    for file, (slug, name, kind, weight) in GRIDS.items():
-        grid = grid_2002(archives, file, slug, name, kind)
+    for file, (slug, name, weight) in GRIDS.items():
+        grid = grid_2002(archives, file, slug, name, "deep" if slug == "deep" else "background")
         # The Brawley and creeping-section files give a fixed strike, which is not used.
         parameters = {**grid.parameters, "strike": None, "extensional": file.startswith("EXT")}
         extra = {"archive_code": file}

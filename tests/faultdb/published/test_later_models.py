@@ -115,9 +115,9 @@ def test_the_rounding_of_the_2002_files_changes_nothing(states):
 def test_every_2002_record_finds_its_sections(archives):
     index = SectionIndex(archives)
     for name in ("ca-wg99-dist-char", "ca-wg99-dist-float"):
-        for fault in faults_2002(archives, name).faults:
+        for fault in faults_2002(archives, name):
             assert len(index.under(fault.plane)) == fault.name.split("--")[0].count("+") + 1, fault.name
-    rupture_of_1857 = faults_2002(archives, "ca-amod2-char").faults[2].plane
+    rupture_of_1857 = faults_2002(archives, "ca-amod2-char")[2].plane
     assert index.under(rupture_of_1857) == [
         f"san-andreas-{part}" for part in ("cholame", "carrizo", "mojave")
     ]
