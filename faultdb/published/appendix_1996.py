@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from faultdb.domain.records import CitationRecord, Document, Origin, SectionRecord
-from faultdb.published.bibliography import parse_citations
-from faultdb.published.tables import read_table
+from faultdb.published.tables import parse_citations, read_table
 
 PAPER = CitationRecord("petersen1996")
 

@@ -11,9 +11,8 @@ from faultdb.published import limits, model_1979, model_1996, model_2002, models
 from faultdb.published.archives import Archives
 from faultdb.published.errata import NORTH_COAST, Erratum
 from faultdb.published.limits import Inventory, Limit
-from faultdb.published.records import ModelData
+from faultdb.published.records import ModelData, State
 from faultdb.published.region import CALIFORNIA, Region
-from faultdb.published.succession import State
 from hazard.recipes.registry import RATES_ONLY
 
 

@@ -11,9 +11,8 @@ from typing import cast
 
 from faultdb.domain.records import Change, CitationRecord, LineageKind, LineageRecord, SectionRecord
 from faultdb.domain.values import changed_fields
-from faultdb.published.bibliography import parse_citations
-from faultdb.published.succession import State, combined, known_fields, restricted
-from faultdb.published.tables import read_table
+from faultdb.published.records import State, combined, known_fields, restricted
+from faultdb.published.tables import parse_citations, read_table
 
 # A difference in one of these needs a reason. The other fields follow from them, or only label.
 MEASURES = ("trace", "dip", "rake", "upper_depth", "lower_depth", "slip_rate", "aseismicity")
@@ -81,13 +80,14 @@ def section_changes(account: Account, parent: State, sections: Mapping[str, Sect
         if new:
             records[slug] = _explained(new, changed, reason, applying)
 
-    changes = _by_reason(touched, records, list(reasons.values()), account.paper)
-    return _with_lineage(changes, [*links, *_renames(parent, records.values())])
+    links = [link for link in links if link.successor in records] + _renames(parent, records.values())
+    return _by_reason(touched, records, links, list(reasons.values()), account.paper)
 
 
 def _by_reason(
     touched: Mapping[Reason, list[str]],
     records: Mapping[str, SectionRecord],
+    links: Sequence[LineageRecord],
     published: list[Reason],
     paper: CitationRecord,
 ) -> list[Change]:
@@ -98,6 +98,7 @@ def _by_reason(
             reason.text,
             sections=tuple(records[slug] for slug in touched[reason] if slug in records),
             retired_sections=tuple(slug for slug in touched[reason] if slug not in records),
+            lineage=tuple(link for link in links if link.successor in touched[reason]),
             citations=combined([paper, *(CitationRecord(one.reference) for one in reason.citations)]),
         )
         for reason in order
@@ -176,13 +177,4 @@ def _renames(parent: State, sections: Iterable[SectionRecord]) -> list[LineageRe
         LineageRecord("renamed", new.slug, new.slug, f"{old.values['name']} → {new.values['name']}")
         for new in sections
         if (old := parent.sections.get(new.slug)) and old.values["name"] != new.values["name"]
-    ]
-
-
-def _with_lineage(changes: Sequence[Change], links: Sequence[LineageRecord]) -> list[Change]:
-    """Put each link in the change that brings its successor."""
-    return [
-        replace(change, lineage=tuple(link for link in links if link.successor in slugs))
-        for change in changes
-        for slugs in [{section.slug for section in change.sections}]
     ]

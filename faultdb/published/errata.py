@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from faultdb.domain.records import Change, CitationRecord, CitedSource
 from faultdb.published import cascadia, neighbours
 from faultdb.published.archives import Archives
-from faultdb.published.succession import State
+from faultdb.published.records import State
 
 
 @dataclass(frozen=True)

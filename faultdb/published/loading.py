@@ -20,7 +20,7 @@ from faultdb.faults.services.changesets import append_changeset, as_geos, lock_h
 from faultdb.faults.services.drafts import create_version
 from faultdb.faults.signals import store_prepared
 from faultdb.local.servers import ensure_servers
-from faultdb.published import bibliography, catalog
+from faultdb.published import catalog, tables
 from faultdb.published.archives import Archives
 from faultdb.published.catalog import PublishedModel
 from faultdb.published.errata import Erratum
@@ -82,7 +82,7 @@ def load_published(archives: Archives) -> None:
         if not Region.objects.filter(slug=region.slug).exists():
             Region.objects.create(slug=region.slug, outline=as_geos(region.read_outline(archives)))
     Reference.objects.bulk_create(
-        [Reference(**asdict(record)) for record in bibliography.references()], ignore_conflicts=True
+        [Reference(**asdict(record)) for record in tables.references()], ignore_conflicts=True
     )
     for model in missing:
         say(f"Loading the {model.slug} model")
@@ -113,7 +113,7 @@ def append_errata(archives: Archives) -> None:
 
 def _cited_here(change: Change) -> Change:
     """The change with its references as this store knows them. A curator may have taken their keys."""
-    records = {record.key: record for record in bibliography.references()}
+    records = {record.key: record for record in tables.references()}
 
     def key_of(record: ReferenceRecord) -> str:
         same = Q(doi__iexact=record.doi) if record.doi else Q(key=record.key, title=record.title)

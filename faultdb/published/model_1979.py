@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from faultdb.domain.records import Change, CitationRecord, CitedSource, LineageRecord, Origin, SectionRecord
 from faultdb.published.archives import Archives
-from faultdb.published.records import ModelData
-from faultdb.published.succession import State
+from faultdb.published.records import ModelData, State
 from faultdb.published.tables import read_table
 from hazard.recipes import anderson_1979
 from hazard.seismicity.anderson import SEISMIC_DEPTH

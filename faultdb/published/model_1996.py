@@ -9,8 +9,7 @@ from faultdb.published.appendix_1996 import PAPER, Row
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Fault1996, Plane, background_1996, faults_1996, grid_2002
-from faultdb.published.records import ModelData
-from faultdb.published.succession import State
+from faultdb.published.records import ModelData, State
 from hazard.geo.traces import distance, locate
 from hazard.records import SourceRecord, Span, Trace
 

@@ -10,9 +10,8 @@ from faultdb.published import changes, ucerf_files
 from faultdb.published.archives import Archives
 from faultdb.published.files_2002 import FileSection, SectionIndex
 from faultdb.published.nshm_files import Characteristic, Plane
-from faultdb.published.records import ModelData
+from faultdb.published.records import ModelData, State, same_trace
 from faultdb.published.sources_2002 import CITATIONS, PAPER, sources_2002
-from faultdb.published.succession import State, same_trace
 
 ACCOUNT = changes.Account(
     "2002",

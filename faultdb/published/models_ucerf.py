@@ -8,9 +8,8 @@ import numpy as np
 from faultdb.domain.records import Change, CitationRecord, CitedSource, Origin, SectionRecord
 from faultdb.published import changes, study_sites, ucerf_files
 from faultdb.published.archives import Archives
-from faultdb.published.records import DeformationRecord, ModelData
+from faultdb.published.records import DeformationRecord, ModelData, State
 from faultdb.published.sources_ucerf3 import DEFORMATION_WEIGHTS, ucerf3_sources
-from faultdb.published.succession import State
 from faultdb.published.ucerf_files import DAWSON, WILLS, Segment, Segments
 from hazard.geo.traces import distance, segment_lengths
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.formats.bibtex import normalise_doi, read_bibtex, write_bibtex
-from faultdb.published.bibliography import references
+from faultdb.published.tables import references
 
 SAMPLE = Path(__file__).parents[4] / "shared/samples/eq_cycle_slip_rates.bib"
 ENTRY = r"""

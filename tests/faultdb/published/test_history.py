@@ -11,9 +11,8 @@ from faultdb.domain.fields import FAULT_CLASSES, RANKS, SECTION_FIELDS
 from faultdb.domain.values import changed_fields
 from faultdb.errors import Refusal
 from faultdb.published import catalog, changes
-from faultdb.published.bibliography import references
-from faultdb.published.succession import State
-from faultdb.published.tables import read_table
+from faultdb.published.records import State
+from faultdb.published.tables import read_table, references
 from hazard.geo.traces import locate
 from tests.faultdb.published.conftest import SUCCESSION
 
