@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import hazard
-from faultdb.formats.towns import towns
+from faultdb.formats.sites import towns
 from hazard.geo.traces import distance, points_at
 from hazard.recipes.fault_forms import class_b_record
 from hazard.records import Section

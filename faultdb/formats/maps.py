@@ -1,4 +1,4 @@
-"""A gridded map as GeoTIFF, PNG, CSV or contours."""
+"""A gridded map, its colours, which suit colour-blind readers, and its GeoTIFF, PNG, CSV or contours."""
 
 import json
 import math
@@ -10,8 +10,29 @@ import numpy as np
 import shapely
 
 from faultdb.formats.output import check_destination, replacing
-from faultdb.formats.scales import Scale, diverging_scale, ground_motion_scale
 from hazard.records import Trace
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Classes for pages and files, with one colour more than edges: the first and last classes are open."""
+
+    edges: tuple[float, ...]
+    colours: tuple[str, ...]
+
+
+def _sample(name: str, start: float, stop: float, count: int) -> tuple[str, ...]:
+    from matplotlib import colormaps, colors
+
+    return tuple(colors.to_hex(colour) for colour in colormaps[name](np.linspace(start, stop, count)))
+
+
+def sequential_scale(edges: tuple[float, ...]) -> Scale:
+    return Scale(edges, _sample("magma_r", 0.0, 0.82, len(edges) + 1))
+
+
+def diverging_scale(edges: tuple[float, ...]) -> Scale:
+    return Scale(edges, _sample("RdBu_r", 0.0, 1.0, len(edges) + 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +66,11 @@ class Map:
         return cells
 
     def colour_scale(self) -> Scale:
-        return self.scale or ground_motion_scale(float(np.nanmax(self.values, initial=0)))
+        """Its own, or else classes in g, which stretch or shrink by steps for values far from 1 g."""
+        largest = np.nanmax(self.values, initial=0)
+        factor = next((f for f in (0.1, 0.2, 0.5, 1, 2, 3) if largest <= 1.6 * f), 5)
+        edges = tuple(round(factor * edge, 3) for edge in (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0))
+        return self.scale or sequential_scale(edges)
 
 
 def values_on(grid: Map, points: np.ndarray) -> np.ndarray:

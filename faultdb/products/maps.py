@@ -11,8 +11,7 @@ import numpy as np
 import hazard
 from faultdb.faults.selectors.exports import Export
 from faultdb.faults.selectors.sections import revisions
-from faultdb.formats.maps import Map, write_map
-from faultdb.formats.scales import diverging_scale, sequential_scale
+from faultdb.formats.maps import Map, diverging_scale, sequential_scale, write_map
 from faultdb.products.areas import MAX_SITES, california
 from faultdb.products.base import Document, Face, Product, Progress, Query, Row, finite_or_none
 from faultdb.products.curves import Curves, compute_curves

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from faultdb.errors import Refusal
-from faultdb.formats.sites import Site
-from faultdb.formats.towns import find_town
+from faultdb.formats.sites import Site, find_town
 
 
 def check_site(lon: float, lat: float) -> None:

@@ -13,8 +13,7 @@ import hazard
 from faultdb.faults.models import Changeset, Version
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import state_of
-from faultdb.formats.sites import Site
-from faultdb.formats.towns import towns
+from faultdb.formats.sites import Site, towns
 from faultdb.products.base import Document, finite_or_none
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import site_warnings

@@ -14,7 +14,7 @@ from django.views.decorators.cache import cache_control
 from shapely.geometry import mapping
 
 from faultdb.errors import Unknown, nearest
-from faultdb.formats.towns import towns
+from faultdb.formats.sites import towns
 from faultdb.web.refusals import public
 
 # Fine detail for California and its neighbours, and a coarse world beyond.

@@ -9,8 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import State, find_state, hazard_parent
-from faultdb.formats.maps import Map, percent_change, values_on
-from faultdb.formats.scales import diverging_scale
+from faultdb.formats.maps import Map, diverging_scale, percent_change, values_on
 from faultdb.runs import selectors
 from faultdb.runs.models import Run
 from faultdb.runs.services import ensure_map

@@ -6,7 +6,7 @@ from faultdb.formats.reading.fields import json_safe
 from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES
 from faultdb.formats.reading.options import OPTIONS, Option, ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem
-from faultdb.formats.reading.sections import Malformed, Reading, interpret
+from faultdb.formats.reading.sections import Malformed, Reading, read_faults
 from faultdb.formats.reading.table import Upload
 
 __all__ = [
@@ -33,9 +33,3 @@ def examples(upload: Upload, options: ReadOptions) -> dict[str, list[str]]:
             if heading in found and len(found[heading]) < 3 and not is_unknown(cell):
                 found[heading][str(json_safe(cell))[:40]] = None
     return {json_safe(heading): list(cells) for heading, cells in found.items()}
-
-
-def read_faults(upload: Upload, options: ReadOptions | None = None) -> Reading:
-    """A file's sound records and its malformed ones. What is wrong with the file as a whole is a Refusal."""
-    options = options or ReadOptions()
-    return interpret(read_table(upload, options), options, upload.name)

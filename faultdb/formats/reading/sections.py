@@ -1,19 +1,22 @@
-"""From a table to sections: settle what holds for the whole file, then read each row."""
+"""From a file to sections: settle what holds for the whole file, then read each row."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
+from faultdb.domain.validation import Finding, check_records
 from faultdb.errors import Refusal
 from faultdb.formats.reading import conventions
 from faultdb.formats.reading.columns import COMPONENTS, recognised
+from faultdb.formats.reading.detect import read_table
 from faultdb.formats.reading.fields import Layout, json_safe
 from faultdb.formats.reading.layout import layout_of
 from faultdb.formats.reading.limits import MAX_POINTS, MAX_RECORDS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem, read_row
-from faultdb.formats.reading.table import Table
+from faultdb.formats.reading.table import Upload
+from hazard.recipes.class_b import completed
 
 MANY = 10
 NEEDED = {
@@ -74,7 +77,10 @@ def _warnings(layout: Layout, sections: Sequence[Incoming]) -> Iterator[str]:
             )
 
 
-def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
+def read_faults(upload: Upload, options: ReadOptions | None = None) -> Reading:
+    """A file's sound records and its malformed ones. What is wrong with the file as a whole is a Refusal."""
+    options = options or ReadOptions()
+    table, name = read_table(upload, options), upload.name
     if not table.rows:
         raise Refusal(" ".join([f"{name} has no fault records.", *table.notes]))
     check_limit(name, len(table.rows), MAX_RECORDS, "records")
@@ -103,3 +109,20 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Reading:
         sections,
         [Problem(*json_safe(astuple(problem))) for problem in problems],
     )
+
+
+def check_reading(reading: Reading) -> list[Finding]:
+    """A file's findings, errors first. A malformed record is an error; a correction to one is a warning."""
+    found = [
+        Finding(p.section or p.place, p.field, "error", f"{p.place}: {p.message}") for p in reading.problems
+    ]
+    counts, records = Counter(each.label for each in reading.sections), []
+    for each in reading.sections:
+        label = each.record.slug or (
+            each.label if counts[each.label] == 1 else f"{each.label} ({each.place})"
+        )
+        records.append(replace(each.record, slug=label, values={**each.record.values, "name": each.label}))
+        section = records[-1].as_section()
+        defaults = completed(section, needs_slip_rate=not (section.magnitude and section.recurrence))[1]
+        found += [Finding(label, "", "warning", note) for note in (*each.notes, *defaults)]
+    return sorted(found + check_records(records), key=lambda finding: finding.severity)

@@ -8,7 +8,7 @@ from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from faultdb.faults.models import Citation, Reference, StudySite
-from faultdb.formats.towns import towns
+from faultdb.formats.sites import towns
 
 register = template.Library()
 SITE_LINKS = {

@@ -1,6 +1,6 @@
 import pytest
 
-from faultdb.formats.towns import towns
+from faultdb.formats.sites import towns
 from faultdb.products import town_hazard
 
 

@@ -10,7 +10,7 @@ from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.mappings import with_mapping
 from faultdb.formats.reading import ReadOptions, read_faults
-from faultdb.formats.reading.findings import check_reading
+from faultdb.formats.reading.sections import check_reading
 
 COLUMNS = ["section", "field", "severity", "message"]
 

@@ -11,8 +11,8 @@ from faultdb.domain.values import impossible_values
 from faultdb.errors import Refusal
 from faultdb.formats.reading import Upload, examples
 from faultdb.formats.reading.columns import FIELDS
-from faultdb.formats.reading.findings import check_reading
 from faultdb.formats.reading.options import ReadOptions
+from faultdb.formats.reading.sections import check_reading
 from tests.fault_files import by_gdal, clean_rows, geojson, given, loose, read, workbook, zipped
 
 ROUNDS = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 10)) * 15
