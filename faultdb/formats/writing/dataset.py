@@ -45,6 +45,11 @@ class Dataset:
     def stem(self) -> str:
         return f"{self.version}-{self.changeset}"
 
+    @property
+    def lines(self) -> list[shapely.LineString | None]:
+        traces = (record.values.get("trace") for record in self.sections)
+        return [shapely.LineString(trace) if trace else None for trace in traces]
+
     def cells(self, record: SectionRecord) -> Document:
         """Every column but the trace, as numbers and text."""
         section = record.as_section()
@@ -60,10 +65,6 @@ class Dataset:
             "units": UNITS,
         }
         return {name: cells.get(name) for name in COLUMNS}
-
-
-def line_of(record: SectionRecord) -> shapely.LineString | None:
-    return shapely.LineString(trace) if (trace := record.values.get("trace")) else None
 
 
 def wkt(geometry: shapely.Geometry | None) -> str | None:

@@ -14,15 +14,7 @@ from faultdb.domain.fields import TEXT_FIELDS
 from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
 from faultdb.formats.planes import plane_of
-from faultdb.formats.writing.dataset import (
-    COLUMNS,
-    NUMBERS,
-    REFERENCE_COLUMNS,
-    UNITS,
-    Dataset,
-    line_of,
-    zipped,
-)
+from faultdb.formats.writing.dataset import COLUMNS, NUMBERS, REFERENCE_COLUMNS, UNITS, Dataset, zipped
 
 # A shapefile's headings have ten letters, and its cells 254 bytes.
 SHORT = {"slip_rate_min": "slip_min", "slip_rate_max": "slip_max", "slip_rate_rank": "slip_rank"}
@@ -77,7 +69,7 @@ def _geopackage_layers(dataset: Dataset) -> dict[str, Layer]:
         return Layer(columns, having, kind, [shape for shape in shapes if shape])
 
     return {
-        "traces": Layer(COLUMNS, rows, "LineString", [line_of(record) for record in sections]),
+        "traces": Layer(COLUMNS, rows, "LineString", dataset.lines),
         "planes": polygons("MultiPolygon Z", brief, [plane_of(record.as_section()) for record in sections]),
         "zones": polygons("MultiPolygon", brief[:2], [record.values.get("zone") for record in sections]),
         "references": Layer(REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references]),
@@ -110,7 +102,7 @@ def write_shapefile(dataset: Dataset) -> bytes:
             which = " or ".join(TEXT_FIELDS)
             raise Refusal(f"The {which} of {row['slug']} is too long for a shapefile. Export .gpkg.")
     dataset.notes.append("A shapefile has no room for zones, notes, references or kept columns.")
-    layer = Layer(columns, rows, "LineString", [line_of(record) for record in dataset.sections])
+    layer = Layer(columns, rows, "LineString", dataset.lines)
     headings = [SHORT.get(name, name[:10]) for name in columns]
     with TemporaryDirectory() as folder:
         layer.write(Path(folder) / "faults.shp", headings, driver="ESRI Shapefile", encoding="UTF-8")

@@ -7,14 +7,15 @@ from dataclasses import astuple
 
 from faultdb.errors import Refusal
 from faultdb.formats.output import inert
-from faultdb.formats.writing.dataset import COLUMNS, REFERENCE_COLUMNS, UNITS, Dataset, line_of, wkt, xml_text
+from faultdb.formats.writing.dataset import COLUMNS, REFERENCE_COLUMNS, UNITS, Dataset, wkt, xml_text
 
 HEADINGS = (*COLUMNS, "trace")
 MAX_XLSX_CELL = 32_767
 
 
 def _rows(dataset: Dataset) -> list[list[object]]:
-    return [[*dataset.cells(record).values(), wkt(line_of(record))] for record in dataset.sections]
+    pairs = zip(dataset.sections, dataset.lines, strict=True)
+    return [[*dataset.cells(record).values(), wkt(line)] for record, line in pairs]
 
 
 def _escaped(cell: object) -> object:
