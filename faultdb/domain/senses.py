@@ -16,13 +16,11 @@ _POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "
 COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS)}
 _WINDS = {"NORTH": "N", "EAST": "E", "SOUTH": "S", "WEST": "W"}
 _CODES = {
-    **dict.fromkeys(("d", "rlss"), "dextral"),
-    **dict.fromkeys(("s", "llss"), "sinistral"),
     **dict.fromkeys(("t", "tf"), "thrust"),
     **dict.fromkeys(("nf", "normale", "extensional"), "normal"),
     **dict.fromkeys(("rev", "rv", "inverse", "inversa", "compressional", "contractional"), "reverse"),
-    **dict.fromkeys(("dex", "dextre", "rightlateral"), "dextral"),
-    **dict.fromkeys(("l", "sin", "senestre", "leftlateral"), "sinistral"),
+    **dict.fromkeys(("d", "rlss", "dex", "dextre", "rightlateral"), "dextral"),
+    **dict.fromkeys(("s", "llss", "l", "sin", "senestre", "leftlateral"), "sinistral"),
     "strikeslip": "strike-slip",
 }
 OBLIQUITY = 22.5  # degrees from a main sense towards a second: the middle of what leaves it the main one

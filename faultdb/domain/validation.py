@@ -40,12 +40,9 @@ class Finding:
 Warnings = Iterator[tuple[str, str]]  # field, cause
 
 
-def _polygon(record: SectionRecord) -> Warnings:
+def _geometry(record: SectionRecord) -> Warnings:
     if (zone := record.values["zone"]) is not None and not zone.is_valid:
         yield "zone", f"zone is not a valid polygon: {shapely.is_valid_reason(zone)}"
-
-
-def _length(record: SectionRecord) -> Warnings:
     trace, stated = record.values["trace"], record.values["stated_length"]
     if trace and stated and abs((length := trace_length(trace)) - stated) > LENGTH_TOLERANCE * stated + 0.5:
         yield "stated_length", f"stated_length is {stated:g} km, but the trace is {length:.1f} km long"
@@ -64,13 +61,10 @@ def _dip_direction(record: SectionRecord) -> Warnings:
         yield "dip_azimuth", f"dip_azimuth is {azimuth:g}, but the fault is labelled as dipping {point}"
 
 
-def _rake(record: SectionRecord) -> Warnings:
+def _slip(record: SectionRecord) -> Warnings:
     rake, style = record.values["rake"], record.values["style"]
     if rake is not None and style and stated_rakes(style) and not fits_style(rake, style):
         yield "rake", f"rake is {rake:g}, which does not fit the style '{style}'"
-
-
-def _slip_rate(record: SectionRecord) -> Warnings:
     rate, low, high = (record.values[field] for field in ("slip_rate", "slip_rate_min", "slip_rate_max"))
     if rate is not None and low is not None and rate < low:
         yield "slip_rate", f"slip_rate is {rate:g} mm/yr, below slip_rate_min, {low:g}"
@@ -102,9 +96,6 @@ def _magnitude(record: SectionRecord) -> Warnings:
         yield "magnitude", f"magnitude is {magnitude:g}, but {suggestion}"
 
 
-WARNING_CHECKS = (_polygon, _length, _dip_direction, _rake, _slip_rate, _recurrence, _magnitude)
-
-
 def check_section(record: SectionRecord) -> list[Finding]:
     values = dict.fromkeys(SECTION_FIELDS) | dict(record.values)
     errors = list(impossible_values(values))
@@ -113,7 +104,8 @@ def check_section(record: SectionRecord) -> list[Finding]:
     if values["trace"] and not shapely.linestrings(values["trace"]).is_simple:
         errors.append(("trace", "trace crosses or doubles back on itself"))
     sound = SectionRecord(record.slug, values, record.origins, extra=record.extra)
-    warnings = [warning for check in WARNING_CHECKS for warning in check(sound)]
+    checks = (_geometry, _dip_direction, _slip, _recurrence, _magnitude)
+    warnings = [warning for check in checks for warning in check(sound)]
     found = [Finding(record.slug, field, "error", cause) for field, cause in errors]
     return found + [Finding(record.slug, field, "warning", cause) for field, cause in warnings]
 

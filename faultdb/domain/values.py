@@ -11,16 +11,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
-from faultdb.domain.fields import (
-    CHOICES,
-    DERIVED_FIELDS,
-    RANGES,
-    SECTION_FIELDS,
-    TEXT_FIELDS,
-    UNITS,
-    Value,
-    Values,
-)
+from faultdb.domain import fields
+from faultdb.domain.fields import SECTION_FIELDS, Value, Values
 from faultdb.domain.traces import without_repeats
 from faultdb.errors import Refusal, nearest
 from hazard.geo.traces import trace_length
@@ -43,7 +35,7 @@ SHAPE_ERRORS = (
 
 
 def check_field_name(field: str) -> None:
-    if field in DERIVED_FIELDS:
+    if field in fields.DERIVED_FIELDS:
         raise Refusal(f"{field} is derived from the trace, dip, depths and slip rate; edit those instead.")
     if field == "slug":
         raise Refusal("A section's slug never changes; edit its name instead.")
@@ -57,20 +49,20 @@ def parse_value(field: str, text: str) -> Value:
     text = text.strip()
     if not text or (field != "name" and text.lower() in {"null", "none"}):
         return None
-    if field in RANGES:
+    if field in fields.RANGES:
         try:
             if "_" in text:  # which Python would read as a digit separator
                 raise ValueError
             return within_one_turn(field, float(text.replace("−", "-")))
         except ValueError:
-            unit = f" in {UNITS[field]}" if UNITS[field] else ""
+            unit = f" in {fields.UNITS[field]}" if fields.UNITS[field] else ""
             raise Refusal(f"{field} is '{text}'; it must be a number{unit}, such as 1.5.") from None
     if field == "trace":
         line = _parse_geometry(field, text, ("LineString",))
         return without_repeats(shapely.get_coordinates(line).tolist())
     if field == "zone":
         return _parse_geometry(field, text, ("Polygon", "MultiPolygon"))
-    return text.upper() if field in CHOICES else text
+    return text.upper() if field in fields.CHOICES else text
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Value]:
@@ -119,16 +111,16 @@ def impossible_values(values: Values) -> Iterator[tuple[str, str]]:
     """Each field whose value no fault can have, with the cause."""
     if not (values.get("name") or "").strip():
         yield "name", "name is empty; a section needs one"
-    for field in TEXT_FIELDS:
+    for field in fields.TEXT_FIELDS:
         text = values.get(field) or ""
         if len(text) > MAX_TEXT_LENGTH:
             yield field, f"{field} has {len(text)} characters; it may have {MAX_TEXT_LENGTH}"
         elif not text.replace("\xa0", " ").isprintable():
             yield field, f"{field} holds a line break or another unprintable character"
-    for field, bounds in RANGES.items():
+    for field, bounds in fields.RANGES.items():
         if (value := values.get(field)) is not None and value not in bounds:
             yield field, f"{field} is {value:g}; it must be {bounds}"
-    for field, choices in CHOICES.items():
+    for field, choices in fields.CHOICES.items():
         if (value := values.get(field)) is not None and value not in choices:
             yield field, f"{field} is '{value}'; it must be one of {', '.join(choices)}"
     top, bottom = values.get("upper_depth"), values.get("lower_depth")
@@ -189,7 +181,7 @@ def as_text(field: str, value: Value) -> str:
         return f"a polygon of {shapely.get_num_coordinates(value)} points"
     if not isinstance(value, float):
         return str(value)
-    return f"{value:.3g}" if field in DERIVED_FIELDS and not 1e3 <= value < 1e6 else f"{value:.6g}"
+    return f"{value:.3g}" if field in fields.DERIVED_FIELDS and not 1e3 <= value < 1e6 else f"{value:.6g}"
 
 
 def changed_fields(old: Values, new: Values) -> dict[str, tuple[Value, Value]]:
