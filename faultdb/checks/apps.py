@@ -1,14 +1,10 @@
-from typing import TYPE_CHECKING
-
 from django.apps import AppConfig
 
 from faultdb.faults.signals import store_prepared
-
-if TYPE_CHECKING:
-    from faultdb.published.archives import Archives
+from faultdb.published.archives import Archives
 
 
-def _load_catalog(archives: "Archives", **_: object) -> None:
+def _load_catalog(archives: Archives, **_: object) -> None:
     from faultdb.checks.catalogs import load_ucerf3
 
     load_ucerf3(archives)

@@ -16,14 +16,8 @@ from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models.versions import VERSION_SLUG
 from faultdb.faults.services.changesets import check_text
 from faultdb.published.archives import Archives
-from hazard.seismicity.earthquakes import (
-    COMPLETENESS_1996,
-    MIN_COUNTED,
-    Completeness,
-    Earthquakes,
-    decimal_year,
-    find_mainshocks,
-)
+from hazard.seismicity import earthquakes
+from hazard.seismicity.earthquakes import COMPLETENESS_1996, Completeness, Earthquakes, decimal_year
 
 UCERF3 = "ucerf3"
 UCERF3_SOURCE = "The UCERF3 catalog (Felzer, 2013, USGS Open-File Report 2013-1165)"
@@ -46,7 +40,7 @@ def _store(slug: str, source: str, record: CatalogRecord, author: str, end: floa
         raise Refusal(f"The catalog cannot be complete from {late[0]:g}: it ends in {end:.2f}.")
     flags = [event.is_mainshock for event in events]
     if None in flags:
-        flags = find_mainshocks(years, lons, lats, sizes).tolist()
+        flags = earthquakes.find_mainshocks(years, lons, lats, sizes).tolist()
     catalog = Catalog.objects.create(
         slug=slug, source=source, completeness=record.completeness, end=end, author=author
     )
@@ -110,7 +104,7 @@ def completeness_of(catalog: Catalog) -> Completeness:
     return next(iter(completeness_tables(catalog).values()))
 
 
-def earthquakes_of(catalog: Catalog, least: float = MIN_COUNTED) -> Earthquakes:
+def earthquakes_of(catalog: Catalog, least: float = earthquakes.MIN_COUNTED) -> Earthquakes:
     return _earthquakes(catalog.pk, least, catalog.loaded)
 
 

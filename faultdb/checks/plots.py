@@ -62,15 +62,12 @@ def draw_lines(
         axes.plot(*np.vstack(parts).T, color=colour, linewidth=width, label=label)
 
 
-def outline(geometry: shapely.Geometry) -> list[np.ndarray]:
-    return [shapely.get_coordinates(ring) for ring in shapely.get_parts(geometry.simplify(0.01).boundary)]
-
-
 def draw_map(
     axes: "Axes", region: shapely.Geometry, sections: Iterable[Section], margin: float = 0.3
 ) -> None:
     if region.area:
-        draw_lines(axes, outline(region), OBSERVED, 0.6)
+        rings = shapely.get_parts(region.simplify(0.01).boundary)
+        draw_lines(axes, map(shapely.get_coordinates, rings), OBSERVED, 0.6)
     draw_lines(axes, (section.trace for section in sections if section.trace), QUIET, 0.6)
     west, south, east, north = region.bounds
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
