@@ -217,8 +217,17 @@ def _factor_in(heading: str, field: str) -> float | None:
     return next((UNITS[field][unit] for unit in endings if unit in UNITS.get(field, {})), None)
 
 
-def has_unit(column: Column, field: str) -> bool:
-    return column.factor != 1 or _factor_in(column.heading, field) is not None
+def apply_units(columns: dict[str, Column], units: Mapping[str, str], name: str) -> None:
+    """Use the units that the user gave. A slip rate's bounds are in its unit, unless they have their own."""
+    for field, unit in units.items():
+        if field not in columns:
+            raise Refusal(f"{name} has no column of {field} to be in {unit}. Name it with --column.")
+        columns[field] = Column(columns[field].heading, unit_factor(field, unit))
+    for bound in columns.keys() & {"slip_rate_min", "slip_rate_max", "slip_rate_error"}:
+        heading, factor = columns[bound]
+        has_unit = bound in units or factor != 1 or _factor_in(heading, bound) is not None
+        if "slip_rate" in columns and not has_unit:
+            columns[bound] = Column(heading, columns["slip_rate"].factor)
 
 
 Rank = tuple[bool, int]  # whether the heading was cut short, and its place among the aliases

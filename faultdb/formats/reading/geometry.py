@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -73,13 +74,11 @@ def from_text(text: str) -> shapely.Geometry:
 
 def from_points(points: Sequence[Sequence[Any]]) -> shapely.Geometry:
     """A line through points whose first two items are numbers or their text."""
-    try:
+    with suppress(ValueError, TypeError, IndexError):
         pairs = [(float(point[0]), float(point[1])) for point in points]
-    except (ValueError, TypeError, IndexError):
-        raise BadCell("has a point that is not a pair of numbers") from None
-    if not all(math.isfinite(x + y) for x, y in pairs):
-        raise BadCell("has a point that is not a pair of numbers")
-    return from_geojson({"type": "LineString", "coordinates": pairs})
+        if all(math.isfinite(x + y) for x, y in pairs):
+            return from_geojson({"type": "LineString", "coordinates": pairs})
+    raise BadCell("has a point that is not a pair of numbers")
 
 
 def _unreadable(error: Exception) -> BadCell:

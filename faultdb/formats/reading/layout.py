@@ -15,10 +15,9 @@ from faultdb.formats.reading.columns import (
     FIELDS,
     UNITS,
     Column,
-    has_unit,
+    apply_units,
     map_columns,
     squashed,
-    unit_factor,
 )
 from faultdb.formats.reading.fields import Fields, Layout, json_safe
 from faultdb.formats.reading.limits import MAX_COLUMNS, check_limit
@@ -92,17 +91,6 @@ def _settle_cut_headings(table: Table, columns: dict[str, Column], options: Read
                 columns["slip_rate_min"], columns["slip_rate_max"] = map(Column, pair[:: 1 - 2 * is_reversed])
 
 
-def _apply_units(columns: dict[str, Column], options: ReadOptions, name: str) -> None:
-    """Use the units that the user gave. A slip rate's bounds are in its unit, unless they have their own."""
-    for field, unit in options.units.items():
-        if field not in columns:
-            raise Refusal(f"{name} has no column of {field} to be in {unit}. Name it with --column.")
-        columns[field] = Column(columns[field].heading, unit_factor(field, unit))
-    for bound in columns.keys() & {"slip_rate_min", "slip_rate_max", "slip_rate_error"}:
-        if "slip_rate" in columns and bound not in options.units and not has_unit(columns[bound], bound):
-            columns[bound] = Column(columns[bound].heading, columns["slip_rate"].factor)
-
-
 def _columns(table: Table, headings: list[str], options: ReadOptions, name: str) -> dict[str, Column]:
     columns = map_columns(headings, options.columns, lambda *column: _fits(table, *column), name)
     _settle_cut_headings(table, columns, options, name)
@@ -111,7 +99,7 @@ def _columns(table: Table, headings: list[str], options: ReadOptions, name: str)
     needless = [field for field in needless if field not in options.columns]
     needless += ["trace", *END_POINTS] * any(row.geometry for row in table.rows)
     columns = {field: column for field, column in columns.items() if field not in needless}
-    _apply_units(columns, options, name)
+    apply_units(columns, options.units, name)
     missing = [field for field in END_POINTS if field not in columns]
     if 0 < len(missing) < len(END_POINTS):
         if "trace" not in columns and not table.has_geometry:

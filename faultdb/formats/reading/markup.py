@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import suppress
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
@@ -34,11 +35,9 @@ def parse(text: str, name: str) -> Element:
 
 
 def number(text: str | None, what: str) -> float:
-    try:
+    with suppress(ValueError):
         if abs(value := float(text or "")) < MAX_NUMBER:
             return value
-    except ValueError:
-        pass
     raise BadCell(f"{what} is '{(text or '').strip()[:40]}'; it must be a number")
 
 
