@@ -142,21 +142,17 @@ def _store(model: PublishedModel, data: ModelData) -> None:
         is_loaded=True,
     )
     *_, last = [append_changeset(version, change, model.author) for change in data.changes]
-    _store_field_data(data, last)
-    version.status = Version.Status.PUBLISHED
-    version.save(update_fields=["status"])
-
-
-def _store_field_data(data: ModelData, changeset: Changeset) -> None:
     sections = Section.objects.in_bulk(field_name="slug")
     Deformation.objects.bulk_create(
-        Deformation(changeset=changeset, **vars(record) | {"section": sections[record.section]})
+        Deformation(changeset=last, **vars(record) | {"section": sections[record.section]})
         for record in data.deformation
     )
     StudySite.objects.bulk_create(
         StudySite(
-            changeset=changeset,
+            changeset=last,
             **vars(site) | {"section": sections[site.section], "location": as_geos(site.location)},
         )
         for site in data.sites
     )
+    version.status = Version.Status.PUBLISHED
+    version.save(update_fields=["status"])

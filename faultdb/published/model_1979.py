@@ -69,12 +69,10 @@ def _section(row: dict[str, str]) -> SectionRecord:
 
 
 def _lineage(row: dict[str, str]) -> Iterator[LineageRecord]:
-    successors = row["successors"].split()
+    slug, successors = _slug(row["slug"]), row["successors"].split()
+    note = "By name and by the places that Table 2 gives."
     for successor in successors:
-        note = "By name and by the places that Table 2 gives."
-        yield LineageRecord(
-            "split" if len(successors) > 1 else "replaced", _slug(row["slug"]), successor, note
-        )
+        yield LineageRecord("split" if len(successors) > 1 else "replaced", slug, successor, note)
 
 
 def read(_archives: Archives, _parent: State) -> ModelData:
