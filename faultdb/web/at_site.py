@@ -25,7 +25,7 @@ from faultdb.published import catalog
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
 from faultdb.web.listing import listing
-from faultdb.web.refusals import public, sentence
+from faultdb.web.refusals import sentence
 from hazard.calc.curves import target_rate
 
 Found = TypeVar("Found")
@@ -109,7 +109,6 @@ def _versions(request: HttpRequest) -> list[str]:
     return list(dict.fromkeys(filter(None, request.GET.getlist("version")))) or catalog.hazard_names()
 
 
-@public
 def page(request: HttpRequest) -> HttpResponse:
     chosen, names = _versions(request), model_names()
     context: dict[str, object] = {
@@ -134,7 +133,6 @@ def page(request: HttpRequest) -> HttpResponse:
     return render(request, "web/site.html", context, status=400 if "refusal" in context else 200)
 
 
-@public
 def download(request: HttpRequest, product: Product) -> HttpResponse:
     """Each row says what it was computed from, and a version's first row has its notes."""
     question = Question.of(request, with_site=product.takes_sites)
@@ -173,7 +171,6 @@ def _warnings(missing: list[str], notes: Mapping[str, Sequence[str]]) -> list[st
     ]
 
 
-@public
 def curves(request: HttpRequest) -> HttpResponse:
     """With the motions that are read from them, which are spectra of one period."""
     question = Question.of(request)
@@ -202,7 +199,6 @@ def curves(request: HttpRequest) -> HttpResponse:
     return render(request, "web/_curves.html", context)
 
 
-@public
 def spectra(request: HttpRequest) -> HttpResponse:
     question = Question.of(request)
     outputs, missing = question.evaluate(request, SPECTRA)
@@ -218,7 +214,6 @@ def spectra(request: HttpRequest) -> HttpResponse:
     return render(request, "web/_spectra.html", context)
 
 
-@public
 def deaggregation(request: HttpRequest) -> HttpResponse:
     question = Question.of(request)
     one = question.of_one(request)

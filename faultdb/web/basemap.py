@@ -15,7 +15,6 @@ from shapely.geometry import mapping
 
 from faultdb.errors import Unknown, nearest
 from faultdb.formats.sites import towns
-from faultdb.web.refusals import public
 
 # Fine detail for California and its neighbours, and a coarse world beyond.
 DETAILED = (-135.0, 22.0, -105.0, 52.0)
@@ -92,7 +91,6 @@ def _document() -> str:
     )
 
 
-@public
 @cache_control(max_age=3600)
 def view(request: HttpRequest) -> HttpResponse:
     return HttpResponse(_document(), content_type="application/json")

@@ -10,11 +10,9 @@ from faultdb.checks.report import Report, cost
 from faultdb.faults.downloads import attachment
 from faultdb.runs.throttle import check_rate
 from faultdb.web.queries import given
-from faultdb.web.refusals import public
 from hazard.seismicity.plates import preset_transects
 
 
-@public
 def page(request: HttpRequest, version: str) -> HttpResponse:
     context = {
         "name": version,
@@ -33,12 +31,10 @@ def _report(request: HttpRequest, version: str) -> Report:
     return Report.of(case)
 
 
-@public
 def results(request: HttpRequest, version: str) -> HttpResponse:
     context = {"report": _report(request, version), "folded": "folded" in request.GET}
     return render(request, "checks/_report.html", context)
 
 
-@public
 def download(request: HttpRequest, version: str) -> HttpResponse:
     return attachment(f"checks-{version.strip().lower()}.html", _report(request, version).as_document())

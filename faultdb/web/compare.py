@@ -23,7 +23,6 @@ from faultdb.web import queries
 from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values
 from faultdb.web.layers import collection
-from faultdb.web.refusals import public
 
 MAX_REASONS = 3
 
@@ -121,7 +120,6 @@ def _with_parent(name: str) -> HttpResponse:
     return redirect(f"{reverse('compare')}?{urlencode({'a': parent, 'b': name or version.slug})}")
 
 
-@public
 def compare(request: HttpRequest) -> HttpResponse:
     a, b = (queries.given(request, side) for side in "ab")
     if not (a and b):
@@ -144,7 +142,6 @@ def compare(request: HttpRequest) -> HttpResponse:
     return render(request, "web/compare.html", context | _differences(old, new))
 
 
-@public
 def traces(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
     return HttpResponse(_traces_document(old, new), content_type="application/json")

@@ -14,11 +14,12 @@ from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, Se
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.limits import caveats
+from faultdb.products.notes import model_notices
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.basemap import counties, find_county
 from faultdb.web.listing import ListedSection, listing
-from faultdb.web.refusals import public, sentence
+from faultdb.web.refusals import sentence
 
 MAX_ROWS = 1000
 COST_OF_A_DOWNLOAD = 4
@@ -86,7 +87,6 @@ def _table(request: HttpRequest, state: State) -> dict[str, object]:
     }
 
 
-@public
 def explore(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     ticks = (("mechanism", "Mechanism", MECHANISMS), ("rank", "Rank of the slip rate", RANKS))
@@ -114,7 +114,6 @@ def explore(request: HttpRequest, version: str) -> HttpResponse:
     return render(request, "web/explore.html", context, status=400 if "refusal" in context else 200)
 
 
-@public
 def download(request: HttpRequest, version: str, format_key: str) -> HttpResponse:
     """What the filters show, or the sections named by `only`."""
     state, conditions, slugs = find_state(version), _conditions(request), request.GET.getlist("only")
@@ -126,6 +125,18 @@ def download(request: HttpRequest, version: str, format_key: str) -> HttpRespons
     return downloads.download(export(state, format_key, slugs or None))
 
 
-@public
 def table(request: HttpRequest, version: str) -> HttpResponse:
     return render(request, "web/_table.html", {"name": version} | _table(request, find_state(version)))
+
+
+def notices(request: HttpRequest, version: str = "") -> HttpResponse:
+    """What a draft's edits made the recipe assume. It needs the model built, so it follows its page.
+
+    With no version, they are of both sides of a comparison.
+    """
+    names = [version] if version else [queries.given(request, side) for side in "ba"]
+    states = list(map(find_state, names))
+    check_rate(request)
+    edited = (state for state in states if state.version.has_map and not state.version.is_loaded)
+    found = dict.fromkeys(notice for state in edited for notice in model_notices(HazardModel.of(state)))
+    return render(request, "web/_notices.html", {"notices": list(found)})

@@ -15,7 +15,6 @@ from faultdb.runs.models import Run
 from faultdb.runs.services import ensure_map
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
-from faultdb.web.refusals import public
 
 # Classes of a ratio: for a few edits, and for two generations of a model.
 FINE_RATIOS = (0.8, 0.9, 0.95, 0.98, 0.99, 1.01, 1.02, 1.05, 1.1, 1.25)
@@ -44,7 +43,6 @@ def _map_status(request: HttpRequest, state: State) -> dict[str, object]:
     }
 
 
-@public
 def status(request: HttpRequest, version: str) -> HttpResponse:
     """Asking starts the map if there is none, and with `?parent` the parent's too."""
     state = find_state(version)
@@ -79,7 +77,6 @@ def grid_response(shown: Map) -> HttpResponse:
     )
 
 
-@public
 def grid(request: HttpRequest, version: str) -> HttpResponse:
     """Ground motion in g; with `?change`, its change from the parent in percent."""
     state = find_state(version)
@@ -91,7 +88,6 @@ def grid(request: HttpRequest, version: str) -> HttpResponse:
     return grid_response(shown)
 
 
-@public
 def ratio(request: HttpRequest) -> HttpResponse:
     """The ground motion of `b` over that of `a`, where both have one."""
     old, new = (_stored_map(request, find_state(queries.given(request, side))) for side in "ab")

@@ -1,11 +1,11 @@
-"""The first page, and finding a section in any version."""
+"""The first page, finding a section in any version, and the health check."""
 
 from collections import defaultdict
 
-from django.core.paginator import Paginator
 from django.db.models import Max
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
 
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.models import Revision, SectionEntry, Version
@@ -14,11 +14,9 @@ from faultdb.faults.selectors.sections import find_section, revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.versions import heads
 from faultdb.published.catalog import mixes
+from faultdb.runs.health import health
 from faultdb.web import queries
 from faultdb.web.caching import cache_by_state
-from faultdb.web.refusals import public
-
-PAGE_SIZE = 50
 
 
 def _is_published(state: State) -> bool:
@@ -30,7 +28,6 @@ def _counts(*states: State) -> list[int]:
     return [revisions(state).count() for state in states]
 
 
-@public
 def home(request: HttpRequest) -> HttpResponse:
     states = heads()
     published = [state for state in states if _is_published(state)]
@@ -62,7 +59,6 @@ def _holders(*states: State) -> dict[str, list[str]]:
     return dict(holders)
 
 
-@public
 def find(request: HttpRequest) -> HttpResponse:
     search, states = queries.given(request, "search"), heads()
     names, holders = _names(*states), _holders(*filter(_is_published, states))
@@ -71,7 +67,7 @@ def find(request: HttpRequest) -> HttpResponse:
     matching = [slug for slug, text in texts.items() if all(word in text for word in words)]
     if len(matching) == 1:
         return redirect("latest_section", matching[0])
-    page = Paginator(matching, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = queries.page(request, matching)
     context = {
         "search": search,
         "page": page,
@@ -81,7 +77,6 @@ def find(request: HttpRequest) -> HttpResponse:
     return render(request, "web/found.html", context)
 
 
-@public
 def latest(request: HttpRequest, section: str) -> HttpResponse:
     """Leads to the section in the newest version that has it, a published one if there is any."""
     found = find_section(section)
@@ -93,3 +88,9 @@ def latest(request: HttpRequest, section: str) -> HttpResponse:
     if entry is None:
         raise Unknown(f"No version has the section '{section}'.")
     return redirect("section", f"{entry.changeset.version}@{entry.changeset_id}", found.slug)
+
+
+@never_cache
+def health_check(request: HttpRequest) -> HttpResponse:
+    parts = health()
+    return JsonResponse(parts, status=200 if all(parts.values()) else 503)

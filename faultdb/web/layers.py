@@ -13,7 +13,6 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state
 from faultdb.web.caching import cache_by_state
 from faultdb.web.listing import listing, lower_edge
-from faultdb.web.refusals import public
 
 Features = Iterable[tuple[shapely.Geometry, Mapping[str, object]]]
 SHOWN_FIELDS = ("slug", "name", "slip_rate", "dip", "rake", "magnitude", "recurrence", "length")
@@ -67,6 +66,5 @@ def _document(state: State, name: str) -> str:
     return collection(LAYERS[name](state))
 
 
-@public
 def layer(request: HttpRequest, version: str, name: str) -> HttpResponse:
     return HttpResponse(_document(find_state(version), name), content_type="application/json")

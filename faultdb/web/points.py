@@ -19,7 +19,7 @@ from faultdb.products.specs import Spec
 from faultdb.runs.throttle import check_rate
 from faultdb.web import plots, queries
 from faultdb.web.listing import listing
-from faultdb.web.refusals import public, sentence
+from faultdb.web.refusals import sentence
 
 MAX_PARTS = 8
 MIN_CHANGE_G = 0.00005
@@ -61,14 +61,12 @@ def _causes(old: State, new: State, site: Site, poe: float) -> dict[str, object]
     }
 
 
-@public
 def with_parent(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     states = [one for one in (state, hazard_parent(state)) if one]
     return render(request, "web/_point.html", _curves(request, queries.place(request, "site"), states))
 
 
-@public
 def compared(request: HttpRequest) -> HttpResponse:
     old, new = (find_state(queries.given(request, side)) for side in "ab")
     poe, site = queries.number(request, "poe", 10), queries.place(request, "site")

@@ -1,7 +1,9 @@
 """Reading what an address asks for."""
 
 from collections.abc import Collection
+from typing import Any
 
+from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 
 from faultdb.errors import Refusal
@@ -42,3 +44,7 @@ def place(request: HttpRequest, name: str) -> Site:
     if not (text := given(request, name)):
         raise Refusal(f"Give {name} as a town, or as a longitude and a latitude such as -118.15,34.15.")
     return parse_site(text, name, "2 numbers", free_text=True)
+
+
+def page(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:
+    return Paginator(rows, size).get_page(request.GET.get("page"))

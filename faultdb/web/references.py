@@ -1,8 +1,5 @@
 """References: the bibliography, what rests on each entry, and how to cite a version."""
 
-from typing import Any
-
-from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -15,36 +12,26 @@ from faultdb.faults.selectors.references import bibliography, find_reference, su
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
 from faultdb.formats.bibtex import write_bibtex
 from faultdb.web import queries
-from faultdb.web.refusals import public
-
-PAGE_SIZE = 50
 
 
-@public
 def references(request: HttpRequest) -> HttpResponse:
     context = {
         "published": Version.objects.filter(status=Version.Status.PUBLISHED),
-        "page": _page(request, bibliography(queries.given(request, "search"))),
+        "page": queries.page(request, bibliography(queries.given(request, "search"))),
     }
     return render(request, "web/references.html", context)
 
 
-def _page(request: HttpRequest, rows: Any) -> Page[Any]:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
-
-
-@public
 def bibtex(request: HttpRequest) -> HttpResponse:
     return download_bibtex(bibliography(queries.given(request, "search")))
 
 
-@public
 def reference(request: HttpRequest, key: str) -> HttpResponse:
     found = find_reference(key)
     if found.key != key:
         return redirect("reference", found.key)
     support = supported_by(found)
-    page = _page(request, [*support.changesets, *support.values, *support.sources])
+    page = queries.page(request, [*support.changesets, *support.values, *support.sources])
     context = {"reference": found, "page": page, "rows": map(_supported, page)}
     return render(request, "web/reference.html", context | {"bibtex": write_bibtex([found.as_record()])})
 
@@ -78,7 +65,6 @@ def _state_record(state: State, address: str) -> ReferenceRecord:
     )
 
 
-@public
 def cite(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     if state.version.status != Version.Status.PUBLISHED:

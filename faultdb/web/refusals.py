@@ -5,6 +5,7 @@ from functools import wraps
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.urls import URLPattern, path
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
@@ -36,6 +37,8 @@ def answering_refusals(view: View) -> View:
     return answer
 
 
-def public(view: View) -> View:
-    """A view that anyone may read, whose refusals name their cause."""
-    return gzip_page(require_safe(answering_refusals(view)))
+def public(
+    route: str, view: View, kwargs: dict[str, object] | None = None, name: str | None = None
+) -> URLPattern:
+    """The path to a view that anyone may read, whose refusals name their cause."""
+    return path(route, gzip_page(require_safe(answering_refusals(view))), kwargs or {}, name)

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import shapely
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import Count, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -33,7 +32,7 @@ from faultdb.web import queries
 from faultdb.web.at_site import model_names
 from faultdb.web.basemap import counties
 from faultdb.web.hazard_data import grid_response
-from faultdb.web.refusals import REFUSALS, answering_refusals, public, sentence
+from faultdb.web.refusals import REFUSALS, answering_refusals, sentence
 
 PAGE_SIZE = 20
 ACTIONS = {"cancel": services.cancel_run, "retry": services.retry_run}
@@ -125,7 +124,7 @@ def _listed(request: HttpRequest) -> dict[str, object]:
         runs = runs.exclude(requested_by="")
     if shown == "mine":
         runs = runs.filter(requested_by=request.user.get_username())
-    page = Paginator(runs, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = queries.page(request, runs, PAGE_SIZE)
     summaries = _summaries(list(page))
     is_active = any(summary.is_active for summary in summaries)
     return {"page": page, "show": shown, "runs": summaries, "is_active": is_active}
@@ -148,7 +147,6 @@ def runs(request: HttpRequest) -> HttpResponse:
     return render(request, "web/runs.html", {"form": form} | _listed(request))
 
 
-@public
 def table(request: HttpRequest) -> HttpResponse:
     return render(request, "web/_runs.html", _listed(request))
 
@@ -169,7 +167,6 @@ def _settings(settings: hazard.Settings) -> list[tuple[str, str]]:
     return shown + [(name, str(values[name])) for name in others if values[name] != usual[name]]
 
 
-@public
 def run(request: HttpRequest, number: int) -> HttpResponse:
     summary = _summary(number)
     found, spec = summary.run, summary.spec
@@ -185,7 +182,6 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
     return render(request, "web/run.html", context)
 
 
-@public
 def progress(request: HttpRequest, number: int) -> HttpResponse:
     """Polled by the run's page, which loads afresh when the run ends."""
     summary = _summary(number)
@@ -226,13 +222,11 @@ def _map(request: HttpRequest, number: int) -> Map:
     return maps.hazard_map(HazardModel.from_changesets(run.changesets), curves, poe, queries.YEARS, imt)
 
 
-@public
 def grid(request: HttpRequest, number: int) -> HttpResponse:
     check_rate(request)
     return grid_response(_map(request, number))
 
 
-@public
 def map_file(request: HttpRequest, number: int, extension: str) -> HttpResponse:
     check_rate(request, COST_OF_A_FILE)
     return download(maps.map_file(_map(request, number), f"run-{number}", extension))

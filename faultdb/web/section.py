@@ -28,7 +28,6 @@ from faultdb.web import plots, section_plots
 from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values
 from faultdb.web.listing import listing
-from faultdb.web.refusals import public
 from faultdb.web.templatetags.pages import cited
 
 RECENT_ENTRIES = 20
@@ -39,7 +38,6 @@ def _slug_in(state: State, name: str) -> str:
     return name if name in listing(state) else find_revision(state, name).section.slug
 
 
-@public
 def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
     state = find_state(version)
     slug = _slug_in(state, section)
@@ -158,7 +156,6 @@ def _traces(latest: list[HistoryEntry], own: HistoryEntry) -> list[dict[str, obj
     ]
 
 
-@public
 def rates(request: HttpRequest, version: str, section: str) -> HttpResponse:
     """The rate of the earthquakes that touch the section, here and in the parent."""
     state = find_state(version)

@@ -11,66 +11,67 @@ from faultdb.web import (
     hazard_data,
     home,
     layers,
-    notes,
     points,
     references,
     runs,
     section,
 )
+from faultdb.web.refusals import public
 
 VERSION = [
-    path("", explore.explore, name="version"),
-    path("table/", explore.table, name="version_table"),
-    path("notices/", notes.notices, name="version_notices"),
-    path("point/", points.with_parent, name="version_point"),
-    path("download/<str:format_key>/", explore.download, name="version_download"),
-    path("cite/", references.cite, name="cite"),
-    path("checks/", checks.page, name="version_checks"),
-    path("checks/results/", checks.results, name="version_checks_results"),
-    path("checks/report.html", checks.download, name="version_checks_file"),
-    path("status.json", hazard_data.status, name="version_status"),
-    path("map.json", hazard_data.grid, name="version_map"),
-    *(path(f"{name}.json", layers.layer, {"name": name}, name=f"version_{name}") for name in layers.LAYERS),
-    path("sections/<str:section>/", section.section, name="section"),
-    path("sections/<str:section>/rates/", section.rates, name="section_rates"),
+    public("", explore.explore, name="version"),
+    public("table/", explore.table, name="version_table"),
+    public("notices/", explore.notices, name="version_notices"),
+    public("point/", points.with_parent, name="version_point"),
+    public("download/<str:format_key>/", explore.download, name="version_download"),
+    public("cite/", references.cite, name="cite"),
+    public("checks/", checks.page, name="version_checks"),
+    public("checks/results/", checks.results, name="version_checks_results"),
+    public("checks/report.html", checks.download, name="version_checks_file"),
+    public("status.json", hazard_data.status, name="version_status"),
+    public("map.json", hazard_data.grid, name="version_map"),
+    *(public(f"{name}.json", layers.layer, {"name": name}, f"version_{name}") for name in layers.LAYERS),
+    public("sections/<str:section>/", section.section, name="section"),
+    public("sections/<str:section>/rates/", section.rates, name="section_rates"),
 ]
 COMPARE = [
-    path("", compare.compare, name="compare"),
-    path("traces.json", compare.traces),
-    path("map.json", hazard_data.ratio),
-    path("point/", points.compared),
-    path("notices/", notes.notices, name="compare_notices"),
+    public("", compare.compare, name="compare"),
+    public("traces.json", compare.traces),
+    public("map.json", hazard_data.ratio),
+    public("point/", points.compared),
+    public("notices/", explore.notices, name="compare_notices"),
 ]
 PARTS = {"curves": at_site.curves, "spectra": at_site.spectra, "deaggregation": at_site.deaggregation}
 HAZARD = [
-    path("", at_site.page, name="hazard"),
-    *(path(f"{name}/", view, name=f"hazard_{name}") for name, view in PARTS.items()),
+    public("", at_site.page, name="hazard"),
+    *(public(f"{name}/", view, name=f"hazard_{name}") for name, view in PARTS.items()),
     *(
-        path(f"{name}.csv", at_site.download, {"product": product}, name=f"hazard_{name}_csv")
+        public(f"{name}.csv", at_site.download, {"product": product}, name=f"hazard_{name}_csv")
         for name, product in offered(Face.CSV).items()
     ),
 ]
 RUNS = [
     path("", runs.runs, name="runs"),
-    path("table/", runs.table, name="runs_table"),
-    path("<int:number>/", runs.run, name="run"),
-    path("<int:number>/progress/", runs.progress, name="run_progress"),
+    public("table/", runs.table, name="runs_table"),
+    public("<int:number>/", runs.run, name="run"),
+    public("<int:number>/progress/", runs.progress, name="run_progress"),
     path("<int:number>/repeat/", runs.repeat, name="repeat_run"),
-    path("<int:number>/map.json", runs.grid),
-    *(path(f"<int:number>/map.{kind}", runs.map_file, {"extension": kind}) for kind in runs.FILES),
+    public("<int:number>/map.json", runs.grid),
+    *(public(f"<int:number>/map.{kind}", runs.map_file, {"extension": kind}) for kind in runs.FILES),
     *(path(f"<int:number>/{verb}/", runs.act, {"action": verb}, name=f"{verb}_run") for verb in runs.ACTIONS),
 ]
 
 urlpatterns = [
-    path("", home.home, name="home"),
-    path("basemap.json", basemap.view, name="basemap"),
+    path("health", home.health_check),
+    public("", home.home, name="home"),
+    public("basemap.json", basemap.view, name="basemap"),
     path("versions/<str:version>/", include(VERSION)),
-    path("sections/", home.find, name="find_section"),
-    path("sections/<str:section>/", home.latest, name="latest_section"),
+    public("sections/", home.find, name="find_section"),
+    public("sections/<str:section>/", home.latest, name="latest_section"),
     path("compare/", include(COMPARE)),
     path("hazard/", include(HAZARD)),
     path("runs/", include(RUNS)),
-    path("references/", references.references, name="references"),
-    path("references.bib", references.bibtex, name="references_bibtex"),
-    path("references/<path:key>/", references.reference, name="reference"),
+    public("references/", references.references, name="references"),
+    public("references.bib", references.bibtex, name="references_bibtex"),
+    public("references/<path:key>/", references.reference, name="reference"),
 ]
