@@ -78,13 +78,36 @@ class Area:
         columns, rows = _multiples(self.box, self.spacing)
         return len(columns) * len(rows)
 
+    @lru_cache(maxsize=4)  # noqa: B019 (equal areas share the cache)
     def points(self) -> np.ndarray:
         """[site, (lon, lat)]; a grid runs west to east, then south to north."""
-        return _points(self)
+        if self.sites:
+            return np.array(self.sites, dtype=float)
+        box = self.box or california().bounds
+        axes = [np.round(np.array(steps) * self.spacing, 8) for steps in _multiples(box, self.spacing)]
+        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+        if self.box is None:
+            points = points[shapely.intersects_xy(california(), *points.T)]
+        if not len(points):
+            raise Refusal(f"No grid point falls in {self}; choose a finer spacing.")
+        return points
 
+    @lru_cache(maxsize=4)  # noqa: B019 (equal areas share the cache)
     def tiles(self) -> list[np.ndarray]:
         """The indices of each tile's sites. Tiles are compact, so that most sources miss most tiles."""
-        return _tiles(self)
+        points = self.points()
+
+        def halve(sites: np.ndarray) -> list[np.ndarray]:
+            if len(sites) <= SITES_PER_TILE:
+                return [np.sort(sites)]
+            along = points[sites, np.argmax(np.ptp(points[sites], axis=0))]
+            squares = np.floor(along / SQUARE + 0.01)
+            first = squares < np.median(squares)
+            if not 0.25 < first.mean() < 0.75:
+                first = along.argsort(kind="stable").argsort() < len(sites) // 2
+            return halve(sites[first]) + halve(sites[~first])
+
+        return halve(np.arange(len(points)))
 
 
 def _multiples(box: Box, spacing: float) -> list[range]:
@@ -93,37 +116,6 @@ def _multiples(box: Box, spacing: float) -> list[range]:
         range(math.ceil(low / spacing - 1e-9), math.floor(high / spacing + 1e-9) + 1)
         for low, high in (box[0::2], box[1::2])
     ]
-
-
-@lru_cache(maxsize=4)
-def _points(area: Area) -> np.ndarray:
-    if area.sites:
-        return np.array(area.sites, dtype=float)
-    box = area.box or california().bounds
-    axes = [np.round(np.array(steps) * area.spacing, 8) for steps in _multiples(box, area.spacing)]
-    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    if area.box is None:
-        points = points[shapely.intersects_xy(california(), *points.T)]
-    if not len(points):
-        raise Refusal(f"No grid point falls in {area}; choose a finer spacing.")
-    return points
-
-
-@lru_cache(maxsize=4)
-def _tiles(area: Area) -> list[np.ndarray]:
-    points = area.points()
-
-    def halve(sites: np.ndarray) -> list[np.ndarray]:
-        if len(sites) <= SITES_PER_TILE:
-            return [np.sort(sites)]
-        along = points[sites, np.argmax(np.ptp(points[sites], axis=0))]
-        squares = np.floor(along / SQUARE + 0.01)
-        first = squares < np.median(squares)
-        if not 0.25 < first.mean() < 0.75:
-            first = along.argsort(kind="stable").argsort() < len(sites) // 2
-        return halve(sites[first]) + halve(sites[~first])
-
-    return halve(np.arange(len(points)))
 
 
 def _own_box(model: HazardModel) -> Box | None:

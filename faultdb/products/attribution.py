@@ -7,8 +7,7 @@ from typing import Any
 
 import hazard
 from faultdb.products.base import Document, DocumentProduct, Face, Input, Query, Row, finite_or_none
-from faultdb.products.errata import intermediate_model
-from faultdb.products.hazard_models import HazardModel
+from faultdb.products.hazard_models import HazardModel, intermediate_model
 
 AXES = ("magnitude", "distance", "epsilon")
 ASKED = "{imt}, {poe}% in {years} years: "

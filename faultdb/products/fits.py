@@ -9,8 +9,6 @@ from faultdb.products.notes import model_notices
 from hazard.recipes.ucerf3.report import SiteFit, SlipFit, fit_reports
 
 COST = 4  # in hazard curves
-SLIP_COLUMNS = ("Modelled slip (mm/yr)", "Published", "Target", "Reached", "Worst subsection")
-SITE_COLUMNS = ("Earthquakes in 1,000 years", "Measured (16–84%)", "Published", "Fitted")
 
 
 @dataclass(frozen=True)
@@ -23,8 +21,8 @@ class FitTables:
     sites: list[tuple[str, ...]]
     moved_sites: int  # by a tenth of a sigma or more
 
-    slip_columns = SLIP_COLUMNS
-    site_columns = SITE_COLUMNS
+    slip_columns = ("Modelled slip (mm/yr)", "Published", "Target", "Reached", "Worst subsection")
+    site_columns = ("Earthquakes in 1,000 years", "Measured (16–84%)", "Published", "Fitted")
 
 
 def fit_document(model: HazardModel) -> Document:

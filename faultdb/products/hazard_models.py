@@ -1,14 +1,14 @@
 """A hazard model: one state of a version, or the mix of several with equal weights."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
 import hazard
 from faultdb.errors import Refusal, Unknown
-from faultdb.faults.models import Changeset
-from faultdb.faults.selectors.errata import missing_errata
+from faultdb.faults.models import Changeset, SourceEntry, SourceRevision
+from faultdb.faults.selectors.errata import across_errata, differing_errata, missing_errata
 from faultdb.faults.selectors.sections import find_revision, revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
@@ -73,6 +73,29 @@ def equal_mix(models: list[hazard.SourceModel]) -> hazard.SourceModel:
 
 @lru_cache(maxsize=8)
 def _build(state: State, _time: object) -> hazard.SourceModel:
+    return _with_sources(state, source_revisions(state))
+
+
+def _with_sources(state: State, sources: Iterable[SourceRevision]) -> hazard.SourceModel:
     sections = [revision.as_section() for revision in revisions(state)]
-    sources = [source_record(source) for source in source_revisions(state)]
-    return hazard.build_model(state.version.recipe, sections, sources)
+    return hazard.build_model(state.version.recipe, sections, list(map(source_record, sources)))
+
+
+def _with_errata_of(state: State, other: State) -> hazard.SourceModel:
+    errata = differing_errata(state, other)
+    if not errata or state.version.is_loaded:
+        return HazardModel.of(across_errata(state, errata) if errata else state).source_model()
+    corrected = SourceEntry.objects.filter(changeset__in=errata).values("slug")
+    kept = source_revisions(state).exclude(slug__in=corrected)
+    replaced = source_revisions(across_errata(state, errata)).filter(slug__in=corrected)
+    return _with_sources(state, [*kept, *replaced])
+
+
+def intermediate_model(old: HazardModel, new: HazardModel) -> hazard.SourceModel | None:
+    """`old` with the sources of errata added or reverted, to match `new`; None if the two have the same.
+
+    From `old` to this model is the errata's part of the change, and from this model to `new` the curator's.
+    """
+    if not any(differing_errata(state, new.states[0]) for state in old.states):
+        return None
+    return equal_mix([_with_errata_of(state, new.states[0]) for state in old.states])

@@ -15,8 +15,7 @@ from faultdb.formats.maps import Map, diverging_scale, sequential_scale, write_m
 from faultdb.products.areas import MAX_SITES, california
 from faultdb.products.base import Document, Face, Product, Progress, Query, Row, finite_or_none
 from faultdb.products.curves import Curves, compute_curves
-from faultdb.products.errata import intermediate_model
-from faultdb.products.hazard_models import HazardModel
+from faultdb.products.hazard_models import HazardModel, intermediate_model
 from faultdb.products.notes import errata_and_limits, model_notices
 from faultdb.products.soil import ComputeMotion, Soil
 from faultdb.products.specs import Spec

@@ -1,15 +1,34 @@
 """What a reader of any result must know about the model that it came from."""
 
 import numpy as np
+import shapely
 
 import hazard
 from faultdb.formats.notes import gathered
+from faultdb.products.areas import region_warnings
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import site_warnings
 from faultdb.products.specs import Spec
+from faultdb.published.selectors import known_limits
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
 MAX_NOTICES = 10
+
+
+def caveats(model: HazardModel) -> list[str]:
+    """Every known limit of the model, for a reader who sees the whole state."""
+    return list(dict.fromkeys(limit.warning for state in model.states for limit in known_limits(state)))
+
+
+def site_warnings(model: HazardModel, points: np.ndarray) -> list[str]:
+    """The known limits that touch any of the points, [site, (lon, lat)], and which lie outside the region."""
+    points = np.asarray(points, dtype=float).reshape(-1, 2)
+    warnings = (
+        limit.warning
+        for state in model.states
+        for limit in known_limits(state)
+        if shapely.intersects_xy(limit.zone, *points.T).any()
+    )
+    return [*dict.fromkeys(warnings), *region_warnings(model, points)]
 
 
 def model_notices(model: HazardModel) -> list[str]:

@@ -16,7 +16,7 @@ from faultdb.faults.selectors.states import state_of
 from faultdb.formats.sites import Site, towns
 from faultdb.products.base import Document, finite_or_none
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import site_warnings
+from faultdb.products.notes import site_warnings
 from hazard.geo.traces import Trace, distance, locate, points_at
 from hazard.recipes.registry import RECIPES
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR

@@ -1,9 +1,10 @@
-"""Starting, stopping and recovering runs."""
+"""Starting, stopping, recovering and pruning runs."""
 
 import time
 from datetime import timedelta
 from functools import partial
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Max, Q
 from django.db.models.functions import Now
@@ -19,7 +20,7 @@ from faultdb.products.hazard_models import HazardModel
 from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch
-from faultdb.runs.models import Result, Run, Tile
+from faultdb.runs.models import Result, Run, Tally, Tile
 from faultdb.runs.selectors import map_run, progress
 from hazard.recipes.registry import RATES_ONLY
 
@@ -152,3 +153,21 @@ def sweep() -> None:
     for result in Result.objects.filter(wanted, queued__lt=Now() - LOST_AFTER).select_related("base"):
         if idle[dispatch.queue_of(result)]:
             dispatch.send_tiles(result)
+
+
+@transaction.atomic
+def prune() -> int:
+    """Delete the runs older than FAULTDB_KEEP_DAYS but each version's newest map, then the results
+    that no run and no difference needs. Returns how many results went; they can be computed again."""
+    old = Now() - timedelta(days=settings.FAULTDB_KEEP_DAYS)
+    maps = Run.objects.filter(requested_by="").order_by("version_id", "-changesets", "-id")
+    newest, newest_finished = (
+        rows.distinct("version_id").values("pk") for rows in (maps, maps.exclude(result__finished=None))
+    )
+    Run.objects.filter(created__lt=old).exclude(pk__in=newest).exclude(pk__in=newest_finished).delete()
+    deleted = 0
+    for _ in ("differences", "the bases that they leave unused"):
+        unused = Result.objects.filter(runs=None, differences=None, queued__lt=old)
+        deleted += unused.delete()[1].get("runs.Result", 0)
+    Tally.objects.filter(expires__lt=Now()).delete()
+    return deleted

@@ -3,7 +3,7 @@
 from django.core.management import call_command
 
 from faultdb.celery import app
-from faultdb.runs import computing, dispatch, health, pruning, services
+from faultdb.runs import computing, dispatch, health, services
 from faultdb.runs.models import Run
 
 
@@ -27,5 +27,5 @@ def sweep() -> None:
 
 @app.task
 def prune() -> None:
-    pruning.prune()
+    services.prune()
     call_command("clearsessions")

@@ -18,7 +18,7 @@ from faultdb.faults.selectors.diff import Diff, diff
 from faultdb.faults.selectors.errata import across_errata, describe, differing_errata, missing_errata
 from faultdb.faults.selectors.states import State, find_state, head, is_past
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import caveats
+from faultdb.products.notes import caveats
 from faultdb.web import queries
 from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values

@@ -13,8 +13,7 @@ from faultdb.faults.selectors.exports import export, formats_for
 from faultdb.faults.selectors.filters import DEFAULT_DISTANCE_KM, MECHANISMS, SectionFilter
 from faultdb.faults.selectors.states import State, find_state, hazard_parent, is_past
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import caveats
-from faultdb.products.notes import model_notices
+from faultdb.products.notes import caveats, model_notices
 from faultdb.runs.throttle import check_rate
 from faultdb.web import queries
 from faultdb.web.basemap import counties, find_county

@@ -14,7 +14,7 @@ from faultdb.formats.maps import Map
 from faultdb.products.areas import default_area
 from faultdb.products.curves import compute_curves
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import caveats
+from faultdb.products.notes import caveats
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors
 from faultdb.runs.models import Result as StoredResult

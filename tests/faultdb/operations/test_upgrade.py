@@ -22,8 +22,7 @@ from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.operations import tables
 from faultdb.operations.integrity import damage
 from faultdb.products.areas import Area
-from faultdb.products.errata import intermediate_model
-from faultdb.products.hazard_models import HazardModel
+from faultdb.products.hazard_models import HazardModel, intermediate_model
 from faultdb.products.specs import Spec
 from faultdb.published import loading
 from faultdb.runs import selectors, services

@@ -13,7 +13,7 @@ from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import PendingChange, fork
 from faultdb.products.hazard_models import HazardModel
-from faultdb.products.limits import caveats, site_warnings
+from faultdb.products.notes import caveats, site_warnings
 
 SITES = {
     "Los Angeles": (-118.25, 34.05),

@@ -8,7 +8,7 @@ from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.products.areas import Area
 from faultdb.runs import selectors, services
 from faultdb.runs.models import Result, Run
-from faultdb.runs.pruning import prune
+from faultdb.runs.services import prune
 
 
 def test_old_results_go_but_not_a_versions_newest_map_or_its_base(draft, author, monkeypatch):

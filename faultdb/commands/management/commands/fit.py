@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 
 from faultdb.commands.base import Options, StoreCommand
-from faultdb.products.fits import SITE_COLUMNS, SLIP_COLUMNS, fit_document, fit_tables
+from faultdb.products.fits import fit_document, fit_tables
 from faultdb.products.hazard_models import HazardModel
 
 
@@ -30,9 +30,9 @@ class Command(StoreCommand):
             return
         for tables in fit_tables(model.source_model()):
             self.stdout.write(tables.source)
-            self._show("Edited sections", SLIP_COLUMNS, tables.edited)
-            self._show("Neighbours that moved", SLIP_COLUMNS, tables.neighbours)
-            self._show("Paleoseismic sites", SITE_COLUMNS, tables.sites)
+            self._show("Edited sections", tables.slip_columns, tables.edited)
+            self._show("Neighbours that moved", tables.slip_columns, tables.neighbours)
+            self._show("Paleoseismic sites", tables.site_columns, tables.sites)
 
     def _show(self, title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         if rows:
