@@ -31,7 +31,7 @@ def main() -> None:
     try:
         django.setup()
         if arguments in ([], ["-h"], ["--help"]):
-            from faultdb.commands.overview import overview
+            from faultdb.commands.apps import overview
 
             print(overview())
             return

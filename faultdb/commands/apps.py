@@ -2,7 +2,7 @@ import sys
 from types import ModuleType
 
 from django.apps import AppConfig
-from django.core.management import get_commands
+from django.core.management import get_commands, load_command_class
 
 
 class CommandsConfig(AppConfig):
@@ -22,3 +22,14 @@ class CommandsConfig(AppConfig):
             vars(module)["Command"] = command_for(product)
             sys.modules[module.__name__] = module
             get_commands()[name] = self.name
+
+
+def overview() -> str:
+    """What `faultdb --help` prints. Django's own list buries these commands among its others, unexplained."""
+    names = sorted(name for name, app in get_commands().items() if app == __package__)
+    lines = []
+    for name in names:
+        first_sentence = load_command_class(__package__, name).help.partition(". ")[0].rstrip(".")
+        lines.append(f"  {name.replace('_', '-'):19}{first_sentence}")
+    more = "`faultdb COMMAND --help` gives its options. `faultdb help` lists Django's own commands too."
+    return "\n".join(["usage: faultdb COMMAND [...]", "", *lines, "", more])

@@ -25,7 +25,7 @@ from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import find_revision
-from faultdb.faults.selectors.states import State, find_editable
+from faultdb.faults.selectors.states import State, find_editable, find_state
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.output import inert
 from faultdb.products.base import Progress
@@ -43,6 +43,7 @@ class StoreCommand(BaseCommand):
     requires_system_checks: list[str] = []
     default_format: str | None = "table"
     prepares_store = True
+    first_argument: tuple[str, str] | None = None  # its name and metavar, where a family of commands has one
     suppressed_base_arguments = {
         "--version",
         "--verbosity",
@@ -54,7 +55,10 @@ class StoreCommand(BaseCommand):
     }
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
-        parser = super().create_parser(prog_name, subcommand.replace("_", "-"), **kwargs)
+        first = ArgumentParser(add_help=False)
+        if self.first_argument:
+            first.add_argument(self.first_argument[0], metavar=self.first_argument[1])
+        parser = super().create_parser(prog_name, subcommand.replace("_", "-"), parents=[first], **kwargs)
         # Read -118.2,34.1 as a value and not as an option.
         parser._negative_number_matcher = re.compile(r"-\.?\d")
         self.add_shared_arguments(parser)
@@ -164,8 +168,20 @@ def _cell(value: object) -> object:
     return json.dumps(value) if isinstance(value, dict | list | tuple) else inert(value)
 
 
+class VersionCommand(StoreCommand):
+    """Reads the version that its first argument names."""
+
+    first_argument = "model", "VERSION"
+
+    @cached_property
+    def state(self) -> State:
+        return find_state(self.options["model"])
+
+
 class DraftCommand(StoreCommand):
     """Changes the draft that its argument `draft` names, and takes the reason and the references for that."""
+
+    first_argument: tuple[str, str] | None = "draft", "DRAFT"
 
     def add_shared_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--reason", required=True, help="why the change is made")

@@ -2,14 +2,17 @@
 
 from argparse import ArgumentParser
 from dataclasses import replace
+from pathlib import Path
 
 import hazard
-from faultdb.commands import options as shared
-from faultdb.commands.base import Options, StoreCommand
-from faultdb.formats.sites import Site
+from faultdb.commands.base import Options, StoreCommand, read_file
+from faultdb.errors import Refusal
+from faultdb.formats.sites import Site, read_sites
 from faultdb.products.base import Document, DocumentProduct, Input, Output, Product, Query
 from faultdb.products.hazard_models import HazardModel
+from faultdb.products.sites import parse_numbers, parse_site
 from faultdb.products.specs import DEFAULT_POE, DEFAULT_YEARS
+from hazard.records import SOURCE_KINDS
 
 MAX_TABLE_ROWS = 15
 
@@ -25,16 +28,16 @@ class ProductCommand(StoreCommand):
         if Input.SITE in inputs:
             parser.add_argument("--site", required=True, metavar="LON,LAT", help="or a town")
         if Input.SITES in inputs:
-            shared.add_site_arguments(parser)
+            add_site_arguments(parser)
         if Input.PROBABILITY in inputs:
-            shared.add_probability_arguments(parser)
+            add_probability_arguments(parser)
         if Input.KINDS in inputs:
-            shared.add_kinds_argument(parser)
+            add_kinds_argument(parser)
         for option in self.product.options:
             flag = f"--{option.name.replace('_', '-')}"
             parser.add_argument(flag, type=option.parse, choices=option.choices or None, help=option.help)
         if Input.SETTINGS in inputs:
-            shared.add_settings_arguments(parser)
+            add_settings_arguments(parser)
 
     def run(self, options: Options) -> None:
         product, query = self.product, self.query(options)
@@ -58,13 +61,28 @@ class ProductCommand(StoreCommand):
     def settings(self, model: HazardModel, options: Options) -> hazard.Settings:
         if Input.SETTINGS not in self.product.inputs:
             return hazard.Settings(kinds=options.get("sources"))
-        settings = shared.read_settings(options, one_imt=Input.IMTS not in self.product.inputs)
+        imts = tuple(imt for given in options["imt"] or ["PGA"] for imt in given.split(","))
+        if Input.IMTS not in self.product.inputs and len(imts) > 1:
+            raise Refusal("This command takes one --imt.")
+        given = {
+            name: options[name] for name in ("gmm", "vs30", "max_distance", "truncation", "point_sources")
+        }
+        if options["levels"] is not None:
+            given["levels"] = parse_numbers(options["levels"], "--levels", "numbers, like 0.1,0.2")
+        settings = hazard.Settings(imts=imts, kinds=options["sources"], **given)
         return settings if options["imt"] else self.product.with_default_imts(model, settings)
 
     def sites(self, options: Options) -> list[Site]:
         if Input.SITE in self.product.inputs:
-            return [shared.read_site(options["site"])]
-        return shared.read_site_options(options) if self.product.takes_sites else []
+            return [read_site(options["site"])]
+        if not self.product.takes_sites:
+            return []
+        sites = [read_site(text, str(number)) for number, text in enumerate(options["site"], 1)]
+        if path := options["sites"]:
+            sites += read_sites(read_file(path), str(path))
+        if not sites:
+            raise Refusal("Name a site with --site=LON,LAT, or a file of them with --sites.")
+        return sites
 
     def emit_document(self, product: DocumentProduct, output: Output) -> None:
         """JSON is the whole document. A table is a headline and the first rows, rounded."""
@@ -94,3 +112,37 @@ def _rounded(document: Document) -> Document:
         return "–" if value is None else value
 
     return {name: text(name, value) for name, value in document.items()}
+
+
+def add_kinds_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sources",
+        metavar="KIND,...",
+        type=lambda text: tuple(kind.strip().lower() for kind in text.split(",")),
+        help=f"{', '.join(SOURCE_KINDS)} (default: all)",
+    )
+
+
+def add_settings_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--imt", action="extend", nargs="+", help="PGA (the default), SA0.2, SA1.0 and so on")
+    parser.add_argument("--levels", metavar="G,G,...", help="ground-motion levels in g")
+    parser.add_argument("--gmm", metavar="NAME", help="one ground-motion model in place of the recipe's mix")
+    add_kinds_argument(parser)
+    parser.add_argument("--vs30", default=760.0, help="m/s (default: 760), or rock or alluvium")
+    parser.add_argument("--max-distance", type=float, metavar="KM", help="default: the recipe's")
+    parser.add_argument("--truncation", type=float, default=3.0, metavar="SIGMAS", help="default: 3")
+    parser.add_argument("--point-sources", action="store_true", help="treat every grid cell as a point")
+
+
+def add_probability_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--poe", type=float, default=DEFAULT_POE, help="probability of exceedance in percent")
+    parser.add_argument("--years", type=float, default=DEFAULT_YEARS)
+
+
+def add_site_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--site", action="extend", nargs="+", default=[], metavar="LON,LAT", help="or a town")
+    parser.add_argument("--sites", type=Path, metavar="FILE.csv", help="with columns lon, lat and maybe name")
+
+
+def read_site(text: str, name: str = "1") -> Site:
+    return parse_site(text, "--site", "LON,LAT, like --site=-118.15,34.15, or a town", name)

@@ -13,7 +13,6 @@ class Command(DraftCommand):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("slug", metavar="SLUG", help="its lasting identity, such as test-ridge")
         # With nargs="*", argparse would refuse values that follow an option.
         parser.add_argument("assignments", metavar="field=value", nargs="+", default=[]).required = False

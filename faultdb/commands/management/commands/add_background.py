@@ -11,7 +11,6 @@ class Command(DraftCommand):
     help = "Smooth a catalog into a background grid, and add to a draft what its own background lacks of it."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("--catalog", default=UCERF3, help="one that `catalogs` lists")
         parser.add_argument("--region", help=f"only here: {REGION_FORMS}")
         parser.add_argument("--replace", action="store_true", help="retire the draft's own background")

@@ -9,7 +9,6 @@ class Command(DraftCommand):
     help = "Add to a draft a zone whose earthquakes follow from its strain rate (Anderson, 1979)."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("name", metavar="NAME")
         parser.add_argument("--border", required=True, help=REGION_FORMS)
         parser.add_argument("--strain-rate", required=True, type=float, help="per year, like 3e-8")

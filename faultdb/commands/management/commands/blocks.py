@@ -1,24 +1,21 @@
 from argparse import ArgumentParser
 
 from faultdb.checks.structure import NO_BLOCKS, blocks
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options, VersionCommand
 from faultdb.domain.values import as_json
 from faultdb.faults.selectors.boundaries import boundaries
-from faultdb.faults.selectors.states import find_state
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = "List the blocks that a version's boundaries close."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
         parser.add_argument(
             "--boundaries", action="store_true", help="list those; as csv, they can be imported"
         )
 
     def run(self, options: Options) -> None:
-        state = find_state(options["model"])
-        records, (closed, problems) = boundaries(state).values(), blocks(state)
+        records, (closed, problems) = boundaries(self.state).values(), blocks(self.state)
         if options["boundaries"]:
             lines = [
                 {
@@ -42,4 +39,4 @@ class Command(StoreCommand):
                 for block in closed
             ]
             self.emit(areas, ["block", "area_km2", "boundaries", "sections"])
-        self.warn(problems if records else [f"{state}: {NO_BLOCKS}"])
+        self.warn(problems if records else [f"{self.state}: {NO_BLOCKS}"])

@@ -5,15 +5,14 @@ from faultdb.checks.cases import Case, find_states
 from faultdb.checks.catalogs import UCERF3
 from faultdb.checks.places import REGION_FORMS, parse_region, parse_transects
 from faultdb.checks.report import Report
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options, VersionCommand
 from faultdb.formats.output import check_destination, replacing
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = "Check a version against past earthquakes, plate motion and field sites, and write a report."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
         parser.add_argument("--out", required=True, type=Path, metavar="REPORT.html")
         parser.add_argument("--region", help=f"{REGION_FORMS} (default: the state)")
         parser.add_argument(

@@ -2,25 +2,23 @@ from argparse import ArgumentParser
 
 from faultdb.checks.catalogs import UCERF3, find_catalog
 from faultdb.checks.structure import earthquakes_by_section
-from faultdb.commands.base import Options, StoreCommand
-from faultdb.faults.selectors.states import find_state
+from faultdb.commands.base import Options, VersionCommand
 from hazard.settings import number
 
 COLUMNS = ["time", "lon", "lat", "depth", "magnitude", "is_mainshock", "section", "also_in"]
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = "List past earthquakes, each with the section in whose fault zone it lies."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
         parser.add_argument("--section", help="only those that belong to this section")
         parser.add_argument("--min-magnitude", type=float, default=5.0, help="default: 5")
         parser.add_argument("--catalog", default=UCERF3, help="one that `catalogs` lists")
 
     def run(self, options: Options) -> None:
         least = number(options["min_magnitude"], "--min-magnitude", -3, 10, from_low=True)
-        state, catalog = find_state(options["model"]), find_catalog(options["catalog"])
+        state, catalog = self.state, find_catalog(options["catalog"])
         rows = [
             {
                 "id": earthquake.identifier,

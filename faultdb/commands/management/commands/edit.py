@@ -9,7 +9,6 @@ class Command(SectionCommand):
     help = "Change a section's values in a draft. An empty value means unknown; a trace is WKT or GeoJSON."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("section", metavar="SECTION", help="its slug or any of its names")
         parser.add_argument("assignments", metavar="field=value", nargs="+")
 

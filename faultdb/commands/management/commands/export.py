@@ -3,11 +3,10 @@ import zipfile
 from argparse import ArgumentParser
 from pathlib import Path
 
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options, VersionCommand
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.exports import export
 from faultdb.faults.selectors.sections import find_revision
-from faultdb.faults.selectors.states import find_state
 from faultdb.formats.output import check_destination, replacing
 from faultdb.formats.writing import FORMATS
 
@@ -16,12 +15,11 @@ ENDINGS = {format.extension: key for key, format in FORMATS.items()}
 ENDINGS |= {".shp": "shp", ".zip": "shp", ".json": "geojson"}
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = "Write a version's sections to a file, in the format that its extension names."
     default_format = None
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
         parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=", ".join(ENDINGS))
         parser.add_argument("--as", choices=list(FORMATS), help="the format, whatever the extension")
         parser.add_argument("--section", action="append", help="only this one; may be repeated")
@@ -33,9 +31,8 @@ class Command(StoreCommand):
         if key is None:
             raise Refusal(f"{path} must end in one of {', '.join(ENDINGS)}, which sets its format.")
         check_destination(path)
-        state = find_state(options["model"])
-        slugs = [find_revision(state, name).section.slug for name in options["section"] or ()]
-        made = export(state, key, slugs or None)
+        slugs = [find_revision(self.state, name).section.slug for name in options["section"] or ()]
+        made = export(self.state, key, slugs or None)
         files = {path: made.data}
         if key == "shp" and path.suffix.lower() == ".shp":
             with zipfile.ZipFile(io.BytesIO(made.data)) as parts:
@@ -43,4 +40,6 @@ class Command(StoreCommand):
         for destination, data in files.items():
             with replacing(destination) as draft:
                 draft.write_bytes(data)
-        self.say(*(f"Note: {note}" for note in made.notes), f"Wrote {path}: {state} as {FORMATS[key].label}.")
+        self.say(
+            *(f"Note: {note}" for note in made.notes), f"Wrote {path}: {self.state} as {FORMATS[key].label}."
+        )

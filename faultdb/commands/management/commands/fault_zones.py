@@ -4,7 +4,7 @@ from pathlib import Path
 from faultdb.checks.line_files import read_mapped_traces
 from faultdb.checks.services import save_fault_zones
 from faultdb.checks.structure import fault_zones, traced_revisions
-from faultdb.commands.base import Options, StoreCommand, authorship
+from faultdb.commands.base import Options, VersionCommand, authorship
 from faultdb.commands.files import read_upload
 from faultdb.domain.values import as_json
 from faultdb.errors import Refusal
@@ -16,11 +16,10 @@ from hazard.seismicity.zones import DEFAULT_BUFFER
 COLUMNS = ["slug", "mapped_traces", "mapped_traces_km2", "surface_projection_km2", "buffer_km2", "zone_km2"]
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = "Build fault-zone polygons from mapped traces, the plane's projection and a buffer (Dawson, 2013)."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
         parser.add_argument("sections", metavar="SECTION", nargs="*", help="default: all that have a trace")
         parser.add_argument(
             "--traces", type=Path, metavar="FILE", help="mapped traces, in a format of `import`"

@@ -1,19 +1,15 @@
-from argparse import ArgumentParser
 from collections.abc import Sequence
 
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options, VersionCommand
 from faultdb.products.fits import fit_document, fit_tables
 from faultdb.products.hazard_models import HazardModel
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = (
         "Show how a UCERF3 draft's rupture rates fit its edits. It lists the slip that each edited section "
         "reached, the neighbours that moved, and each paleoseismic site before and after."
     )
-
-    def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
 
     def run(self, options: Options) -> None:
         model = HazardModel.find(options["model"])

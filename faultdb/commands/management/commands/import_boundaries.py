@@ -10,6 +10,7 @@ from faultdb.formats.reading import ReadOptions
 
 class Command(DraftCommand):
     help = "Import block boundaries: lines with a name, a kind (fault, fault zone, connector) and sections."
+    first_argument = None
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")

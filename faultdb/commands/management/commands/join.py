@@ -12,7 +12,6 @@ class Command(SectionCommand):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("sections", metavar="SECTION", nargs="+", help="two or more, in any order")
         parser.add_argument("--name", required=True, help="of the joined section")
 

@@ -8,7 +8,6 @@ class Command(SectionCommand):
     help = "Take sections out of a draft. Their history stays, and `add` brings one back."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("sections", metavar="SECTION", nargs="+", help="its slug or any of its names")
 
     def run(self, options: Options) -> None:

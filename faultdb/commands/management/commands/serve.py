@@ -7,7 +7,7 @@ from django.db import connection
 
 import hazard
 from faultdb.commands.base import Options, StoreCommand
-from faultdb.commands.options import add_workers_argument
+from faultdb.commands.management.commands.worker import add_workers_argument
 from faultdb.errors import Refusal
 from faultdb.faults.selectors.versions import heads
 from faultdb.local import supervisor

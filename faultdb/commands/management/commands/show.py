@@ -1,29 +1,26 @@
 from argparse import ArgumentParser
 
-from faultdb.commands.base import Options, StoreCommand
+from faultdb.commands.base import Options, VersionCommand
 from faultdb.faults.selectors.documents import section_document
 from faultdb.faults.selectors.errata import missing_errata
 from faultdb.faults.selectors.provenance import provenance
 from faultdb.faults.selectors.sections import find_revision
-from faultdb.faults.selectors.states import find_state
 
 
-class Command(StoreCommand):
+class Command(VersionCommand):
     help = "Show a section's values, what each rests on, and the sources that rupture it."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("model", metavar="VERSION")
         parser.add_argument("section", metavar="SECTION", help="its slug or any of its names")
 
     def run(self, options: Options) -> None:
-        state = find_state(options["model"])
-        revision = find_revision(state, options["section"])
-        document = section_document(state, revision)
-        self.warn(missing_errata(state))
+        revision = find_revision(self.state, options["section"])
+        document = section_document(self.state, revision)
+        self.warn(missing_errata(self.state))
         if self.format != "table":
             self.emit([document], document=document)
             return
-        self.stdout.write(f"{revision.name} ({document['slug']}) in {state}, revision {revision.pk}\n\n")
+        self.stdout.write(f"{revision.name} ({document['slug']}) in {self.state}, revision {revision.pk}\n\n")
         rows = [
             {
                 "field": value.field,

@@ -8,7 +8,6 @@ class Command(DraftCommand):
     help = "Set a section's slip rate and its bounds from an offset and an age."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("section", metavar="SECTION")
         for name, unit in (("offset", "METRES"), ("age", "YEARS")):
             parser.add_argument(f"--{name}", required=True, type=float, metavar=unit)

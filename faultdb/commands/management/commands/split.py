@@ -9,7 +9,6 @@ class Command(SectionCommand):
     help = "Split a section of a draft in two. Both parts keep its values and share its sources."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("draft", metavar="DRAFT")
         parser.add_argument("section", metavar="SECTION", help="its slug or any of its names")
         parser.add_argument("--at", required=True, metavar="LON,LAT", help="a point on or near its trace")
         parser.add_argument(

@@ -1,12 +1,24 @@
+import os
 from argparse import ArgumentParser
 
 from django.conf import settings
 
 from faultdb.commands.base import Options, StoreCommand
-from faultdb.commands.options import add_workers_argument
 from faultdb.errors import Refusal
 from faultdb.local import supervisor
 from faultdb.published.loading import unmigrated
+
+
+def add_workers_argument(parser: ArgumentParser) -> None:
+    def processes(text: str) -> int:
+        if not 1 <= int(text) <= 256:
+            raise ValueError
+        return int(text)
+
+    cores = min(os.cpu_count() or 1, 8)
+    parser.add_argument(
+        "--workers", type=processes, default=cores, metavar="N", help="default: one a core, to 8"
+    )
 
 
 class Command(StoreCommand):
