@@ -183,7 +183,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "admin:login"
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["faultdb.api.authentication.TokenAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["faultdb.api.access.TokenAuthentication"],
     "DEFAULT_PARSER_CLASSES": ["faultdb.api.content.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["faultdb.api.content.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "faultdb.api.content.IgnoreAcceptHeader",

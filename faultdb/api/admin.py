@@ -21,14 +21,10 @@ class TokenAdmin(admin.ModelAdmin):
     fields = ["name"]
     actions = ["revoke"]
 
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return True
-
     def has_view_permission(self, request: HttpRequest, obj: Token | None = None) -> bool:
         return True
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return True
+    has_module_permission = has_add_permission = has_view_permission
 
     def has_change_permission(self, request: HttpRequest, obj: Token | None = None) -> bool:
         return False

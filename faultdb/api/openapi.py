@@ -1,6 +1,6 @@
 """The OpenAPI document."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -43,8 +43,13 @@ ERRORS = {
     428: "`If-Match` is missing.",
     429: "Too many computations; wait for `Retry-After` seconds.",
 }
-COMPUTATION_ERRORS = dict.fromkeys((409, 429), ErrorSerializer)
+COMPUTATION_ERRORS = (409, 429)
 LOCATION = OpenApiParameter("Location", str, "header", response=[202], description="The run's URL.")
+
+
+def documented(name: str, responses: Mapping[Any, object], *errors: int, **more: Any) -> Callable[..., Any]:
+    """Decorates an action with its id, its responses by status, and its errors besides the common ones."""
+    return extend_schema(name, responses={**responses, **dict.fromkeys(errors, ErrorSerializer)}, **more)
 
 
 def example(title: str, /, **body: object) -> Callable[..., Any]:
@@ -53,7 +58,7 @@ def example(title: str, /, **body: object) -> Callable[..., Any]:
 
 
 class TokenScheme(OpenApiAuthenticationExtension):
-    target_class = "faultdb.api.authentication.TokenAuthentication"
+    target_class = "faultdb.api.access.TokenAuthentication"
     name = "token"
 
     def get_security_definition(self, auto_schema: openapi.AutoSchema) -> dict[str, str]:

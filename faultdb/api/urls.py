@@ -2,18 +2,7 @@ from django.urls import path, re_path
 from django.views.decorators.gzip import gzip_page
 from rest_framework.routers import SimpleRouter
 
-from faultdb.api.views import (
-    files,
-    index,
-    maps,
-    products,
-    references,
-    runs,
-    sections,
-    segmentation,
-    sources,
-    versions,
-)
+from faultdb.api.views import files, index, maps, products, runs, sections, segmentation, versions
 from faultdb.products.base import Face
 from faultdb.products.registry import offered
 
@@ -24,11 +13,11 @@ router = SimpleRouter(use_regex_path=False)
 router.register("versions", versions.VersionViewSet, "version")
 router.register(f"{VERSION}/review", versions.ReviewViewSet, "review")
 router.register(f"{VERSION}/sections", sections.SectionViewSet, "section")
-router.register(f"{VERSION}/sources", sources.SourceViewSet, "source")
+router.register(f"{VERSION}/sources", sections.SourceViewSet, "source")
 router.register(VERSION, segmentation.SegmentationViewSet, "segmentation")
 router.register(VERSION, files.FileViewSet, "file")
 router.register("sections/<str:section>/history", sections.HistoryViewSet, "history")
-router.register("references", references.ReferenceViewSet, "reference")
+router.register("references", sections.ReferenceViewSet, "reference")
 router.register("runs", runs.RunViewSet, "run")
 router.register("runs/<int:run>/results", runs.ResultViewSet, "result")
 router.register("", maps.MapViewSet, "map")

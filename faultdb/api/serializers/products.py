@@ -208,3 +208,44 @@ class DeaggregationSerializer(AtProbabilitySerializer):
     mode = ContributionSerializer()
     bins = BinSerializer(many=True)
     sources = SourceContributionSerializer(many=True)
+
+
+class SlipFitSerializer(serializers.Serializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+    edited = serializers.BooleanField(help_text="False for a neighbour that moved.")
+    published = NullableFloatField(
+        help_text="Its modelled slip rate in mm/yr before the edits; null for a new section."
+    )
+    target = serializers.FloatField(help_text="mm/yr")
+    reached = serializers.FloatField(help_text="mm/yr")
+    worst_subsection = serializers.FloatField(
+        help_text="The signed fraction by which its worst subsection is off target."
+    )
+
+
+class SiteFitSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    section = serializers.CharField()
+    measured = serializers.FloatField(help_text="Earthquakes a year, as are the next four.")
+    low = serializers.FloatField(help_text="The 16% point of the measured rate.")
+    high = serializers.FloatField(help_text="Its 84% point.")
+    before = serializers.FloatField()
+    after = NullableFloatField(help_text="Null where the section is gone.")
+    sigmas_before = serializers.FloatField(help_text="Of the modelled rate from the measured one.")
+    sigmas_after = NullableFloatField()
+
+
+class FitReportSerializer(serializers.Serializer):
+    source = serializers.CharField(help_text="The rupture set's name.")
+    ruptures = serializers.IntegerField(help_text="How many it had before the fit.")
+    moved = serializers.IntegerField(help_text="How many of those have another rate.")
+    added = serializers.IntegerField()
+    sections = SlipFitSerializer(many=True)
+    sites = SiteFitSerializer(many=True)
+
+
+class FitsSerializer(serializers.Serializer):
+    model = serializers.CharField()
+    notes = StringListField()
+    fits = FitReportSerializer(many=True)

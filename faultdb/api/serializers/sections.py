@@ -1,4 +1,4 @@
-"""Sections as GeoJSON, their history, and the edits of one."""
+"""Sections as GeoJSON, their sources and references, their history, and the edits of one."""
 
 from drf_spectacular.utils import extend_schema_serializer, inline_serializer
 from rest_framework import serializers
@@ -13,19 +13,52 @@ from faultdb.api.fields import (
     TextField,
 )
 from faultdb.api.serializers.base import PageSerializer, ReasonSerializer, ValidatedData
-from faultdb.api.serializers.references import CitationSerializer
-from faultdb.api.serializers.sources import SourceSerializer
 from faultdb.api.serializers.versions import LinkSerializer
 from faultdb.domain import fields as section_fields
 from faultdb.domain.fields import DERIVED, FIELDS
 from faultdb.domain.records import Document
 from faultdb.domain.values import check_field_name, within_one_turn
 from faultdb.errors import Refusal
-from faultdb.faults.models import Revision
-from faultdb.faults.selectors.documents import section_document
+from faultdb.faults.models import Reference, Revision, SourceRevision
+from faultdb.faults.selectors.documents import reference_document, section_document, source_document
 from faultdb.faults.selectors.sections import as_fields
+from hazard.records import SOURCE_KINDS
 
 GEOMETRY_FIELDS = {"line": LineField, "area": AreaField}
+
+
+class ReferenceSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    label = serializers.CharField()
+    authors = serializers.CharField(help_text="As in BibTeX.")
+    year = serializers.IntegerField(allow_null=True)
+    title = serializers.CharField()
+    published_in = serializers.CharField()
+    doi = serializers.CharField(allow_null=True)
+
+    def to_representation(self, reference: Reference) -> Document:
+        return reference_document(reference)
+
+
+class CitationSerializer(ReferenceSerializer):
+    fields = StringListField(help_text="What it supports; empty for the whole.")
+    note = serializers.CharField()
+
+
+class SourceSerializer(serializers.Serializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+    kind = serializers.ChoiceField(SOURCE_KINDS)
+    form = serializers.CharField()
+    weight = serializers.FloatField()
+    sections = StringListField()
+    parameters = serializers.DictField(help_text="They depend on the form.")
+    notes = serializers.CharField()
+    extra = serializers.DictField()
+    references = CitationSerializer(many=True)
+
+    def to_representation(self, source: SourceRevision) -> Document:
+        return source_document(source)
 
 
 def _output_field(field: section_fields.Field) -> serializers.Field:

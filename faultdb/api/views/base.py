@@ -11,12 +11,11 @@ from rest_framework.request import Request
 from rest_framework.reverse import reverse
 from rest_framework.viewsets import GenericViewSet
 
+from faultdb.api.access import ComputationThrottle, HasRoleOrReadOnly
 from faultdb.api.exceptions import ApiError, as_conflict, as_field_error
 from faultdb.api.filters import FilterBackend
 from faultdb.api.pagination import Pagination
-from faultdb.api.permissions import HasRoleOrReadOnly
 from faultdb.api.serializers.base import StrictSerializer, ValidatedData
-from faultdb.api.throttling import ComputationThrottle
 from faultdb.faults.authors import CURATE, Author, Authorship
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.references import find_reference

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import ApiError, Conflict, as_field_error
-from faultdb.api.serializers.base import ErrorSerializer
+from faultdb.api.openapi import documented
 from faultdb.api.serializers.files import ExportQuerySerializer, ImportReportSerializer, NewImportSerializer
 from faultdb.api.views.base import MAX_JSON_BYTES, VersionScopedViewSet
 from faultdb.faults.downloads import download
@@ -21,6 +21,8 @@ from faultdb.formats.writing import FORMATS
 
 EXPORT_COST = 4  # in curves
 IMPORT_ARGUMENTS = ("mapping", "save_mapping", "skip_invalid", "dry_run", "based_on")
+EXPORTS = {(200, each.content_type.partition(";")[0]): OpenApiTypes.BINARY for each in FORMATS.values()}
+EXPORTS[200, FORMATS["geojson"].content_type] = OpenApiTypes.OBJECT
 
 
 @extend_schema(tags=["sections"])
@@ -51,14 +53,7 @@ class FileViewSet(VersionScopedViewSet):
             raise Conflict(str(refusal)) from None
         return Response(report.document(), 201 if report.changeset else 200)
 
-    @extend_schema(
-        "export_version",
-        responses={
-            **{(200, each.content_type.partition(";")[0]): OpenApiTypes.BINARY for each in FORMATS.values()},
-            (200, FORMATS["geojson"].content_type): OpenApiTypes.OBJECT,
-            429: ErrorSerializer,
-        },
-    )
+    @documented("export_version", EXPORTS, 429)
     @action(detail=False, query_serializer_class=ExportQuerySerializer)
     def export(self, request: Request, slug: str) -> HttpResponse:
         """Download a version's sections as a file.

@@ -2,7 +2,6 @@
 
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
@@ -10,7 +9,7 @@ from rest_framework.response import Response
 
 import hazard
 from faultdb.api.exceptions import Conflict, as_conflict, as_field_error
-from faultdb.api.openapi import COMPUTATION_ERRORS
+from faultdb.api.openapi import COMPUTATION_ERRORS, documented
 from faultdb.api.serializers import runs as serializers
 from faultdb.api.serializers.products import find_mapped_model
 from faultdb.api.views.base import BaseViewSet
@@ -24,7 +23,7 @@ from faultdb.runs.models import Run
 from faultdb.runs.services import ensure_map
 
 POINTS_PER_COST, MAX_POINTS_COST, PNG_COST = 4000, 24, 4
-RESPONSES = COMPUTATION_ERRORS | {
+RESPONSES = {
     (200, "application/json"): serializers.MapSerializer,
     **{(200, FILE_TYPES[kind]): OpenApiTypes.BINARY for kind in serializers.MAP_FILES},
 }
@@ -33,7 +32,7 @@ RESPONSES = COMPUTATION_ERRORS | {
 class MapViewSet(BaseViewSet):
     query_serializer_class = serializers.MapQuerySerializer
 
-    @extend_schema("get_map", responses=RESPONSES | {202: serializers.RunSerializer}, tags=["hazard"])
+    @documented("get_map", RESPONSES | {202: serializers.RunSerializer}, *COMPUTATION_ERRORS, tags=["hazard"])
     @action(detail=False, url_path="versions/<str:slug>/map")
     def of_version(self, request: Request, slug: str) -> HttpResponse:
         """Read a version's map of PGA on firm rock.
@@ -49,7 +48,7 @@ class MapViewSet(BaseViewSet):
         run = ensure_map(states[0])
         return accepted(self, run) if run.status in ("queued", "running") else self._map_response(run)
 
-    @extend_schema("get_run_map", responses=RESPONSES, tags=["runs"])
+    @documented("get_run_map", RESPONSES, *COMPUTATION_ERRORS, tags=["runs"])
     @action(
         detail=False, url_path="runs/<int:run>/map", query_serializer_class=serializers.RunMapQuerySerializer
     )

@@ -1,15 +1,14 @@
 """Hazard that is computed while the client waits. Each product that offers a route gets one from here."""
 
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema_view
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import as_conflict
-from faultdb.api.openapi import COMPUTATION_ERRORS
+from faultdb.api.openapi import COMPUTATION_ERRORS, documented
 from faultdb.api.serializers import products as serializers
-from faultdb.api.serializers.fits import FitsSerializer
 from faultdb.api.views.base import BaseViewSet
 from faultdb.products import fits
 from faultdb.products.base import Product
@@ -53,10 +52,11 @@ class ProductViewSet(BaseViewSet):
 
 
 def viewset_for(product: Product) -> type[ProductViewSet]:
-    schema = extend_schema(
+    schema = documented(
         OPERATION_IDS.get(product.name, f"compute_{product.name}"),
+        {200: RESPONSES.get(product.name, OpenApiTypes.OBJECT)},
+        *COMPUTATION_ERRORS,
         description=DESCRIPTIONS.get(product.name, product.summary),
-        responses={200: RESPONSES.get(product.name, OpenApiTypes.OBJECT), **COMPUTATION_ERRORS},
         tags=["hazard"],
     )
     viewset = type("ProductViewSet", (ProductViewSet,), {"product": product})
@@ -64,7 +64,7 @@ def viewset_for(product: Product) -> type[ProductViewSet]:
 
 
 class FitViewSet(BaseViewSet):
-    @extend_schema("get_fit", responses={200: FitsSerializer, **COMPUTATION_ERRORS}, tags=["hazard"])
+    @documented("get_fit", {200: serializers.FitsSerializer}, *COMPUTATION_ERRORS, tags=["hazard"])
     def retrieve(self, request: Request, slug: str) -> Response:
         """Read how a UCERF3 draft's rupture rates fit its edits.
 

@@ -8,9 +8,9 @@ from rest_framework.response import Response
 
 from faultdb.api.exceptions import Conflict, as_conflict, as_field_error
 from faultdb.api.filters import RunFilterSet
-from faultdb.api.openapi import COMPUTATION_ERRORS, example
+from faultdb.api.openapi import COMPUTATION_ERRORS, documented, example
 from faultdb.api.pagination import ResultPagination, RunPagination
-from faultdb.api.serializers.base import ErrorSerializer, ValidatedData
+from faultdb.api.serializers.base import ValidatedData
 from faultdb.api.serializers.products import find_mapped_model, read_baseline, read_settings
 from faultdb.api.serializers.runs import NewRunSerializer, ResultsSerializer, RunSerializer
 from faultdb.api.views.base import BaseViewSet
@@ -66,9 +66,7 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
         return selectors.find_run(self.kwargs["run"])
 
     @example("Los Angeles", version="1996", bbox=[-119, 33.5, -117.5, 34.5])
-    @extend_schema(
-        "start_run", request=NewRunSerializer, responses={202: RunSerializer, 429: ErrorSerializer}
-    )
+    @documented("start_run", {202: RunSerializer}, 429, request=NewRunSerializer)
     def create(self, request: Request) -> Response:
         """Start a run.
 
@@ -80,7 +78,7 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
         self.throttle(RUN_COST)
         return accepted(self, start_run(model, _read_spec(model, data), author=self.author))
 
-    @extend_schema("cancel_run", request=None, responses={200: RunSerializer, 409: ErrorSerializer})
+    @documented("cancel_run", {200: RunSerializer}, 409, request=None)
     @action(["post"], detail=True)
     def cancel(self, request: Request, run: int) -> Response:
         """Cancel a run that is queued or running."""
@@ -88,7 +86,7 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
             cancel_run(self.get_object(), author=self.author)
         return self.retrieve(request)
 
-    @extend_schema("retry_run", request=None, responses={202: RunSerializer, **COMPUTATION_ERRORS})
+    @documented("retry_run", {202: RunSerializer}, *COMPUTATION_ERRORS, request=None)
     @action(["post"], detail=True)
     def retry(self, request: Request, run: int) -> Response:
         """Take up a failed or cancelled run again."""
@@ -101,7 +99,7 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
 class ResultViewSet(BaseViewSet):
     pagination_class = ResultPagination
 
-    @extend_schema("get_run_results", responses={200: ResultsSerializer, **COMPUTATION_ERRORS}, tags=["runs"])
+    @documented("get_run_results", {200: ResultsSerializer}, *COMPUTATION_ERRORS, tags=["runs"])
     def list(self, request: Request, run: int) -> Response:
         """Read the results of a run that is done."""
         result = finished_result(selectors.find_run(run))

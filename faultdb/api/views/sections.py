@@ -1,20 +1,25 @@
-"""Sections as GeoJSON: reading, adding, changing and retiring them."""
+"""Sections as GeoJSON: reading, adding, changing and retiring them. Also their sources and references."""
 
 import re
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from rest_framework.mixins import ListModelMixin, RetrieveModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import ApiError
-from faultdb.api.filters import SectionFilterSet
-from faultdb.api.openapi import example
+from faultdb.api.filters import ReferenceFilterSet, SectionFilterSet, SourceFilterSet
+from faultdb.api.openapi import documented, example
 from faultdb.api.serializers import sections as serializers
-from faultdb.api.serializers.base import ErrorSerializer, ReasonSerializer, StrictSerializer
+from faultdb.api.serializers.base import ReasonSerializer, StrictSerializer
 from faultdb.api.views.base import BaseViewSet, VersionScopedViewSet
+from faultdb.faults.models import Reference, SourceRevision
 from faultdb.faults.selectors.documents import history_document
 from faultdb.faults.selectors.history import timeline
-from faultdb.faults.selectors.sections import find_revision, find_section, revisions
+from faultdb.faults.selectors.references import bibliography, find_reference
+from faultdb.faults.selectors.sections import find_revision, find_section, revisions, with_citations
+from faultdb.faults.selectors.sources import find_source, source_revisions
 from faultdb.faults.selectors.states import State, state_of
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
@@ -23,7 +28,6 @@ IF_MATCH = OpenApiParameter(
     "If-Match", str, "header", required=True, description='The ETag that you read, such as "123".'
 )
 ETAG = OpenApiParameter("ETag", str, "header", response=[200, 201], description="The section's revision.")
-IF_MATCH_ERRORS = dict.fromkeys((412, 428), ErrorSerializer)
 
 
 def _if_match_revision(request: Request) -> int:
@@ -71,12 +75,8 @@ class SectionViewSet(VersionScopedViewSet):
             {"type": "FeatureCollection", "version": state.version.slug, "changeset": state.changeset} | page
         )
 
-    @extend_schema(
-        "add_section",
-        parameters=[ETAG],
-        request=serializers.NewSectionSerializer,
-        responses={201: serializers.SavedSectionSerializer},
-    )
+    @extend_schema(request=serializers.NewSectionSerializer)
+    @documented("add_section", {201: serializers.SavedSectionSerializer}, parameters=[ETAG])
     def create(self, request: Request, slug: str) -> Response:
         """Add a section to a draft."""
         data, draft = self.validate_body(serializers.NewSectionSerializer), self.get_draft()
@@ -91,11 +91,9 @@ class SectionViewSet(VersionScopedViewSet):
         return _section_response(self.state, section)
 
     @example("Slip rate", slip_rate=1.5, reason="New trench.")
-    @extend_schema(
-        "update_section",
-        parameters=[IF_MATCH, ETAG],
-        request=serializers.SectionEditSerializer,
-        responses={200: serializers.SavedSectionSerializer, **IF_MATCH_ERRORS},
+    @extend_schema(request=serializers.SectionEditSerializer)
+    @documented(
+        "update_section", {200: serializers.SavedSectionSerializer}, 412, 428, parameters=[IF_MATCH, ETAG]
     )
     def partial_update(self, request: Request, slug: str, section: str) -> Response:
         """Change a section of a draft."""
@@ -103,11 +101,7 @@ class SectionViewSet(VersionScopedViewSet):
         edit = Edit(section, data["values"], _if_match_revision(request), data.get("notes"))
         return _saved_response(edit_sections(draft, [edit], **self.get_provenance(data)), 200)
 
-    @extend_schema(
-        "retire_section",
-        parameters=[IF_MATCH],
-        responses={200: serializers.SavedSerializer, **IF_MATCH_ERRORS},
-    )
+    @documented("retire_section", {200: serializers.SavedSerializer}, 412, 428, parameters=[IF_MATCH])
     def destroy(self, request: Request, slug: str, section: str) -> Response:
         """Retire a section from a draft.
 
@@ -126,3 +120,36 @@ class HistoryViewSet(BaseViewSet):
         found = find_section(section)
         entries = self.paginate_queryset(timeline(found))
         return self.get_paginated_response([history_document(found.slug, entry) for entry in entries])
+
+
+@extend_schema(tags=["sources"])
+@extend_schema_view(
+    list=extend_schema("list_sources", description="List a version's sources."),
+    retrieve=extend_schema("get_source", description="Read a source."),
+)
+class SourceViewSet(ListModelMixin, RetrieveModelMixin, VersionScopedViewSet):
+    serializer_class = serializers.SourceSerializer
+    filterset_class = SourceFilterSet
+    lookup_url_kwarg = "source"
+
+    def get_queryset(self) -> QuerySet[SourceRevision]:
+        return with_citations(source_revisions(self.state).defer("spans"))
+
+    def get_object(self) -> SourceRevision:
+        return find_source(self.state, self.kwargs["source"])
+
+
+@extend_schema(tags=["references"])
+@extend_schema_view(
+    list=extend_schema("list_references", description="Search the bibliography."),
+    retrieve=extend_schema("get_reference", description="Read a reference."),
+)
+class ReferenceViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
+    queryset = bibliography()
+    serializer_class = serializers.ReferenceSerializer
+    filterset_class = ReferenceFilterSet
+    lookup_url_kwarg = "key"
+    lookup_value_converter = "path"  # a DOI has slashes
+
+    def get_object(self) -> Reference:
+        return find_reference(self.kwargs["key"])

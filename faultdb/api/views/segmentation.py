@@ -6,9 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import PreconditionFailed, as_field_error
-from faultdb.api.openapi import example
+from faultdb.api.openapi import documented, example
 from faultdb.api.serializers import segmentation as serializers
-from faultdb.api.serializers.base import ErrorSerializer
 from faultdb.api.views.base import VersionScopedViewSet
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.adding import add_by_slug
@@ -29,7 +28,7 @@ class SegmentationViewSet(VersionScopedViewSet):
         return super().handle_exception(error)
 
     @example("From another version", slug="puente-hills", slip_rate=1.0, reason=REASON)
-    @extend_schema("add_by_slug", responses={201: serializers.AddedAndRetiredSerializer})
+    @documented("add_by_slug", {201: serializers.AddedAndRetiredSerializer})
     @action(["post"], detail=False, serializer_class=serializers.AdditionSerializer)
     def add(self, request: Request, slug: str) -> Response:
         """Add a section by its slug, or bring one in.
@@ -49,9 +48,7 @@ class SegmentationViewSet(VersionScopedViewSet):
         return Response(document, 201, headers={"Location": location})
 
     @example("Two", sections=["raymond", "verdugo"], based_on=[101, 102], reason=REASON)
-    @extend_schema(
-        "retire_sections", responses={200: serializers.AddedAndRetiredSerializer, 412: ErrorSerializer}
-    )
+    @documented("retire_sections", {200: serializers.AddedAndRetiredSerializer}, 412)
     @action(["post"], detail=False, serializer_class=serializers.SelectionSerializer)
     def retire(self, request: Request, slug: str) -> Response:
         """Retire sections from a draft, in one changeset.
@@ -62,9 +59,7 @@ class SegmentationViewSet(VersionScopedViewSet):
         return Response(retire_sections(draft, data["based_on"], **self.get_provenance(data)).turnover())
 
     @example("Split", section="raymond", based_on=101, at=[-118.1, 34.12], reason=REASON)
-    @extend_schema(
-        "split_section", responses={201: serializers.AddedAndRetiredSerializer, 412: ErrorSerializer}
-    )
+    @documented("split_section", {201: serializers.AddedAndRetiredSerializer}, 412)
     @action(["post"], detail=False, serializer_class=serializers.SplittingSerializer)
     def split(self, request: Request, slug: str) -> Response:
         """Split a section of a draft in two.
@@ -79,10 +74,7 @@ class SegmentationViewSet(VersionScopedViewSet):
         return Response(outcome.turnover(), 201)
 
     @example("Join", sections=["raymond", "hollywood"], based_on=[101, 102], name="Both", reason=REASON)
-    @extend_schema(
-        "join_sections",
-        responses={201: serializers.JoinedSerializer, 429: ErrorSerializer, 412: ErrorSerializer},
-    )
+    @documented("join_sections", {201: serializers.JoinedSerializer}, 412, 429)
     @action(["post"], detail=False, serializer_class=serializers.JoiningSerializer)
     def join(self, request: Request, slug: str) -> Response:
         """Join sections of a draft end to end.
