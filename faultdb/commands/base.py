@@ -87,6 +87,10 @@ class StoreCommand(BaseCommand):
     def run(self, options: Options) -> None:
         raise TypeError(f"{type(self).__module__} does not define run()")
 
+    @property
+    def author(self) -> Author:
+        return Author.command_line()
+
     def say(self, *messages: object) -> None:
         for message in messages:
             self.stderr.write(str(message), style_func=str)

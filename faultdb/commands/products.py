@@ -30,7 +30,9 @@ class ProductCommand(StoreCommand):
         if Input.SITES in inputs:
             add_site_arguments(parser)
         if Input.PROBABILITY in inputs:
-            add_probability_arguments(parser)
+            about = "probability of exceedance in percent"
+            parser.add_argument("--poe", type=float, default=DEFAULT_POE, help=about)
+            parser.add_argument("--years", type=float, default=DEFAULT_YEARS)
         if Input.KINDS in inputs:
             add_kinds_argument(parser)
         for option in self.product.options:
@@ -132,11 +134,6 @@ def add_settings_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--max-distance", type=float, metavar="KM", help="default: the recipe's")
     parser.add_argument("--truncation", type=float, default=3.0, metavar="SIGMAS", help="default: 3")
     parser.add_argument("--point-sources", action="store_true", help="treat every grid cell as a point")
-
-
-def add_probability_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--poe", type=float, default=DEFAULT_POE, help="probability of exceedance in percent")
-    parser.add_argument("--years", type=float, default=DEFAULT_YEARS)
 
 
 def add_site_arguments(parser: ArgumentParser) -> None:

@@ -40,6 +40,5 @@ class Command(VersionCommand):
         for destination, data in files.items():
             with replacing(destination) as draft:
                 draft.write_bytes(data)
-        self.say(
-            *(f"Note: {note}" for note in made.notes), f"Wrote {path}: {self.state} as {FORMATS[key].label}."
-        )
+        self.note(made.notes)
+        self.say(f"Wrote {path}: {self.state} as {FORMATS[key].label}.")

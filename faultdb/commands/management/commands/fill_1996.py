@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 
 from faultdb.checks.background import OFFERED_DRAFT, fill_1996
 from faultdb.commands.base import Options, StoreCommand
-from faultdb.faults.authors import Author
 
 
 class Command(StoreCommand):
@@ -14,4 +13,4 @@ class Command(StoreCommand):
         )
 
     def run(self, options: Options) -> None:
-        self.report(fill_1996(options["new"], author=Author.command_line()))
+        self.report(fill_1996(options["new"], author=self.author))

@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 
 from faultdb.commands.base import Options, VersionCommand
-from faultdb.faults.authors import Author
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import fork
 
@@ -13,5 +12,5 @@ class Command(VersionCommand):
         parser.add_argument("new", metavar="NEW", help="the draft's name")
 
     def run(self, options: Options) -> None:
-        draft = fork(self.state, options["new"], author=Author.command_line())
+        draft = fork(self.state, options["new"], author=self.author)
         self.report(Outcome(draft.changesets.get()))

@@ -18,16 +18,10 @@ class Command(VersionCommand):
         only = (
             None if options["section"] is None else find_revision(self.state, options["section"]).section.slug
         )
+        gaps = end_gaps([revision.as_section() for revision in traced_revisions(self.state)])
         rows = [
-            (
-                gap.section,
-                gap.end,
-                *gap.point,
-                gap.neighbour,
-                gap.gap and round(gap.gap, 3),
-                gap.can_rupture_through,
-            )
-            for gap in end_gaps([revision.as_section() for revision in traced_revisions(self.state)])
-            if only in (None, gap.section)
+            (g.section, g.end, *g.point, g.neighbour, g.gap and round(g.gap, 3), g.can_rupture_through)
+            for g in gaps
+            if only in (None, g.section)
         ]
         self.emit([dict(zip(COLUMNS, row, strict=True)) for row in rows], COLUMNS)

@@ -3,7 +3,6 @@ from pathlib import Path
 
 from faultdb.commands.base import Options, StoreCommand, add_cite_argument
 from faultdb.commands.files import add_reading_arguments, read_upload
-from faultdb.faults.authors import Author
 from faultdb.faults.services.imports import ImportReport, import_file
 from faultdb.formats.reading import ReadOptions
 
@@ -30,7 +29,7 @@ class Command(StoreCommand):
         report = import_file(
             options["into"],
             read_upload(options["file"]),
-            author=Author.command_line(),
+            author=self.author,
             options=ReadOptions.typed(options),
             **{name: options[name] for name in passed},
         )
@@ -50,12 +49,8 @@ class Command(StoreCommand):
         reading = report.reading
         if self.format == "table":
             for entry in report.entries:
-                self.say(
-                    *(
-                        note if note.startswith(entry.name) else f"{entry.name}: {note}"
-                        for note in entry.notes
-                    )
-                )
+                for note in entry.notes:
+                    self.say(note if note.startswith(entry.name) else f"{entry.name}: {note}")
         convention = f", {reading.convention} convention" if reading.convention else ""
         columns = ", ".join(f if f == h else f"{f}={h}" for f, h in reading.columns.items())
         self.say(f"Read {report.file} as {reading.format}{convention}. Columns: {columns or 'none'}.")

@@ -5,7 +5,6 @@ from pathlib import Path
 from faultdb.checks.catalog_files import parse_completeness, read_comcat
 from faultdb.checks.catalogs import add_catalog, catalog_summaries
 from faultdb.commands.base import Options, StoreCommand, read_file
-from faultdb.faults.authors import Author
 
 
 class Command(StoreCommand):
@@ -25,8 +24,6 @@ class Command(StoreCommand):
     def run(self, options: Options) -> None:
         path, completeness = options["file"], parse_completeness(options["completeness"])
         record = replace(read_comcat(read_file(path), str(path)), completeness=completeness)
-        catalog = add_catalog(
-            options["name"], path.name, record, author=Author.command_line(), end=options["end"]
-        )
+        catalog = add_catalog(options["name"], path.name, record, author=self.author, end=options["end"])
         self.say(*record.notices)
         self.emit([row for row in catalog_summaries() if row["slug"] == catalog.slug])

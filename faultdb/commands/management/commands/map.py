@@ -8,7 +8,6 @@ import hazard
 from faultdb.commands.base import Options
 from faultdb.commands.products import ProductCommand
 from faultdb.errors import Refusal
-from faultdb.faults.authors import Author
 from faultdb.formats.maps import WRITERS, Map, write_map
 from faultdb.formats.output import check_destination
 from faultdb.formats.vs30 import sample_vs30
@@ -93,7 +92,7 @@ class Command(ProductCommand):
 
     def stored(self, model: HazardModel, spec: Spec) -> Result:
         with self.progress(f"Tiles of {model}") as progress:
-            return finish_run(start_run(model, spec, author=Author.command_line()), progress)
+            return finish_run(start_run(model, spec, author=self.author), progress)
 
     def stored_motion(self, model: HazardModel, spec: Spec) -> np.ndarray:
         result = self.stored(model, CURVES.spec(spec.area, spec.settings))

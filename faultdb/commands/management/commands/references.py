@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from faultdb.commands.base import Options, StoreCommand, read_file
-from faultdb.faults.authors import Author
 from faultdb.faults.selectors.documents import reference_document
 from faultdb.faults.selectors.references import bibliography
 from faultdb.faults.services.references import add_references
@@ -21,7 +20,7 @@ class Command(StoreCommand):
 
     def run(self, options: Options) -> None:
         if path := options["add"]:
-            filed = add_references(read_bibtex(read_file(path), str(path)), author=Author.command_line())
+            filed = add_references(read_bibtex(read_file(path), str(path)), author=self.author)
             rows = [{"in_file": f.given_key, "key": f.reference.key, "new": f.is_new} for f in filed]
             self.emit(rows, ["in_file", "key", "new"])
             self.say(f"Added {sum(f.is_new for f in filed)} of {len(filed)}; the rest were known.")

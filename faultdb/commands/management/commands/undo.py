@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 
 from faultdb.commands.base import Options, StoreCommand
-from faultdb.faults.authors import Author
 from faultdb.faults.selectors.states import find_editable
 from faultdb.faults.services.undo import find_changeset, undo
 
@@ -16,4 +15,4 @@ class Command(StoreCommand):
 
     def run(self, options: Options) -> None:
         draft, changeset = find_editable(options["draft"]).version, find_changeset(options["changeset"])
-        self.report(undo(draft, changeset, author=Author.command_line(), reason=options["reason"]))
+        self.report(undo(draft, changeset, author=self.author, reason=options["reason"]))
