@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from django.contrib.auth.models import User
 from rest_framework import exceptions
 from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
@@ -28,9 +29,7 @@ class TokenAuthentication(BaseAuthentication):
             return None
         token = use_token(secret.strip())
         if token is None:
-            raise exceptions.AuthenticationFailed(
-                "That token is unknown or revoked, or its account is not active."
-            )
+            raise AuthenticationFailed("That token is unknown or revoked, or its account is not active.")
         return token.owner, token
 
     def authenticate_header(self, request: Request) -> str:
@@ -44,7 +43,7 @@ class HasRoleOrReadOnly(BasePermission):
         if request.method in SAFE_METHODS or view.action is None:  # a method without an action is a 405
             return True
         if not request.user.is_authenticated:
-            raise exceptions.NotAuthenticated("This needs the header `Authorization: Bearer TOKEN`.")
+            raise NotAuthenticated("This needs the header `Authorization: Bearer TOKEN`.")
         Author.of(request.user).require(*view.write_permissions)
         return True
 

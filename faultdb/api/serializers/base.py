@@ -48,6 +48,11 @@ class ReasonSerializer(StrictSerializer):
     )
 
 
+class NamedSerializer(Serializer):
+    slug = CharField()
+    name = CharField()
+
+
 class ChangedValuesField(DictField):
     child = ListField(child=JSONField(allow_null=True), min_length=2, max_length=2)
 

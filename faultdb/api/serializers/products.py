@@ -15,7 +15,7 @@ from faultdb.api.fields import (
     SiteTextField,
     StringListField,
 )
-from faultdb.api.serializers.base import StrictSerializer, ValidatedData
+from faultdb.api.serializers.base import NamedSerializer, StrictSerializer, ValidatedData
 from faultdb.errors import Refusal
 from faultdb.products.base import Input, Option, Product
 from faultdb.products.hazard_models import HazardModel
@@ -210,9 +210,7 @@ class DeaggregationSerializer(AtProbabilitySerializer):
     sources = SourceContributionSerializer(many=True)
 
 
-class SlipFitSerializer(serializers.Serializer):
-    slug = serializers.CharField()
-    name = serializers.CharField()
+class SlipFitSerializer(NamedSerializer):
     edited = serializers.BooleanField(help_text="False for a neighbour that moved.")
     published = NullableFloatField(
         help_text="Its modelled slip rate in mm/yr before the edits; null for a new section."

@@ -13,17 +13,8 @@ from faultdb.api.fields import (
     SiteField,
     StringListField,
 )
+from faultdb.api.serializers import products
 from faultdb.api.serializers.base import PageSerializer, ValidatedData
-from faultdb.api.serializers.products import (
-    ENGINE_NAMES,
-    SETTING_NAMES,
-    AtProbabilitySerializer,
-    ComputedSerializer,
-    ProbabilitySerializer,
-    SettingsInputSerializer,
-    check_options,
-    option_fields,
-)
 from faultdb.products.base import Document, Face, Input
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.registry import offered, product_of
@@ -37,7 +28,7 @@ PRODUCTS = offered(Face.RUN)
 OPTIONS = {option.name: option for product in PRODUCTS.values() for option in product.options}
 
 
-class NewRunSerializer(SettingsInputSerializer, ProbabilitySerializer):
+class NewRunSerializer(products.SettingsInputSerializer, products.ProbabilitySerializer):
     """Over `sites`, or a grid in `bbox`, or a grid over the version's whole region."""
 
     version = NameField(help_text="A version, a past state such as mydraft@12, or ucerf3.")
@@ -54,7 +45,7 @@ class NewRunSerializer(SettingsInputSerializer, ProbabilitySerializer):
     )
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        return super().get_fields() | option_fields(OPTIONS.values())
+        return super().get_fields() | products.option_fields(OPTIONS.values())
 
     def validate(self, data: ValidatedData) -> ValidatedData:
         product = PRODUCTS[data["product"]]
@@ -66,7 +57,7 @@ class NewRunSerializer(SettingsInputSerializer, ProbabilitySerializer):
             raise ValidationError({"imt": f"A run of {product.name} takes one intensity measure."})
         if foreign := data.keys() & OPTIONS.keys() - {option.name for option in product.options}:
             raise ValidationError({name: f"A run of {product.name} takes no {name}." for name in foreign})
-        check_options(product, data)
+        products.check_options(product, data)
         return data | {"product": product}
 
 
@@ -89,7 +80,7 @@ class SettingsSerializer(serializers.Serializer):
     point_sources = serializers.BooleanField()
 
 
-class RunSerializer(ComputedSerializer):
+class RunSerializer(products.ComputedSerializer):
     id = serializers.IntegerField()
     url = serializers.CharField()
     status = serializers.ChoiceField(("queued", "running", "done", *Run.Stop.values))
@@ -134,7 +125,9 @@ class RunSerializer(ComputedSerializer):
                 "bbox": area.box,
                 "spacing": None if area.sites else area.spacing,
             },
-            "settings": {name: settings[ENGINE_NAMES.get(name, name)] for name in SETTING_NAMES}
+            "settings": {
+                name: settings[products.ENGINE_NAMES.get(name, name)] for name in products.SETTING_NAMES
+            }
             | {**spec.options},
             "notes": self._notes(run, model),
         }
@@ -155,7 +148,7 @@ class ResultsSerializer(PageSerializer):
     )
 
 
-class MapQuerySerializer(ProbabilitySerializer):
+class MapQuerySerializer(products.ProbabilitySerializer):
     format = serializers.ChoiceField(["json", *MAP_FILES], default="json")
 
 
@@ -169,7 +162,7 @@ class MapPointSerializer(serializers.Serializer):
     value_g = NullableFloatField(help_text="Null where the probability is off the curve.")
 
 
-class MapSerializer(AtProbabilitySerializer):
+class MapSerializer(products.AtProbabilitySerializer):
     run = serializers.CharField(help_text="The URL of the run that it is read from.")
     is_current = serializers.BooleanField(help_text="False once the version or the engine has moved on.")
     results = MapPointSerializer(many=True)

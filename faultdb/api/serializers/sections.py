@@ -3,19 +3,10 @@
 from drf_spectacular.utils import extend_schema_serializer, inline_serializer
 from rest_framework import serializers
 
-from faultdb.api.fields import (
-    AreaField,
-    FiniteFloatField,
-    LineField,
-    NameField,
-    NullableFloatField,
-    StringListField,
-    TextField,
-)
-from faultdb.api.serializers.base import PageSerializer, ReasonSerializer, ValidatedData
+from faultdb.api import fields
+from faultdb.api.serializers.base import NamedSerializer, PageSerializer, ReasonSerializer, ValidatedData
 from faultdb.api.serializers.versions import LinkSerializer
-from faultdb.domain import fields as section_fields
-from faultdb.domain.fields import DERIVED, FIELDS
+from faultdb.domain.fields import DERIVED, FIELDS, Field
 from faultdb.domain.records import Document
 from faultdb.domain.values import check_field_name, within_one_turn
 from faultdb.errors import Refusal
@@ -24,7 +15,7 @@ from faultdb.faults.selectors.documents import reference_document, section_docum
 from faultdb.faults.selectors.sections import as_fields
 from hazard.records import SOURCE_KINDS
 
-GEOMETRY_FIELDS = {"line": LineField, "area": AreaField}
+GEOMETRY_FIELDS = {"line": fields.LineField, "area": fields.AreaField}
 
 
 class ReferenceSerializer(serializers.Serializer):
@@ -41,17 +32,15 @@ class ReferenceSerializer(serializers.Serializer):
 
 
 class CitationSerializer(ReferenceSerializer):
-    fields = StringListField(help_text="What it supports; empty for the whole.")
+    fields = fields.StringListField(help_text="What it supports; empty for the whole.")
     note = serializers.CharField()
 
 
-class SourceSerializer(serializers.Serializer):
-    slug = serializers.CharField()
-    name = serializers.CharField()
+class SourceSerializer(NamedSerializer):
     kind = serializers.ChoiceField(SOURCE_KINDS)
     form = serializers.CharField()
     weight = serializers.FloatField()
-    sections = StringListField()
+    sections = fields.StringListField()
     parameters = serializers.DictField(help_text="They depend on the form.")
     notes = serializers.CharField()
     extra = serializers.DictField()
@@ -61,21 +50,21 @@ class SourceSerializer(serializers.Serializer):
         return source_document(source)
 
 
-def _output_field(field: section_fields.Field) -> serializers.Field:
+def _output_field(field: Field) -> serializers.Field:
     if field.kind == "number":
-        return NullableFloatField(help_text=field.unit or None)
+        return fields.NullableFloatField(help_text=field.unit or None)
     field_class = GEOMETRY_FIELDS.get(field.kind, serializers.CharField)
     return field_class(allow_null=True, help_text=", ".join(field.choices) or None)
 
 
-def _input_field(field: section_fields.Field) -> serializers.Field:
+def _input_field(field: Field) -> serializers.Field:
     """The services check a number's range, so that every way of editing is refused in the same words."""
     options = {"required": False, "allow_null": not field.required}
     if field.kind == "number":
-        return FiniteFloatField(help_text=field.range and f"{field.range}.", **options)
+        return fields.FiniteFloatField(help_text=field.range and f"{field.range}.", **options)
     if field.kind == "choice":
         return serializers.ChoiceField(field.choices, **options)
-    return GEOMETRY_FIELDS.get(field.kind, NameField)(**options)
+    return GEOMETRY_FIELDS.get(field.kind, fields.NameField)(**options)
 
 
 def _feature(document: Document) -> Document:
@@ -101,7 +90,7 @@ class SectionValuesSerializer(ValuesSerializer):
 class SectionDetailsSerializer(SectionValuesSerializer):
     version = serializers.CharField()
     changeset = serializers.IntegerField(help_text="The one that wrote this revision.")
-    aliases = StringListField()
+    aliases = fields.StringListField()
     notes = serializers.CharField()
     origins = serializers.DictField(
         child=inline_serializer(
@@ -117,7 +106,7 @@ class SectionDetailsSerializer(SectionValuesSerializer):
 class FeatureSerializer(serializers.Serializer):
     type = serializers.ChoiceField(["Feature"])
     id = serializers.CharField(help_text="The slug.")
-    geometry = LineField(allow_null=True)
+    geometry = fields.LineField(allow_null=True)
     properties = SectionValuesSerializer()
 
     def to_representation(self, revision: Revision) -> Document:
@@ -146,7 +135,7 @@ class HistoryEntrySerializer(ValuesSerializer):
     time = serializers.DateTimeField()
     reason = serializers.CharField()
     action = serializers.CharField(help_text="added, changed, annotated (no value changed), kept or retired.")
-    changed = StringListField()
+    changed = fields.StringListField()
     references = CitationSerializer(many=True)
     lineage = LinkSerializer(many=True)
 
@@ -154,7 +143,9 @@ class HistoryEntrySerializer(ValuesSerializer):
 class SectionEditSerializer(ReasonSerializer):
     """The values to set, where null is unknown. The references cited support those values."""
 
-    notes = TextField(required=False, allow_blank=True, help_text="A remark that stays with the section.")
+    notes = fields.TextField(
+        required=False, allow_blank=True, help_text="A remark that stays with the section."
+    )
 
     def get_fields(self) -> dict[str, serializers.Field]:
         declared = super().get_fields()
@@ -182,13 +173,13 @@ class SectionEditSerializer(ReasonSerializer):
 class NewSectionSerializer(SectionEditSerializer):
     """A value that is left out is unknown. The slug is made from the name."""
 
-    name = NameField()
+    name = fields.NameField()
 
 
 class SavedSerializer(serializers.Serializer):
     version = serializers.CharField()
     changeset = serializers.IntegerField()
-    notices = StringListField(help_text="What followed from the change.")
+    notices = fields.StringListField(help_text="What followed from the change.")
 
 
 class SavedSectionSerializer(SavedSerializer):

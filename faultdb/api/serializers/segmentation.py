@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from faultdb.api.fields import NameField, NullableFloatField, SiteField, StringListField
-from faultdb.api.serializers.base import ReasonSerializer, ValidatedData
+from faultdb.api.serializers.base import NamedSerializer, ReasonSerializer, ValidatedData
 from faultdb.api.serializers.sections import SavedSerializer, SectionEditSerializer
 
 MAX_SECTIONS = 500
@@ -59,9 +59,7 @@ class SplittingSerializer(ReasonSerializer):
     )
 
 
-class AddedSectionSerializer(serializers.Serializer):
-    slug = serializers.CharField()
-    name = serializers.CharField()
+class AddedSectionSerializer(NamedSerializer):
     revision = serializers.IntegerField()
 
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from faultdb.api.fields import NameField, NullableFloatField, StringListField, TextField
-from faultdb.api.serializers.base import ChangedValuesField, StrictSerializer, ValidatedData
+from faultdb.api.serializers.base import ChangedValuesField, NamedSerializer, StrictSerializer, ValidatedData
 from faultdb.faults.models import Lineage, ReviewEvent, Version
 from faultdb.faults.services import review
 
@@ -19,9 +19,7 @@ REVIEW_STEPS: dict[str, Callable[..., ReviewEvent]] = {
 }
 
 
-class VersionSerializer(serializers.Serializer):
-    slug = serializers.CharField()
-    name = serializers.CharField()
+class VersionSerializer(NamedSerializer):
     status = serializers.ChoiceField(Version.Status.values)
     sections = serializers.IntegerField(help_text="How many it has.")
     parent = serializers.CharField(allow_null=True)
@@ -82,9 +80,7 @@ class TraceChangeSerializer(serializers.Serializer):
     largest_shift = NullableFloatField()
 
 
-class SectionChangeSerializer(serializers.Serializer):
-    slug = serializers.CharField()
-    name = serializers.CharField()
+class SectionChangeSerializer(NamedSerializer):
     fields = ChangedValuesField()
     follows = ChangedValuesField()
     trace_km = TraceChangeSerializer(allow_null=True)
