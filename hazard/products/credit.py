@@ -15,7 +15,6 @@ from hazard.model import SourceModel
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source
 from hazard.sources.gmm_set import GmmSet
-from hazard.sources.rupture_set import RuptureSet
 
 # These kinds are stored as several branches of one thing, and are credited whole.
 WHOLE_KINDS = {"background": "Background seismicity", "deep": "Deep earthquakes", "cascadia": "Cascadia"}
@@ -57,13 +56,9 @@ def credited(
     for weight, source in model.chosen(settings.kinds):
         if not source.reaches(site, settings)[0]:
             continue
-        kind, known = source.kind, model.sections
-        names = source.names if isinstance(source, RuptureSet) else {}
+        kind = source.kind
         itself = Credit(kind, WHOLE_KINDS[kind]) if kind in WHOLE_KINDS else Credit(source.slug, source.name)
-        credits = [
-            Credit(slug, known[slug].label if slug in known else names.get(slug, slug))
-            for slug in source.sections
-        ]
+        credits = [Credit(slug, source.label(slug, model.sections)) for slug in source.sections]
         for batch in source.ruptures(site.lons[0], site.lats[0], settings):
             nearest = np.broadcast_to(batch.nearest, batch.rates.shape)
             yield source, replace(batch, rates=weight * batch.rates, nearest=nearest), credits or [itself]

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from hazard.recipes.form import Form, Reader, parse
+from hazard.recipes.form import Form, Reader, identity, parse
 from hazard.recipes.recipe import Built, EditEffect, Recipe, SectionEdit
 from hazard.recipes.strain_zone import MAX_B, StrainZoneForm
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.seismicity import anderson
 from hazard.sources.base import Source
-from hazard.sources.rates_only import RateSource
+from hazard.sources.rates_only import NO_MOTION, RateSource
 
 MIN_MAGNITUDE = 5.0  # where tables of rates start
 MAX_MAGNITUDE = 8.0  # he allows none larger than the 1857 earthquake
@@ -62,17 +62,17 @@ def build(sections: Mapping[str, Section], records: Sequence[SourceRecord]) -> B
     sources: list[Source] = []
     notices = []
     for record in records:
-        form, names = parse(record, FORMS), (record.slug, record.name, record.kind)
+        form, names = parse(record, FORMS), identity(record)
         if not record.weight:
             notices.append(Notice(None, f"The source {record.name} has weight 0, and has no earthquakes."))
         elif isinstance(form, StrainZoneForm):
-            sources.append(RateSource(*names, None, form.moment_rate, *form.magnitude_rates()))
+            sources.append(RateSource(*names, NO_MOTION, None, form.moment_rate, *form.magnitude_rates()))
         elif isinstance(form, ExponentialForm):
             for span in (span for span in record.spans if span.section in sections):
                 section = sections[span.section]
                 if rate := (moment_rate(section) or 0.0) * record.weight * (span.end - span.start):
                     bins = anderson.binned_rates(rate, form.b, MIN_MAGNITUDE, max_magnitude(section))
-                    sources.append(RateSource(*names, section.slug, rate, *bins))
+                    sources.append(RateSource(*names, NO_MOTION, section.slug, rate, *bins))
                 else:
                     notices.append(Notice(section.slug, _no_earthquakes(section)))
     return sources, notices

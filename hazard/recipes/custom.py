@@ -77,8 +77,8 @@ def fault_source(
             down_dip = min(math.sqrt(area / aspect_ratio), width)
             earthquakes.append(Earthquake(magnitude, rate * share, area / down_dip, down_dip))
     surface, rake = Surface([Panel(trace, dip, top, width)]), 180 - (180 - rake) % 360
-    gmm_set = _gmm_set(gmm)
-    return FaultSource(section.slug, section.label, gmm_set, surface, rake, tuple(earthquakes), step=step)
+    names = section.slug, section.label, "faults"
+    return FaultSource(*names, _gmm_set(gmm), surface, rake, tuple(earthquakes), step=step)
 
 
 def area_source(

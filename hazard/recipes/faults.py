@@ -229,6 +229,6 @@ def as_sources(rules: Rules, record: SourceRecord, faults: Sequence[Fault]) -> l
             weighted = [branch._replace(weight=branch.weight * share * record.weight) for branch in branches]
             if earthquakes := rules.earthquakes(weighted, fault.spread, rake):
                 slug = f"{record.slug}~{len(sources) + 1}" if sources else record.slug
-                shape = gmm_set, surface, rake, earthquakes, fault.sections, fault.boundaries
-                sources.append(FaultSource(slug, record.name, *shape, kind=record.kind))
+                shape = gmm_set, surface, rake, earthquakes, fault.boundaries
+                sources.append(FaultSource(slug, record.name, record.kind, *shape, sections=fault.sections))
     return sources

@@ -47,6 +47,11 @@ def parse(record: SourceRecord, forms: Iterable[type[SomeForm]]) -> SomeForm:
         raise HazardError(f"source {record.slug}: {error}") from None
 
 
+def identity(record: SourceRecord) -> tuple[str, str, str]:
+    """Return the fields with which a record's `Source` begins."""
+    return record.slug, record.name, record.kind
+
+
 def _choice(value: Choice, what: str, choices: Sequence[Choice]) -> Choice:
     if value not in choices:
         raise HazardError(f"{what} is {value!r}; it must be one of {', '.join(map(repr, choices))}")

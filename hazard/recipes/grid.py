@@ -9,7 +9,7 @@ import numpy as np
 from hazard.errors import HazardError
 from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.mfd.distributions import MAX_MAGNITUDE
-from hazard.recipes.form import Form, Reader
+from hazard.recipes.form import Form, Reader, identity
 from hazard.recipes.rules import Rules
 from hazard.records import SourceRecord
 from hazard.sources.gmm_set import GmmSet
@@ -56,9 +56,7 @@ class GridForm(Form):
         steps = np.arange(max(counts.max(), 1)) + (0.0 if self.centres_on_edges else 0.5)
         magnitudes = np.round(self.min_magnitude + self.bin_width * steps, 6)
         return GridSource(
-            record.slug,
-            record.name,
-            record.kind,
+            *identity(record),
             DEEP if deep else rules.extensional if self.extensional else rules.crustal,
             self.lons,
             self.lats,

@@ -3,14 +3,15 @@
 import hashlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
 from hazard.geo.sites import Sites
 from hazard.geo.traces import EARTH_RADIUS
 from hazard.gmm import Scenario
+from hazard.records import Section
 from hazard.settings import Settings
 from hazard.sources.gmm_set import GmmSet
 
@@ -29,6 +30,7 @@ class Ruptures:
     nearest: np.ndarray | int = 0
 
 
+@dataclass(frozen=True, eq=False)
 class Source(ABC):
     """An immutable set of ruptures with annual rates.
 
@@ -41,7 +43,12 @@ class Source(ABC):
     name: str
     kind: str
     gmm_set: GmmSet
+    _: KW_ONLY
     sections: tuple[str, ...] = ()  # the slugs of those that its ruptures are credited to
+    names: Mapping[str, str] = field(default_factory=dict)  # of those that are not sections of the model
+
+    def label(self, slug: str, sections: Mapping[str, Section]) -> str:
+        return sections[slug].label if slug in sections else self.names.get(slug, slug)
 
     @property
     @abstractmethod

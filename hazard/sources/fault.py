@@ -14,7 +14,6 @@ from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.settings import Settings
 from hazard.sources.base import BATCH, CompactSource, Ruptures, digest_of
-from hazard.sources.gmm_set import GmmSet
 
 
 class Earthquake(NamedTuple):
@@ -33,16 +32,11 @@ class FaultSource(CompactSource):
     `sections` are the slugs along the surface, and `boundaries` the km at which each gives way to the next.
     """
 
-    slug: str
-    name: str
-    gmm_set: GmmSet
     surface: Surface
     rake: float
     earthquakes: Sequence[Earthquake]
-    sections: tuple[str, ...] = ()
     boundaries: tuple[float, ...] = ()
     step: float = 1.0
-    kind: str = "faults"
 
     @cached_property
     def digest(self) -> str:

@@ -14,7 +14,6 @@ from hazard.gmm.base import Values
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import CompactSource, Ruptures, digest_of
-from hazard.sources.gmm_set import GmmSet
 
 FINITE_FROM = 6.0
 CRUST_DEPTH = 14.0  # only the NGA-West2 models ask for a width; this is the limit that UCERF3's grid has
@@ -44,10 +43,6 @@ class GridSource(CompactSource):
     averaged over all strikes. The reach is measured to a cell's centre.
     """
 
-    slug: str
-    name: str
-    kind: str
-    gmm_set: GmmSet
     lons: np.ndarray
     lats: np.ndarray
     cell_rates: np.ndarray

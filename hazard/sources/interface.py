@@ -15,7 +15,6 @@ from hazard.gmm import Scenario
 from hazard.gmm.base import Values
 from hazard.settings import Settings
 from hazard.sources.base import CompactSource, Ruptures, digest_of
-from hazard.sources.gmm_set import GmmSet
 
 FOCAL_DEPTH = 20.0  # Petersen and others (1996), equation 8
 FLOATING_STEP = 10.0
@@ -87,10 +86,6 @@ class InterfaceSource(CompactSource):
     `cuts` part the surface into strips, in km as `marks_along` counts them.
     """
 
-    slug: str
-    name: str
-    kind: str
-    gmm_set: GmmSet
     upper: np.ndarray
     lower: np.ndarray
     cuts: np.ndarray

@@ -13,7 +13,6 @@ from hazard.gmm import Scenario
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.gmm_set import NGA_WEST2, GmmSet
 from hazard.sources.grid import FINITE_FROM, mean_rjb
 from hazard.sources.solution import scenario_of
 
@@ -61,15 +60,11 @@ def cell_scenario(distances: np.ndarray, magnitudes: np.ndarray, point_sources: 
 class MechanismGrid(Source):
     """`rates` is [cell, magnitude], and `shares` is [cell, strike-slip or reverse or normal]."""
 
-    slug: str
-    name: str
-    kind: str
     lons: np.ndarray
     lats: np.ndarray
     magnitudes: np.ndarray
     rates: np.ndarray
     shares: np.ndarray
-    gmm_set: GmmSet = NGA_WEST2
 
     @cached_property
     def digest(self) -> str:

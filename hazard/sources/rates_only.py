@@ -23,18 +23,17 @@ class NoMotion(GmmSet):
         raise HazardError(NO_HAZARD)
 
 
+NO_MOTION = NoMotion("no ground motion", (), 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class RateSource(Source):
     """Earthquakes that have no place. `moment_rate` includes those below the least magnitude."""
 
-    slug: str
-    name: str
-    kind: str
     section: str | None
     moment_rate: float
     magnitudes: np.ndarray
     rates: np.ndarray
-    gmm_set: GmmSet = NoMotion("no ground motion", (), 0.0)  # noqa: RUF009
 
     @cached_property
     def digest(self) -> str:

@@ -1,18 +1,16 @@
 """A set of ruptures that each break several subsections, as a source."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hazard.geo.sites import Sites
 from hazard.geo.subsections import NUMBER_MASK, ordering_keys
-from hazard.records import Section
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
 from hazard.sources.fit import Fit
-from hazard.sources.gmm_set import NGA_WEST2, GmmSet
 from hazard.sources.solution import MAGNITUDE, Solution, scenario_of
 
 BATCH = 10_000
@@ -22,18 +20,13 @@ BATCH = 10_000
 class RuptureSet(Source):
     """`lies_on` gives the subsections of each section, and `credited` each subsection's place among those.
 
-    `names` are those of the faults that are not sections, and `fit` is what edited rates were fitted to.
+    `fit` is what edited rates were fitted to.
     """
 
-    slug: str
-    name: str
-    kind: str
     weight: float
     solution: Solution
     lies_on: Mapping[str, np.ndarray]
     credited: np.ndarray
-    gmm_set: GmmSet = NGA_WEST2
-    names: Mapping[str, str] = field(default_factory=dict)
     fit: Fit | None = None
 
     @cached_property
@@ -43,13 +36,6 @@ class RuptureSet(Source):
     @cached_property
     def rates(self) -> np.ndarray:
         return self.weight * self.solution.rates
-
-    @cached_property
-    def sections(self) -> tuple[str, ...]:  # type: ignore[override]
-        return tuple(self.lies_on)
-
-    def label(self, slug: str, sections: Mapping[str, Section]) -> str:
-        return sections[slug].label if slug in sections else self.names.get(slug, slug)
 
     def ruptures(self, lon: float, lat: float, settings: Settings) -> Iterator[Ruptures]:
         tree = self.solution.tree

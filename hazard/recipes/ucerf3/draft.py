@@ -7,6 +7,7 @@ import numpy as np
 
 from hazard.geo.subsections import Piece, Stretches, Subsections
 from hazard.mfd import scaling
+from hazard.recipes.form import identity
 from hazard.recipes.ucerf3 import constraints
 from hazard.recipes.ucerf3.additions import Additions, with_own_ruptures
 from hazard.recipes.ucerf3.edits import SubsectionEdits
@@ -15,6 +16,7 @@ from hazard.recipes.ucerf3.report import abridged, fit_notices
 from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.fit import Fit
+from hazard.sources.gmm_set import NGA_WEST2
 from hazard.sources.rupture_set import RuptureSet
 from hazard.sources.solution import (
     DIP,
@@ -67,9 +69,8 @@ def _unfitted(form: RuptureSetForm, edits: SubsectionEdits, additions: Additions
             if share > most[subsection]:
                 most[subsection], credited[subsection] = share, number
     lies_on = {slug: np.array(list(own)) for slug, own in shares.items()}
-    record = form.record
-    identity = record.slug, record.name, record.kind, record.weight
-    return RuptureSet(*identity, published_solution(record), lies_on, credited, names=form.names)
+    ruptures = NGA_WEST2, form.record.weight, published_solution(form.record), lies_on, credited
+    return RuptureSet(*identity(form.record), *ruptures, sections=tuple(shares), names=form.names)
 
 
 def _fitted(

@@ -10,6 +10,7 @@ import numpy as np
 from hazard.errors import HazardError
 from hazard.recipes.form import Form
 from hazard.records import SourceRecord
+from hazard.sources.gmm_set import NGA_WEST2
 from hazard.sources.mechanism_grid import MechanismGrid
 
 PARAMETERS = ("deformation_model", "subsections", "names")
@@ -162,4 +163,4 @@ class MechanismGridForm(Form):
     def source(self) -> MechanismGrid:
         record = self.record
         names, rates = (record.slug, record.name, record.kind), record.weight * self.rates
-        return MechanismGrid(*names, self.lons, self.lats, self.magnitudes, rates, self.shares)
+        return MechanismGrid(*names, NGA_WEST2, self.lons, self.lats, self.magnitudes, rates, self.shares)
