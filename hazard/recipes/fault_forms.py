@@ -43,7 +43,6 @@ def _adjustments(p: Reader) -> tuple[float | None, float | None]:
     return shift, factor
 
 
-@dataclass(frozen=True, eq=False)
 class ClassBForm(AdjustableForm):
     """The class B rule is applied to the sections as they are."""
 
@@ -81,7 +80,6 @@ def _plane(p: Reader) -> tuple[Panel, float, str, bool]:
     return panel, p.number("rake", -180, 180), p.choice("fault_class", ("A", "B")), p.flag("extensional")
 
 
-@dataclass(frozen=True, eq=False)
 class FaultForm(PlaneForm):
     """One magnitude and its rate."""
 
@@ -95,7 +93,6 @@ class FaultForm(PlaneForm):
         return cls(record, shift, factor, *plane, (Branch(shape, magnitude, rate * moment(magnitude)),), None)
 
 
-@dataclass(frozen=True, eq=False)
 class FaultTreeForm(PlaneForm):
     """A logic tree of magnitudes and rates."""
 

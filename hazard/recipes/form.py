@@ -12,6 +12,7 @@ from hazard.errors import HazardError
 from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE
 from hazard.recipes.checks import check_number
 from hazard.records import SOURCE_KINDS, SourceRecord
+from hazard.sources.base import Source
 
 Choice = TypeVar("Choice")
 
@@ -27,6 +28,13 @@ class Form(ABC):
     @abstractmethod
     def read(cls, record: SourceRecord) -> Self:
         """Return the record's parameters, or raise HazardError with the name of one that is wrong."""
+
+
+@dataclass(frozen=True, eq=False)
+class FixedForm(Form):
+    """A form that neither a recipe nor an edit changes, so its parameters are read into the source itself."""
+
+    source: Source
 
 
 SomeForm = TypeVar("SomeForm", bound=Form)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hazard.recipes import class_b, faults
 from hazard.recipes.cascadia import InterfaceForm, InterfaceTreeForm
 from hazard.recipes.fault_forms import ClassBForm, FaultForm, FaultTreeForm, PlaneForm
-from hazard.recipes.form import Form, parse
+from hazard.recipes.form import FixedForm, Form, parse
 from hazard.recipes.grid import GridForm, in_extensional_region
 from hazard.recipes.recipe import Built
 from hazard.recipes.rules import Rules
@@ -38,22 +38,20 @@ def build_sources(rules: Rules, sections: Mapping[str, Section], forms: Sequence
     for form in forms:
         match form:
             case _ if not form.record.weight:
-                notices.append(weightless_notice(form.record))
+                notices.append(
+                    Notice(None, f"The source {form.record.name} has weight 0, and adds no hazard.")
+                )
             case GridForm():
                 sources.append(form.source(rules))
             case StrainZoneForm():
                 sources.append(form.source(rules.crustal))
-            case InterfaceForm() | InterfaceTreeForm():
-                sources.append(form.source())
+            case FixedForm():
+                sources.append(form.source)
             case _:
                 built, more = _fault_sources(rules, sections, form, forms)
                 sources += built
                 notices += more
     return sources, notices
-
-
-def weightless_notice(record: SourceRecord) -> Notice:
-    return Notice(None, f"The source {record.name} has weight 0, and adds no hazard.")
 
 
 def faults_of(

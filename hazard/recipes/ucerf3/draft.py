@@ -8,6 +8,7 @@ import numpy as np
 from hazard.geo.subsections import Piece, Stretches, Subsections
 from hazard.mfd import scaling
 from hazard.recipes.form import identity
+from hazard.recipes.recipe import Built
 from hazard.recipes.ucerf3 import constraints
 from hazard.recipes.ucerf3.additions import Additions, with_own_ruptures
 from hazard.recipes.ucerf3.edits import SubsectionEdits
@@ -34,7 +35,7 @@ MAX_RISE = 1.5  # of a section's modelled slip rate, over the rise of its record
 
 def rupture_set(
     form: RuptureSetForm, sections: Mapping[str, Section], added: Sequence[SourceRecord] = ()
-) -> tuple[RuptureSet, list[Notice]]:
+) -> Built:
     """Return a stored rupture set as its sections are today. `added` are the class B records that join it."""
     edits = SubsectionEdits(form, sections)
     additions = Additions(added, sections, len(edits.parent), form.record.weight)
@@ -54,7 +55,7 @@ def rupture_set(
     elif edits.rake_change.any():
         source = replace(source, solution=_reshaped(source.solution, edits, []))
         notices = fit_notices(source, sections) + notices
-    return source, notices
+    return [source], notices
 
 
 def _unfitted(form: RuptureSetForm, edits: SubsectionEdits, additions: Additions) -> RuptureSet:

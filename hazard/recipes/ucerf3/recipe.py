@@ -10,7 +10,7 @@ from hazard.recipes.fault_edits import edit_effect
 from hazard.recipes.fault_forms import ClassBForm, class_b_record
 from hazard.recipes.form import parse
 from hazard.recipes.recipe import Built, Recipe
-from hazard.recipes.sources import SHARED_FORMS, build_sources, weightless_notice
+from hazard.recipes.sources import SHARED_FORMS, build_sources
 from hazard.recipes.ucerf3.draft import rupture_set
 from hazard.recipes.ucerf3.stored import MechanismGridForm, RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord, Span
@@ -35,14 +35,12 @@ def build(sections: Mapping[str, Section], records: Sequence[SourceRecord]) -> B
     sources, later = build_sources(RULES, sections, [form for form in shared if form.record not in joining])
     notices = []
     for form in (parse(record, OWN_FORMS) for record in records if record.form in own_names):
-        if not form.record.weight:
-            notices.append(weightless_notice(form.record))
-        elif isinstance(form, RuptureSetForm):
-            source, more = rupture_set(form, sections, joining if form.record is host else ())
-            sources.append(source)
-            notices += more
-        elif isinstance(form, MechanismGridForm):
-            sources.append(form.source())
+        if isinstance(form, RuptureSetForm) and form.record.weight:
+            built, more = rupture_set(form, sections, joining if form.record is host else ())
+        else:
+            built, more = build_sources(RULES, sections, [form])
+        sources += built
+        notices += more
     return sources, notices + ignored + later
 
 

@@ -8,14 +8,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from hazard.errors import HazardError
-from hazard.recipes.form import Form
+from hazard.recipes.form import FixedForm, Form, identity
 from hazard.records import SourceRecord
 from hazard.sources.gmm_set import NGA_WEST2
 from hazard.sources.mechanism_grid import MechanismGrid
 
 PARAMETERS = ("deformation_model", "subsections", "names")
 MAX_SUBSECTIONS = 32_000  # ranks are 16-bit
-INFINITY = float("inf")
 
 
 def _array(
@@ -69,7 +68,7 @@ class RuptureSetForm(Form):
         model, cuts = _deformation_model(record), _cuts(record)
         count = sum(cut.parts for cut in cuts)
         _check_subsections(record, count)
-        slip_ratios = _array(record, f"slip_ratio_{model}", (count,), 0, INFINITY) if model else None
+        slip_ratios = _array(record, f"slip_ratio_{model}", (count,), 0, np.inf) if model else None
         form = cls(record, cuts, names, slip_ratios)
         spanned = {span.baseline.slug for span in record.spans} | set(names)
         for number in np.unique(form.parent[_ruptured_subsections(record, count)]):
@@ -119,13 +118,13 @@ def _check_subsections(record: SourceRecord, count: int) -> None:
     ranges = {"upper_depth": (0, 700), "lower_depth": (0, 700), "dip": (1, 90), "dip_azimuth": (0, 360)}
     for name, (low, high) in {**ranges, "aseismicity": (0, 1)}.items():
         _array(record, f"subsection_{name}", (count,), low, high)
-    points = _array(record, "subsection_point_count", (count,), 2, INFINITY, "i")
+    points = _array(record, "subsection_point_count", (count,), 2, np.inf, "i")
     _array(record, "subsection_points", (int(points.sum()), 2), -180, 180)
 
 
 def _ruptured_subsections(record: SourceRecord, count: int) -> np.ndarray:
     """Check the ruptures and their tree, and return which subsections they break."""
-    parent = _array(record, "node_parent", (None,), -1, INFINITY, "i")
+    parent = _array(record, "node_parent", (None,), -1, np.inf, "i")
     if (parent >= np.arange(len(parent))).any():
         raise HazardError("a node of its tree comes before its parent")
     broken = _array(record, "node_subsection", parent.shape, 0, count - 1, "i")
@@ -136,16 +135,8 @@ def _ruptured_subsections(record: SourceRecord, count: int) -> np.ndarray:
     return np.bincount(broken, None, count) > 0
 
 
-@dataclass(frozen=True, eq=False)
-class MechanismGridForm(Form):
-    """`rates` are by cell and magnitude, and `shares` by cell and mechanism."""
-
+class MechanismGridForm(FixedForm):
     name = "mechanism-grid"
-    lons: np.ndarray
-    lats: np.ndarray
-    shares: np.ndarray
-    magnitudes: np.ndarray
-    rates: np.ndarray
 
     @classmethod
     def read(cls, record: SourceRecord) -> Self:
@@ -158,9 +149,6 @@ class MechanismGridForm(Form):
         shares = _array(record, "mechanism_shares", (cells, 3), 0, 1)
         magnitudes = _array(record, "magnitudes", (None,), 3, 10)
         rates = _array(record, "rate", (cells, len(magnitudes)), 0, 1000)
-        return cls(record, *(array.astype(float) for array in (lons, lats, shares, magnitudes, rates)))
-
-    def source(self) -> MechanismGrid:
-        record = self.record
-        names, rates = (record.slug, record.name, record.kind), record.weight * self.rates
-        return MechanismGrid(*names, NGA_WEST2, self.lons, self.lats, self.magnitudes, rates, self.shares)
+        arrays = lons, lats, magnitudes, record.weight * rates.astype(float), shares
+        floats = (array.astype(float) for array in arrays)
+        return cls(record, MechanismGrid(*identity(record), NGA_WEST2, *floats))
