@@ -1,7 +1,8 @@
 """How an edit of a section acts under the recipes whose sources lie on faults."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from hazard.errors import HazardError
 from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE
@@ -12,14 +13,24 @@ from hazard.recipes.class_b import may_join
 from hazard.recipes.fault_forms import AdjustableForm, ClassBForm, FaultForm, class_b_record
 from hazard.recipes.form import Form, parse
 from hazard.recipes.notices import REASONS, Trial, edit_notices, recurrence_notices
-from hazard.recipes.recipe import EditEffect, SectionEdit
+from hazard.recipes.recipe import Built, EditEffect, Recipe, SectionEdit
 from hazard.recipes.rules import Rules
-from hazard.recipes.sources import faults_of
+from hazard.recipes.sources import SHARED_FORMS, build_sources, faults_of
 from hazard.records import Section, SourceRecord, Span
 from hazard.settings import number
 
 EARTHQUAKE = ("magnitude", "recurrence")
 Earthquake = tuple[float | None, float | None]  # a section's values of those two fields
+
+
+def fault_recipe(name: str, rules: Rules) -> Recipe:
+    """Return the recipe that reads the shared forms by these rules."""
+
+    def build(sections: Mapping[str, Section], records: Sequence[SourceRecord]) -> Built:
+        return build_sources(rules, sections, [parse(record, SHARED_FORMS) for record in records])
+
+    edit = partial(edit_effect, rules, SHARED_FORMS)
+    return Recipe(name, SHARED_FORMS, build, class_b_record, edit, has_simple_faults=True)
 
 
 def edit_effect(rules: Rules, known_forms: Sequence[type[Form]], edit: SectionEdit) -> EditEffect:

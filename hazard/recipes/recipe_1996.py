@@ -1,14 +1,11 @@
 """The recipe of Petersen and others (1996)."""
 
-from functools import partial
+from dataclasses import replace
 
 from hazard.mfd.distributions import Shares, Spread, exponential
 from hazard.mfd.scaling import surface_rupture_length
-from hazard.recipes.fault_edits import edit_effect
-from hazard.recipes.fault_forms import class_b_record
-from hazard.recipes.recipe import Recipe
+from hazard.recipes.fault_edits import fault_recipe
 from hazard.recipes.rules import MIN_EXPONENTIAL, Rules
-from hazard.recipes.sources import SHARED_FORMS, build_from_records
 from hazard.settings import ALLUVIUM, FIRM_ROCK
 from hazard.sources.gmm_set import GmmSet
 
@@ -37,12 +34,4 @@ RULES = Rules(
     floating_length=surface_rupture_length,
 )
 
-RECIPE = Recipe(
-    name="1996",
-    forms=SHARED_FORMS,
-    build=partial(build_from_records, RULES),
-    default_record=class_b_record,
-    edit=partial(edit_effect, RULES, SHARED_FORMS),
-    grid_bins=(0.2, "edges"),  # centred on M 5.0 to 7.0
-    has_simple_faults=True,
-)
+RECIPE = replace(fault_recipe("1996", RULES), grid_bins=(0.2, "edges"))  # centred on M 5.0 to 7.0

@@ -1,14 +1,9 @@
 """The recipe of Cao and others (2003)."""
 
-from functools import partial
-
 from hazard.mfd.distributions import Shares, Spread, exponential
 from hazard.mfd.scaling import rupture_length
-from hazard.recipes.fault_edits import edit_effect
-from hazard.recipes.fault_forms import class_b_record
-from hazard.recipes.recipe import Recipe
+from hazard.recipes.fault_edits import fault_recipe
 from hazard.recipes.rules import MIN_EXPONENTIAL, Rules
-from hazard.recipes.sources import SHARED_FORMS, build_from_records
 from hazard.settings import FIRM_ROCK
 from hazard.sources.gmm_set import GmmSet
 
@@ -38,11 +33,4 @@ RULES = Rules(
     floating_length=lambda magnitude, rake: float(rupture_length(magnitude)),
 )
 
-RECIPE = Recipe(
-    name="2002",
-    forms=SHARED_FORMS,
-    build=partial(build_from_records, RULES),
-    default_record=class_b_record,
-    edit=partial(edit_effect, RULES, SHARED_FORMS),
-    has_simple_faults=True,
-)
+RECIPE = fault_recipe("2002", RULES)

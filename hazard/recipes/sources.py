@@ -6,7 +6,7 @@ from dataclasses import replace
 from hazard.recipes import class_b, faults
 from hazard.recipes.cascadia import InterfaceForm, InterfaceTreeForm
 from hazard.recipes.fault_forms import ClassBForm, FaultForm, FaultTreeForm, PlaneForm
-from hazard.recipes.form import FixedForm, Form, parse
+from hazard.recipes.form import FixedForm, Form
 from hazard.recipes.grid import GridForm, in_extensional_region
 from hazard.recipes.recipe import Built
 from hazard.recipes.rules import Rules
@@ -24,12 +24,6 @@ SHARED_FORMS = (
     InterfaceTreeForm,
     StrainZoneForm,
 )
-
-
-def build_from_records(
-    rules: Rules, sections: Mapping[str, Section], records: Sequence[SourceRecord]
-) -> Built:
-    return build_sources(rules, sections, [parse(record, SHARED_FORMS) for record in records])
 
 
 def build_sources(rules: Rules, sections: Mapping[str, Section], forms: Sequence[Form]) -> Built:
