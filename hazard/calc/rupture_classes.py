@@ -11,7 +11,7 @@ from hazard.calc.cache import per_object
 from hazard.gmm.base import GroundMotionModel
 from hazard.gmm.epistemic import MAGNITUDE_STEPS
 from hazard.gmm.nga import mechanism
-from hazard.sources.solution import DIP, MAGNITUDE, RAKE, EditedSolution, Solution, scenario_of
+from hazard.sources.solution import DIP, MAGNITUDE, RAKE, Solution, scenario_of
 
 # The coarsest cells in magnitude, dip, ln(width) and top. They are halved for a rupture each time that its
 # share of the earthquakes on one of its subsections passes one of SHARES.
@@ -128,9 +128,9 @@ def _shares(solution: Solution) -> np.ndarray:
 @per_object
 def rupture_classes(solution: Solution, steps: ModelSteps) -> RuptureClasses:
     table, shares = solution.table, _shares(solution)
-    if not isinstance(solution, EditedSolution):
+    if (published := solution.edited_from) is None:
         return RuptureClasses.of(table, shares, steps)
-    published, count = solution.published, len(solution.published.rates)
+    count = len(published.rates)
     # A rupture that has come to carry much more of a fault's earthquakes needs a finer class.
     finer = np.digitize(shares[:count] / 1.5, SHARES) > np.digitize(_shares(published), SHARES)
     moved = np.flatnonzero(finer | (table[:, :count] != published.table).any(axis=0))

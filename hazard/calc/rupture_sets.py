@@ -32,7 +32,7 @@ from hazard.settings import Settings
 from hazard.sources.base import Ruptures
 from hazard.sources.gmm_set import at_site
 from hazard.sources.rupture_set import RuptureSet
-from hazard.sources.solution import DIP, MAGNITUDE, TOP, WIDTH, EditedSolution, mid_depth, scenario_of
+from hazard.sources.solution import DIP, MAGNITUDE, TOP, WIDTH, mid_depth, scenario_of
 
 BLOCK_SITES = 64
 RJB = Inputs._fields.index("rjb")
@@ -186,9 +186,7 @@ def difference(source: RuptureSet, earlier: RuptureSet, settings: Settings) -> l
 def _same_ruptures(source: RuptureSet, earlier: RuptureSet, steps: ModelSteps) -> np.ndarray:
     """Return the numbers of the ruptures that differ in nothing but rate."""
     one, other = source.solution, earlier.solution
-    published, others = (
-        each.published if isinstance(each, EditedSolution) else each for each in (one, other)
-    )
+    published, others = one.edited_from or one, other.edited_from or other
     if published.digest != others.digest or source.gmm_set.key != earlier.gmm_set.key:
         return np.zeros(0, int)
     # A retired subsection has no panels, so this also finds every rupture that only one of the two cuts.

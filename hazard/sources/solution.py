@@ -1,7 +1,7 @@
 """Ruptures over subsections with their rates: what UCERF3 calls a fault system solution."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakValueDictionary
 
@@ -11,24 +11,30 @@ from hazard.geo.subsections import Stretches, Subsections
 from hazard.geo.surface import SEISMOGENIC_DEPTH
 from hazard.gmm.base import Scenario, Values
 from hazard.mfd.moment import RIGIDITY, moment
+from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.records import SourceRecord
 from hazard.sources.base import digest_of
 from hazard.sources.rupture_tree import RuptureTree
 
 # The rows of a table of ruptures.
 MAGNITUDE, RAKE, DIP, WIDTH, TOP = range(5)
+LIMITS = {DIP: (1.0, 90.0), WIDTH: (0.01, np.inf), TOP: (0.0, np.inf)}
 RUPTURE_ARRAYS = ("magnitude", "rake", "dip", "width", "top")
 STRETCH_ARRAYS = ("points", "point_count", "upper_depth", "lower_depth", "dip", "dip_azimuth", "aseismicity")
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Ruptures and their annual rates. The rows of `table` are magnitude, rake, dip, width and top."""
+    """Ruptures and their annual rates. The rows of `table` are magnitude, rake, dip, width and top.
+
+    One that is `edited_from` a published solution has those ruptures in their places, and then its own.
+    """
 
     subsections: Subsections
     tree: RuptureTree
     table: np.ndarray
     rates: np.ndarray
+    edited_from: "Solution | None" = None
 
     @cached_property
     def digest(self) -> str:
@@ -51,12 +57,37 @@ class Solution:
     def slip_rates_of(self, rates: np.ndarray) -> np.ndarray:
         return self.tree.over_subsections(rates * self.slips, self.subsections.count)
 
+    def extended(
+        self,
+        members: np.ndarray,
+        counts: np.ndarray,
+        rates: np.ndarray,
+        rakes: np.ndarray,
+        usual_rake: np.ndarray | float = 0.0,
+    ) -> "Solution":
+        """Append ruptures, given as for `RuptureTree.of`.
 
-@dataclass(frozen=True, eq=False)
-class EditedSolution(Solution):
-    """The `published` ruptures in their places, then those that edits have made."""
+        `rakes` are the subsections', and a rupture on which none is known takes `usual_rake`.
+        """
+        if not len(counts):
+            return self
+        tree, subsections = RuptureTree.of(members, counts), self.subsections
 
-    published: Solution
+        def total(values: np.ndarray | float) -> np.ndarray:
+            return tree.over_ruptures(np.add, subsections.area * values)
+
+        table, area = np.empty((len(self.table), len(counts))), total(1.0)
+        table[MAGNITUDE] = ucerf3_magnitude(area)
+        for row, values in ((DIP, subsections.dip), (WIDTH, subsections.width), (TOP, subsections.top)):
+            table[row] = np.clip(total(values) / area, *LIMITS[row])
+        slip = total(np.nan_to_num(np.exp(1j * np.radians(rakes))))
+        table[RAKE] = np.where(slip == 0, usual_rake, np.angle(slip, deg=True))
+        return replace(
+            self,
+            tree=self.tree.followed_by(tree),
+            table=np.hstack([self.table, table.round(4)]),
+            rates=np.r_[self.rates, rates],
+        )
 
 
 def published_stretches(record: SourceRecord) -> Stretches:

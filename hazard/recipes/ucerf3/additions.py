@@ -14,9 +14,8 @@ from hazard.recipes import class_b, styles
 from hazard.recipes.slip_steps import slip_steps
 from hazard.recipes.spans import stretch
 from hazard.recipes.ucerf3.edits import overlaps
-from hazard.recipes.ucerf3.extension import extended
 from hazard.records import Notice, Section, SourceRecord
-from hazard.sources.solution import EditedSolution
+from hazard.sources.solution import Solution
 
 MODELLED_SHARE = 0.85  # of a recorded slip rate, which is about what the published ruptures give
 SEISMIC_SHARE = 0.9  # of a recorded area, as for nine in ten of the published sections with no creep
@@ -87,8 +86,8 @@ def subsection_count(length: float, width: float) -> int:
 
 
 def with_own_ruptures(
-    solution: EditedSolution, ranges: Iterable[range], targets: np.ndarray, rakes: np.ndarray
-) -> EditedSolution:
+    solution: Solution, ranges: Iterable[range], targets: np.ndarray, rakes: np.ndarray
+) -> Solution:
     """Append every run of two or more subsections of each new fault, at rates that spend its moment."""
     area, ruptures, rates = solution.subsections.area, [], []
     for own in ranges:
@@ -108,4 +107,4 @@ def with_own_ruptures(
     if not ruptures:
         return solution
     counts = np.array([len(rupture) for rupture in ruptures])
-    return extended(solution, np.concatenate(ruptures), counts, np.array(rates), rakes)
+    return solution.extended(np.concatenate(ruptures), counts, np.array(rates), rakes)

@@ -10,7 +10,7 @@ from hazard.recipes.ucerf3.priors import lowered
 from hazard.recipes.ucerf3.report import MISSED, abridged
 from hazard.records import Notice
 from hazard.sources.rupture_set import RuptureSet
-from hazard.sources.solution import EditedSolution, Solution
+from hazard.sources.solution import Solution
 
 # A subsection is pulled back to HELD_AT once it strays past that. With SLACK for stopping and
 # MIN_MOVE for the rates that are put back, it ends within 1% of its target.
@@ -22,9 +22,7 @@ MAX_SWEEPS, MAX_SCALING = 300, 1e6
 def deformed(source: RuptureSet, ratios: np.ndarray, rakes: np.ndarray) -> tuple[RuptureSet, list[Notice]]:
     """Return the published ruptures under a deformation model, whose slip is `ratios` of the mean one's."""
     published, slips = source.solution, ratios > 0
-    cut = EditedSolution(
-        published.subsections.only(slips), published.tree, published.table, published.rates, published
-    )
+    cut = replace(published, subsections=published.subsections.only(slips), edited_from=published)
     cut, targets = lowered(cut, slips.astype(float), rakes), published.slip_rates * ratios
     fitted = replace(cut, rates=_rebalanced_rates(cut, targets))
     messages = [

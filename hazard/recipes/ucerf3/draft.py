@@ -12,23 +12,13 @@ from hazard.recipes.recipe import Built
 from hazard.recipes.ucerf3 import constraints
 from hazard.recipes.ucerf3.additions import Additions, with_own_ruptures
 from hazard.recipes.ucerf3.edits import SubsectionEdits
-from hazard.recipes.ucerf3.extension import LIMITS
 from hazard.recipes.ucerf3.report import abridged, fit_notices
 from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord
 from hazard.sources.fit import Fit
 from hazard.sources.gmm_set import NGA_WEST2
 from hazard.sources.rupture_set import RuptureSet
-from hazard.sources.solution import (
-    DIP,
-    MAGNITUDE,
-    RAKE,
-    TOP,
-    WIDTH,
-    EditedSolution,
-    Solution,
-    published_solution,
-)
+from hazard.sources.solution import DIP, LIMITS, MAGNITUDE, RAKE, TOP, WIDTH, Solution, published_solution
 
 MAX_RISE = 1.5  # of a section's modelled slip rate, over the rise of its recorded one
 
@@ -148,7 +138,7 @@ def _slip_ratios(before: Solution, edits: SubsectionEdits) -> np.ndarray:
     return np.where(edits.gone, 0.0, np.where(capped, most.round(12), edits.slip_ratio))
 
 
-def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]) -> EditedSolution:
+def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]) -> Solution:
     """Give the subsections their new surfaces, and move each rupture by their area-weighted change."""
     before, table = solution.subsections, solution.table
     reshaped = edits.reshaped & (before.area > 0)
@@ -175,5 +165,4 @@ def _reshaped(solution: Solution, edits: SubsectionEdits, added: Sequence[Piece]
         table[RAKE, moved] = rake - 360 * (rake > 180) + 360 * (rake <= -180)
         growth = 1 + tree.over_ruptures(np.add, change("area")) / area
         table[MAGNITUDE, moved] += scaling.UCERF3.slope * np.log10(growth)
-    published = solution.published if isinstance(solution, EditedSolution) else solution
-    return EditedSolution(after, solution.tree, table, solution.rates, published)
+    return replace(solution, subsections=after, table=table, edited_from=solution.edited_from or solution)

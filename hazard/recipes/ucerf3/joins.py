@@ -12,9 +12,8 @@ from scipy.spatial import KDTree
 from hazard.geo.subsections import Subsections
 from hazard.geo.traces import arc_distances
 from hazard.mfd.scaling import ucerf3_magnitude
-from hazard.recipes.ucerf3.extension import extended
 from hazard.records import MAX_JUMP
-from hazard.sources.solution import MAGNITUDE, EditedSolution
+from hazard.sources.solution import MAGNITUDE, Solution
 
 # The plausibility tests of Milner and others (2013), in degrees. Their Coulomb test is left out.
 TURN_AT_JUNCTION, TURN_END_TO_END, TURNS_IN_SUM, RAKES_IN_SUM = 60.0, 60.0, 560.0, 180.0
@@ -61,8 +60,8 @@ def junctions(subsections: Subsections, parent: np.ndarray, ranges: Iterable[ran
 
 
 def with_joined_ruptures(
-    solution: EditedSolution, found: list[Junction], parent: np.ndarray, rakes: np.ndarray
-) -> tuple[EditedSolution, list[Junction]]:
+    solution: Solution, found: list[Junction], parent: np.ndarray, rakes: np.ndarray
+) -> tuple[Solution, list[Junction]]:
     """Append the ruptures that cross the junctions. Also return the junctions that any crosses."""
     subsections = solution.subsections
     groups = _arrivals(solution, parent, {end for junction in found for end in junction})
@@ -83,12 +82,10 @@ def with_joined_ruptures(
         return solution, []
     members, _, rates = zip(*joined, strict=True)
     counts = np.array([len(each) for each in members])
-    return extended(solution, np.concatenate(members), counts, np.array(rates), rakes), crossed
+    return solution.extended(np.concatenate(members), counts, np.array(rates), rakes), crossed
 
 
-def _arrivals(
-    solution: EditedSolution, parent: np.ndarray, ends: set[int]
-) -> dict[int, dict[int, list[Arrival]]]:
+def _arrivals(solution: Solution, parent: np.ndarray, ends: set[int]) -> dict[int, dict[int, list[Arrival]]]:
     """Group the ruptures that end at each of `ends` by the subsection before, on the same section."""
     tree, rates, magnitudes = solution.tree, solution.rates, solution.table[MAGNITUDE]
     groups: dict[int, dict[int, list[Arrival]]] = {end: defaultdict(list) for end in ends}

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hazard.calc.compiled import kernel
-from hazard.recipes.ucerf3.extension import extended
-from hazard.sources.solution import RAKE, EditedSolution
+from hazard.sources.solution import RAKE, Solution
 
 
-def lowered(solution: EditedSolution, ratios: np.ndarray, rakes: np.ndarray) -> EditedSolution:
+def lowered(solution: Solution, ratios: np.ndarray, rakes: np.ndarray) -> Solution:
     """Share each rupture's rate among its runs, by the subsections' slip ratios up to 1.
 
     This is the rule of `hazard.recipes.slip_steps`: a rupture keeps its rate times its least ratio, and each
@@ -33,7 +32,7 @@ def lowered(solution: EditedSolution, ratios: np.ndarray, rakes: np.ndarray) -> 
     rates[ruptures] += gained[known]
     new, gained = np.delete(first, known), np.delete(gained, known)
     members, rake = tree.members(ends[new], counts[new]), solution.table[RAKE, slowed[whole[new]]]
-    return extended(replace(solution, rates=rates), members, counts[new], gained, rakes, rake)
+    return replace(solution, rates=rates).extended(members, counts[new], gained, rakes, rake)
 
 
 @kernel

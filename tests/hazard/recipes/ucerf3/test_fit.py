@@ -12,7 +12,7 @@ import hazard
 from hazard.recipes.slip_steps import slip_steps
 from hazard.recipes.ucerf3 import inversion, priors, report
 from hazard.recipes.ucerf3.constraints import shares_above
-from hazard.sources.solution import MAGNITUDE, EditedSolution
+from hazard.sources.solution import MAGNITUDE, Solution
 from verification import edits, published
 
 MOJAVE = "san-andreas-mojave"
@@ -48,7 +48,7 @@ def test_the_prior_shares_a_rupture_among_its_runs_as_the_slip_budget_does(syste
     for own, rate in zip(members(before), before.rates, strict=True):
         for run, step in slip_steps(np.minimum(ratios[own], 1).tolist()).items():
             expected[tuple(own[run])] += step * rate
-    start = EditedSolution(before.subsections, before.tree, before.table, before.rates, before)
+    start = Solution(before.subsections, before.tree, before.table, before.rates, before)
     after = priors.lowered(start, ratios, np.zeros(17))
     found = {tuple(own): rate for own, rate in zip(members(after), after.rates, strict=True) if rate}
     assert found == pytest.approx(dict(expected))
