@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from hazard.errors import HazardError
 
 EARTH_RADIUS = 6371.0072
+SAME_PLACE = 0.001  # km
 
 Point = tuple[float, float]
 Trace = tuple[Point, ...]
@@ -136,3 +137,42 @@ def locate(trace: Line, point: Sequence[float]) -> tuple[float, float]:
             best = (mark + along, off)
         mark += length
     return best
+
+
+def opposed(a: Line, b: Line) -> bool:
+    """Return whether two traces of one fault run opposite ways."""
+    return distance(a[0], b[-1]) + distance(a[-1], b[0]) < distance(a[0], b[0]) + distance(a[-1], b[-1])
+
+
+def vertex_fractions(*traces: Line) -> list[float]:
+    """Return, in order, every fraction of its length at which any of the traces has a vertex."""
+    marks = [np.array([0.0, *accumulate(segment_lengths(trace))]) for trace in traces]
+    return np.unique(np.round(np.concatenate([each / each[-1] for each in marks]), 9)).tolist()
+
+
+def same_trace(a: Line, b: Line, within: float = SAME_PLACE) -> bool:
+    """Return whether two traces run the same way `within` km of each other, whatever their vertices."""
+    if a == b:
+        return True
+    if max(distance(a[0], b[0]), distance(a[-1], b[-1])) > within:
+        return False
+    fractions = vertex_fractions(a, b)
+    return all(gap <= within for gap in map(distance, points_at(a, fractions), points_at(b, fractions)))
+
+
+def moved_trace(piece: Trace, baseline: Trace, now: Trace, alike: float = SAME_PLACE) -> Trace:
+    """Move each point of a source's trace as the section's trace has moved, at the same fraction along.
+
+    A source that lay `alike` km or less from the baseline takes the section's new trace itself.
+    """
+    if same_trace(baseline, now):
+        return piece
+    if same_trace(baseline, piece, alike):
+        return now
+    fractions = vertex_fractions(piece, baseline, now)
+    points = zip(*(points_at(trace, fractions) for trace in (piece, baseline, now)), strict=True)
+    return tuple((p[0] + new[0] - old[0], p[1] + new[1] - old[1]) for p, old, new in points)
+
+
+def same_line(a: Trace, b: Trace) -> bool:
+    return same_trace(a, b) or same_trace(a, b[::-1])

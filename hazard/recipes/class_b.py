@@ -11,10 +11,9 @@ from hazard.mfd.moment import slip_moment_rate
 from hazard.mfd.scaling import magnitude_from_area
 from hazard.recipes import styles
 from hazard.recipes.fault_forms import ClassBForm
-from hazard.recipes.faults import Fault, Stretches
+from hazard.recipes.faults import Fault, Stretches, slip_steps
 from hazard.recipes.form import Form
 from hazard.recipes.rules import CHARACTERISTIC, Branch, Rules
-from hazard.recipes.slip_steps import slip_steps
 from hazard.records import MAX_JUMP, Notice, Section
 
 DEFAULT_DEPTHS = {"upper_depth": 0.0, "lower_depth": 15.0}

@@ -4,17 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from hazard.geo.surface import SEISMOGENIC_DEPTH, Panel, Surface
-from hazard.geo.traces import Point, Trace, cut_trace, locate, trace_length
+from hazard.geo.traces import SAME_PLACE, Point, Trace, cut_trace, locate, moved_trace, opposed, trace_length
 from hazard.mfd.distributions import MAX_MAGNITUDE, MIN_MAGNITUDE, Spread
 from hazard.mfd.moment import moment
 from hazard.recipes import spans
 from hazard.recipes.fault_forms import AdjustableForm, PlaneForm
 from hazard.recipes.rules import CHARACTERISTIC, GUTENBERG_RICHTER, Branch, Rules
-from hazard.recipes.slip_steps import slip_steps
 from hazard.recipes.styles import edited_style, style_of_rake
 from hazard.records import Section, SourceRecord
 from hazard.sources.fault import FaultSource
@@ -111,10 +110,10 @@ def _moved_panel(panel: Panel, baseline: Section, now: Section) -> Panel:
     trace, dip, top = panel.trace, panel.dip, panel.top
     old_back = new_back = False
     if old.trace and new.trace:
-        old_back = spans.opposed(trace, old.trace)
-        new_back = old_back != spans.opposed(old.trace, new.trace)
+        old_back = opposed(trace, old.trace)
+        new_back = old_back != opposed(old.trace, new.trace)
         before, after = old.trace[:: -1 if old_back else 1], new.trace[:: -1 if new_back else 1]
-        trace = spans.moved_trace(trace, before, after)
+        trace = moved_trace(trace, before, after)
     if old.dip and new.dip:
         # A section that runs against the source dips to the source's left.
         dip += (180 - new.dip if new_back else new.dip) - (180 - old.dip if old_back else old.dip)
@@ -128,6 +127,24 @@ def _shares(values: Sequence[float | None], fallback: Sequence[float]) -> list[f
     known = [value for value in values if value]
     weights = known if len(known) == len(values) else fallback
     return [weight / sum(weights) for weight in weights]
+
+
+def slip_steps(slips: Sequence[float]) -> dict[range, float]:
+    """Return the unbroken runs of sections that rupture together, each with the slip that it spends.
+
+    All the sections rupture together at the least slip. Each step up to the next value goes to every run
+    of sections that reach it, so the steps over one section add up to its own slip. Of 1, 0.5 and 1, the
+    whole spends 0.5 and each end another 0.5 alone.
+    """
+    # Values that differ by rounding alone would leave ruptures with next to no rate.
+    slips = [float(f"{slip:.12g}") for slip in slips]
+    steps: dict[range, float] = defaultdict(float)
+    for below, level in pairwise(sorted({0.0, *slips})):
+        for reaches, group in groupby(range(len(slips)), lambda index: slips[index] >= level):  # noqa: B023
+            if reaches:
+                run = list(group)
+                steps[range(run[0], run[-1] + 1)] += level - below
+    return steps
 
 
 class Piece(NamedTuple):
@@ -182,7 +199,7 @@ def _placed(fault: Fault, run: Sequence[Piece], is_whole: bool) -> Fault | None:
         areas[edited_style(style, piece.baseline, piece.now)] += piece.area_share * piece.growth
     classes = {p.now.fault_class if p.now.fault_class != p.baseline.fault_class else None for p in run}
     is_unmoved = is_whole and all(spans.same_shape(piece.baseline, piece.now) for piece in run)
-    run = [piece for piece in run if (piece.end - piece.start) * length > spans.SAME_PLACE]
+    run = [piece for piece in run if (piece.end - piece.start) * length > SAME_PLACE]
     if not run:
         return None
     if is_unmoved:

@@ -2,24 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
-
-import numpy as np
 
 from hazard.errors import HazardError
-from hazard.geo.traces import (
-    Line,
-    Trace,
-    cut_trace,
-    distance,
-    locate,
-    points_at,
-    segment_lengths,
-    trace_length,
-)
+from hazard.geo.traces import cut_trace, locate, opposed, same_line, same_trace, trace_length
 from hazard.records import Section, SourceRecord, Span
 
-SAME_PLACE = 0.001  # km
 SAME_FRACTION = 1e-7
 PLANE = ("trace", "dip", "upper_depth", "lower_depth")
 
@@ -30,45 +17,6 @@ def stretch(span: Span, sections: Mapping[str, Section]) -> Section | None:
     if section is None or section.trace is None or (span.start, span.end) == (0, 1):
         return section
     return replace(section, trace=cut_trace(section.trace, span.start, span.end))
-
-
-def opposed(a: Line, b: Line) -> bool:
-    """Return whether two traces of one fault run opposite ways."""
-    return distance(a[0], b[-1]) + distance(a[-1], b[0]) < distance(a[0], b[0]) + distance(a[-1], b[-1])
-
-
-def vertex_fractions(*traces: Line) -> list[float]:
-    """Return, in order, every fraction of its length at which any of the traces has a vertex."""
-    marks = [np.array([0.0, *accumulate(segment_lengths(trace))]) for trace in traces]
-    return np.unique(np.round(np.concatenate([each / each[-1] for each in marks]), 9)).tolist()
-
-
-def same_trace(a: Line, b: Line, within: float = SAME_PLACE) -> bool:
-    """Return whether two traces run the same way `within` km of each other, whatever their vertices."""
-    if a == b:
-        return True
-    if max(distance(a[0], b[0]), distance(a[-1], b[-1])) > within:
-        return False
-    fractions = vertex_fractions(a, b)
-    return all(gap <= within for gap in map(distance, points_at(a, fractions), points_at(b, fractions)))
-
-
-def moved_trace(piece: Trace, baseline: Trace, now: Trace, alike: float = SAME_PLACE) -> Trace:
-    """Move each point of a source's trace as the section's trace has moved, at the same fraction along.
-
-    A source that lay `alike` km or less from the baseline takes the section's new trace itself.
-    """
-    if same_trace(baseline, now):
-        return piece
-    if same_trace(baseline, piece, alike):
-        return now
-    fractions = vertex_fractions(piece, baseline, now)
-    points = zip(*(points_at(trace, fractions) for trace in (piece, baseline, now)), strict=True)
-    return tuple((p[0] + new[0] - old[0], p[1] + new[1] - old[1]) for p, old, new in points)
-
-
-def _same_line(a: Trace, b: Trace) -> bool:
-    return same_trace(a, b) or same_trace(a, b[::-1])
 
 
 def _differ(baseline: Section, now: Section, *fields: str) -> bool:
@@ -83,7 +31,7 @@ def same_shape(baseline: Section, now: Section) -> bool:
         return False
     if baseline.trace is None or now.trace is None:
         return True
-    return (_same_line if baseline.dip == 90 else same_trace)(baseline.trace, now.trace)
+    return (same_line if baseline.dip == 90 else same_trace)(baseline.trace, now.trace)
 
 
 def same_plane(baseline: Section, now: Section) -> bool:
@@ -104,7 +52,7 @@ def width_ratio(baseline: Section, now: Section) -> float:
 
 def area_ratio(baseline: Section, now: Section) -> float:
     ratio = width_ratio(baseline, now)
-    if now.trace and baseline.trace and not _same_line(baseline.trace, now.trace):
+    if now.trace and baseline.trace and not same_line(baseline.trace, now.trace):
         ratio *= trace_length(now.trace) / trace_length(baseline.trace)
     return ratio
 
@@ -191,7 +139,7 @@ def merge_sources(
         joined = _within(merged.slug, span.baseline, *sorted(a + (b - a) * f for f in (span.start, span.end)))
         baseline, before = span.baseline.trace, cut_trace(traces[span.section], span.start, span.end)
         after = cut_trace(merged.trace or (), joined.start, joined.end)
-        if not baseline or _same_line(before, after) or not _same_line(baseline, before):
+        if not baseline or same_line(before, after) or not same_line(baseline, before):
             return joined
         # Leaving out an overlap redraws the record and is no edit of the fault, so the baseline follows it.
         trace = after[::-1] if opposed(baseline, after) else after

@@ -11,7 +11,7 @@ from hazard.geo.traces import cut_trace, mean_strike, trace_length
 from hazard.mfd.moment import moment, slip_moment_rate
 from hazard.mfd.scaling import ucerf3_magnitude
 from hazard.recipes import class_b, styles
-from hazard.recipes.slip_steps import slip_steps
+from hazard.recipes.faults import slip_steps
 from hazard.recipes.spans import stretch
 from hazard.recipes.ucerf3.edits import overlaps
 from hazard.records import Notice, Section, SourceRecord

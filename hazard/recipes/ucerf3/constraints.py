@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hazard.gmm.base import read_table
-from hazard.sources.fit import LargeRuptures, Site
+from hazard.sources.rupture_set import LargeRuptures, Site
 from hazard.sources.solution import MAGNITUDE, Solution
 
 TABLES = Path(__file__).parent

@@ -15,9 +15,8 @@ from hazard.recipes.ucerf3.edits import SubsectionEdits
 from hazard.recipes.ucerf3.report import abridged, fit_notices
 from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord
-from hazard.sources.fit import Fit
 from hazard.sources.gmm_set import NGA_WEST2
-from hazard.sources.rupture_set import RuptureSet
+from hazard.sources.rupture_set import Fit, RuptureSet
 from hazard.sources.solution import DIP, LIMITS, MAGNITUDE, RAKE, TOP, WIDTH, Solution, published_solution
 
 MAX_RISE = 1.5  # of a section's modelled slip rate, over the rise of its recorded one

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from hazard.geo.subsections import Piece
-from hazard.geo.traces import cut_trace, mean_strike, trace_length
-from hazard.recipes.spans import moved_trace, opposed, same_plane, stretch
+from hazard.geo.traces import cut_trace, mean_strike, moved_trace, opposed, trace_length
+from hazard.recipes.spans import same_plane, stretch
 from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Notice, Section, Span
 from hazard.sources.solution import published_stretches

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from hazard.calc.compiled import kernel
 from hazard.recipes.ucerf3.constraints import detection_chances, shares_above, site_rates
-from hazard.sources.fit import Fit
+from hazard.sources.rupture_set import Fit
 from hazard.sources.rupture_tree import RuptureTree
 from hazard.sources.solution import MAGNITUDE, Solution
 

@@ -11,7 +11,7 @@ from hazard.sources.solution import RAKE, Solution
 def lowered(solution: Solution, ratios: np.ndarray, rakes: np.ndarray) -> Solution:
     """Share each rupture's rate among its runs, by the subsections' slip ratios up to 1.
 
-    This is the rule of `hazard.recipes.slip_steps`: a rupture keeps its rate times its least ratio, and each
+    This is the rule of `faults.slip_steps`: a rupture keeps its rate times its least ratio, and each
     step up goes to the runs that reach it. So a ratio near 0 is near a retirement.
     """
     tree, ratios = solution.tree, np.minimum(ratios, 1.0)

@@ -8,8 +8,7 @@ import numpy as np
 from hazard.model import SourceModel
 from hazard.recipes.ucerf3.constraints import site_rates
 from hazard.records import Notice, Section
-from hazard.sources.fit import Fit
-from hazard.sources.rupture_set import RuptureSet
+from hazard.sources.rupture_set import Fit, RuptureSet
 
 # In percent, over both directions of the test in verification/edits.py, which holds these figures.
 TESTED_ERROR, WORST_TESTED_ERROR, ERROR_OF_NO_EDIT = 6, 41, 9

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import minimize
 
 import hazard
-from hazard.recipes.slip_steps import slip_steps
+from hazard.recipes.faults import slip_steps
 from hazard.recipes.ucerf3 import inversion, priors, report
 from hazard.recipes.ucerf3.constraints import shares_above
 from hazard.sources.solution import MAGNITUDE, Solution
