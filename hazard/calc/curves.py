@@ -5,7 +5,7 @@ The tuned calculator is imported where it is used, so that `import hazard` does 
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
@@ -73,8 +73,10 @@ def _chunks(sites: Sites, count: int) -> list[np.ndarray]:
 
 
 def _compute(
-    add: Callable[[np.ndarray, Sites, Settings], None], sites: Sites, settings: Settings, threads: int | None
+    changed: list[Change], sites: Sites, settings: Settings, threads: int | None, plain: bool = False
 ) -> np.ndarray:
+    from hazard.calc.tuned import add_difference, add_tuned
+
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     threads = int(number(threads, "the number of threads", 1, from_low=True))
@@ -87,8 +89,12 @@ def _compute(
     def run(task: tuple[int, np.ndarray]) -> None:
         first, chunk = task
         batch = replace(settings, imts=settings.imts[first : first + per_batch])
-        part = np.zeros((len(chunk), len(batch.imts), len(batch.levels)))
-        add(part, sites[chunk], batch)
+        these, part = sites[chunk], np.zeros((len(chunk), len(batch.imts), len(batch.levels)))
+        for weight, source, earlier in changed:
+            if earlier:
+                add_difference(source, earlier, part, these, batch, weight)
+            else:
+                (add_plain if plain else add_tuned)(source, part, these, batch, weight)
         out[chunk, first : first + per_batch] = part
 
     tasks = product(range(0, len(settings.imts), per_batch), _chunks(sites, count))
@@ -116,18 +122,10 @@ def hazard_curves(
     `threads` is every core unless given. `plain` evaluates every rupture at every site in numpy: it is
     slow, and is what the tuned calculator is tested against.
     """
-    from hazard.calc.tuned import add_tuned
-
     check_settings(model, settings)
-    sources = [
-        (w, s) for w, s in model.distinct.values() if settings.kinds is None or s.kind in settings.kinds
-    ]
-
-    def add(out: np.ndarray, sites: Sites, settings: Settings) -> None:
-        for weight, source in sources:
-            (add_plain if plain else add_tuned)(source, out, sites, settings, weight)
-
-    return _compute(add, Sites.at(lons, lats), settings, threads)
+    kinds = settings.kinds
+    sources = [Change(w, s) for w, s in model.distinct.values() if kinds is None or s.kind in kinds]
+    return _compute(sources, Sites.at(lons, lats), settings, threads, plain)
 
 
 def changes(base: SourceModel, model: SourceModel, settings: Settings) -> list[Change]:
@@ -159,18 +157,7 @@ def curve_difference(
     threads: int | None = None,
 ) -> np.ndarray:
     """Return the model's curves less the base's, computing only the sources that differ."""
-    from hazard.calc.tuned import add_difference, add_tuned
-
-    changed = changes(base, model, settings)
-
-    def add(out: np.ndarray, sites: Sites, settings: Settings) -> None:
-        for weight, source, earlier in changed:
-            if earlier:
-                add_difference(source, earlier, out, sites, settings, weight)
-            else:
-                add_tuned(source, out, sites, settings, weight)
-
-    return _compute(add, Sites.at(lons, lats), settings, threads)
+    return _compute(changes(base, model, settings), Sites.at(lons, lats), settings, threads)
 
 
 def changed_sites(

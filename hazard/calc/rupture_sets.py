@@ -11,17 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hazard.calc import rupture_kernels as kernels
 from hazard.calc.cache import lock, per_object
 from hazard.calc.exceedance import add_ruptures
 from hazard.calc.histogram import Histogram, binned_curves, is_binned
 from hazard.calc.rupture_classes import NEAR_KM, ModelSteps, rupture_classes
-from hazard.calc.rupture_kernels import (
-    depth_first,
-    group_ruptures,
-    merge_groups,
-    nearest_states,
-    rank_subsections,
-)
 from hazard.calc.vector_loops import prediction_loop, subsection_distances
 from hazard.geo.sites import Sites
 from hazard.geo.subsections import NUMBER_MASK, ordering_keys
@@ -82,7 +76,7 @@ class ClassedRuptures:
         counted = counted[np.argsort(classes.near[counted], kind="stable")]
         tree = source.solution.tree.only(counted)
         # Following a branch to its end keeps a pass's memory reads close and its jumps predictable.
-        self._tree = tree.renumbered(depth_first(tree.parent))
+        self._tree = tree.renumbered(kernels.depth_first(tree.parent))
         self._classes = np.column_stack([classes.far[counted], classes.near[counted]])
         self._rates, self.gmm_set = rates[counted], source.gmm_set
         self.subsections = subsections.only(np.bincount(self._tree.subsection, None, subsections.count) > 0)
@@ -135,17 +129,17 @@ class ClassedRuptures:
             local = self.subsections.only(in_reach)
             distances = subsection_distances(local.panels, slot_of[local.owner], slots, vectors)
             order = np.sort(ordering_keys(distances[:, :2])) & NUMBER_MASK
-            ranks, by_rank = rank_subsections(order, distances, reach)
-            state_of, states = nearest_states(tree.parent, tree.subsection, slot_of, ranks)
+            ranks, by_rank = kernels.rank_subsections(order, distances, reach)
+            state_of, states = kernels.nearest_states(tree.parent, tree.subsection, slot_of, ranks)
             near_ranks = (distances[:, 0] < NEAR_KM).sum(axis=1)
             is_near = (states[:, ::2] < near_ranks).any(axis=1)
-            groups = group_ruptures(state_of, is_near, slots, tree.leaf, self._classes, self._rates)
+            groups = kernels.group_ruptures(state_of, is_near, slots, tree.leaf, self._classes, self._rates)
             # Each site's pair of ranks is moved as one 32-bit word.
             nearest = np.ascontiguousarray(states.view(np.int32).T).view(np.int16).reshape(len(block), -1, 2)
             done = 0
             while done < len(block):
                 by_site = nearest[done:], by_rank[done:], near_ranks[done:]
-                stops, rows, rates = merge_groups(groups, *by_site, self._typical)
+                stops, rows, rates = kernels.merge_groups(groups, *by_site, self._typical)
                 yield Scenarios(block[done : done + len(stops)], stops, rows, rates)
                 done += len(stops)
 
