@@ -8,7 +8,6 @@ from itertools import accumulate
 from hazard.geo.surface import Panel
 from hazard.geo.traces import distance, trace_length
 from hazard.mfd.moment import slip_moment_rate
-from hazard.mfd.scaling import magnitude_from_area
 from hazard.recipes import styles
 from hazard.recipes.fault_forms import ClassBForm
 from hazard.recipes.faults import Fault, Stretches, slip_steps
@@ -45,15 +44,6 @@ def completed(section: Section, *, needs_slip_rate: bool = True) -> tuple[Sectio
         what = f"° is used, as for a {styles.NAMES[style]} fault" if field == "dip" else " km is used"
         messages.append(f"{section.label} has no {field.replace('_', ' ')}; {value:g}{what}.")
     return whole, messages
-
-
-def branches(rules: Rules, area: float, moment_rate: float) -> list[Branch]:
-    """Return the characteristic branches for an area in km²; `Rules.of_class` adds the others."""
-    weight = 1 / len(rules.relations)
-    return [
-        Branch(CHARACTERISTIC, magnitude_from_area(relation, area), moment_rate, weight, relation)
-        for relation in rules.relations
-    ]
 
 
 def may_join(rules: Rules, form: Form) -> bool:
@@ -104,12 +94,17 @@ def _fault(rules: Rules, run: Chain, slip_rate: float) -> Fault:
     for section in sections:
         areas[styles.style_of(section) or styles.STRIKE_SLIP] += section.area
     area = sum(areas.values())
+    moment_rate, weight = slip_moment_rate(area, slip_rate), 1 / len(rules.relations)
+    branches = [  # `Rules.of_class` adds those that are not characteristic
+        Branch(CHARACTERISTIC, rules.magnitude(area, relation), moment_rate, weight, relation)
+        for relation in rules.relations
+    ]
     return Fault(
         panels,
         tuple(section.slug for section in sections),
         tuple(accumulate(trace_length(panel.trace) for panel in panels[:-1])),
         {rake: each / area for rake, each in areas.items()},
-        branches(rules, area, slip_moment_rate(area, slip_rate)),
+        branches,
         "A" if all(section.fault_class == "A" for section in sections) else "B",
         rules.spread,
     )

@@ -19,6 +19,7 @@ from hazard.recipes.ucerf3.edits import SubsectionEdits
 from hazard.recipes.ucerf3.stored import RuptureSetForm
 from hazard.records import Section, SourceRecord
 from hazard.sources.fault import FaultSource
+from hazard.sources.gmm_set import NGA_WEST2
 
 MOMENT = (*spans.PLANE, "slip_rate", "aseismicity", "coupling")
 # The fields that a curator may expect to move hazard, and the recipe's reason where one does not.
@@ -133,7 +134,7 @@ def _step(section: Section, what: str, relation: str) -> str:
 
 def _crossed_rakes(trial: Trial, before: Section, after: Section) -> Iterator[str]:
     rakes = [rake for section in (before, after) if (rake := styles.rake_of(section)) is not None]
-    if trial.rules.nga_mechanisms and len(set(mechanism(np.array(rakes)))) > 1:
+    if trial.rules.crustal == NGA_WEST2 and len(set(mechanism(np.array(rakes)))) > 1:
         what = "the rake crosses ±30°, −60°, −120° or ±150°"
         yield _step(after, what, "the NGA-West2 models change mechanism")
     in_set = any(isinstance(form, RuptureSetForm) or may_join(trial.rules, form) for form in trial.forms)

@@ -32,7 +32,6 @@ class Rules:
 
     gutenberg_richter(bins, spread, total): shares a moment rate out from M 6.5 to 6.5 + bins / 10.
     new_sections_join: a new section joins the rupture set, in place of taking the class B rule.
-    nga_mechanisms: the ground-motion models class rakes as NGA-West2 does.
     """
 
     crustal: GmmSet
@@ -43,7 +42,6 @@ class Rules:
     gutenberg_richter: Callable[[int, Spread, float], Shares]
     floating_length: Callable[[float, float], float]  # of magnitude and rake
     new_sections_join: bool = False
-    nga_mechanisms: bool = False
 
     def magnitude(self, area: float, relation: str | None = None) -> float:
         """Return the magnitude for an area in km², by one relation or by the mean of the recipe's."""

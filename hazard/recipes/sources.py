@@ -31,10 +31,8 @@ def build_sources(rules: Rules, sections: Mapping[str, Section], forms: Sequence
     notices: list[Notice] = []
     for form in forms:
         match form:
-            case _ if not form.record.weight:
-                notices.append(
-                    Notice(None, f"The source {form.record.name} has weight 0, and adds no hazard.")
-                )
+            case Form(record=record) if not record.weight:
+                notices.append(Notice(None, f"The source {record.name} has weight 0, and adds no hazard."))
             case GridForm():
                 sources.append(form.source(rules))
             case StrainZoneForm():

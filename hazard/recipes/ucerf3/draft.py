@@ -59,8 +59,9 @@ def _unfitted(form: RuptureSetForm, edits: SubsectionEdits, additions: Additions
             if share > most[subsection]:
                 most[subsection], credited[subsection] = share, number
     lies_on = {slug: np.array(list(own)) for slug, own in shares.items()}
-    ruptures = NGA_WEST2, form.record.weight, published_solution(form.record), lies_on, credited
-    return RuptureSet(*identity(form.record), *ruptures, sections=tuple(shares), names=form.names)
+    record, solution = form.record, published_solution(form.record)
+    source = *identity(record), NGA_WEST2, record.weight, solution, lies_on, credited
+    return RuptureSet(*source, sections=tuple(shares), names=form.names)
 
 
 def _fitted(

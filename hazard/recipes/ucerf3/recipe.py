@@ -16,9 +16,7 @@ from hazard.recipes.ucerf3.stored import MechanismGridForm, RuptureSetForm
 from hazard.records import Notice, Section, SourceRecord, Span
 from hazard.sources.gmm_set import NGA_WEST2
 
-RULES = replace(
-    recipe_2002.RULES, crustal=NGA_WEST2, extensional=NGA_WEST2, new_sections_join=True, nga_mechanisms=True
-)
+RULES = replace(recipe_2002.RULES, crustal=NGA_WEST2, extensional=NGA_WEST2, new_sections_join=True)
 OWN_FORMS = (RuptureSetForm, MechanismGridForm)
 FORMS = (*SHARED_FORMS, *OWN_FORMS)
 
@@ -72,11 +70,4 @@ def _counted_once(
     return kept, notices
 
 
-RECIPE = Recipe(
-    name="ucerf3",
-    forms=FORMS,
-    build=build,
-    default_record=class_b_record,
-    edit=partial(edit_effect, RULES, FORMS),
-    relative_cost=6,
-)
+RECIPE = Recipe("ucerf3", FORMS, build, class_b_record, partial(edit_effect, RULES, FORMS), relative_cost=6)
