@@ -22,7 +22,7 @@ from faultdb.faults.services.sections import revised
 from hazard.errors import HazardError
 from hazard.geo.planes import Plane
 from hazard.geo.traces import Trace
-from hazard.recipes.edits import check_source
+from hazard.recipes.registry import check_source
 from hazard.recipes.strain_zone import StrainZoneForm
 from hazard.records import SourceRecord
 from hazard.seismicity import anderson

@@ -8,7 +8,7 @@ import pytest
 
 import hazard
 from hazard.geo.traces import cut_trace
-from hazard.recipes.edits import apply_edit, sharing_ruptures
+from hazard.recipes.registry import apply_edit, sharing_ruptures
 from hazard.recipes.spans import merge_sources, split_sources
 from tests.hazard.fault_system import System
 from verification import published

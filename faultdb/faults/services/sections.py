@@ -17,7 +17,7 @@ from faultdb.faults.selectors.sections import as_record, revisions
 from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from hazard.errors import HazardError
-from hazard.recipes.edits import apply_edit, sharing_ruptures
+from hazard.recipes.registry import apply_edit, sharing_ruptures
 
 OWN_SOURCE_FIELDS = ("magnitude", "recurrence")
 

@@ -16,7 +16,7 @@ from faultdb.faults.selectors.sources import find_source, source_revisions
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
 from hazard.errors import HazardError
-from hazard.recipes.edits import check_source
+from hazard.recipes.registry import check_source
 from hazard.records import SourceRecord
 
 DEFORMATION_MODELS = {"geologic": "Geologic", "abm": "ABM", "neokinema": "NeoKinema", "zeng": "Zeng"}

@@ -7,8 +7,7 @@ import pytest
 
 import hazard
 from hazard import HazardError
-from hazard.recipes.edits import apply_edit
-from hazard.recipes.registry import FORMS, RECIPES
+from hazard.recipes.registry import FORMS, RECIPES, apply_edit
 
 
 def test_an_unknown_recipe_gets_no_other_s_rules(wrench):

@@ -8,7 +8,7 @@ import hazard
 from hazard import HazardError
 from hazard.mfd.moment import moment
 from hazard.recipes import recipe_1996, recipe_2002
-from hazard.recipes.edits import check_source
+from hazard.recipes.registry import check_source
 from hazard.recipes.rules import CHARACTERISTIC, Branch
 from verification import class_b
 

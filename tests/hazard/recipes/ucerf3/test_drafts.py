@@ -5,8 +5,8 @@ import pytest
 
 import hazard
 from hazard.geo.traces import cut_trace
-from hazard.recipes.edits import apply_edit
 from hazard.recipes.fault_forms import class_b_record
+from hazard.recipes.registry import apply_edit
 from hazard.recipes.spans import merge_sources, split_sources
 from hazard.sources.solution import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 
