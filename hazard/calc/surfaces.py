@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hazard.calc import tables
 from hazard.calc.cache import per_object
 from hazard.calc.distance_kernels import measure_fault, measure_interface
 from hazard.calc.table_kernels import add_distances
-from hazard.calc.tables import Style, magnitude_nodes, rupture_table, table_needs
 from hazard.geo.sites import Sites
 from hazard.geo.surface import Segments
 from hazard.settings import Settings
@@ -52,7 +52,7 @@ def has_full_width(source: SurfaceSource) -> bool:
 
 
 def has_table(source: SurfaceSource, settings: Settings) -> bool:
-    return table_needs(source.gmm_set, settings) is not None and has_full_width(source)
+    return tables.table_needs(source.gmm_set, settings) is not None and has_full_width(source)
 
 
 def merged_ruptures(
@@ -72,22 +72,20 @@ def merged_ruptures(
 def add_from_table(
     source: SurfaceSource, out: np.ndarray, sites: Sites, settings: Settings, weight: float
 ) -> None:
-    table = None
+    columns, table = out.reshape(len(out), -1), None
     for measured in _distances(source, sites, settings):
         if table is None:  # a source that reaches no site needs none
             firsts, nodes, rates = _groups_at_nodes(source)
-            table = rupture_table(source.gmm_set, settings, _style(source))
+            table = tables.rupture_table(source.gmm_set, settings, _style(source))
             table.fill(nodes)
-        add_distances(
-            out.reshape(len(out), -1), *measured, firsts, nodes, rates, table.values, table.layers, weight
-        )
+        add_distances(columns, *measured, firsts, nodes, rates, table.values, table.layers, weight)
 
 
 @per_object
-def _style(source: SurfaceSource) -> Style:
+def _style(source: SurfaceSource) -> tables.Style:
     anywhere = source.scenario(np.nan, *[np.nan] * 5)
     top = source.surface.top if isinstance(source, FaultSource) and source.surface.upright else None
-    return Style(float(anywhere.rake), float(anywhere.dip), float(anywhere.zhyp), top)
+    return tables.Style(float(anywhere.rake), float(anywhere.dip), float(anywhere.zhyp), top)
 
 
 @per_object
@@ -100,9 +98,15 @@ def _groups(source: SurfaceSource) -> Groups:
 
 @per_object
 def _groups_at_nodes(source: SurfaceSource) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the groups' `firsts`, magnitudes and rates, with the magnitudes as nodes of a table."""
+    """Return the groups' `firsts`, magnitude nodes and rates; a rate is shared by the two nodes beside it."""
     _, firsts, magnitudes, rates = _groups(source)
-    return magnitude_nodes(firsts, magnitudes, rates)
+    place = np.round((magnitudes - tables.MIN_MAGNITUDE) / tables.MAGNITUDE_STEP, 6)
+    below, rows = place.astype(int), tables.MAGNITUDE_NODES * np.arange(len(firsts))
+    index = np.repeat(rows[:-1], np.diff(firsts)) + below
+    totals = np.bincount(index, rates * (1 + below - place), rows[-1])
+    totals += np.bincount(index + 1, rates * (place - below), rows[-1])
+    used = np.flatnonzero(totals)
+    return np.searchsorted(used, rows), used % tables.MAGNITUDE_NODES, totals[used].astype(np.float32)
 
 
 def _distances(source: SurfaceSource, sites: Sites, settings: Settings) -> Iterator[DistanceHistogram]:

@@ -28,22 +28,6 @@ def empty_table(shape: tuple[int, ...], settings: Settings) -> np.ndarray:
     return spare[skip : skip + size].reshape(shape)
 
 
-def magnitude_nodes(
-    firsts: np.ndarray, magnitudes: np.ndarray, rates: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Share each rate between the two magnitude nodes beside it. Group g starts at `firsts[g]`.
-
-    Return the same three arrays for the nodes that have a rate.
-    """
-    place = np.round((magnitudes - MIN_MAGNITUDE) / MAGNITUDE_STEP, 6)
-    below, rows = place.astype(int), MAGNITUDE_NODES * np.arange(len(firsts))
-    index = np.repeat(rows[:-1], np.diff(firsts)) + below
-    totals = np.bincount(index, rates * (1 + below - place), rows[-1])
-    totals += np.bincount(index + 1, rates * (place - below), rows[-1])
-    used = np.flatnonzero(totals)
-    return np.searchsorted(used, rows), used % MAGNITUDE_NODES, totals[used].astype(np.float32)
-
-
 @dataclass(frozen=True)
 class Style:
     """What a tabulable model sees of a rupture, apart from magnitude and distance.

@@ -32,16 +32,6 @@ class Earthquake(NamedTuple):
     strips: int
 
 
-class Strips(NamedTuple):
-    """Each strip is two triangles, from the upper edge to the lower.
-
-    `corners[i]` is km along, km to the right and depth in `frames[i]`: the upper two, then the lower two.
-    """
-
-    frames: np.ndarray
-    corners: np.ndarray
-
-
 def marks_along(upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
     """Return the km from the south end to each pair of vertices, along the middle of the surface."""
     middle = unit_vectors(*((upper + lower) / 2).T[:2])
@@ -99,7 +89,11 @@ class InterfaceSource(CompactSource):
         )
 
     @cached_property
-    def strips(self) -> Strips:
+    def strips(self) -> tuple[np.ndarray, np.ndarray]:
+        """The frames and corners of the strips, each of which is two triangles from upper edge to lower.
+
+        `corners[i]` is km along, km to the right and depth in `frames[i]`: the upper two, then the lower two.
+        """
         edges, marks = np.stack([self.upper, self.lower]), marks_along(self.upper, self.lower)
         edges = np.apply_along_axis(lambda values: np.interp(self.cuts, marks, values), 1, edges)
         points = np.stack([edges[0, :-1], edges[0, 1:], edges[1, 1:], edges[1, :-1]], axis=1)
@@ -108,12 +102,13 @@ class InterfaceSource(CompactSource):
         plan = np.array(
             [[flatten(f, vector) for vector in four] for f, four in zip(frames, vectors, strict=True)]
         )
-        return Strips(frames, np.concatenate([plan, points[..., 2:]], axis=-1))
+        return frames, np.concatenate([plan, points[..., 2:]], axis=-1)
 
     @cached_property
     def _plane(self) -> tuple[float, float, float]:
         """The mean dip, width and top."""
-        upper, lower = self.strips.corners[:, 0], self.strips.corners[:, 3]
+        _, corners = self.strips
+        upper, lower = corners[:, 0], corners[:, 3]
         across, down = np.abs(lower - upper).mean(axis=0)[1:]
         return math.degrees(math.atan2(down, across)), math.hypot(down, across), float(upper[:, 2].mean())
 
