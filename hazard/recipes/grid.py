@@ -13,7 +13,7 @@ from hazard.recipes.form import Form, Reader, identity
 from hazard.recipes.rules import Rules
 from hazard.records import SourceRecord
 from hazard.sources.gmm_set import GmmSet
-from hazard.sources.grid import GridSource
+from hazard.sources.grid import GridSource, crustal_tops
 
 DEEP = GmmSet("the mix for deep earthquakes", ("Youngs97", "AB03"), reach=200.0)
 DEEP_DEPTH = 50.0
@@ -22,19 +22,17 @@ ARRAYS = {"lon": (-180, 180), "lat": (-90, 90), "rate": (0, 1e30), "max_magnitud
 
 @dataclass(frozen=True, eq=False)
 class GridForm(Form):
-    """The arrays have a value for each cell, and `rates` are those of one bin at M 0."""
+    """Each cell has the first `counts` of the magnitudes, and its `rates` are those of one bin at M 0."""
 
     name = "grid"
     b: float
-    min_magnitude: float
-    bin_width: float
-    centres_on_edges: bool
+    magnitudes: np.ndarray
     extensional: bool
     strike: float | None
     lons: np.ndarray
     lats: np.ndarray
     rates: np.ndarray
-    max_magnitudes: np.ndarray
+    counts: np.ndarray
 
     @classmethod
     def read(cls, record: SourceRecord) -> Self:
@@ -46,28 +44,18 @@ class GridForm(Form):
         strike = None if p.get("strike") is None else float(p.number("strike", -360, 360))
         arrays = _arrays(record)
         highs = arrays.get("max_magnitude", np.full(len(arrays["rate"]), high))
-        cells = arrays["lon"], arrays["lat"], arrays["rate"], highs
-        return cls(record, b, low, width, on_edges, extensional, strike, *cells)
+        counts = np.maximum(np.round((highs - low) / width).astype(int) + on_edges, 0)
+        magnitudes = np.round(low + width * (np.arange(max(counts.max(), 1)) + (0.0 if on_edges else 0.5)), 6)
+        cells = arrays["lon"], arrays["lat"], arrays["rate"], counts
+        return cls(record, b, magnitudes, extensional, strike, *cells)
 
     def source(self, rules: Rules) -> GridSource:
-        record, deep = self.record, self.record.kind == "deep"
-        bins = np.round((self.max_magnitudes - self.min_magnitude) / self.bin_width).astype(int)
-        counts = np.maximum(bins + self.centres_on_edges, 0)
-        steps = np.arange(max(counts.max(), 1)) + (0.0 if self.centres_on_edges else 0.5)
-        magnitudes = np.round(self.min_magnitude + self.bin_width * steps, 6)
-        return GridSource(
-            *identity(record),
-            DEEP if deep else rules.extensional if self.extensional else rules.crustal,
-            self.lons,
-            self.lats,
-            self.rates * record.weight,
-            counts,
-            magnitudes,
-            10 ** (-self.b * magnitudes),
-            tops=np.full(len(magnitudes), DEEP_DEPTH) if deep else crustal_tops(magnitudes),
-            strike=self.strike,
-            slab=deep,
-        )
+        record, magnitudes, deep = self.record, self.magnitudes, self.record.kind == "deep"
+        gmm_set = DEEP if deep else rules.extensional if self.extensional else rules.crustal
+        cells = self.lons, self.lats, self.rates * record.weight, self.counts
+        tops = np.full(len(magnitudes), DEEP_DEPTH) if deep else crustal_tops(magnitudes)
+        earthquakes = magnitudes, 10 ** (-self.b * magnitudes), tops
+        return GridSource(*identity(record), gmm_set, *cells, *earthquakes, strike=self.strike, slab=deep)
 
 
 def _arrays(record: SourceRecord) -> dict[str, np.ndarray]:
@@ -80,11 +68,6 @@ def _arrays(record: SourceRecord) -> dict[str, np.ndarray]:
             raise HazardError(f"the array {name} must hold numbers from {low:g} to {high:g}")
         arrays[name] = np.asarray(values, dtype=float)
     return arrays
-
-
-def crustal_tops(magnitudes: np.ndarray) -> np.ndarray:
-    """Return the depth in km to the top of a gridded rupture."""
-    return np.where(magnitudes < 6.5, 5.0, 1.0)
 
 
 def in_extensional_region(lon: float, lat: float, forms: Sequence[Form]) -> bool:

@@ -9,11 +9,10 @@ from hazard.geo.traces import Line, polygon_area
 from hazard.recipes.checks import check_line, check_number
 from hazard.recipes.custom import area_source
 from hazard.recipes.form import Form, Reader
-from hazard.recipes.grid import crustal_tops
 from hazard.records import SourceRecord
 from hazard.seismicity import anderson
 from hazard.sources.gmm_set import GmmSet
-from hazard.sources.grid import GridSource
+from hazard.sources.grid import GridSource, crustal_tops
 
 MAX_SPACING = 0.1  # degrees, as in the published grids
 MIN_CELLS = 100

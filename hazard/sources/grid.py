@@ -15,8 +15,13 @@ from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import CompactSource, Ruptures, digest_of
 
-FINITE_FROM = 6.0
+FINITE_FROM, ASPECT_RATIO = 6.0, 1.5
 CRUST_DEPTH = 14.0  # only the NGA-West2 models ask for a width; this is the limit that UCERF3's grid has
+
+
+def crustal_tops(magnitudes: np.ndarray) -> np.ndarray:
+    """Return the depth in km to the top of a gridded rupture."""
+    return np.where(magnitudes < 6.5, 5.0, 1.0)
 
 
 def mean_rjb(distance: Values, length: Values) -> np.ndarray:
@@ -83,7 +88,8 @@ class GridSource(CompactSource):
 
     def scenario(self, index: int, rjb: np.ndarray) -> Scenario:
         magnitude, top = self.magnitudes[index], self.tops[index]
-        width = min(rupture_length(magnitude) / 1.5, max(CRUST_DEPTH - top, 0.0)) if self.finite else 0.0
+        room = max(CRUST_DEPTH - top, 0.0) if self.finite else 0.0
+        width = min(rupture_length(magnitude) / ASPECT_RATIO, room)
         return Scenario(
             magnitude,
             rjb=rjb,

@@ -13,7 +13,7 @@ from hazard.gmm import Scenario
 from hazard.mfd.scaling import rupture_length
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source, digest_of
-from hazard.sources.grid import FINITE_FROM, mean_rjb
+from hazard.sources.grid import ASPECT_RATIO, CRUST_DEPTH, FINITE_FROM, crustal_tops, mean_rjb
 from hazard.sources.solution import scenario_of
 
 # Strike-slip; reverse on the footwall and the hanging wall; normal on each.
@@ -23,8 +23,6 @@ ON_HANGING_WALL = np.array([False, False, True, False, True])
 # How the three mechanisms' rates fall to those five.
 PORTIONS = np.array([[1, 0, 0, 0, 0], [0, 0.5, 0.5, 0, 0], [0, 0, 0, 0.5, 0.5]])
 
-SHALLOW_FROM = 6.5
-DEEP_TOP, SHALLOW_TOP, BOTTOM, ASPECT_RATIO = 5.0, 1.0, 14.0, 1.5
 CELLS_IN_BATCH = 100
 
 
@@ -40,8 +38,8 @@ def cell_scenario(distances: np.ndarray, magnitudes: np.ndarray, point_sources: 
     """Return the ruptures of cells at some distances, flattened from [distance, magnitude, five kinds]."""
     rjb, magnitude = cell_rjb(distances, magnitudes, point_sources)[..., None], magnitudes[:, None]
     sine, cosine = np.sin(np.radians(DIPS)), np.cos(np.radians(DIPS))
-    top = np.where(magnitude < SHALLOW_FROM, DEEP_TOP, SHALLOW_TOP)
-    width = np.minimum(rupture_length(magnitude) / ASPECT_RATIO, (BOTTOM - top) / sine)
+    top = crustal_tops(magnitude)
+    width = np.minimum(rupture_length(magnitude) / ASPECT_RATIO, (CRUST_DEPTH - top) / sine)
     bottom, spread = top + width * sine, width * cosine
 
     # On the hanging wall Rrup runs straight from its value over the rupture to the bottom edge's.
