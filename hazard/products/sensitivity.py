@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from hazard.calc.curves import DEFAULTS, curve_difference, ground_motion
+from hazard.geo.traces import Point
 from hazard.model import SourceModel, editor_of
 from hazard.products.credit import level_on, rates_by_credit, site_curve
 from hazard.recipes.ucerf3.draft import greatest_ratio
@@ -83,7 +84,7 @@ def slip_rate_spread(
     kinds = tuple(kind for kind in FAULT_KINDS if settings.kinds is None or kind in settings.kinds)
     only_faults = replace(settings, levels=levels, kinds=kinds or None)
     parts = _parts(model, lon, lat, only_faults) if kinds else {}
-    changes, scaled = _changes(model, parts, at_level, lon, lat, only_faults)
+    changes, scaled = _changes(model, parts, at_level, (lon, lat), only_faults)
 
     variances = {slug: _variance(change) for slug, change in changes.items()}
     variance = sum(variances.values(), np.zeros(len(levels)))
@@ -127,12 +128,7 @@ def _variance(changes: np.ndarray) -> np.ndarray:
 
 
 def _changes(
-    model: SourceModel,
-    parts: dict[str, np.ndarray],
-    at_level: int,
-    lon: float,
-    lat: float,
-    settings: Settings,
+    model: SourceModel, parts: dict[str, np.ndarray], at_level: int, site: Point, settings: Settings
 ) -> tuple[dict[str, np.ndarray], set[str]]:
     """Return the curve's changes at each section's two bounds, and the sections that were only scaled."""
     sets = [source for _, source in model.chosen(settings.kinds) if isinstance(source, RuptureSet)]
@@ -141,9 +137,7 @@ def _changes(
     def by_editing(slug: str) -> np.ndarray:
         assert editor
         drafts = (editor(slug, partial(_at_bound, bound)) for bound in BOUNDS)
-        return np.array(
-            [curve_difference(model, draft, lon, lat, settings, threads=1)[0, 0] for draft in drafts]
-        )
+        return np.array([curve_difference(model, each, *site, settings, threads=1)[0, 0] for each in drafts])
 
     changes, scaled = {}, set()
     for slug, part in parts.items():

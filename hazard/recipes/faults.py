@@ -83,13 +83,6 @@ def _seismogenic_depth(panel: Panel) -> float:
     return panel.top + sine * (math.floor(round((SEISMOGENIC_DEPTH - panel.top) / sine, 9)) + 1)
 
 
-def _published(rules: Rules, form: PlaneForm) -> Fault:
-    """Return a source as it was stored, before any edit."""
-    styles, spread = {style_of_rake(form.rake): 1.0}, form.spread or rules.spread
-    setting = form.extensional, _seismogenic_depth(form.panel)
-    return Fault((form.panel,), (), (), styles, form.branches, form.fault_class, spread, *setting)
-
-
 def _partition(trace: Trace, baselines: Sequence[Section]) -> list[tuple[int, float, float]]:
     """Return each baseline's index and the fractions of the source's trace that lie over it, in order."""
     count = len(baselines)
@@ -165,7 +158,9 @@ class Piece(NamedTuple):
 
 def edited(rules: Rules, form: PlaneForm, stretches: Stretches) -> Iterator[Fault]:
     """Yield a source as its sections are today: one fault for each run of them that ruptures together."""
-    fault, record = _published(rules, form), form.record
+    record, styles, spread = form.record, {style_of_rake(form.rake): 1.0}, form.spread or rules.spread
+    setting = form.extensional, _seismogenic_depth(form.panel)
+    fault = Fault((form.panel,), (), (), styles, form.branches, form.fault_class, spread, *setting)
     if not record.spans:
         yield fault.adjusted(form)
         return

@@ -53,17 +53,17 @@ class Trial:
         stretches = [spans.stretch(span, self.today(section)) for span in form.record.spans]
         return faults_of(self.rules, form, stretches)[0]
 
-    def sources(self, form: Form, section: Section) -> list[FaultSource]:
-        return as_sources(self.rules, form.record, self.faults(form, section))
+    def sources(self, section: Section) -> Iterator[FaultSource]:
+        for form in self.forms:
+            yield from as_sources(self.rules, form.record, self.faults(form, section))
 
     def additions(self, form: Form, section: Section) -> Additions:
         return Additions([form.record], self.today(section), 0)
 
     def earthquakes(self, section: Section) -> list[object]:
         """Return what is equal for two states of the section only if they give the same earthquakes."""
-        found: list[object] = []
+        found: list[object] = [source.digest for source in self.sources(section)]
         for form in self.forms:
-            found += [source.digest for source in self.sources(form, section)]
             if isinstance(form, RuptureSetForm):
                 published = {span.baseline.slug for span in form.record.spans if span.section == section.slug}
                 found.append(SubsectionEdits(form, self.today(section), published).key)
@@ -99,21 +99,14 @@ def _ineffective_fields(trial: Trial, before: Section, after: Section, changed: 
             replace(one, **{field: getattr(other, field) for field in group})
             for one, other in ((before, after), (after, before))
         )
-        if (
-            _is_possible(alone)
-            and _is_possible(without)
-            and (trial.earthquakes(alone), trial.earthquakes(without)) == (old, new)
-        ):
+        is_possible = all(each.width is None or each.width > 0 for each in (alone, without))
+        if is_possible and (trial.earthquakes(alone), trial.earthquakes(without)) == (old, new):
             reason = _reason(group[0], before, after)
             yield f"The change of {' and '.join(group)} does not move hazard{': ' * bool(reason)}{reason}."
         else:
             active += group
     if active and old == new:
         yield f"The changes of {', '.join(active)} cancel, so together they do not move hazard."
-
-
-def _is_possible(section: Section) -> bool:
-    return section.width is None or section.width > 0
 
 
 def _reason(field: str, before: Section, after: Section) -> str:
@@ -180,7 +173,7 @@ def _dip_classes(
 
 def _rate_and_magnitude(trial: Trial, section: Section, slug: str) -> tuple[float, float]:
     """Return the rate of the earthquakes that break a section, and their mean magnitude."""
-    sources = (source for form in trial.forms for source in trial.sources(form, section))
+    sources = trial.sources(section)
     magnitudes, rates = np.hstack([np.empty((2, 0)), *(source.magnitude_rates(slug) for source in sources)])
     return (rates.sum(), np.average(magnitudes, weights=rates)) if rates.any() else (0.0, 0.0)
 
