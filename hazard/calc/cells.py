@@ -14,9 +14,9 @@ from hazard.geo.sites import Sites
 from hazard.geo.surface import flatten
 from hazard.geo.traces import EARTH_RADIUS, arc_distances
 from hazard.gmm.base import Scenario, Values
-from hazard.gmm.epistemic import RJB_STEPS
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures
+from hazard.sources.gmm_set import RJB_STEPS
 from hazard.sources.grid import GridSource, mean_rjb
 from hazard.sources.mechanism_grid import PORTIONS, MechanismGrid, cell_rjb, cell_scenario
 

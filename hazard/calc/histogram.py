@@ -11,10 +11,9 @@ import numpy as np
 
 from hazard.calc.compiled import kernel
 from hazard.calc.exceedance import Predictions, tabulate
-from hazard.gmm.epistemic import MAGNITUDE_STEPS, OUTER_WEIGHT, RJB_STEPS, SHIFTS
 from hazard.gmm.nga import Equations
 from hazard.settings import Settings
-from hazard.sources.gmm_set import GmmSet
+from hazard.sources.gmm_set import MAGNITUDE_STEPS, OUTER_WEIGHT, RJB_STEPS, SHIFTS, GmmSet
 
 # Interpolation between nodes this close moves ground motion by under 0.1%.
 LN_LOW, LN_STEP, LN_NODES = -16.0, 0.03, 672

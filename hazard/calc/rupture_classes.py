@@ -9,8 +9,8 @@ import numpy as np
 
 from hazard.calc.cache import per_object
 from hazard.gmm.base import GroundMotionModel
-from hazard.gmm.epistemic import MAGNITUDE_STEPS
 from hazard.gmm.nga import mechanism
+from hazard.sources.gmm_set import MAGNITUDE_STEPS
 from hazard.sources.solution import DIP, MAGNITUDE, RAKE, Solution, scenario_of
 
 # The coarsest cells in magnitude, dip, ln(width) and top. They are halved for a rupture each time that its

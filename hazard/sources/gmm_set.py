@@ -6,9 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hazard.errors import HazardError
-from hazard.gmm import GroundMotionModel, Scenario, epistemic, ground_motion_model
-from hazard.gmm.base import PGA, imt_name
+from hazard.gmm import GroundMotionModel, Scenario, ground_motion_model
+from hazard.gmm.base import PGA, Values, imt_name
 from hazard.settings import NAMED_SITES, Settings
+
+# Shifts of the ln median by Rjb (rows) and magnitude (columns), from the 2018 national model's western
+# faults (usgs/nshm-cous-2018).
+SHIFTS = np.array([[0.37, 0.25, 0.40], [0.22, 0.23, 0.36], [0.22, 0.23, 0.33]])
+RJB_STEPS, MAGNITUDE_STEPS = (10.0, 30.0), (6.0, 7.0)
+OUTER_WEIGHT = 0.185
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,7 @@ class GmmSet:
     reach: km, horizontally, beyond which a rupture does not count.
     pga_models: used for PGA in place of `models`.
     sites: the only Vs30 values that the recipe is defined for; empty leaves it to the models.
-    added_epistemic: whether each model has the three branches of `hazard.gmm.epistemic`.
+    added_epistemic: whether each model has the three `epistemic_branches`.
     interface: whether its sources lie on a subduction interface.
     """
 
@@ -89,7 +95,7 @@ class GmmSet:
     ) -> Iterator[tuple[float, np.ndarray, np.ndarray]]:
         """Yield (weight, ln median, sigma) for every model and branch, at the settings' site."""
         scenario = at_site(scenario, settings)
-        branches = epistemic.branches(scenario) if self.has_branches(settings) else [(1.0, 0.0)]
+        branches = epistemic_branches(scenario) if self.has_branches(settings) else [(1.0, 0.0)]
         for weight, model in self.mix(period, settings):
             ln_median, sigma = model.predict(scenario, period)
             for share, shift in branches:
@@ -106,6 +112,12 @@ class GmmSet:
 
 
 NGA_WEST2 = GmmSet("UCERF3", ("ASK14", "BSSA14", "CB14", "CY14"), reach=300.0, added_epistemic=True)
+
+
+def epistemic_branches(scenario: Scenario) -> list[tuple[float, Values]]:
+    """Return the weight and shift of each branch that the USGS maps add to a model: down, none and up."""
+    shift = SHIFTS[np.digitize(scenario.rjb, RJB_STEPS), np.digitize(scenario.magnitude, MAGNITUDE_STEPS)]
+    return [(OUTER_WEIGHT, -shift), (1 - 2 * OUTER_WEIGHT, 0.0), (OUTER_WEIGHT, shift)]
 
 
 def at_site(scenario: Scenario, settings: Settings) -> Scenario:

@@ -11,7 +11,7 @@ import pytest
 from scipy.stats import truncnorm
 
 import hazard
-from hazard.gmm import epistemic
+from hazard.sources.gmm_set import epistemic_branches
 from tests.hazard.fault_system import System
 from tests.installation import ROOT
 
@@ -124,7 +124,7 @@ def test_alone(computed, name):
 def test_as_the_fifth_of_a_mix(computed, name):
     model = hazard.build_model(*RECORDS[name])
     four = hazard.hazard_curves(model, *SITES, hazard.Settings(**OPTIONS), plain=True)
-    assert_close(computed[f"{name} None"], 0.8 * four + 0.2 * by_hand(model, *SITES, epistemic.branches))
+    assert_close(computed[f"{name} None"], 0.8 * four + 0.2 * by_hand(model, *SITES, epistemic_branches))
 
 
 def test_through_the_command_and_the_api(python, installation, v1996):
