@@ -20,7 +20,8 @@ from hazard.sources.gmm_set import survival
 MAGNITUDE_EDGES = np.round(np.append(0.0, np.arange(5.0, 9.5, 0.2)), 1)
 DISTANCE_EDGES = np.array([*range(0, 100, 10), *range(100, 200, 25), 200, 250, 300, 400, 500], dtype=float)
 EPSILON_EDGES = np.array([-np.inf, -2, -1, 0, 1, 2])
-SHAPE = (len(MAGNITUDE_EDGES), len(DISTANCE_EDGES), len(EPSILON_EDGES))
+EDGES = MAGNITUDE_EDGES, DISTANCE_EDGES, EPSILON_EDGES
+SHAPE = tuple(map(len, EDGES))
 SITES_AT_ONCE = 512
 
 Range = tuple[float | None, float | None]
@@ -129,15 +130,7 @@ def deaggregate(
         return float(sums[0] / total[0]), magnitude, distance, epsilon
 
     by_size, cells = by_bin.reshape(-1, SHAPE[2], 4).sum(axis=1), by_bin.reshape(*SHAPE, 4)
-    bins = (
-        Bin(
-            *means(cells[m, r, e]),
-            _range(MAGNITUDE_EDGES, m),
-            _range(DISTANCE_EDGES, r),
-            _range(EPSILON_EDGES, e),
-        )
-        for m, r, e in np.argwhere(cells[..., 0])
-    )
+    bins = (Bin(*means(cells[tuple(at)]), *map(_range, EDGES, at)) for at in np.argwhere(cells[..., 0]))
     sources = (SourceContribution(*means(sums), *credit) for credit, sums in by_credit.items())
     return Deaggregation(
         settings.imts[0],
