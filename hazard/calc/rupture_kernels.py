@@ -6,7 +6,7 @@ from hazard.calc.compiled import kernel
 
 FAR = np.iinfo(np.int16).max  # the rank of a subsection that is out of a site's reach
 MEMO_BITS = 15
-BATCH = 16_384  # about the fewest scenarios that are worth a call from Python
+BATCH = 65_536  # about the fewest scenarios that are worth a call from Python
 
 
 @kernel
