@@ -1,56 +1,13 @@
 """A curator and a reviewer at work. The server has no workers: nothing here waits for a map."""
 
 import re
-import socket
-import subprocess
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.installation import wait_for
+from tests.faultdb.curation.browsing import fork, sign_in
 
 expect.set_options(timeout=60_000)
-PASSWORD = "a long enough password"
-ACCOUNTS = f"""
-from django.contrib.auth.models import Group, User
-for name, role in (("curator", "Curators"), ("reviewer", "Reviewers")):
-    User.objects.create_user(name, password="{PASSWORD}").groups.add(Group.objects.get(name=role))
-"""
-
-
-@pytest.fixture(scope="module")
-def admin_url(new_installation):
-    installation = new_installation()
-    installation.run("shell", "--command", ACCOUNTS)
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        address = free.getsockname()
-
-    def is_listening():
-        assert server.poll() is None
-        with socket.socket() as probe:
-            return probe.connect_ex(address) == 0
-
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    server = installation.start("runserver", "--noreload", address[1], **quiet)
-    try:
-        wait_for(is_listening)
-        yield f"http://127.0.0.1:{address[1]}/admin/"
-    finally:
-        server.terminate()
-        server.wait(60)
-
-
-def sign_in(page, name):
-    page.get_by_label("Username").fill(name)
-    page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_role("button", name="Log in").click()
-
-
-def fork(page, parent, name):
-    page.get_by_role("link", name="Versions", exact=True).click()
-    page.get_by_role("link", name=f"Fork {parent}").click()
-    page.get_by_label("Name of the draft").fill(name)
-    page.get_by_role("button", name="Fork").click()
 
 
 def row(page, name):
