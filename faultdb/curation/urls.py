@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from django.http import HttpResponse
 
-from faultdb.curation.views import files, geology, history, sections, selections, sources, versions
+from faultdb.curation.views import files, geology, history, review, sections, selections, sources, versions
 
 PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("fork/", versions.fork, "fork"),
@@ -22,8 +22,8 @@ PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("catalogs/load/", geology.load_catalog, "load_catalog"),
     ("fill-1996/", geology.fill_1996, "fill_1996"),
     ("versions/<str:version>/changesets/", history.changeset_list, "changesets"),
-    ("versions/<str:version>/review/", versions.review, "review"),
-    ("versions/<str:version>/review/hazard/", versions.hazard_change, "hazard_change"),
+    ("versions/<str:version>/review/", review.review, "review"),
+    ("versions/<str:version>/review/hazard/", review.hazard_change, "hazard_change"),
     ("changesets/<int:number>/", history.changeset, "changeset"),
     ("timeline/<slug:section>/", history.timeline, "timeline"),
     ("bibtex/", files.add_bibtex, "add_bibtex"),

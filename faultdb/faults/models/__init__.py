@@ -2,16 +2,19 @@ from faultdb.faults.models.boundaries import Boundary
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.imports import ColumnMapping, ImportedFile
 from faultdb.faults.models.references import Citation, Reference
+from faultdb.faults.models.remarks import Acknowledgement, Comment
 from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
 from faultdb.faults.models.sources import Array, SourceEntry, SourceRevision
 from faultdb.faults.models.versions import Changeset, ReviewEvent, Seal, Version
 
 __all__ = [
+    "Acknowledgement",
     "Array",
     "Boundary",
     "Changeset",
     "Citation",
     "ColumnMapping",
+    "Comment",
     "Deformation",
     "ImportedFile",
     "Lineage",
