@@ -112,6 +112,50 @@ class BoundaryRecord:
 
 
 @dataclass(frozen=True)
+class AttachmentRecord:
+    """A file of a study site. Its bytes are stored once, under their hash."""
+
+    name: str
+    sha256: str
+    size: int
+
+
+@dataclass(frozen=True)
+class StudySiteRecord:
+    """A place where a fault was measured, known by its key. Units are m, years and mm/yr; unknown is None.
+
+    It bears on the field `supports` of its `section`. `reference` is the key of its paper.
+    `citation` and `printed` keep what a published table says of it that no other field can hold.
+    """
+
+    key: str
+    name: str
+    location: tuple[float, float]
+    section: str
+    kind: str = "slip-rate"
+    supports: str = "slip_rate"
+    offset: float | None = None
+    offset_min: float | None = None
+    offset_max: float | None = None
+    age: float | None = None
+    age_min: float | None = None
+    age_max: float | None = None
+    slip_rate: float | None = None
+    slip_rate_min: float | None = None
+    slip_rate_max: float | None = None
+    recurrence: float | None = None
+    recurrence_min: float | None = None
+    recurrence_max: float | None = None
+    component: str = ""
+    reference: str = ""
+    notes: str = ""
+    citation: str = ""
+    printed: Document = field(default_factory=dict)
+    attachments: tuple[AttachmentRecord, ...] = ()
+    is_retired: bool = False
+
+
+@dataclass(frozen=True)
 class Change:
     """What one changeset does. A section or source listed here is added, or replaces the one of its slug."""
 
@@ -123,3 +167,4 @@ class Change:
     lineage: tuple[LineageRecord, ...] = ()
     citations: tuple[CitationRecord, ...] = ()
     boundaries: tuple[BoundaryRecord, ...] = ()
+    study_sites: tuple[StudySiteRecord, ...] = ()

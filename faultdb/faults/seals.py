@@ -13,6 +13,11 @@ from django.db.backends.utils import CursorWrapper
 # Stored seals depend on these columns and on their order, so nothing here may ever change.
 _CHANGESET = "number, version_id, author, time AT TIME ZONE 'UTC', reason, is_erratum, undoes_id"
 _BOUNDARY = "id, name, kind, trace::bytea, sections"
+_STUDY_SITE = (
+    "id, key, name, location::bytea, section_id, kind, supports, offset_m, offset_min, "
+    "offset_max, age, age_min, age_max, slip_rate, slip_rate_min, slip_rate_max, recurrence, recurrence_min, "
+    "recurrence_max, component, reference_id, notes, citation, printed, attachments, is_retired"
+)
 _ROWS = {
     "faults_revision": "id, section_id, (SELECT slug FROM faults_section s WHERE s.id = section_id), "
     "name, trace::bytea, dip, dip_azimuth, rake, upper_depth, lower_depth, slip_rate, slip_rate_min, "
@@ -26,6 +31,7 @@ _ROWS = {
     "faults_citation": "id, reference_id, revision_id, source_id, fields, note",
 }
 SEALED = {"faults_changeset": _CHANGESET, "faults_boundary": _BOUNDARY, **_ROWS}
+SEALED["faults_studysiteentry"] = _STUDY_SITE
 
 
 def use_text_form() -> None:
@@ -63,6 +69,7 @@ def _digest(cursor: CursorWrapper) -> str:
     use_text_form()
     rows = ", ".join(_as_text(table, columns) for table, columns in _ROWS.items())
     parts = [f"ROW({_CHANGESET}, {rows})::text", _as_text("faults_boundary", _BOUNDARY)]
+    parts.append(_as_text("faults_studysiteentry", _STUDY_SITE))
     for table, column in _later_columns(cursor):
         key = "number" if table == "faults_changeset" else "id"
         parts.append(_as_text(table, f"'{table}.{column}', {key}, \"{column}\"", f'"{column}" IS NOT NULL'))

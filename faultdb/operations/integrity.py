@@ -10,6 +10,11 @@ CHECKS = {
     "Source {} has lost an array.": """SELECT DISTINCT slug
         FROM faults_sourcerevision, jsonb_each_text(arrays)
         WHERE value NOT IN (SELECT digest FROM faults_array)""",
+    "Attachment {} does not match its hash.": """SELECT digest FROM faults_attachment
+        WHERE digest <> encode(sha256(data), 'hex')""",
+    "Study site {} has lost an attachment.": """SELECT DISTINCT key
+        FROM faults_studysiteentry, jsonb_array_elements(attachments) file
+        WHERE file ->> 'sha256' NOT IN (SELECT digest FROM faults_attachment)""",
     "Result {} has a tile that does not match its hash.": """SELECT DISTINCT key FROM runs_tile
         JOIN runs_result r ON r.id = result_id
         WHERE is_done AND digest <> encode(sha256(sites || coalesce(data, '')), 'hex')""",

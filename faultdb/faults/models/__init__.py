@@ -5,11 +5,13 @@ from faultdb.faults.models.references import Citation, Reference
 from faultdb.faults.models.remarks import Acknowledgement, Comment
 from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
 from faultdb.faults.models.sources import Array, SourceEntry, SourceRevision
+from faultdb.faults.models.study_sites import Attachment, StudySiteEntry
 from faultdb.faults.models.versions import Changeset, ReviewEvent, Seal, Version
 
 __all__ = [
     "Acknowledgement",
     "Array",
+    "Attachment",
     "Boundary",
     "Changeset",
     "Citation",
@@ -28,5 +30,6 @@ __all__ = [
     "SourceEntry",
     "SourceRevision",
     "StudySite",
+    "StudySiteEntry",
     "Version",
 ]

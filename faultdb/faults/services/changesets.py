@@ -25,6 +25,7 @@ from faultdb.faults.models import (
     SectionEntry,
     SourceEntry,
     SourceRevision,
+    StudySiteEntry,
     Version,
 )
 from faultdb.faults.seals import seal
@@ -115,6 +116,7 @@ def append_changeset(
     sources = _store_sources(changeset, change, restored_sources)
     _store_lineage(changeset, change, sections)
     _store_boundaries(changeset, change)
+    _store_study_sites(changeset, change, sections)
     _cite(
         changeset,
         [({}, change.citations)]
@@ -130,6 +132,7 @@ def append_changeset(
 def _sections(change: Change) -> dict[str, Section]:
     slugs = {record.slug for record in change.sections} | set(change.retired_sections)
     slugs |= {slug for link in change.lineage for slug in (link.predecessor, link.successor)}
+    slugs |= {site.section for site in change.study_sites}
     known = Section.objects.in_bulk(slugs, field_name="slug")
     new = Section.objects.bulk_create(Section(slug=slug) for slug in sorted(slugs - known.keys()))
     return known | {section.slug: section for section in new}
@@ -186,6 +189,16 @@ def _store_boundaries(changeset: Changeset, change: Change) -> None:
         )
         for record in change.boundaries
     )
+
+
+def _store_study_sites(changeset: Changeset, change: Change, sections: Mapping[str, Section]) -> None:
+    for site in change.study_sites:
+        related = {
+            "section": sections[site.section],
+            "location": as_geos(shapely.Point(site.location)),
+            "reference": find_reference(site.reference) if site.reference else None,
+        }
+        StudySiteEntry.objects.create(changeset=changeset, **asdict(site) | related)
 
 
 def as_geos(geometry: shapely.Geometry) -> Any:

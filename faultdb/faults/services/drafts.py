@@ -16,6 +16,7 @@ from faultdb.domain.records import (
     CitedSource,
     LineageRecord,
     SectionRecord,
+    StudySiteRecord,
 )
 from faultdb.domain.values import as_text, changed_fields
 from faultdb.errors import Refusal
@@ -97,6 +98,7 @@ class PendingChange:
         self.retired_sources: list[str] = []
         self.lineage: list[LineageRecord] = []
         self.boundaries: list[BoundaryRecord] = []
+        self.study_sites: list[StudySiteRecord] = []
         self.notices: list[str] = []
         self._spanning: dict[str, dict[str, None]] = {}  # section -> the sources that span it, or once did
         self._last_numbers: dict[str, int] = {}
@@ -191,6 +193,7 @@ class PendingChange:
             tuple(self.lineage),
             self.cite(),
             tuple(self.boundaries),
+            tuple(self.study_sites),
         )
         changeset = append_changeset(
             self.state.version,
