@@ -32,7 +32,7 @@ def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]
     """`name` is as in the address, so that links from a past state stay in it."""
     state = find_state(name)
     past = is_past(name, state)
-    can_edit = state.version.is_draft and not past and request.user.has_perm(CURATE)
+    can_edit = state.version.is_editable and not past and request.user.has_perm(CURATE)
     return {
         "state": state,
         "name": name,

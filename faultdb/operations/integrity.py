@@ -2,6 +2,7 @@
 
 from django.db import connection
 
+from faultdb.faults.models.draft_events import event_digest
 from faultdb.faults.seals import broken_seals
 
 CHECKS = {
@@ -18,6 +19,8 @@ CHECKS = {
     "Result {} has a tile that does not match its hash.": """SELECT DISTINCT key FROM runs_tile
         JOIN runs_result r ON r.id = result_id
         WHERE is_done AND digest <> encode(sha256(sites || coalesce(data, '')), 'hex')""",
+    "An act on the draft {} does not match its hash.": f"""SELECT DISTINCT slug FROM faults_draftevent e
+        JOIN faults_version v ON v.id = version_id WHERE digest <> {event_digest("e")}""",
     "Changeset {} is missing.": """SELECT generate_series(1, max(number)) FROM faults_changeset
         EXCEPT SELECT number FROM faults_changeset""",
 }

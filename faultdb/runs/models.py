@@ -3,6 +3,7 @@ from django.db import models
 from django.db.models.functions import Now
 
 from faultdb.faults.models import Version
+from faultdb.faults.models.privacy import HIDDEN_CHANGESETS, Visible, VisibleManager
 
 
 class Result(models.Model):
@@ -45,6 +46,16 @@ class Tile(models.Model):
         return f"tile {self.index} of {self.result}"
 
 
+class VisibleRuns(VisibleManager["Run"]):
+    def conditions(self) -> list[Visible]:
+        """A run is hidden if it is of a hidden draft, or measures a change from one."""
+        against = f"{{column}} -> 'against' @> ANY(SELECT to_jsonb(number) FROM ({HIDDEN_CHANGESETS}) hidden)"
+        return [
+            Visible("changesets", f"{{column}}::bigint[] && ARRAY({HIDDEN_CHANGESETS})::bigint[]"),
+            Visible("spec", against),
+        ]
+
+
 class Run(models.Model):
     """A request for hazard as of given changesets: someone's, or the map that follows a version's edits."""
 
@@ -63,6 +74,8 @@ class Run(models.Model):
     attempts = models.PositiveSmallIntegerField(default=0)  # at planning
     stop = models.CharField(max_length=10, choices=Stop, blank=True)
     error = models.TextField(blank=True)
+
+    objects = VisibleRuns()
 
     class Meta:
         ordering = ["-id"]

@@ -5,6 +5,7 @@ from functools import lru_cache, wraps
 from typing import TypeVar
 
 from faultdb.faults.models import Changeset, Reference
+from faultdb.faults.models.privacy import hidden_drafts
 from faultdb.faults.selectors.states import State
 
 Value = TypeVar("Value")
@@ -29,7 +30,8 @@ def cache_by_state(
             # A changeset's time tells it from one of the same number in a store that was since restored.
             times = tuple(Changeset.objects.filter(number__in=numbers).values_list("time", flat=True))
             labels = Reference.objects.values_list("pk", "authors", "year", "merged_into").order_by("pk")
-            return stamped((times, cites and hash(tuple(labels))), *arguments)
+            # What one reader was shown may hold a draft that is hidden from another.
+            return stamped((times, tuple(hidden_drafts()), cites and hash(tuple(labels))), *arguments)
 
         return lookup
 

@@ -1,4 +1,5 @@
 from faultdb.faults.models.boundaries import Boundary
+from faultdb.faults.models.draft_events import DraftEvent
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.imports import ColumnMapping, ImportedFile
 from faultdb.faults.models.references import Citation, Reference
@@ -18,6 +19,7 @@ __all__ = [
     "ColumnMapping",
     "Comment",
     "Deformation",
+    "DraftEvent",
     "ImportedFile",
     "Lineage",
     "Reference",

@@ -6,16 +6,28 @@ from django.db.models.expressions import RawSQL
 
 from faultdb.domain.fields import FAULT_CLASSES, RANGES, RANKS, SECTION_FIELDS, Values
 from faultdb.domain.records import SectionRecord
+from faultdb.faults.models.privacy import HIDDEN_CHANGESETS, Visible, VisibleManager
 from faultdb.faults.models.triggers import ChangesetRow, immutable, part_of_changeset, refuse_added
 from faultdb.faults.models.versions import Changeset
 from hazard.records import Section as PlainSection
 from hazard.records import Trace
 
 
+class VisibleSections(VisibleManager["Section"]):
+    def conditions(self) -> list[Visible]:
+        """A section that only hidden drafts have had is hidden with them."""
+        only_hidden = f"bool_and(changeset_id IN ({HIDDEN_CHANGESETS}))"
+        return [
+            Visible("pk", f"(SELECT {only_hidden} FROM faults_sectionentry WHERE section_id = {{column}})")
+        ]
+
+
 class Section(models.Model):
     """A fault section's identity across all versions. Its values and names are in its revisions."""
 
     slug = models.SlugField(max_length=80, unique=True)
+
+    objects = VisibleSections()
 
     class Meta:
         ordering = ["slug"]

@@ -1,7 +1,11 @@
 """The triggers by which the database itself keeps history from changing."""
 
+from typing import ClassVar, Self
+
 import pgtrigger
 from django.db import models
+
+from faultdb.faults.models.privacy import VisibleManager
 
 
 def _raising(when: str, message: str) -> str:
@@ -54,6 +58,8 @@ def part_of_changeset() -> list[pgtrigger.Trigger]:
 
 class ChangesetRow(models.Model):
     """A row of history, which one changeset writes."""
+
+    objects: ClassVar[VisibleManager[Self]] = VisibleManager()
 
     class Meta:
         abstract = True

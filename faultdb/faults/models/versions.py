@@ -1,8 +1,11 @@
 import pgtrigger
+from django.contrib.auth.models import AnonymousUser, User
 from django.contrib.postgres.functions import TransactionNow
 from django.db import models
 from django.db.models import Q
 
+from faultdb.errors import Refusal
+from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.triggers import immutable, never_truncated, refuse
 from hazard.recipes.registry import RATES_ONLY
 
@@ -27,6 +30,11 @@ class Version(models.Model):
     ancestry = models.JSONField(default=list)
     is_loaded = models.BooleanField(default=False, help_text="Loaded from a publication's files.")
     reference = models.ForeignKey("faults.Reference", models.PROTECT, null=True, blank=True, related_name="+")
+    owner = models.CharField(max_length=200, blank=True, db_default="", default="")  # a name, as authors are
+    is_private = models.BooleanField(db_default=False, default=False)
+    is_archived = models.BooleanField(db_default=False, default=False)
+
+    objects = VisibleManager["Version"]()
 
     class Meta:
         ordering = ["id"]
@@ -36,6 +44,12 @@ class Version(models.Model):
             models.CheckConstraint(name="version_slug", condition=Q(slug__regex=VERSION_SLUG)),
             models.CheckConstraint(
                 name="version_status", condition=Q(status__in=["draft", "in review", "published"])
+            ),
+            models.CheckConstraint(
+                name="published_is_public", condition=~Q(status="published", is_private=True)
+            ),
+            models.CheckConstraint(
+                name="archived_is_draft", condition=Q(is_archived=False) | Q(status="draft")
             ),
         ]
         triggers = [
@@ -64,6 +78,22 @@ class Version(models.Model):
         return self.status == self.Status.DRAFT
 
     @property
+    def is_editable(self) -> bool:
+        return self.is_draft and not self.is_archived
+
+    def check_not_archived(self) -> None:
+        if self.is_archived:
+            raise Refusal(f"{self} is archived. Bring it back (`faultdb archive {self} --undo`), or fork it.")
+
+    def is_visible_to(self, user: User | AnonymousUser) -> bool:
+        if not self.is_private:
+            return True
+        if not user.is_active:
+            return False
+        is_reviewing = self.status == self.Status.IN_REVIEW and user.has_perm("faults.publish")
+        return user.is_superuser or user.get_username() == self.owner or is_reviewing
+
+    @property
     def has_map(self) -> bool:
         return self.recipe not in ("", RATES_ONLY)
 
@@ -85,6 +115,8 @@ class Changeset(models.Model):
     is_erratum = models.BooleanField(default=False, help_text="A correction to a published version.")
     undoes = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="undone_by")
 
+    objects = VisibleManager["Changeset"]()
+
     class Meta:
         ordering = ["number"]
         default_permissions = ["view"]
@@ -100,6 +132,12 @@ class Changeset(models.Model):
                 "(SELECT status FROM faults_version WHERE id = NEW.version_id) <> "
                 "(CASE WHEN NEW.is_erratum THEN 'published' ELSE 'draft' END)",
                 "only a draft takes changesets, and only a published version takes errata",
+            ),
+            refuse(
+                "not_archived",
+                pgtrigger.Insert,
+                "(SELECT is_archived FROM faults_version WHERE id = NEW.version_id)",
+                "an archived draft takes no changesets",
             ),
             refuse(
                 "appended",
@@ -120,6 +158,7 @@ class ReviewEvent(models.Model):
         SUBMITTED = "submitted"
         COMMENTED = "commented"
         SENT_BACK = "sent back", "Sent back"
+        WITHDRAWN = "withdrawn"
         PUBLISHED = "published"
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="review_events")
@@ -128,6 +167,8 @@ class ReviewEvent(models.Model):
     author = models.CharField(max_length=200)
     time = models.DateTimeField(db_default=TransactionNow())
     text = models.TextField(blank=True)
+
+    objects = VisibleManager["ReviewEvent"]()
 
     class Meta:
         ordering = ["id"]
@@ -143,6 +184,8 @@ class Seal(models.Model):
 
     changeset = models.OneToOneField(Changeset, models.PROTECT, primary_key=True, related_name="seal")
     digest = models.CharField(max_length=64)
+
+    objects = VisibleManager["Seal"]()
 
     class Meta:
         default_permissions = ()

@@ -96,6 +96,7 @@ def hazard_parent(state: State) -> State | None:
 
 
 def check_editable(version: Version) -> None:
+    version.check_not_archived()
     if version.status == Version.Status.PUBLISHED:
         raise Refusal(
             f"{version} is published and never changes. Fork it (`faultdb fork {version} NEW`) and edit that."

@@ -28,6 +28,7 @@ from faultdb.faults.models import (
     StudySiteEntry,
     Version,
 )
+from faultdb.faults.models.privacy import read_by
 from faultdb.faults.seals import seal
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.signals import changeset_committed
@@ -103,8 +104,10 @@ def append_changeset(
     check_text("reason", change.reason)
     check_possible(change.sections)
     lock_history()
+    with read_by(None):
+        last = Changeset.objects.aggregate(last=Max("number"))["last"] or 0
     changeset = Changeset.objects.create(
-        number=(Changeset.objects.aggregate(last=Max("number"))["last"] or 0) + 1,
+        number=last + 1,
         version=version,
         author=author,
         reason=change.reason.strip(),
@@ -133,7 +136,8 @@ def _sections(change: Change) -> dict[str, Section]:
     slugs = {record.slug for record in change.sections} | set(change.retired_sections)
     slugs |= {slug for link in change.lineage for slug in (link.predecessor, link.successor)}
     slugs |= {site.section for site in change.study_sites}
-    known = Section.objects.in_bulk(slugs, field_name="slug")
+    with read_by(None):
+        known = Section.objects.in_bulk(slugs, field_name="slug")
     new = Section.objects.bulk_create(Section(slug=slug) for slug in sorted(slugs - known.keys()))
     return known | {section.slug: section for section in new}
 

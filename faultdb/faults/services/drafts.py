@@ -22,6 +22,7 @@ from faultdb.domain.values import as_text, changed_fields
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import Changeset, Revision, Section, SourceRevision, Version
+from faultdb.faults.models.privacy import read_by
 from faultdb.faults.models.versions import VERSION_SLUG
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.sections import find_revision, revisions, with_citations
@@ -53,13 +54,25 @@ class Outdated(Refusal):
         )
 
 
+def check_shareable(version: Version, verb: str) -> None:
+    """Call it under the history lock, before another version comes to hold this one's changes."""
+    version.refresh_from_db(fields=["is_private"])
+    if version.is_private:
+        raise Refusal(
+            f"{version} is private, and would be given away if it were {verb}. Make it public first."
+        )
+
+
 def create_version(slug: str, parent: State | None, recipe: str, **details: object) -> Version:
     lock_history()
     if not re.fullmatch(VERSION_SLUG, slug) or slug in RESERVED_SLUGS:
         rule = "is reserved" if slug in RESERVED_SLUGS else "is not 1 to 50 letters, digits, dots and dashes"
         raise Refusal(f"The version name '{slug}' {rule}. Try one like 'raymond-update'.")
-    if Version.objects.filter(slug=slug).exists():
-        raise Refusal(f"A version '{slug}' exists already; choose another name.")
+    with read_by(None):
+        if Version.objects.filter(slug=slug).exists():
+            raise Refusal(f"A version '{slug}' exists already; choose another name.")
+    if parent:
+        check_shareable(parent.version, "forked")
     return Version.objects.create(
         slug=slug,
         recipe=recipe,
@@ -70,12 +83,21 @@ def create_version(slug: str, parent: State | None, recipe: str, **details: obje
 
 
 @transaction.atomic
-def fork(parent: State | None, slug: str, *, author: Author, description: str = "") -> Version:
+def fork(
+    parent: State | None, slug: str, *, author: Author, description: str = "", is_private: bool = False
+) -> Version:
     """A new draft that shares every revision of its parent, or an empty one if it has none."""
     author.require(CURATE)
     check_text("description", description)
     recipe = parent.version.recipe if parent else PARENTLESS_RECIPE
-    draft = create_version(slug.strip().lower(), parent, recipe, description=description)
+    draft = create_version(
+        slug.strip().lower(),
+        parent,
+        recipe,
+        description=description,
+        owner=author.name,
+        is_private=is_private,
+    )
     append_changeset(draft, Change(f"Forked from {parent}." if parent else "Started empty."), author.name)
     return draft
 
@@ -86,7 +108,7 @@ class PendingChange:
     def __init__(self, draft: Version, author: Author, reason: str, cite: Sequence[str] = ()) -> None:
         author.require(CURATE)
         lock_history()
-        draft.refresh_from_db(fields=["status"])
+        draft.refresh_from_db(fields=["status", "is_archived"])
         check_editable(draft)
         self.state = head(draft)
         self.author = author
@@ -129,7 +151,8 @@ class PendingChange:
     def taken_slugs(self) -> set[str]:
         """The slugs that `new_slug` must not give."""
         sections = Section.objects.values_list("slug", flat=True)
-        return {"add", *sections, *SourceRevision.objects.values_list("slug", flat=True)}
+        with read_by(None):
+            return {"add", *sections, *SourceRevision.objects.values_list("slug", flat=True)}
 
     def new_slug(self, name: str) -> str:
         """Slugs are identities across all versions, so a new one differs from every one there has been."""

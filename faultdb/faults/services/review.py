@@ -18,7 +18,8 @@ def _step(
 ) -> ReviewEvent:
     check_text("comment", text)
     lock_history()
-    version.refresh_from_db(fields=["status"])
+    version.refresh_from_db(fields=["status", "is_archived"])
+    version.check_not_archived()
     if version.status not in allowed:
         state = "a draft" if version.is_draft else version.status
         raise Refusal(f"{version} is {state}; only a version that is {' or '.join(allowed)} can be {action}.")
@@ -70,6 +71,6 @@ def publish(version: Version, *, author: Author, text: str = "", reviewed: int |
     if errors := [finding for finding in findings(state) if finding.severity == "error"]:
         listed = "".join(f"\n{error.section}: {error.message}." for error in errors)
         raise Refusal(f"{version} cannot be published until these errors are mended:{listed}")
-    version.status = Status.PUBLISHED
-    version.save(update_fields=["status"])
+    version.status, version.is_private = Status.PUBLISHED, False
+    version.save(update_fields=["status", "is_private"])
     return event

@@ -25,7 +25,9 @@ from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, retire, r
 def find_changeset(number: int) -> Changeset:
     changeset = Changeset.objects.select_related("version").filter(number=number).first()
     if changeset is None:
-        raise Unknown(f"There is no changeset {number}; they run from 1 to {Changeset.objects.count()}.")
+        raise Unknown(
+            f"There is no changeset {number}; they run from 1 to {Changeset.objects.latest('number').pk}."
+        )
     return changeset
 
 

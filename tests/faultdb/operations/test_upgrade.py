@@ -44,7 +44,6 @@ def take_back_the_errata():
             cursor.execute(f"DELETE FROM faults_{table} WHERE changeset_id >= %s", [first])
         cursor.execute("DELETE FROM faults_changeset WHERE number >= %s", [first])
         cursor.execute("DELETE FROM faults_reference WHERE key IN ('petersen2020', 'field2024')")
-    call_command("migrate", "faults", "0005", verbosity=0)
 
 
 def edit_genoa_as_the_release_did():
@@ -82,6 +81,7 @@ def upgraded(copy_of_store, django_db_blocker, archives):
         edit_sections(mojave, [Edit("san-andreas-mojave", {"slip_rate": 0.0})], **WHY)
         map_by_the_earlier_engine("old")
         Reference.objects.create(key="field2024", authors="Field, A.", year=2024, title="A curator's own")
+        call_command("migrate", "faults", "0005", verbosity=0)
         assert not loading.is_prepared()
         loading.prepare_store(archives)
         yield released
