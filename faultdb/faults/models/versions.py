@@ -114,6 +114,11 @@ class Changeset(models.Model):
     reason = models.TextField()
     is_erratum = models.BooleanField(default=False, help_text="A correction to a published version.")
     undoes = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="undone_by")
+    # A merge names the last changeset of the state that it took in, and the side taken in each conflict.
+    # From then on its `ancestry`, which covers both sides, stands in place of the version's.
+    merged = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
+    ancestry = models.JSONField(null=True, blank=True)
+    settled = models.JSONField(null=True, blank=True)
 
     objects = VisibleManager["Changeset"]()
 

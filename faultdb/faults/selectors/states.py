@@ -1,6 +1,8 @@
 """A state is a version as of one changeset. It never changes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.db.models import Max, Q
 
@@ -16,10 +18,16 @@ class State:
     def __str__(self) -> str:
         return f"{self.version.slug}@{self.changeset}"
 
+    @cached_property
+    def last_merge(self) -> Changeset | None:
+        if self.version.is_loaded:
+            return None
+        return self.version.changesets.filter(number__lte=self.changeset, merged__isnull=False).last()
+
     @property
     def history(self) -> list[tuple[int, int]]:
         """The versions that this state is made of, each with its last changeset that counts."""
-        return [(self.version.pk, self.changeset), *map(tuple, self.version.ancestry)]
+        return [(self.version.pk, self.changeset), *map(tuple, (self.last_merge or self.version).ancestry)]
 
     def includes(self, path: str = "changeset__") -> Q:
         """A filter for the rows whose changeset is part of this state's history."""
@@ -32,6 +40,16 @@ class State:
         return any(
             version == changeset.version_id and changeset.number <= last for version, last in self.history
         )
+
+
+def with_histories(states: Sequence[State]) -> list[State]:
+    """The same states, with their merges read in one query and not in one for each."""
+    merges = Changeset.objects.filter(merged__isnull=False, version__in={state.version for state in states})
+    latest_first = list(merges.order_by("-number"))
+    for state in states:
+        own = (m for m in latest_first if m.version_id == state.version.pk and m.number <= state.changeset)
+        vars(state)["last_merge"] = next(own, None)
+    return list(states)
 
 
 def find_version(name: str) -> Version:
@@ -91,7 +109,12 @@ def published_ancestor(state: State) -> State | None:
 
 
 def hazard_parent(state: State) -> State | None:
-    """The parent as it was at the fork, or the nearest version above it that has hazard."""
+    """The parent as it was at the fork, or the nearest version above it that has hazard.
+
+    After a merge it is the publication that the state builds on.
+    """
+    if state.last_merge and (published := published_ancestor(state)) and published.version.recipe:
+        return published
     return _nearest(state.history[1:], recipe__gt="")
 
 

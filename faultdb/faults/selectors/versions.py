@@ -5,12 +5,12 @@ from django.db.models import Count, Max, Value
 from faultdb.domain.records import Document
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import revisions
-from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.states import State, with_histories
 
 
 def heads() -> list[State]:
     versions = Version.objects.select_related("parent").annotate(last=Max("changesets__number"))
-    return [State(version, version.last) for version in versions.order_by("id")]
+    return with_histories([State(version, version.last) for version in versions.order_by("id")])
 
 
 def version_summaries(states: list[State] | None = None) -> list[Document]:
