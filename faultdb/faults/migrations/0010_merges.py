@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("faults", "0006_neighbours_kind"),
+        ("faults", "0009_draft_owners"),
     ]
 
     operations = [
