@@ -1,17 +1,23 @@
 """Comparing, orienting and joining traces."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
-import shapely
 
-from hazard.geo.traces import azimuth, mean_strike, trace_length
+from hazard.geo.traces import (
+    EARTH_RADIUS,
+    arc_distances,
+    azimuth,
+    between,
+    mean_strike,
+    trace_length,
+    unit_vectors,
+)
 from hazard.records import Trace
 
-KM_PER_DEGREE = 111.195
+PAIRS_AT_ONCE = 1_000_000  # of a point and a vertex
 
 
 @dataclass(frozen=True)
@@ -24,16 +30,36 @@ class TraceChange:
 
     def __str__(self) -> str:
         old, new = ("none" if km is None else f"{km:.1f} km" for km in (self.old_length, self.new_length))
-        moved = "" if self.largest_shift is None else f", moved by up to {self.largest_shift:.1f} km"
+        moved = "" if self.largest_shift is None else f", moved by up to {self.largest_shift:,.1f} km"
         return f"{old} → {new}{moved}"
 
 
+def distances_to(trace: Trace, points: np.ndarray) -> np.ndarray:
+    """The km along the globe from each (lon, lat) to the nearest place on a trace, however far that is."""
+    vertices, vectors = unit_vectors(*np.array(trace).T), unit_vectors(*points.T)
+    poles = np.cross(vertices[:-1], vertices[1:] - vertices[:-1])
+    sizes = np.linalg.norm(poles, axis=1)
+    starts, ends, poles = vertices[:-1][sizes > 0], vertices[1:][sizes > 0], poles[sizes > 0]
+    poles /= sizes[sizes > 0, None]
+    onward, back = np.cross(poles, starts).T, np.cross(ends, poles).T
+    found = []
+    for batch in np.array_split(vectors, 1 + len(vectors) * len(vertices) // PAIRS_AT_ONCE):
+        to_vertex = arc_distances(batch, vertices[(batch @ vertices.T).argmax(axis=1)])
+        is_abreast = (batch @ onward > 0) & (batch @ back > 0)
+        sines = np.abs(batch @ poles.T).min(axis=1, where=is_abreast, initial=1.0)
+        to_segment = np.where(is_abreast.any(axis=1), EARTH_RADIUS * np.arcsin(sines), np.inf)
+        found.append(np.minimum(to_vertex, to_segment))
+    return np.concatenate(found)
+
+
+def _quartered(trace: Trace) -> np.ndarray:
+    inner = (between(a, b, share) for a, b in pairwise(trace) for share in (0.25, 0.5, 0.75))
+    return np.array([*trace, *inner])
+
+
 def separation(a: Trace, b: Trace) -> float:
-    """The Hausdorff distance in km, on a plane that touches the Earth at the traces' mean latitude."""
-    latitude = np.mean([lat for _, lat in (*a, *b)])
-    scale = KM_PER_DEGREE * np.array([math.cos(math.radians(latitude)), 1.0])
-    lines = (shapely.linestrings(np.array(trace) * scale) for trace in (a, b))
-    return float(shapely.hausdorff_distance(*lines, densify=0.25))
+    """The Hausdorff distance in km, along the globe."""
+    return float(max(distances_to(a, _quartered(b)).max(), distances_to(b, _quartered(a)).max()))
 
 
 def trace_change(old: Trace | None, new: Trace | None) -> TraceChange:

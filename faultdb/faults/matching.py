@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from faultdb.domain.records import SectionRecord
-from faultdb.domain.traces import KM_PER_DEGREE
 from faultdb.domain.values import name_key
 from faultdb.formats.reading import Incoming
+from hazard.geo.planes import Plane
 from hazard.records import Trace
 
 NEAR_KM = 10.0
@@ -40,8 +40,8 @@ def _are_near(a: SectionRecord, b: SectionRecord) -> bool:
     traces = [record.values.get("trace") for record in (a, b)]
     if not (traces[0] and traces[1]):
         return True
-    scale = KM_PER_DEGREE * np.array([math.cos(math.radians(traces[0][0][1])), 1.0])
-    return bool(shapely.distance(*(shapely.linestrings(np.array(t) * scale) for t in traces)) <= NEAR_KM)
+    plane = Plane(*traces[0][0])
+    return bool(shapely.distance(*(shapely.linestrings(plane.to_km(t)) for t in traces)) <= NEAR_KM)
 
 
 def _keys(incoming: Sequence[Incoming]) -> Iterator[tuple[Key, bool]]:

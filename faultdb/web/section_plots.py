@@ -8,15 +8,15 @@ from typing import TypeGuard
 import numpy as np
 import shapely
 
-from faultdb.domain.traces import KM_PER_DEGREE
 from faultdb.faults.models import Deformation, StudySite
 from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.states import State, loaded_ancestor
 from faultdb.faults.services.sources import DEFORMATION_MODELS
 from faultdb.web.listing import ListedSection, listing, lower_edge
 from faultdb.web.plots import COLOURS, Figure, Trace, axis, figure, line, plain, rate_axis
+from hazard.geo.planes import Plane
 from hazard.geo.traces import Trace as Points
-from hazard.geo.traces import locate, segment_lengths
+from hazard.geo.traces import locate, points_at, segment_lengths
 from hazard.records import Section
 
 NEIGHBOURHOOD_KM = 15
@@ -121,12 +121,7 @@ def planes_in_3d(sections: Mapping[str, ListedSection], slug: str) -> Figure | N
     own = sections[slug].section
     if (own_bottom := lower_edge(own)) is None:
         return None
-    middle = np.mean(np.array(own.trace), axis=0)
-    scale = KM_PER_DEGREE * np.array([math.cos(math.radians(middle[1])), 1])
-
-    def local(points: object) -> np.ndarray:
-        return (np.array(points) - middle) * scale
-
+    local = Plane(*points_at(own.trace, [0.5])[0]).to_km
     outline = shapely.LineString(np.vstack([local(own.trace), local(own_bottom)[::-1]]))
     planar = [one.section for one in sections.values() if one.section.trace and one.section.width]
     gaps = {one.slug: outline.distance(shapely.LineString(local(one.trace))) for one in planar}
