@@ -5,3 +5,6 @@ changeset_committed = Signal()
 
 # Sent once a store has its tables and published models, with `archives`, for other apps to load their own.
 store_prepared = Signal()
+
+# Sent with `state`. The store computes no hazard, so the app that does answers with a list of its flags.
+flags_sought = Signal()

@@ -7,6 +7,7 @@ from faultdb.domain.validation import Finding
 from faultdb.errors import Refusal
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.findings import findings
+from faultdb.faults.selectors.flags import flags
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.mappings import with_mapping
 from faultdb.formats.reading import ReadOptions, read_faults
@@ -26,7 +27,8 @@ class Command(StoreCommand):
         path = Path(name)
         is_version = name.isprintable() and Version.objects.filter(slug=name.lower()).exists()
         if is_version or not ("/" in name or path.suffix[1:2].isalpha() or path.is_file()):
-            return findings(find_state(name))
+            state = find_state(name)
+            return [*findings(state), *(flag.as_finding() for flag in flags(state))]
         how = ReadOptions.typed(options)
         how = with_mapping(options["mapping"], how) if options["mapping"] else how
         return check_reading(read_faults(read_upload(path), how))
