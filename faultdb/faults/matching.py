@@ -41,7 +41,7 @@ def _are_near(a: SectionRecord, b: SectionRecord) -> bool:
     if not (traces[0] and traces[1]):
         return True
     plane = Plane(*traces[0][0])
-    return bool(shapely.distance(*(shapely.linestrings(plane.to_km(t)) for t in traces)) <= NEAR_KM)
+    return bool(shapely.distance(*(shapely.linestrings(plane.to_km(np.array(t))) for t in traces)) <= NEAR_KM)
 
 
 def _keys(incoming: Sequence[Incoming]) -> Iterator[tuple[Key, bool]]:

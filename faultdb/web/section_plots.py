@@ -119,9 +119,13 @@ def _scene(bounds: Sequence[float], depth: float, trace: np.ndarray) -> dict[str
 def planes_in_3d(sections: Mapping[str, ListedSection], slug: str) -> Figure | None:
     """The section's plane among its neighbours', to scale, in km from its middle."""
     own = sections[slug].section
-    if (own_bottom := lower_edge(own)) is None:
+    if not own.trace or (own_bottom := lower_edge(own)) is None:
         return None
-    local = Plane(*points_at(own.trace, [0.5])[0]).to_km
+    plane = Plane(*points_at(own.trace, [0.5])[0])
+
+    def local(points: object) -> np.ndarray:
+        return plane.to_km(np.array(points))
+
     outline = shapely.LineString(np.vstack([local(own.trace), local(own_bottom)[::-1]]))
     planar = [one.section for one in sections.values() if one.section.trace and one.section.width]
     gaps = {one.slug: outline.distance(shapely.LineString(local(one.trace))) for one in planar}

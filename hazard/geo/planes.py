@@ -3,7 +3,6 @@
 import numpy as np
 import pyproj
 import shapely
-from numpy.typing import ArrayLike
 
 from hazard.geo.traces import EARTH_RADIUS
 
@@ -14,7 +13,7 @@ class Plane:
     def __init__(self, lon: float, lat: float) -> None:
         self._projection = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=EARTH_RADIUS * 1000, units="km")
 
-    def to_km(self, points: ArrayLike) -> np.ndarray:
+    def to_km(self, points: np.ndarray) -> np.ndarray:
         return np.column_stack(self._projection(*np.asarray(points, dtype=float).T))
 
     def to_degrees(self, points: np.ndarray) -> np.ndarray:

@@ -3,6 +3,8 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import cast
 
 import shapely
 
@@ -46,8 +48,8 @@ def flags(state: State) -> list[Flag]:
     """Those of the records, then that of the hazard, which takes seconds for a UCERF3 draft."""
     if state.version.is_loaded:
         return []
-    answers = flags_sought.send(State, state=state)
-    return [*record_flags(Changes.of(state)), *(flag for _, found in answers for flag in found)]
+    answers = [cast(list[Flag], found) for _, found in flags_sought.send(State, state=state)]
+    return [*record_flags(Changes.of(state)), *chain(*answers)]
 
 
 def record_flags(changes: Changes) -> list[Flag]:
