@@ -1,6 +1,7 @@
 """Django and Celery settings. docs/operating.md lists the environment variables."""
 
 import os
+import re
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,9 @@ FAULTDB_KEEP_DAYS = _whole_number("FAULTDB_KEEP_DAYS", 90)
 FAULTDB_MAX_REQUEST_BYTES = 256 << 20
 FAULTDB_TILE_URL = os.environ.get("FAULTDB_TILE_URL", "")
 FAULTDB_TILE_ATTRIBUTION = os.environ.get("FAULTDB_TILE_ATTRIBUTION", "")
+FAULTDB_DOI_RESOLVER = os.environ.get("FAULTDB_DOI_RESOLVER", "").rstrip("/")
+if FAULTDB_DOI_RESOLVER and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", FAULTDB_DOI_RESOLVER):
+    raise Refusal(f"FAULTDB_DOI_RESOLVER is '{FAULTDB_DOI_RESOLVER}'; it must be like https://doi.org")
 
 SECRET_KEY = os.environ.get("FAULTDB_SECRET_KEY") or FAULTDB_HOME.secret_key()
 DEBUG = os.environ.get("FAULTDB_DEBUG") == "1"

@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import subprocess
+from dataclasses import replace
 from urllib.parse import quote
 
 import pytest
@@ -15,8 +16,10 @@ from django.db import connection, connections
 from hypothesis import HealthCheck, settings
 
 from faultdb.faults.authors import Author
+from faultdb.faults.selectors.references import find_reference, last_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.references import correct_reference
 from faultdb.local.home import Home
 from faultdb.local.postgres import Postgres
 from faultdb.published.loading import prepare_store
@@ -142,6 +145,18 @@ def user_with(db):
         return user
 
     return make
+
+
+@pytest.fixture
+def correct(db, author):
+    """Corrects the reference of a key."""
+
+    def save(key, **details):
+        reference = find_reference(key)
+        record, number = replace(reference.as_record(), **details), last_revision(reference).number
+        correct_reference(reference, record, based_on=number, author=author, reason="A misprint")
+
+    return save
 
 
 class Commands:

@@ -57,7 +57,7 @@ def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpR
 
 
 @contextmanager
-def refusals_on(form: forms.Form) -> Iterator[None]:
+def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     """Show a service's refusal on the form, beside its field where it has one."""
     try:
         yield

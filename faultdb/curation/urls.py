@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 from django.http import HttpResponse
 
-from faultdb.curation.views import files, geology, history, review, sections, selections, sources, versions
+from faultdb.curation.views import (
+    files,
+    geology,
+    history,
+    references,
+    review,
+    sections,
+    selections,
+    sources,
+    versions,
+)
 
 PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("fork/", versions.fork, "fork"),
@@ -27,4 +37,5 @@ PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("changesets/<int:number>/", history.changeset, "changeset"),
     ("timeline/<slug:section>/", history.timeline, "timeline"),
     ("bibtex/", files.add_bibtex, "add_bibtex"),
+    ("doi/", references.add_by_doi, "add_by_doi"),
 ]

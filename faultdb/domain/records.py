@@ -1,5 +1,6 @@
 """Plain records of what the store holds: what readers produce and the services write."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
@@ -26,6 +27,16 @@ class ReferenceRecord:
     doi: str = ""
     entry_type: str = "misc"
     bibtex_fields: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def url(self) -> str:
+        """BibTeX's `url`, without the LaTeX that some programs put in it."""
+        return re.sub(r"\\url(?=\{)|\\(?=[_%&#~$])|[{}]", "", self.bibtex_fields.get("url", ""))
+
+    @property
+    def link(self) -> str:
+        """The `url`, if a page may link to it: another scheme could run a script."""
+        return self.url if re.fullmatch(r"(?i)https?://\S+", self.url) else ""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from faultdb.faults.models import Reference
 from faultdb.faults.selectors.exports import Export
 from faultdb.formats.bibtex import write_bibtex
 
+BIBTEX = "application/x-bibtex; charset=utf-8"
+
 
 def attachment(name: str, data: bytes | str, content_type: str | None = None) -> HttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=name)
@@ -20,5 +22,4 @@ def download(made: Export) -> HttpResponse:
 
 
 def download_bibtex(references: Iterable[Reference]) -> HttpResponse:
-    entries = write_bibtex([reference.as_record() for reference in references])
-    return attachment("faultdb.bib", entries, "application/x-bibtex; charset=utf-8")
+    return attachment("faultdb.bib", write_bibtex([each.as_record() for each in references]), BIBTEX)

@@ -2,17 +2,17 @@
 
 import logging
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from urllib.parse import unquote
 
 import bibtexparser
 from bibtexparser import model
 from bibtexparser.middlewares.names import split_multiple_persons_names
-from pylatexenc.latex2text import LatexNodes2Text
 
 from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
+from faultdb.formats.latex import as_latex, as_plain, has_mathematics
 from faultdb.formats.text import decode
 
 # What the parser would log about a broken entry is told in the refusal instead.
@@ -32,14 +32,6 @@ LOCATORS = {"volume": "v.", "number": "no.", "pages": "p."}
 # Where a reference manager keeps its owner's copies.
 PRIVATE = re.compile(r"file|local-url|bdsk-file-\d+")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-ESCAPES = str.maketrans(
-    {character: f"\\{character}" for character in "%&$#_"}
-    | {"\\": r"\textbackslash{}", "{": r"\textbraceleft{}", "}": r"\textbraceright{}"}
-    | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-)
-# Those of them that pylatexenc reads otherwise.
-UNESCAPES = {r"\textbraceleft": r"\{", r"\textbraceright": r"\}", r"\textasciicircum": "^"}
-LATEX = LatexNodes2Text()
 
 
 def read_bibtex(data: bytes, name: str = "The BibTeX file") -> list[ReferenceRecord]:
@@ -62,9 +54,26 @@ def read_bibtex(data: bytes, name: str = "The BibTeX file") -> list[ReferenceRec
     return records
 
 
-def write_bibtex(records: Iterable[ReferenceRecord]) -> str:
-    """The references as BibTeX, to be saved in UTF-8."""
-    return "\n".join(_entry(record) for record in records)
+def write_bibtex(records: Iterable[ReferenceRecord], remarks: Mapping[str, str] | None = None) -> str:
+    """The references as BibTeX, to be saved in UTF-8. `remarks`, by key, go in comments above them."""
+    comments = {key: f"% As it was cited; {remark}.\n" for key, remark in (remarks or {}).items()}
+    return "\n".join(comments.get(record.key, "") + _entry(record) for record in records)
+
+
+def with_title(record: ReferenceRecord, typed: str) -> ReferenceRecord:
+    """A title with mathematics is LaTeX, which is kept beside its plain text. Any other is taken as it is."""
+    fields = {name: value for name, value in record.bibtex_fields.items() if name != "title"}
+    if not has_mathematics(typed):
+        return replace(record, title=typed, bibtex_fields=fields)
+    if not _is_braced(f"{{{typed}}}"):
+        raise Refusal(f"The braces in the title of {record.key} do not pair up.")
+    return replace(record, title=as_plain(typed), bibtex_fields=fields | {"title": typed})
+
+
+def title_as_typed(record: ReferenceRecord) -> str:
+    """The title's LaTeX, where that was kept and still agrees with it."""
+    kept = record.bibtex_fields.get("title")
+    return kept if kept and as_plain(kept) == record.title else record.title
 
 
 def normalise_doi(text: str) -> str:
@@ -137,9 +146,11 @@ def _record(entry: model.Entry, macros: Mapping[str, str], place: str) -> Refere
         fields[key] = _expanded(field.value, macros, f"{place} ({entry.key}, {key})").strip()
     fields = {key: value for key, value in fields.items() if value and not PRIVATE.fullmatch(key)}
 
-    title = _plain(fields.pop("title", ""))
+    title = as_plain(fields.get("title", ""))
     if not title:
         raise Refusal(f"{place}: {entry.key} has no title.")
+    if not has_mathematics(fields["title"]):  # plain text cannot hold all of a formula
+        del fields["title"]
     if "doi" in fields and not normalise_doi(fields["doi"]):
         raise Refusal(f"{place}: {fields['doi']!r} in {entry.key} is not a DOI, which begins with `10.`.")
     doi = normalise_doi(fields.pop("doi", fields.get("url", "")))
@@ -147,25 +158,13 @@ def _record(entry: model.Entry, macros: Mapping[str, str], place: str) -> Refere
     if year and fields.get("year") == year[0]:
         del fields["year"]
     authors = " and ".join(map(_author, split_multiple_persons_names(fields.pop("author", ""))))
-    entry_type, published_in = entry.entry_type.lower(), _published_in(fields)
-    if fields.keys() & {*VENUES, *LOCATORS} == {_venue(entry_type)}:
-        del fields[_venue(entry_type)]
+    entry_type, where = entry.entry_type.lower(), published_in(fields)
+    venue = venue_field(entry_type)
+    if fields.keys() & {*VENUES, *LOCATORS} == {venue} and not has_mathematics(fields[venue]):
+        del fields[venue]
     return ReferenceRecord(
-        entry.key, authors, int(year[0]) if year else None, title, published_in, doi, entry_type, fields
+        entry.key, authors, int(year[0]) if year else None, title, where, doi, entry_type, fields
     )
-
-
-def _plain(latex: str) -> str:
-    # People leave % and & unescaped, and LaTeX would drop them with whatever follows.
-    latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", latex)
-    for macro, character in UNESCAPES.items():
-        latex = latex.replace(macro, character)
-    return unicodedata.normalize("NFC", " ".join(LATEX.latex_to_text(latex).split()))
-
-
-def _latex(plain: str) -> str:
-    # An empty group keeps -- and '' from turning into a dash and a quotation mark.
-    return re.sub(r"([-'`!?])(?=[-'`])", r"\1{}", plain.translate(ESCAPES))
 
 
 def _is_braced(name: str) -> bool:
@@ -174,30 +173,30 @@ def _is_braced(name: str) -> bool:
 
 def _author(name: str) -> str:
     """Braces around a whole name mark an institution, and are kept."""
-    return f"{{{_plain(name)}}}" if _is_braced(name) else _plain(name)
+    return f"{{{as_plain(name)}}}" if _is_braced(name) else as_plain(name)
 
 
-def _venue(entry_type: str) -> str:
+def venue_field(entry_type: str) -> str:
     return VENUE_OF_TYPE.get(entry_type, "howpublished")
 
 
-def _published_in(fields: Mapping[str, str]) -> str:
-    venue = [_plain(fields[name]) for name in VENUES if name in fields][:1]
-    locators = [f"{label} {_plain(fields[name])}" for name, label in LOCATORS.items() if name in fields]
+def published_in(fields: Mapping[str, str]) -> str:
+    venue = [as_plain(fields[name]) for name in VENUES if name in fields][:1]
+    locators = [f"{label} {as_plain(fields[name])}" for name, label in LOCATORS.items() if name in fields]
     return ", ".join(venue + locators)
 
 
 def _entry(record: ReferenceRecord) -> str:
     others = dict(record.bibtex_fields)
-    if _published_in(others) != record.published_in:
+    if published_in(others) != record.published_in:
         others = {name: value for name, value in others.items() if name not in (*VENUES, *LOCATORS)}
-        others[_venue(record.entry_type)] = _latex(record.published_in)
+        others[venue_field(record.entry_type)] = as_latex(record.published_in)
     names = split_multiple_persons_names(record.authors)
     fields = {
         "author": " and ".join(
-            f"{{{_latex(name[1:-1])}}}" if _is_braced(name) else _latex(name) for name in names
+            f"{{{as_latex(name[1:-1])}}}" if _is_braced(name) else as_latex(name) for name in names
         ),
-        "title": _latex(record.title),
+        "title": as_latex(title) if (title := title_as_typed(record)) == record.title else title,
         "year": str(record.year or ""),
         "doi": record.doi,
     }

@@ -3,6 +3,7 @@
 from django.db import connection
 
 from faultdb.faults.models.draft_events import event_digest
+from faultdb.faults.models.references import DETAILS, REVISION_DIGEST
 from faultdb.faults.seals import broken_seals
 
 CHECKS = {
@@ -23,6 +24,14 @@ CHECKS = {
         JOIN faults_version v ON v.id = version_id WHERE digest <> {event_digest("e")}""",
     "Changeset {} is missing.": """SELECT generate_series(1, max(number)) FROM faults_changeset
         EXCEPT SELECT number FROM faults_changeset""",
+    "Reference {} does not match its hash.": f"""SELECT key || ', revision ' || number || ','
+        FROM faults_referencerevision r WHERE digest <> {REVISION_DIGEST.format(row="r")}""",
+    "Reference {} has lost a revision.": """SELECT max(key) FROM faults_referencerevision
+        GROUP BY reference_id HAVING max(number) <> count(*)""",
+    "Reference {} is not as its last revision left it.": f"""SELECT key FROM (
+        SELECT id, {DETAILS} FROM faults_reference EXCEPT (
+            SELECT DISTINCT ON (reference_id) reference_id, {DETAILS} FROM faults_referencerevision
+            ORDER BY reference_id, number DESC)) differing""",
 }
 
 

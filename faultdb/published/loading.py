@@ -1,7 +1,7 @@
 """Bringing a store up to date: its tables, its roles, the published models and their errata."""
 
 import sys
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import chain, count
 from typing import TypeVar
 
@@ -18,6 +18,7 @@ from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
 from faultdb.faults.services.drafts import create_version
+from faultdb.faults.services.references import store_references
 from faultdb.faults.signals import store_prepared
 from faultdb.local.servers import ensure_servers
 from faultdb.published import catalog, tables
@@ -28,6 +29,7 @@ from faultdb.published.records import ModelData
 
 PREPARATION_LOCK = 0x7072657061
 ERRATUM_AUTHOR = "faultdb"
+BIBLIOGRAPHY = "faultdb", "Loaded with the published models."  # the author and reason of its references
 
 Cited = TypeVar("Cited", Change, SectionRecord, CitedSource)
 
@@ -81,9 +83,8 @@ def load_published(archives: Archives) -> None:
     for region in {model.region for model in missing}:
         if not Region.objects.filter(slug=region.slug).exists():
             Region.objects.create(slug=region.slug, outline=as_geos(region.read_outline(archives)))
-    Reference.objects.bulk_create(
-        [Reference(**asdict(record)) for record in tables.references()], ignore_conflicts=True
-    )
+    keys = {key.lower() for key in Reference.objects.values_list("key", flat=True)}
+    store_references([new for new in tables.references() if new.key.lower() not in keys], *BIBLIOGRAPHY)
     for model in missing:
         say(f"Loading the {model.slug} model")
         _store(model, catalog.read(model.slug, archives))
@@ -121,7 +122,7 @@ def _cited_here(change: Change) -> Change:
             return known.canonical.key
         keys = chain([record.key], (f"{record.key}-{number}" for number in count(2)))
         free = next(key for key in keys if not Reference.objects.filter(key__iexact=key).exists())
-        return Reference.objects.create(**asdict(record) | {"key": free}).key
+        return store_references([replace(record, key=free)], *BIBLIOGRAPHY)[0].key
 
     def cited(thing: Cited) -> Cited:
         citations = (replace(each, reference=key_of(records[each.reference])) for each in thing.citations)

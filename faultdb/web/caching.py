@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import lru_cache, wraps
 from typing import TypeVar
 
-from faultdb.faults.models import Changeset, Reference
+from faultdb.faults.models import Changeset, ReferenceRevision
 from faultdb.faults.models.privacy import hidden_drafts
 from faultdb.faults.selectors.states import State
 
@@ -16,7 +16,7 @@ def cache_by_state(
 ) -> Callable[[Callable[..., Value]], Callable[..., Value]]:
     """Cache the last results of a function of states and other fixed values.
 
-    References may be corrected, so a function that `cites` them is called again after any correction.
+    A function that `cites` references is called again after any revision of one.
     """
 
     def decorate(make: Callable[..., Value]) -> Callable[..., Value]:
@@ -29,9 +29,9 @@ def cache_by_state(
             numbers = [argument.changeset for argument in arguments if isinstance(argument, State)]
             # A changeset's time tells it from one of the same number in a store that was since restored.
             times = tuple(Changeset.objects.filter(number__in=numbers).values_list("time", flat=True))
-            labels = Reference.objects.values_list("pk", "authors", "year", "merged_into").order_by("pk")
+            revised = cites and ReferenceRevision.objects.values_list("digest", flat=True).last()
             # What one reader was shown may hold a draft that is hidden from another.
-            return stamped((times, tuple(hidden_drafts()), cites and hash(tuple(labels))), *arguments)
+            return stamped((times, tuple(hidden_drafts()), revised), *arguments)
 
         return lookup
 

@@ -53,7 +53,9 @@ def _rows(found: Diff) -> Iterator[SafeString]:
 
     @cache  # one changeset may explain hundreds of sections
     def reason(changeset: Changeset) -> str:
-        return render_to_string("web/_reason.html", {"changeset": changeset})
+        return render_to_string(
+            "web/_reason.html", {"changeset": changeset, "version": found.citing(changeset)}
+        )
 
     for change in found.sections:
         address = f"{pages[found.new if change.new else found.old]}sections/{change.slug}/"

@@ -6,9 +6,17 @@ from django.urls import reverse
 
 from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
-from faultdb.faults.downloads import download_bibtex
-from faultdb.faults.models import Changeset, ReviewEvent, Revision, SourceRevision, Version
-from faultdb.faults.selectors.references import bibliography, find_reference, supported_by
+from faultdb.faults.downloads import BIBTEX, attachment, download_bibtex
+from faultdb.faults.models import Changeset, ReferenceRevision, ReviewEvent, Revision, SourceRevision, Version
+from faultdb.faults.selectors.citations import CitationReader, as_bibtex, cited_by, pointers
+from faultdb.faults.selectors.references import (
+    bibliography,
+    find_reference,
+    find_reference_revision,
+    last_revision,
+    reference_history,
+    supported_by,
+)
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
 from faultdb.formats.bibtex import write_bibtex
 from faultdb.web import queries
@@ -27,13 +35,37 @@ def bibtex(request: HttpRequest) -> HttpResponse:
 
 
 def reference(request: HttpRequest, key: str) -> HttpResponse:
+    if number := queries.given(request, "revision"):
+        return _revision(request, find_reference_revision(key, number))
     found = find_reference(key)
     if found.key != key:
         return redirect("reference", found.key)
     support = supported_by(found)
     page = queries.page(request, [*support.changesets, *support.values, *support.sources])
-    context = {"reference": found, "page": page, "rows": map(_supported, page)}
+    context = {
+        "reference": found,
+        "page": page,
+        "rows": map(_supported, page),
+        "history": reference_history(found),
+    }
     return render(request, "web/reference.html", context | {"bibtex": write_bibtex([found.as_record()])})
+
+
+def _revision(request: HttpRequest, revision: ReferenceRevision) -> HttpResponse:
+    """A reference as it once was, which is what a published version may cite."""
+    context = {
+        "reference": revision,
+        "latest": revision.reference.canonical,
+        "is_superseded": bool(revision.merged_into) or revision != last_revision(revision.reference),
+        "history": reference_history(revision.reference),
+        "bibtex": write_bibtex([revision.as_record()]),
+    }
+    return render(request, "web/reference.html", context)
+
+
+def cited_bibtex(request: HttpRequest, version: str) -> HttpResponse:
+    state = find_state(version)
+    return attachment(f"{state.version}-{state.changeset}.bib", as_bibtex(cited_by(state)), BIBTEX)
 
 
 def _supported(thing: Changeset | tuple[Revision, list[str]] | SourceRevision) -> tuple[str, str, str]:
@@ -70,14 +102,15 @@ def cite(request: HttpRequest, version: str) -> HttpResponse:
     if state.version.status != Version.Status.PUBLISHED:
         raise Refusal(f"{state.version} is not published. Until it is, name its exact state: {state}.")
     loaded = loaded_ancestor(state)
-    paper = loaded.version.reference.canonical if loaded and loaded.version.reference else None
+    paper = loaded.version.reference if loaded else None
+    papers = [CitationReader().read(paper, state.version)] if paper else []
     address = request.build_absolute_uri(reverse("version", args=[state]))
     record = _state_record(state, address)
     context = {
         "state": state,
-        "paper": paper,
+        "papers": papers,
         "record": record,
         "address": address,
-        "bibtex": write_bibtex([paper.as_record(), record] if paper else [record]),
+        "bibtex": write_bibtex([*(cited.work.as_record() for cited in papers), record], pointers(papers)),
     }
     return render(request, "web/cite.html", context)

@@ -28,7 +28,6 @@ from faultdb.web import plots, section_plots
 from faultdb.web.caching import cache_by_state
 from faultdb.web.changes import LINK_WORDS, changed_values
 from faultdb.web.listing import listing
-from faultdb.web.templatetags.pages import cited
 
 RECENT_ENTRIES = 20
 BOUNDS = ("slip_rate_min", "slip_rate_max")
@@ -47,7 +46,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
     revision = with_citations(Revision.objects.select_related("section", "changeset__version")).get(
         pk=listed.revision
     )
-    values = {value.field: value for value in provenance(revision)}
+    values = {value.field: value for value in provenance(revision, state.version)}
     history = _history(state, slug, _history_stamp(revision.section), "history" in request.GET)
     trace = listed.section.trace
     middle = shapely.LineString(trace).interpolate(0.5, normalized=True) if trace else None
@@ -65,7 +64,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "unknown": [field for field, value in values.items() if not value.is_known],
         "bounds": any(values[field].is_known for field in BOUNDS)
         and [as_text(field, getattr(revision, field)) for field in BOUNDS],
-        "whole_record": cited(citation for citation in revision.citations.all() if not citation.fields),
+        "whole_record": [citation for citation in revision.citations.all() if not citation.fields],
         "extras": revision.extra.items(),
         "links": _links(revision.section),
         "sites": StudySite.objects.filter(state.includes(), section=revision.section),
@@ -122,7 +121,7 @@ def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[st
     here = next(
         (e for e in reversed(entries) if e.version == state.version and state.contains(e.changeset)), own
     )
-    rows = [(entry, _changes(entry), entry is here) for entry in shown]
+    rows = [(entry, _changes(entry), entry is here, _citing(entry, state)) for entry in shown]
     context = {"rows": rows, "slug": slug, "left_out": len(entries) - len(shown)}
     return {
         "timeline": render_to_string("web/_timeline.html", context),
@@ -133,6 +132,12 @@ def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[st
             name for e in entries if e.revision for name in (e.revision.name, *e.revision.aliases)
         ),
     }
+
+
+def _citing(entry: HistoryEntry, state: State) -> Version:
+    """Whose citations an entry shows. A draft's change that this state took in is cited as it is here."""
+    is_published = entry.version.status == Version.Status.PUBLISHED
+    return state.version if state.contains(entry.changeset) and not is_published else entry.version
 
 
 def _changes(entry: HistoryEntry) -> str:

@@ -25,6 +25,7 @@ VERSION = [
     public("point/", points.with_parent, name="version_point"),
     public("download/<str:format_key>/", explore.download, name="version_download"),
     public("cite/", references.cite, name="cite"),
+    public("references.bib", references.cited_bibtex, name="version_bibtex"),
     public("checks/", checks.page, name="version_checks"),
     public("checks/results/", checks.results, name="version_checks_results"),
     public("checks/report.html", checks.download, name="version_checks_file"),

@@ -26,12 +26,24 @@ class ReferenceSerializer(serializers.Serializer):
     title = serializers.CharField()
     published_in = serializers.CharField()
     doi = serializers.CharField(allow_null=True)
+    url = serializers.CharField(allow_null=True, help_text="As in BibTeX, so it may have any scheme.")
 
     def to_representation(self, reference: Reference) -> Document:
         return reference_document(reference)
 
 
-class CitationSerializer(ReferenceSerializer):
+class CorrectionSerializer(serializers.Serializer):
+    key = serializers.CharField(help_text="The reference that has the details as they now stand.")
+    author = serializers.CharField()
+    time = serializers.DateTimeField()
+    reason = serializers.CharField()
+
+
+class CitedWorkSerializer(ReferenceSerializer):
+    correction = CorrectionSerializer(allow_null=True, help_text="The last since the version was published.")
+
+
+class CitationSerializer(CitedWorkSerializer):
     fields = fields.StringListField(help_text="What it supports; empty for the whole.")
     note = serializers.CharField()
 
@@ -47,7 +59,7 @@ class SourceSerializer(NamedSerializer):
     references = CitationSerializer(many=True)
 
     def to_representation(self, source: SourceRevision) -> Document:
-        return source_document(source)
+        return source_document(source, self.context["state"].version, self.context["reader"])
 
 
 def _output_field(field: Field) -> serializers.Field:

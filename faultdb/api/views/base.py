@@ -1,5 +1,6 @@
 """What every viewset shares."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from django.db.models import QuerySet
@@ -97,7 +98,7 @@ class VersionScopedViewSet(BaseViewSet):
             cite = [find_reference(key).key for key in data["cite"]]
         return Authorship(author=self.author, reason=data["reason"], cite=cite)
 
-    def paginate_queryset(self, queryset: QuerySet) -> list[object]:
+    def paginate_queryset(self, queryset: QuerySet | Sequence[object]) -> list[object]:
         """The links name the state that was read, so that edits to a draft do not shift its pages."""
         self.paginator.base_url = self.url(f"{self.basename}-list", self.state)
         return super().paginate_queryset(queryset)

@@ -15,7 +15,8 @@ from faultdb.api.serializers import sections as serializers
 from faultdb.api.serializers.base import ReasonSerializer, StrictSerializer
 from faultdb.api.views.base import BaseViewSet, VersionScopedViewSet
 from faultdb.faults.models import Reference, SourceRevision
-from faultdb.faults.selectors.documents import history_document
+from faultdb.faults.selectors.citations import CitationReader, cited_by
+from faultdb.faults.selectors.documents import cited_document, history_document
 from faultdb.faults.selectors.history import timeline
 from faultdb.faults.selectors.references import bibliography, find_reference
 from faultdb.faults.selectors.sections import find_revision, find_section, revisions, with_citations
@@ -118,8 +119,8 @@ class HistoryViewSet(BaseViewSet):
     def list(self, request: Request, section: str) -> Response:
         """List what every version says of a section, oldest first."""
         found = find_section(section)
-        entries = self.paginate_queryset(timeline(found))
-        return self.get_paginated_response([history_document(found.slug, entry) for entry in entries])
+        entries, reader = self.paginate_queryset(timeline(found)), CitationReader()
+        return self.get_paginated_response([history_document(found.slug, entry, reader) for entry in entries])
 
 
 @extend_schema(tags=["sources"])
@@ -137,6 +138,24 @@ class SourceViewSet(ListModelMixin, RetrieveModelMixin, VersionScopedViewSet):
 
     def get_object(self) -> SourceRevision:
         return find_source(self.state, self.kwargs["source"])
+
+    def get_serializer_context(self) -> dict[str, object]:
+        if getattr(self, "swagger_fake_view", False):  # the OpenAPI document is of no one version
+            return {}
+        return {"state": self.state, "reader": CitationReader()}
+
+
+class CitedWorkViewSet(VersionScopedViewSet):
+    serializer_class = serializers.CitedWorkSerializer
+
+    @extend_schema("list_cited_references", tags=["references"])
+    def list(self, request: Request, slug: str) -> Response:
+        """List what a version cites.
+
+        A published version gives each reference as it was when the version was published.
+        """
+        documents = [cited_document(cited) for cited in cited_by(self.state)]
+        return self.get_paginated_response(self.paginate_queryset(documents))
 
 
 @extend_schema(tags=["references"])

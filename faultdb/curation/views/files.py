@@ -120,7 +120,7 @@ def add_bibtex(request: HttpRequest) -> HttpResponse:
             if file and file.size > MAX_BIBTEX_MB << 20:
                 raise Refusal(f"{file.name} is larger than {MAX_BIBTEX_MB} MB.")
             records = read_bibtex(file.read(), file.name) if file else read_bibtex(text.encode(), "the text")
-            filed = add_references(records, author=author(request))
+            filed = add_references(records, author=author(request), origin=file.name if file else "BibTeX")
             added = sum(each.is_new for each in filed)
             messages.success(request, f"Added {added} of {len(filed)}; the rest were known.")
             moved = [f"{f.given_key} as {f.reference.key}" for f in filed if f.given_key != f.reference.key]

@@ -101,7 +101,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         409 if "conflict" in context else 200,
         form=form,
         revision=revision,
-        values=provenance(revision),
+        values=provenance(revision, context["state"].version),
         doubts=check_section(as_record(revision)),
         whole_record=[citation for citation in revision.citations.all() if not citation.fields],
         sources=sources_of(context["state"], revision),

@@ -2,7 +2,7 @@ from faultdb.faults.models.boundaries import Boundary
 from faultdb.faults.models.draft_events import DraftEvent
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.imports import ColumnMapping, ImportedFile
-from faultdb.faults.models.references import Citation, Reference
+from faultdb.faults.models.references import Citation, Reference, ReferenceRevision, Work
 from faultdb.faults.models.remarks import Acknowledgement, Comment
 from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
 from faultdb.faults.models.sources import Array, SourceEntry, SourceRevision
@@ -23,6 +23,7 @@ __all__ = [
     "ImportedFile",
     "Lineage",
     "Reference",
+    "ReferenceRevision",
     "Region",
     "ReviewEvent",
     "Revision",
@@ -34,4 +35,5 @@ __all__ = [
     "StudySite",
     "StudySiteEntry",
     "Version",
+    "Work",
 ]

@@ -3,6 +3,7 @@ from urllib.parse import quote
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.functions import TransactionNow
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
@@ -11,14 +12,24 @@ from django.db.models.functions import Lower
 from faultdb.domain.records import ReferenceRecord
 from faultdb.faults.models.sections import Revision
 from faultdb.faults.models.sources import SourceRevision
-from faultdb.faults.models.triggers import ChangesetRow, part_of_changeset, refuse, refuse_added
+from faultdb.faults.models.triggers import ChangesetRow, immutable, part_of_changeset, refuse, refuse_added
 from faultdb.faults.models.versions import Changeset
 
 REFERENCE_KEY = r"^[^\s,{}\"#%\\]+$"
+# What a reference shares with its last revision.
+DETAILS = "key, authors, year, title, published_in, doi, entry_type, bibtex_fields, merged_into_id"
+# Stored seals depend on this. It leaves nulls out, so a later column does not break the older ones.
+REVISION_DIGEST = (
+    "encode(sha256(convert_to(jsonb_strip_nulls(to_jsonb({row}) - 'digest' - 'time')::text "
+    "|| (extract(epoch FROM {row}.time) * 1000000)::bigint, 'UTF8')), 'hex')"
+)
+_LAST_REVISION = (
+    f"SELECT {DETAILS} FROM faults_referencerevision WHERE reference_id = NEW.id ORDER BY number DESC LIMIT 1"
+)
 
 
-class Reference(models.Model):
-    """A publication. Its details may be corrected; its key and what cites it may not."""
+class Work(models.Model):
+    """The details of a publication: a reference as it stands, or as one of its revisions had it."""
 
     key = models.CharField(
         max_length=120,
@@ -37,19 +48,9 @@ class Reference(models.Model):
     )
     entry_type = models.CharField(max_length=30, default="misc")
     bibtex_fields = models.JSONField(default=dict, blank=True)
-    # Citations are history, so a duplicate is never removed: it points to the reference that stays.
-    merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="duplicates")
 
     class Meta:
-        ordering = [Lower("key")]
-        default_permissions = ["view", "add", "change"]
-        constraints = [
-            models.UniqueConstraint(
-                Lower("key"), name="reference_key_is_unique", violation_error_message="That key is taken."
-            ),
-            models.CheckConstraint(name="not_merged_into_itself", condition=~Q(merged_into=F("id"))),
-        ]
-        triggers = [refuse("key_is_fixed", pgtrigger.Update, "OLD.key <> NEW.key", "a key never changes")]
+        abstract = True
 
     def __str__(self) -> str:
         return f"{self.label}: {self.title}"
@@ -64,15 +65,97 @@ class Reference(models.Model):
         return f"{first or self.key} ({self.year or 'undated'})"
 
     @property
-    def url(self) -> str:
+    def doi_link(self) -> str:
         return f"https://doi.org/{quote(self.doi)}" if self.doi else ""
+
+    @property
+    def url(self) -> str:
+        return self.as_record().url
+
+    @property
+    def link(self) -> str:
+        return self.as_record().link
+
+    def as_record(self) -> ReferenceRecord:
+        return ReferenceRecord(**{name: getattr(self, name) for name in ReferenceRecord.__dataclass_fields__})
+
+
+class Reference(Work):
+    """A publication, as its last revision has it. Its key and what cites it never change."""
+
+    # Citations are history, so a duplicate is never removed: it points to the reference that stays.
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="duplicates")
+
+    class Meta:
+        ordering = [Lower("key")]
+        default_permissions = ["view", "add", "change"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("key"), name="reference_key_is_unique", violation_error_message="That key is taken."
+            ),
+            models.CheckConstraint(name="not_merged_into_itself", condition=~Q(merged_into=F("id"))),
+        ]
+        triggers = [
+            refuse("key_is_fixed", pgtrigger.Update, "OLD.key <> NEW.key", "a key never changes"),
+            refuse(
+                "rewrite_is_recorded",
+                pgtrigger.Update,
+                f"NOT EXISTS (({_LAST_REVISION}) INTERSECT SELECT NEW.{DETAILS.replace(', ', ', NEW.')})",
+                "a reference changes only by a new revision",
+            ),
+        ]
 
     @property
     def canonical(self) -> "Reference":
         return self.merged_into or self
 
-    def as_record(self) -> ReferenceRecord:
-        return ReferenceRecord(**{name: getattr(self, name) for name in ReferenceRecord.__dataclass_fields__})
+
+class ReferenceRevision(Work):
+    """One immutable set of a reference's details. The database seals it, and copies it to the reference."""
+
+    reference = models.ForeignKey(Reference, models.PROTECT, related_name="revisions")
+    number = models.PositiveIntegerField()  # from 1, for each reference
+    merged_into = models.ForeignKey(Reference, models.PROTECT, null=True, related_name="+")
+    author = models.CharField(max_length=200)
+    time = models.DateTimeField(db_default=TransactionNow())
+    reason = models.TextField()
+    # The ids of the versions that were already published, and so go on citing an earlier revision.
+    postdates = ArrayField(models.BigIntegerField(), default=list)
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint("reference", "number", name="reference_revision_is_unique"),
+            models.CheckConstraint(name="reference_revision_has_reason", condition=Q(reason__regex=r"\S")),
+            models.CheckConstraint(name="reference_revision_has_author", condition=Q(author__regex=r"\S")),
+        ]
+        triggers = [
+            *immutable(),
+            refuse(
+                "appended",
+                pgtrigger.Insert,
+                "NEW.number <> 1 + (SELECT count(*) FROM faults_referencerevision "
+                "WHERE reference_id = NEW.reference_id)",
+                "a revision follows the last one of its reference",
+            ),
+            pgtrigger.Trigger(
+                name="sealed",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Insert,
+                func="NEW.postdates := ARRAY(SELECT id FROM faults_version "
+                "WHERE status = 'published' AND NEW.number > 1 ORDER BY id); "
+                f"NEW.digest := {REVISION_DIGEST.format(row='NEW')}; RETURN NEW;",
+            ),
+            pgtrigger.Trigger(
+                name="becomes_current",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                func=f"UPDATE faults_reference SET ({DETAILS}) = (NEW.{DETAILS.replace(', ', ', NEW.')}) "
+                "WHERE id = NEW.reference_id AND NEW.number > 1; RETURN NULL;",
+            ),
+        ]
 
 
 def _surname(name: str) -> str:

@@ -9,7 +9,7 @@ from faultdb.domain.fields import Value
 from faultdb.domain.records import Document, LineageRecord
 from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.domain.values import changed_fields
-from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry
+from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry, Version
 from faultdb.faults.selectors.boundaries import boundary_changes
 from faultdb.faults.selectors.sections import by_slug, revisions
 from faultdb.faults.selectors.sources import source_revisions
@@ -60,6 +60,10 @@ class Diff:
     @property
     def sections(self) -> list[SectionChange]:
         return self.added + self.removed + self.changed
+
+    def citing(self, changeset: Changeset) -> Version:
+        """The side that holds the changeset, which is the one that its citations are read for."""
+        return (self.new if self.new.contains(changeset) else self.old).version
 
     @property
     def is_empty(self) -> bool:

@@ -6,7 +6,8 @@ from dataclasses import asdict
 from faultdb.domain.fields import DERIVED_FIELDS, SECTION_FIELDS
 from faultdb.domain.records import Document
 from faultdb.domain.values import as_json
-from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
+from faultdb.faults.models import Changeset, Citation, Revision, SourceRevision, Version, Work
+from faultdb.faults.selectors.citations import CitationReader, CitedWork
 from faultdb.faults.selectors.diff import Diff, SectionChange
 from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.sections import as_fields, with_citations
@@ -14,21 +15,37 @@ from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
 
 
-def reference_document(reference: Reference) -> Document:
+def reference_document(work: Work) -> Document:
     details = ("key", "label", "authors", "year", "title", "published_in")
-    return {name: getattr(reference, name) for name in details} | {"doi": reference.doi or None}
+    links = {"doi": work.doi or None, "url": work.url or None}
+    return {name: getattr(work, name) for name in details} | links
 
 
-def citation_documents(citations: Iterable[Citation]) -> list[Document]:
+def cited_document(cited: CitedWork) -> Document:
+    correction = None
+    if last := cited.correction:
+        correction = {
+            "key": (last.merged_into or last).key,
+            "author": last.author,
+            "time": last.time.isoformat(timespec="seconds"),
+            "reason": last.reason,
+        }
+    return reference_document(cited.work) | {"correction": correction}
+
+
+def citation_documents(
+    citations: Iterable[Citation], version: Version, reader: CitationReader
+) -> list[Document]:
     return [
-        reference_document(c.reference.canonical) | {"fields": c.fields, "note": c.note} for c in citations
+        cited_document(reader.read(c.reference, version)) | {"fields": c.fields, "note": c.note}
+        for c in citations
     ]
 
 
-def source_document(source: SourceRevision) -> Document:
+def source_document(source: SourceRevision, version: Version, reader: CitationReader) -> Document:
     details = ("slug", "name", "kind", "form", "weight", "sections", "parameters", "notes", "extra")
     return {name: getattr(source, name) for name in details} | {
-        "references": citation_documents(source.citations.all())
+        "references": citation_documents(source.citations.all(), version, reader)
     }
 
 
@@ -38,6 +55,7 @@ def sources_of(state: State, revision: Revision) -> list[SourceRevision]:
 
 
 def section_document(state: State, revision: Revision) -> Document:
+    reader = CitationReader()
     return as_fields(revision) | {
         "version": state.version.slug,
         "changeset": revision.changeset_id,
@@ -46,8 +64,8 @@ def section_document(state: State, revision: Revision) -> Document:
         "notes": revision.notes,
         "origins": revision.origins,
         "extra": revision.extra,
-        "references": citation_documents(revision.citations.all()),
-        "sources": [source_document(source) for source in sources_of(state, revision)],
+        "references": citation_documents(revision.citations.all(), state.version, reader),
+        "sources": [source_document(source, state.version, reader) for source in sources_of(state, revision)],
     }
 
 
@@ -61,7 +79,7 @@ def changeset_document(changeset: Changeset) -> Document:
     }
 
 
-def history_document(slug: str, entry: HistoryEntry) -> Document:
+def history_document(slug: str, entry: HistoryEntry, reader: CitationReader) -> Document:
     """`references` are the changeset's own, then those of the section's values."""
     document = changeset_document(entry.changeset) | {"action": entry.action, "changed": entry.fields}
     citations: list[Citation] = []
@@ -78,7 +96,7 @@ def history_document(slug: str, entry: HistoryEntry) -> Document:
         {"kind": link.kind, "from": link.predecessor.slug, "to": link.successor.slug, "note": link.note}
         for link in entry.lineage
     ]
-    return document | {"references": citation_documents(citations), "lineage": lineage}
+    return document | {"references": citation_documents(citations, entry.version, reader), "lineage": lineage}
 
 
 def _change_document(change: SectionChange) -> Document:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import hazard
 from faultdb.errors import Refusal, Unknown, nearest
-from faultdb.faults.models import Reference
-from faultdb.faults.selectors.sections import as_record, revisions, with_citations
+from faultdb.faults.selectors.citations import CitationReader, correction_notes, pointers
+from faultdb.faults.selectors.sections import revisions, with_citations
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State
 from faultdb.formats.writing import FORMATS, Format
@@ -35,12 +35,16 @@ def formats_for(state: State) -> dict[str, Format]:
 
 
 def dataset_of(state: State, slugs: Collection[str] | None = None) -> Dataset:
-    records = [as_record(revision) for revision in with_citations(revisions(state))]
+    reader, rows = CitationReader(), with_citations(revisions(state))
+    records = [reader.record(revision, state.version) for revision in rows]
     known, wanted = {record.slug for record in records}, None if slugs is None else set(slugs)
     if missing := sorted((wanted or set()) - known):
         raise Unknown(f"{state.version} has no section '{missing[0]}'. {nearest(missing[0], known)}")
     chosen = [record for record in records if wanted is None or record.slug in wanted]
-    references = Reference.objects.filter(key__in={c.reference for r in chosen for c in r.citations})
+    citations = (
+        c for row in rows if wanted is None or row.section.slug in wanted for c in row.citations.all()
+    )
+    works = sorted(reader.works(citations, state.version), key=lambda cited: cited.work.key.lower())
 
     def model() -> hazard.SourceModel:
         sources = [source_record(source) for source in source_revisions(state)]
@@ -50,9 +54,11 @@ def dataset_of(state: State, slugs: Collection[str] | None = None) -> Dataset:
         state.version.slug,
         state.changeset,
         chosen,
-        [reference.as_record() for reference in references],
-        {reference.key: reference.label for reference in references},
+        [cited.work.as_record() for cited in works],
+        {cited.work.key: cited.work.label for cited in works},
         model if _has_simple_faults(state) else None,
+        notes=correction_notes(works),
+        corrections=pointers(works),
     )
 
 

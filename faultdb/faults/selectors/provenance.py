@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from faultdb.domain.fields import DERIVED_FIELDS, SECTION_FIELDS, UNITS
 from faultdb.domain.records import Origin
 from faultdb.domain.values import as_text
-from faultdb.faults.models import Reference, Revision
-from faultdb.faults.selectors.sections import as_record
+from faultdb.faults.models import Revision, Version
+from faultdb.faults.selectors.citations import CitationReader, CitedWork
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Value:
     field: str
     text: str
     is_known: bool
-    references: list[Reference]
+    references: list[CitedWork]
     origin: Origin | None
 
     @property
@@ -25,11 +25,12 @@ class Value:
         return f"{self.origin.status}: {self.origin.note}{printed}"
 
 
-def provenance(revision: Revision) -> list[Value]:
-    record = as_record(revision)
+def provenance(revision: Revision, version: Version) -> list[Value]:
+    reader = CitationReader()
+    record = reader.record(revision, version)
     section, support = record.as_section(), record.support(SECTION_FIELDS)
     values = {**record.values, **{field: getattr(section, field) for field in DERIVED_FIELDS}}
-    by_key = {c.reference.canonical.key: c.reference.canonical for c in revision.citations.all()}
+    by_key = {cited.work.key: cited for cited in reader.works(revision.citations.all(), version)}
     return [
         Value(
             field,

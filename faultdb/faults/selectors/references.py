@@ -1,12 +1,13 @@
 """The bibliography, and what rests on each of its entries."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
 
 from faultdb.errors import Unknown, nearest
-from faultdb.faults.models import Changeset, Citation, Reference, Revision, SourceRevision
+from faultdb.faults.models import Changeset, Citation, Reference, ReferenceRevision, Revision, SourceRevision
 
 
 def bibliography(search: str = "") -> QuerySet[Reference]:
@@ -30,9 +31,58 @@ def find_reference(key: str) -> Reference:
     return reference.canonical
 
 
+def last_revision(reference: Reference) -> ReferenceRevision:
+    return reference.revisions.latest("number")
+
+
+def find_reference_revision(key: str, number: str) -> ReferenceRevision:
+    """A revision of the reference that has this very key, even if it has since been merged."""
+    named = Q(key__iexact=key) if key.isprintable() else Q(pk=None)
+    for revision in ReferenceRevision.objects.filter(named):
+        if str(revision.number) == number:
+            return revision
+    raise Unknown(f"The reference {key} has no revision '{number}'.")
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A revision, with the old and new text of each detail that it changed."""
+
+    revision: ReferenceRevision
+    changed: dict[str, tuple[str, str]]
+
+
+def _details(revision: ReferenceRevision) -> dict[str, str]:
+    return {
+        "authors": revision.authors,
+        "year": str(revision.year or ""),
+        "title": revision.bibtex_fields.get("title", revision.title),
+        "published in": revision.published_in,
+        "DOI": revision.doi,
+        "URL": revision.url,
+        "entry type": revision.entry_type,
+    }
+
+
+def reference_history(reference: Reference) -> list[Correction]:
+    """Its revisions, and those by which duplicates were merged into it, newest first."""
+    rows = ReferenceRevision.objects.filter(Q(reference=reference) | Q(merged_into=reference))
+    history = []
+    before: dict[str, str] = {}
+    for revision in rows.select_related("merged_into"):
+        changed = {}
+        if revision.reference_id == reference.pk:
+            now = _details(revision)
+            changed = {name: (old, now[name]) for name, old in before.items() if old != now[name]}
+            before = now
+        history.append(Correction(revision, changed))
+    return history[::-1]
+
+
 def fingerprint(title: str, year: int | None, authors: str) -> tuple[str, int | None, str]:
     """What two spellings of one publication share."""
     first_author = Reference(authors=authors).label.split()[0]
+    title = unicodedata.normalize("NFKC", title)  # so that ¹⁰Be is 10Be
     return re.sub(r"\W|_", "", title.casefold()), year, re.sub(r"\W", "", first_author.casefold())
 
 

@@ -1,8 +1,8 @@
-"""Adding to the bibliography, and merging its duplicates."""
+"""Adding to the bibliography, correcting it, and merging its duplicates. Each write is a revision."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -10,9 +10,20 @@ from django.db import transaction
 from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
-from faultdb.faults.models import Reference
-from faultdb.faults.selectors.references import fingerprint
-from faultdb.faults.services.changesets import lock_history
+from faultdb.faults.models import Reference, ReferenceRevision
+from faultdb.faults.selectors.references import bibliography, fingerprint, last_revision
+from faultdb.faults.services.changesets import check_text, lock_history
+
+
+class OutdatedReference(Refusal):
+    """A write that was based on a revision which is no longer the reference's last."""
+
+    def __init__(self, current: ReferenceRevision) -> None:
+        self.current = current
+        super().__init__(
+            f"Nothing was saved: {current.author} has changed {current.key} since you read it, "
+            f"in revision {current.number} ({current.reason.rstrip('.')})."
+        )
 
 
 @dataclass(frozen=True)
@@ -24,11 +35,70 @@ class Filed:
     is_new: bool
 
 
+def store_references(records: Iterable[ReferenceRecord], author: str, reason: str) -> list[Reference]:
+    """New references with their first revisions, inside the caller's transaction."""
+    references = Reference.objects.bulk_create(Reference(**asdict(record)) for record in records)
+    ReferenceRevision.objects.bulk_create(
+        ReferenceRevision(reference=new, number=1, author=author, reason=reason, **asdict(new.as_record()))
+        for new in references
+    )
+    return references
+
+
+def _revise(
+    reference: Reference, record: ReferenceRecord, author: Author, reason: str, into: Reference | None = None
+) -> None:
+    ReferenceRevision.objects.create(
+        reference=reference,
+        number=last_revision(reference).number + 1,
+        merged_into=into,
+        author=author.name,
+        reason=reason.strip(),
+        **asdict(record),
+    )
+    reference.refresh_from_db()
+
+
+def _checked(record: ReferenceRecord) -> ReferenceRecord:
+    for text in (record.authors, record.title, record.published_in, *record.bibtex_fields.values()):
+        check_text(f"reference {record.key}", text)
+    try:
+        Reference(**asdict(record)).clean_fields(exclude=["authors"])
+    except ValidationError as error:
+        causes = " ".join(
+            f"{field.replace('_', ' ')}: {' '.join(said)}" for field, said in error.message_dict.items()
+        )
+        raise Refusal(f"The reference {record.key} cannot be stored. {causes}") from None
+    return record
+
+
+def _check_reason(reason: str) -> None:
+    if not reason.strip():
+        raise Refusal("A change needs a reason.")
+    check_text("reason", reason)
+
+
+def _check_current(reference: Reference, based_on: int | None) -> None:
+    reference.refresh_from_db()
+    if reference.merged_into:
+        raise Refusal(f"{reference.key} has been merged into {reference.merged_into.key}.")
+    if (current := last_revision(reference)).number != based_on:
+        raise OutdatedReference(current)
+
+
+def _with_links(record: ReferenceRecord, lender: ReferenceRecord) -> ReferenceRecord:
+    """The record with the lender's DOI and URL, where it has none of its own."""
+    url = {"url": lender.bibtex_fields["url"]} if lender.url and not record.url else {}
+    return replace(record, doi=record.doi or lender.doi, bibtex_fields={**record.bibtex_fields, **url})
+
+
 @transaction.atomic
-def add_references(records: Iterable[ReferenceRecord], *, author: Author) -> list[Filed]:
+def add_references(
+    records: Iterable[ReferenceRecord], *, author: Author, origin: str = "BibTeX"
+) -> list[Filed]:
     """Add what is new. A record with a known DOI, or a known title, year and first author, is not new.
 
-    It only lends its DOI to a reference that has none. A new record whose key is taken gets a number.
+    It only lends its DOI and URL to a reference that has none. A new record whose key is taken gets a number.
     """
     author.require(CURATE)
     lock_history()
@@ -51,16 +121,15 @@ def add_references(records: Iterable[ReferenceRecord], *, author: Author) -> lis
         twin = known.get(record.doi.lower()) or known.get((record.key, mark)) or known.get(mark)
         if twin and record.doi and twin.doi and twin.doi.lower() != record.doi.lower():
             twin = None
-        reference = twin or Reference(**asdict(record) | {"key": _free_key(record.key, keys)})
-        if not twin or (record.doi and not twin.doi):
-            reference.doi = record.doi
-            try:
-                reference.clean_fields(exclude=["authors", "title"])
-            except ValidationError as error:
-                causes = " ".join(f"{field}: {' '.join(said)}" for field, said in error.message_dict.items())
-                raise Refusal(f"The reference {record.key} cannot be stored. {causes}") from None
-            reference.save()
-            remember(reference)
+        if twin is None:
+            new = _checked(replace(record, key=_free_key(record.key, keys)))
+            (reference,) = store_references([new], author.name, f"Added from {origin}.")
+        else:
+            reference = twin
+            twin.refresh_from_db()  # an earlier record may have lent to it under another of its names
+            if (lent := _with_links(twin.as_record(), record)) != twin.as_record():
+                _revise(twin, _checked(lent), author, f"Completed from {record.key} in {origin}.")
+        remember(reference)
         filed.append(Filed(record.key, reference, is_new=twin is None))
     return filed
 
@@ -75,19 +144,75 @@ def _free_key(key: str, taken: set[str]) -> str:
 
 
 @transaction.atomic
-def merge_references(kept: Reference, duplicates: Sequence[Reference], *, author: Author) -> None:
-    """What cited a duplicate now reads as citing `kept`, which takes the details that it lacked."""
+def add_reference(record: ReferenceRecord, *, author: Author) -> Reference:
+    """Add one that was typed in, under exactly its key."""
     author.require(CURATE)
     lock_history()
-    kept.refresh_from_db()
-    if kept.merged_into:
-        raise Refusal(f"{kept.key} has itself been merged into {kept.merged_into.key}.")
-    duplicates = [duplicate for duplicate in duplicates if duplicate != kept]
+    if Reference.objects.filter(key__iexact=_checked(record).key).exists():
+        raise Refusal(f"The key {record.key} is taken.")
+    check_distinct(record)
+    return store_references([record], author.name, "Typed in.")[0]
+
+
+def check_distinct(record: ReferenceRecord, corrected: Reference | None = None) -> None:
+    """Refuse what would make a duplicate. One that is there already is for merging."""
+    mark = fingerprint(record.title, record.year, record.authors)
+    for other in bibliography():
+        if record.doi and other.doi:
+            is_new_doi = not corrected or corrected.doi.lower() != record.doi.lower()
+            is_twin = is_new_doi and record.doi.lower() == other.doi.lower()
+        else:
+            is_twin = not corrected and mark == fingerprint(other.title, other.year, other.authors)
+        if is_twin:
+            raise Refusal(f"The bibliography has this already, as {other.key}: {other}.")
+
+
+@transaction.atomic
+def correct_reference(
+    reference: Reference, record: ReferenceRecord, *, based_on: int, author: Author, reason: str
+) -> None:
+    """Give a reference the record's details. `based_on` is the number of the revision that was read."""
+    author.require(CURATE)
+    _check_reason(reason)
+    lock_history()
+    _check_current(reference, based_on)
+    if record.key != reference.key:
+        raise Refusal(f"The key of {reference.key} never changes.")
+    if record == reference.as_record():
+        raise Refusal(f"Nothing in {reference.key} was changed.")
+    check_distinct(_checked(record), reference)
+    _revise(reference, record, author, reason)
+
+
+@transaction.atomic
+def merge_references(
+    kept: Reference,
+    duplicates: Sequence[Reference],
+    *,
+    based_on: Mapping[str, int],
+    author: Author,
+    reason: str,
+) -> None:
+    """What cites a duplicate will read as citing `kept`, which takes the details that it lacked.
+
+    `based_on` has, by key, the number of the revision that was read of each.
+    """
+    author.require(CURATE)
+    _check_reason(reason)
+    lock_history()
+    duplicates = [duplicate for duplicate in dict.fromkeys(duplicates) if duplicate != kept]
     if not duplicates:
         raise Refusal("A merge needs at least two references.")
+    for reference in (kept, *duplicates):
+        _check_current(reference, based_on.get(reference.key))
+    record = kept.as_record()
     for duplicate in duplicates:
-        for field in ("doi", "year", "published_in"):
-            setattr(kept, field, getattr(kept, field) or getattr(duplicate, field))
-    kept.save()
-    Reference.objects.filter(merged_into__in=duplicates).update(merged_into=kept)
-    Reference.objects.filter(pk__in=[duplicate.pk for duplicate in duplicates]).update(merged_into=kept)
+        record = replace(
+            _with_links(record, duplicate.as_record()),
+            year=record.year or duplicate.year,
+            published_in=record.published_in or duplicate.published_in,
+        )
+    if record != kept.as_record():
+        _revise(kept, record, author, reason)
+    for duplicate in (*Reference.objects.filter(merged_into__in=duplicates), *duplicates):
+        _revise(duplicate, duplicate.as_record(), author, reason, into=kept)

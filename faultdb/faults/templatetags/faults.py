@@ -1,8 +1,13 @@
+from collections.abc import Iterable
+from typing import cast
+
 from django import template
 
 from faultdb.domain.fields import Value
 from faultdb.domain.values import as_text
-from faultdb.faults.models import Revision
+from faultdb.faults.models import Changeset, Citation, Revision, Version
+from faultdb.faults.selectors.citations import CitationReader, CitedWork
+from faultdb.faults.selectors.diff import Diff
 from hazard.geo.traces import trace_length
 
 register = template.Library()
@@ -13,6 +18,13 @@ MAX_LISTED = 6
 def value(known: Value, field: str = "") -> str:
     """A section's value as people read it; a dash where it is unknown."""
     return "–" if known is None else as_text(field, known)
+
+
+@register.simple_tag(takes_context=True)
+def cited(context: template.Context, citations: Iterable[Citation], version: Version) -> list[CitedWork]:
+    """The works as the version cites them. A page and all that it includes share one reader."""
+    shared = cast(dict[str, CitationReader], context.render_context.dicts[0])
+    return shared.setdefault("citation_reader", CitationReader()).works(citations, version)
 
 
 @register.filter
@@ -41,3 +53,8 @@ def parameter(value: object) -> str:
             more = f" and {len(value) - MAX_LISTED} more" if len(value) > MAX_LISTED else ""
             return ", ".join(map(parameter, value[:MAX_LISTED])) + more
     return str(value)
+
+
+@register.filter
+def citing(diff: Diff, changeset: Changeset) -> Version:
+    return diff.citing(changeset)

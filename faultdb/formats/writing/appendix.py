@@ -64,12 +64,18 @@ def _row(dataset: Dataset, record: SectionRecord) -> str:
     return f'<tr><th scope="row">{name}</th>{"".join(f"<td>{column}</td>" for column in columns)}</tr>'
 
 
-def _entry(reference: ReferenceRecord) -> str:
+def _entry(reference: ReferenceRecord, correction: str | None) -> str:
     authors = reference.authors.replace("{", "").replace("}", "")
     parts = (authors, str(reference.year or "undated"), reference.title, reference.published_in)
     doi = f' <a href="https://doi.org/{quote(reference.doi)}">doi:{escape(reference.doi)}</a>'
     text = escape(", ".join(filter(None, parts)).rstrip("."))
-    return f'<li id="{escape(reference.key)}">{text}.{doi if reference.doi else ""}</li>'
+    url = escape(reference.url)
+    after = [
+        doi if reference.doi else "",
+        f' <a href="{url}">{url}</a>' if reference.link else url and f" {url}",
+        f" <em>[{escape(correction)}]</em>" if correction else "",
+    ]
+    return f'<li id="{escape(reference.key)}">{text}.{"".join(after)}</li>'
 
 
 def write_appendix(dataset: Dataset) -> bytes:
@@ -93,7 +99,7 @@ def write_appendix(dataset: Dataset) -> bytes:
         "</tr></thead><tbody>",
         *(_row(dataset, record) for record in sections),
         "</tbody></table><h2>References</h2><ul>",
-        *map(_entry, references),
+        *(_entry(reference, dataset.corrections.get(reference.key)) for reference in references),
         "</ul></html>\n",
     ]
     return "\n".join(lines).encode()

@@ -21,7 +21,7 @@ COLUMNS = (
     *DERIVED_FIELDS,
     *("references", "notes", "extra", "version", "changeset", "units", "zone"),
 )
-REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi")
+REFERENCE_COLUMNS = ("key", "authors", "year", "title", "published_in", "doi", "url", "correction")
 NUMBERS = (*RANGES, *DERIVED_FIELDS)
 
 
@@ -36,6 +36,7 @@ class Dataset:
     labels: Mapping[str, str] = field(default_factory=dict)  # a reference's key -> Marin and others (2000)
     model: Callable[[], hazard.SourceModel] | None = None
     notes: list[str] = field(default_factory=list)
+    corrections: Mapping[str, str] = field(default_factory=dict)  # a reference's key -> since merged into ...
 
     @property
     def title(self) -> str:
@@ -49,6 +50,14 @@ class Dataset:
     def lines(self) -> list[shapely.LineString | None]:
         traces = (record.values.get("trace") for record in self.sections)
         return [shapely.LineString(trace) if trace else None for trace in traces]
+
+    @property
+    def reference_rows(self) -> list[Document]:
+        return [
+            {name: getattr(reference, name) for name in REFERENCE_COLUMNS[:-1]}
+            | {"correction": self.corrections.get(reference.key, "")}
+            for reference in self.references
+        ]
 
     def cells(self, record: SectionRecord) -> Document:
         """Every column but the trace, as numbers and text."""

@@ -72,7 +72,7 @@ def _geopackage_layers(dataset: Dataset) -> dict[str, Layer]:
         "traces": Layer(COLUMNS, rows, "LineString", dataset.lines),
         "planes": polygons("MultiPolygon Z", brief, [plane_of(record.as_section()) for record in sections]),
         "zones": polygons("MultiPolygon", brief[:2], [record.values.get("zone") for record in sections]),
-        "references": Layer(REFERENCE_COLUMNS, [vars(reference) for reference in dataset.references]),
+        "references": Layer(REFERENCE_COLUMNS, dataset.reference_rows),
         "citations": Layer(("slug", "key", "fields", "note"), citations),
     }
 

@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Sequence
-from dataclasses import astuple
 
 from faultdb.errors import Refusal
 from faultdb.formats.output import inert
@@ -55,7 +54,7 @@ def write_xlsx(dataset: Dataset) -> bytes:
 
     tables: dict[str, list[Sequence[object]]] = {
         "sections": [HEADINGS, *rows],
-        "references": [REFERENCE_COLUMNS, *(astuple(reference)[:6] for reference in dataset.references)],
+        "references": [REFERENCE_COLUMNS, *(list(row.values()) for row in dataset.reference_rows)],
         "about": [("version", dataset.version), ("changeset", dataset.changeset), ("units", UNITS)],
     }
     for title, table in tables.items():

@@ -1,5 +1,4 @@
 import re
-from collections.abc import Iterable
 from functools import cache
 
 from django import template
@@ -7,7 +6,7 @@ from django.urls import reverse
 from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from faultdb.faults.models import Citation, Reference, StudySite
+from faultdb.faults.models import StudySite
 from faultdb.formats.sites import towns
 
 register = template.Library()
@@ -52,11 +51,6 @@ def coded(message: str) -> SafeString:
 def authors(names: str) -> str:
     """BibTeX's list of authors, as people write it."""
     return re.sub(r"[{}]", "", re.sub(r"\s+and\s+(?![^{]*\})", "; ", names))
-
-
-@register.filter
-def cited(citations: Iterable[Citation]) -> list[Reference]:
-    return list(dict.fromkeys(citation.reference.canonical for citation in citations))
 
 
 @register.filter

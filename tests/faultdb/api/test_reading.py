@@ -2,7 +2,6 @@ import pytest
 import shapely
 from shapely.geometry import shape
 
-from faultdb.faults.models import Reference
 from faultdb.faults.services.sections import retire_sections
 
 
@@ -56,12 +55,12 @@ def test_a_page_of_sections_takes_a_fixed_number_of_queries(api, django_assert_m
         assert len(api.get("versions/fm3.1/sections/?limit=300")["features"]) == 300
 
 
-def test_sources_and_references(api):
+def test_sources_and_references(api, correct):
     (source,) = api.get("versions/1996/sources/?section=Raymond")["results"]
     assert source["sections"] == ["raymond"]
     assert api.get(f"versions/1996/sources/{source['slug']}/") == source
     assert {s["kind"] for s in api.get("versions/1996/sources/?kind=zones")["results"]} == {"zones"}
-    Reference.objects.filter(key="cao2003").update(doi="10.1234/a/b")
+    correct("cao2003", doi="10.1234/a/b")
     assert api.get("references/10.1234/a/b/") == api.get("references/CAO2003/")
 
 

@@ -193,7 +193,9 @@ def test_references_come_in_merge_and_go_out_as_bibtex(curator):
         b"Choose the one that stays"
         in curator.post("/admin/faults/reference/", chosen | {"action": "merge"}).content
     )
-    curator.post("/admin/faults/reference/", chosen | {"action": "merge", "kept": kept})
+    merge = {"action": "merge", "kept": kept, f"based_on_{kept}": 1, f"based_on_{twin}": 1}
+    assert "needs a reason" in curator.post("/admin/faults/reference/", chosen | merge).text
+    curator.post("/admin/faults/reference/", chosen | merge | {"reason": "One paper"})
     page = curator.get(f"/admin/faults/reference/{kept}/change/").text
     assert 'href="https://doi.org/10.1000/test"' in page
     assert 'href="/admin/timeline/raymond/"' in page

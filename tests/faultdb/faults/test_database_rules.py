@@ -6,7 +6,7 @@ from django.db import IntegrityError, connection, transaction
 from faultdb.faults.models import Changeset, Citation, Reference, Revision, Section, SectionEntry, Version
 
 HISTORY = ["changeset", "revision", "section", "sectionentry", "sourcerevision", "sourceentry", "array"]
-HISTORY += ["citation", "lineage", "deformation", "studysite"]
+HISTORY += ["citation", "lineage", "deformation", "referencerevision", "studysite"]
 
 
 def refused(sql, match):

@@ -24,7 +24,7 @@ def test_search_takes_every_word(db):
 
 
 def test_a_doi_is_a_link_and_a_name(db):
-    assert find_reference("10.1785/0120090307").url == "https://doi.org/10.1785/0120090307"
+    assert find_reference("10.1785/0120090307").doi_link == "https://doi.org/10.1785/0120090307"
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,13 @@ def test_a_known_paper_is_not_added_again_and_a_taken_key_is_not_reused(db, auth
 def test_a_merged_duplicates_citations_lead_to_the_reference_that_stays(draft, author, faultdb):
     (duplicate,) = add_references([ReferenceRecord("twin", "Marin, M.", 2000, "Raymond")], author=author)
     edit_sections(draft, [Edit("pleito", {"dip": 30.0})], author=author, reason="A test", cite=["twin"])
-    merge_references(find_reference("marin2000"), [duplicate.reference], author=author)
+    merge_references(
+        find_reference("marin2000"),
+        [duplicate.reference],
+        based_on={"marin2000": 1, "twin": 1},
+        author=author,
+        reason="One paper",
+    )
     assert find_reference("twin").key == "marin2000"
     assert faultdb.json("show", "draft", "pleito")["references"][-1]["key"] == "marin2000"
     assert "pleito" in [

@@ -117,3 +117,40 @@ def test_a_zotero_export():
     assert weldon.doi == "10.1130/1052-5173(2004)014<4:WATECW>2.0.CO;2"
     assert weldon.published_in == "GSA Today, v. 14, no. 9, p. 4"
     assert round_trip(records) == records
+
+
+@pytest.mark.parametrize(
+    ("latex", "plain"),
+    [
+        (r"The {$M_w$} 7.1 rupture", "The M_w 7.1 rupture"),
+        (r"$^{10}$Be and CO$_2$ at 34$^\circ$N", "¹⁰Be and CO₂ at 34°N"),
+        (r"Events of $M \geq 6.7$, and $\sigma_{\mathrm{H}}$", "Events of M ≥ 6.7, and σ_H"),
+        (r"\textsuperscript{14}C dates, \(\chi^2\)", "¹⁴C dates, χ²"),
+    ],
+)
+def test_mathematics_is_shown_as_text_and_written_back_as_it_came(latex, plain):
+    (record,) = read_bibtex(f"@misc{{k, title={{{latex}}}}}".encode())
+    assert record.title == plain
+    assert f"title = {{{latex}}}" in write_bibtex([record])
+    assert round_trip([record]) == [record]
+    assert "title = {Corrected}" in write_bibtex([replace(record, title="Corrected")])
+
+
+def test_accents_and_dollars_are_kept():
+    names = (
+        r"Garc{\'\i}a, J. and {\c{S}}eng{\"o}r, A. and Erd\H{o}s, P. and {\O}stby, K. and Dvo\v{r}\'ak, A."
+    )
+    (record,) = read_bibtex(f"@misc{{k, author={{{names}}}, title={{Losses of $5 to $10}}}}".encode())
+    assert record.authors == "García, J. and Şengör, A. and Erdős, P. and Østby, K. and Dvořák, A."
+    assert record.title == "Losses of $5 to $10"
+    assert round_trip([record]) == [record]
+
+
+@pytest.mark.parametrize(
+    ("url", "link"),
+    [(r"\url{https://example.org/~a\_b?c=1%20}", "https://example.org/~a_b?c=1%20"), ("javascript:f()", "")],
+)
+def test_a_url_is_kept_and_is_a_link_only_to_the_web(url, link):
+    (record,) = read_bibtex(f"@misc{{k, title={{T}}, url={{{url}}}}}".encode())
+    assert record.link == link
+    assert f"url = {{{url}}}" in write_bibtex([record])

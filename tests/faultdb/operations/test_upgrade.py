@@ -43,7 +43,8 @@ def take_back_the_errata():
         for table in ("seal", "citation", "sourceentry", "sourcerevision"):
             cursor.execute(f"DELETE FROM faults_{table} WHERE changeset_id >= %s", [first])
         cursor.execute("DELETE FROM faults_changeset WHERE number >= %s", [first])
-        cursor.execute("DELETE FROM faults_reference WHERE key IN ('petersen2020', 'field2024')")
+        for table in ("referencerevision", "reference"):
+            cursor.execute(f"DELETE FROM faults_{table} WHERE key IN ('petersen2020', 'field2024')")
 
 
 def edit_genoa_as_the_release_did():

@@ -12,7 +12,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from faultdb.faults.models import Reference
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.review import publish
@@ -164,13 +163,14 @@ def test_a_sections_rates_are_those_of_the_command(client, faultdb):
     )
 
 
-def test_what_is_kept_follows_edits_and_corrected_references(client, edit):
+def test_what_is_kept_follows_edits_and_corrected_references(client, edit, correct):
     pages = ("/versions/1996/sections/raymond/", "/compare/?a=1996&b=draft")
     edit(slip_rate=1.5, cite=["marin2000"])
     assert all("Marin and others (2000)" in words(client.get(page)) for page in pages)
     edit(slip_rate=2.5, reason="A second trench")
     assert all("A second trench" in words(client.get(page)) for page in pages)
-    Reference.objects.filter(key="marin2000").update(year=2001)
+    correct("marin2000", year=2001)
+    assert "Marin and others (2000) (since corrected)" in words(client.get(pages[0]))
     assert all("Marin and others (2001)" in words(client.get(page)) for page in pages)
 
 

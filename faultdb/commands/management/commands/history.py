@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 
 from faultdb.commands.base import Options, StoreCommand
+from faultdb.faults.selectors.citations import CitationReader
 from faultdb.faults.selectors.documents import history_document
 from faultdb.faults.selectors.history import timeline
 from faultdb.faults.selectors.sections import find_section
@@ -27,10 +28,11 @@ class Command(StoreCommand):
 
     def run(self, options: Options) -> None:
         section = find_section(options["section"])
-        entries = timeline(section)
-        rows = [history_document(section.slug, entry) for entry in entries]
+        entries, reader = timeline(section), CitationReader()
+        rows = [history_document(section.slug, entry, reader) for entry in entries]
         if self.format == "table":
             for row, entry in zip(rows, entries, strict=True):
                 cited = () if entry.action == "kept" else entry.changeset.citations.all()
-                row["cites"] = "; ".join(map(str, cited))
+                works = reader.works(cited, entry.version)
+                row["cites"] = "; ".join(each.marked(each.work.label) for each in works)
         self.emit(rows, BRIEF)

@@ -5,7 +5,7 @@ from faultdb.operations.integrity import damage
 
 
 class Command(StoreCommand):
-    help = "Check each changeset, array and result against its stored hash, and list each table's own."
+    help = "Check each changeset, reference, array and result against its hash, and list each table's own."
 
     def run(self, options: Options) -> None:
         with tables.snapshot():
@@ -16,4 +16,4 @@ class Command(StoreCommand):
             )
         if found:
             raise Refusal("\n".join(["The store is damaged; restore a backup.", *found]))
-        self.say("Every changeset, array and result matches its hash.")
+        self.say("Every changeset, reference, array and result matches its hash.")
