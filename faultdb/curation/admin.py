@@ -8,8 +8,10 @@ from django.db.models import Field, QuerySet
 from django.http import HttpRequest
 
 from faultdb.curation import reference_admin  # noqa: F401  (it registers itself)
+from faultdb.curation.pages import author
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import ColumnMapping
+from faultdb.faults.services.ownership import follow_renamed_account
 
 admin.site.unregister(User)
 
@@ -30,6 +32,11 @@ class AccountAdmin(UserAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return super().get_queryset(request).prefetch_related("groups")
+
+    def save_model(self, request: HttpRequest, obj: User, form: forms.ModelForm, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if change and "username" in form.changed_data:
+            follow_renamed_account(form.initial["username"], obj, author=author(request))
 
     def formfield_for_dbfield(
         self, db_field: Field, request: HttpRequest, **options: object

@@ -200,6 +200,11 @@ class ForkForm(forms.Form):
     )
     slug = forms.CharField(label="Name of the draft", help_text="Letters, digits, dots and dashes.")
     description = forms.CharField(required=False, widget=forms.Textarea(attrs={"rows": 2}))
+    is_private = forms.BooleanField(
+        required=False,
+        label="Private",
+        help_text="Only you and the administrators see it, until it is in review.",
+    )
     section = forms.SlugField(required=False, widget=forms.HiddenInput)
 
 

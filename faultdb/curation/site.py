@@ -22,14 +22,9 @@ class CurationSite(AdminSite):
         return super().login(request, extra_context)
 
     def index(self, request: HttpRequest, extra_context: dict[str, object] | None = None) -> TemplateResponse:
-        from faultdb.faults.selectors.versions import version_summaries
+        from faultdb.curation.views.ownership import version_groups
 
-        versions = version_summaries()
-        headings = {"in review": "Waiting for review", "draft": "Drafts", "published": "Published"}
-        groups = [
-            (title, [v for v in versions if v["status"] == status]) for status, title in headings.items()
-        ]
-        return super().index(request, {"groups": groups, **(extra_context or {})})
+        return super().index(request, {**version_groups(request), **(extra_context or {})})
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
         from faultdb.curation.pages import answering_refusals

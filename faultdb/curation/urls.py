@@ -8,6 +8,7 @@ from faultdb.curation.views import (
     files,
     geology,
     history,
+    ownership,
     references,
     review,
     sections,
@@ -19,6 +20,7 @@ from faultdb.curation.views import (
 PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("fork/", versions.fork, "fork"),
     ("import/", files.import_page, "import"),
+    ("versions/<str:version>/about/", ownership.about, "about"),
     ("versions/<str:version>/export/", files.export_page, "export"),
     ("versions/<str:version>/", sections.section_list, "sections"),
     ("versions/<str:version>/sections/add/", sections.add, "add_section"),

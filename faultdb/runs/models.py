@@ -1,9 +1,11 @@
+import re
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Now
 
 from faultdb.faults.models import Version
-from faultdb.faults.models.privacy import HIDDEN_CHANGESETS, Visible, VisibleManager
+from faultdb.faults.models.privacy import HIDDEN_CHANGESETS, Visible, VisibleManager, hidden_drafts, read_by
 
 
 class Result(models.Model):
@@ -26,6 +28,16 @@ class Result(models.Model):
 
     def __str__(self) -> str:
         return self.key[:12]
+
+    @property
+    def visible_notes(self) -> list[str]:
+        """Runs of equal models share a result, whose notes may name the private draft that asked first."""
+        if not (hidden := hidden_drafts()):
+            return list(self.notes)
+        with read_by(None):
+            first = Version.objects.filter(pk__in=hidden, changesets__in=self.changesets)
+            names = [rf"(?<![\w.-]){re.escape(version.slug)}(?![\w-])" for version in first]
+        return [note for note in self.notes if not any(re.search(name, note) for name in names)]
 
 
 class Tile(models.Model):

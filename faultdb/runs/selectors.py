@@ -76,7 +76,7 @@ def run_notes(run: Run) -> list[str]:
     spec = Spec.from_json(run.spec)
     models = [HazardModel.from_changesets(each) for each in (run.changesets, spec.against) if each]
     current = (note for model in models for note in errata_and_limits(model, spec.area.points()))
-    return list(dict.fromkeys([*(run.result.notes if run.result else []), *current]))
+    return list(dict.fromkeys([*(run.result.visible_notes if run.result else []), *current]))
 
 
 def is_current(run: Run) -> bool:

@@ -135,7 +135,7 @@ def finish_run(run: Run, report: Progress = no_progress) -> Result:
 def sweep() -> None:
     """Find the work that a crash or a lost message left undone, and queue it again."""
     edited = (
-        Version.objects.filter(is_loaded=False)
+        Version.objects.filter(is_loaded=False, is_archived=False)
         .exclude(recipe__in=("", RATES_ONLY))
         .annotate(last=Max("changesets__number"))
     )
@@ -160,7 +160,9 @@ def prune() -> int:
     """Delete the runs older than FAULTDB_KEEP_DAYS but each version's newest map, then the results
     that no run and no difference needs. Returns how many results went; they can be computed again."""
     old = Now() - timedelta(days=settings.FAULTDB_KEEP_DAYS)
-    maps = Run.objects.filter(requested_by="").order_by("version_id", "-changesets", "-id")
+    maps = Run.objects.filter(requested_by="", version__is_archived=False).order_by(
+        "version_id", "-changesets", "-id"
+    )
     newest, newest_finished = (
         rows.distinct("version_id").values("pk") for rows in (maps, maps.exclude(result__finished=None))
     )

@@ -38,7 +38,7 @@ MAX_COST = 2
 
 def model_names() -> list[str]:
     """Everything that has hazard: the published models, their mixes, then the rest."""
-    versions = [version for version in Version.objects.all() if version.has_map]
+    versions = [version for version in Version.objects.filter(is_archived=False) if version.has_map]
     loaded, others = ([v.slug for v in versions if v.is_loaded == is_loaded] for is_loaded in (True, False))
     return [*loaded, *catalog.mixes(), *others]
 

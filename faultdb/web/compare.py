@@ -134,7 +134,9 @@ def compare(request: HttpRequest) -> HttpResponse:
         "old": old,
         "new": new,
         "past": [state for name, state in ((a, old), (b, new)) if is_past(name, state)],
-        "names": dict.fromkeys([*Version.objects.values_list("slug", flat=True), a, b]),
+        "names": dict.fromkeys(
+            [*Version.objects.filter(is_archived=False).values_list("slug", flat=True), a, b]
+        ),
         "why_no_map": why_no_map,
         "warnings": missing_errata(new) or missing_errata(old),
         "erratum": _erratum(old, new),

@@ -97,7 +97,7 @@ def explore(request: HttpRequest, version: str) -> HttpResponse:
         "is_fixed": "@" in version or state.version.status == Version.Status.PUBLISHED,
         "is_mapped": state.version.has_map or any(one.section.trace for one in listing(state).values()),
         "parent": hazard_parent(state),
-        "versions": Version.objects.all(),
+        "versions": Version.objects.filter(is_archived=False),
         "caveats": caveats(HazardModel.of(state)) if state.version.has_map else [],
         "warnings": missing_errata(state),
         "formats": formats_for(state),

@@ -29,7 +29,7 @@ def _counts(*states: State) -> list[int]:
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    states = heads()
+    states = [state for state in heads() if not state.version.is_archived]
     published = [state for state in states if _is_published(state)]
     groups = {"published": published, "others": [state for state in states if state not in published]}
     context = {

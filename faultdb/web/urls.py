@@ -3,6 +3,7 @@ from django.urls import include, path
 from faultdb.products.base import Face
 from faultdb.products.registry import offered
 from faultdb.web import (
+    activity,
     at_site,
     basemap,
     checks,
@@ -72,6 +73,8 @@ urlpatterns = [
     path("compare/", include(COMPARE)),
     path("hazard/", include(HAZARD)),
     path("runs/", include(RUNS)),
+    public("activity/", activity.page, name="activity"),
+    public("activity.atom", activity.ActivityFeed(), name="activity_feed"),
     public("references/", references.references, name="references"),
     public("references.bib", references.bibtex, name="references_bibtex"),
     public("references/<path:key>/", references.reference, name="reference"),

@@ -138,7 +138,7 @@ class RunSerializer(products.ComputedSerializer):
             return []
         if self.parent is None:
             return selectors.run_notes(run)
-        return list(dict.fromkeys([*run.result.notes, *model.missing_errata()]))
+        return list(dict.fromkeys([*run.result.visible_notes, *model.missing_errata()]))
 
 
 class ResultsSerializer(PageSerializer):

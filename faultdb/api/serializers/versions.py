@@ -26,12 +26,16 @@ class VersionSerializer(NamedSerializer):
     recipe = serializers.CharField(allow_null=True, help_text="Null for fault parameters without hazard.")
     changeset = serializers.IntegerField(help_text="Its last; `slug@changeset` names this state for ever.")
     description = serializers.CharField()
+    owner = serializers.CharField(allow_null=True, help_text="Who looks after the draft.")
+    is_private = serializers.BooleanField()
+    is_archived = serializers.BooleanField()
 
 
 class ForkSerializer(StrictSerializer):
     slug = NameField(help_text="The draft's name: up to 50 letters, digits, dots and dashes.")
     parent = NameField(allow_null=True, help_text="The version to start from, or null for an empty draft.")
     description = TextField(default="", allow_blank=True, help_text="What the draft is for.")
+    is_private = serializers.BooleanField(default=False, help_text="Whether to hide it from the start.")
 
 
 class ReviewEventSerializer(serializers.Serializer):

@@ -86,7 +86,7 @@ class MapViewSet(BaseViewSet):
                 "imt": spec.settings.imts[imt],
                 "poe": poe,
                 "years": years,
-                "notes": list(dict.fromkeys([*result.notes, *grid.notes])),
+                "notes": list(dict.fromkeys([*result.visible_notes, *grid.notes])),
                 "results": map_rows(grid),
             }
         )

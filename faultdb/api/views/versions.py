@@ -37,7 +37,13 @@ class VersionViewSet(BaseViewSet):
         with as_field_error("parent"):
             parent = find_state(data["parent"]) if data["parent"] else None
         with as_field_error("slug"):
-            draft = fork(parent, data["slug"], author=self.author, description=data["description"])
+            draft = fork(
+                parent,
+                data["slug"],
+                author=self.author,
+                description=data["description"],
+                is_private=data["is_private"],
+            )
         (summary,) = version_summaries([head(draft)])
         return Response(summary, 201, headers={"Location": self.url("version-detail", draft.slug)})
 

@@ -91,7 +91,9 @@ def _attempt(request: HttpRequest, form: ImportForm, context: dict[str, Any]) ->
 def import_page(request: HttpRequest) -> HttpResponse:
     author(request).require(CURATE)
     form = ImportForm(request.POST or None, request.FILES or None, initial={"into": request.GET.get("into")})
-    context: dict[str, Any] = {"drafts": Version.objects.filter(status=Version.Status.DRAFT)}
+    context: dict[str, Any] = {
+        "drafts": Version.objects.filter(status=Version.Status.DRAFT, is_archived=False)
+    }
     if form.is_valid():
         with refusals_on(form):
             if report := _attempt(request, form, context):

@@ -40,7 +40,7 @@ def changeset(request: HttpRequest, number: int) -> HttpResponse:
             announce(request, undo(draft, shown, **form.why(request)))
             return redirect("admin:changesets", draft.slug)
     made = diff(state_before(shown), state_of(shown))
-    drafts = [state.version for state in heads() if state.version.is_draft and state.contains(shown)]
+    drafts = [state.version for state in heads() if state.version.is_editable and state.contains(shown)]
     preferred = (request.POST or request.GET).get("draft", shown.version.slug)
     drafts.sort(key=lambda draft: draft.slug != preferred)
     return page(

@@ -19,7 +19,13 @@ def fork(request: HttpRequest) -> HttpResponse:
         with refusals_on(form):
             given = form.cleaned_data
             parent = find_state(given["parent"]) if given["parent"] else None
-            draft = drafts.fork(parent, given["slug"], author=curator, description=given["description"])
+            draft = drafts.fork(
+                parent,
+                given["slug"],
+                author=curator,
+                description=given["description"],
+                is_private=given["is_private"],
+            )
             messages.success(request, f"{draft} is ready to edit.")
             if given["section"]:
                 return redirect("admin:section", draft.slug, given["section"])

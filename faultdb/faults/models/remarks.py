@@ -3,11 +3,13 @@
 import hashlib
 import json
 from datetime import UTC
+from typing import ClassVar, Self
 
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.sections import Section
 from faultdb.faults.models.triggers import immutable
 from faultdb.faults.models.versions import Changeset, Version
@@ -24,6 +26,8 @@ class Remark(models.Model):
     time = models.DateTimeField(default=timezone.now)
     text = models.TextField(blank=True)
     digest = models.CharField(max_length=64)
+
+    objects: ClassVar[VisibleManager[Self]] = VisibleManager()
 
     class Meta:
         abstract = True

@@ -73,7 +73,7 @@ def find_state(name: str) -> State:
     if not (number.isascii() and number.isdigit() and len(number) < 10):
         raise Refusal(f"'{name}' needs a changeset's number after the @, as in {head(version)}.")
     own = list(version.changesets.values_list("number", flat=True))
-    if int(number) < own[0] or not Changeset.objects.filter(number=number).exists():
+    if int(number) < own[0] or not Changeset.objects.filter(number__gte=number).exists():
         closest = sorted(sorted(own, key=lambda n: abs(n - int(number)))[:5])
         listed = ", ".join(map(str, closest))
         raise Unknown(f"{version} has no state as of changeset {number}. Nearest: {listed}.")

@@ -36,6 +36,9 @@ def version_summaries(states: list[State] | None = None) -> list[Document]:
             "recipe": state.version.recipe or None,
             "changeset": state.changeset,
             "description": state.version.description,
+            "owner": state.version.owner or None,
+            "is_private": state.version.is_private,
+            "is_archived": state.version.is_archived,
         }
         for state in states
     ]

@@ -60,8 +60,9 @@ def add_by_slug(
 
 
 def _last_holder(slug: str) -> State | None:
-    """Where the section was last written: in the newest published version, or else in a draft."""
+    """Where the section was last written: in the newest published version, or else in a public draft."""
     entries = SectionEntry.objects.filter(section__slug=slug, revision__isnull=False)
+    entries = entries.exclude(changeset__version__is_private=True)
     entries = entries.select_related("changeset__version").order_by("changeset__version", "changeset_id")
     last = entries.filter(changeset__version__status=Version.Status.PUBLISHED).last() or entries.last()
     return state_of(last.changeset) if last else None
@@ -69,7 +70,7 @@ def _last_holder(slug: str) -> State | None:
 
 def _new(pending: PendingChange, slug: str, values: Values) -> SectionRecord:
     if slug in pending.taken_slugs:
-        raise Refusal(f"The slug '{slug}' is reserved, or is a source's. Choose another.")
+        raise Refusal(f"The slug '{slug}' is reserved, or is taken. Choose another.")
     if not (values.get("name") or values.get("trace")):
         known = Section.objects.values_list("slug", flat=True)
         raise Refusal(

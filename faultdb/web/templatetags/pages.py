@@ -16,6 +16,7 @@ SITE_LINKS = {
     "Hazard": "hazard",
     "Runs": "runs",
     "References": "references",
+    "Activity": "activity",
     "API": "api:index",
 }
 

@@ -18,6 +18,7 @@ from faultdb.api import openapi
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.review import submit
 from faultdb.faults.services.sections import retire_sections
 from faultdb.wsgi import application
 from tests.faultdb.api.conftest import selection, splitting
@@ -39,6 +40,9 @@ OPERATIONS = {
 WORKING = {
     "fork_version": {"body": {"slug": "other", "parent": "1996"}},
     "take_review_step": {"body": {"action": "submit"}},
+    "archive_draft": {"body": {}},
+    "withdraw_draft": {"body": {}},
+    "set_draft_details": {"body": {"name": "A title"}},
     "add_section": {"body": {"name": "New", "reason": "Why."}},
     "update_section": {"body": {"dip": 60, "reason": "Why."}},
     "retire_section": {"query": {"reason": "Why."}},
@@ -91,6 +95,8 @@ def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft, a
         run.stop = "cancelled" * (name == "retry_run")
         run.save(update_fields=["stop"])
         real["run"] = run.pk
+    if name == "withdraw_draft":
+        submit(draft, author=author)
     if name == "get_fit":
         fitted = fork(find_state("fm3.1"), "fitted", author=author)
         retire_sections(fitted, {"compton": None}, author=author, reason="Why.")
