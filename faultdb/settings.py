@@ -12,6 +12,7 @@ from csp.constants import NONE, SELF, UNSAFE_INLINE
 
 from faultdb.errors import Refusal
 from faultdb.local.home import Home
+from faultdb.mail.server import mail_settings
 
 
 def _whole_number(name: str, default: int) -> int:
@@ -21,9 +22,16 @@ def _whole_number(name: str, default: int) -> int:
     return int(text)
 
 
+def _switch(name: str) -> bool:
+    if (text := os.environ.get(name) or "0") not in ("0", "1"):
+        raise Refusal(f"{name} is '{text}'; it must be 1 for on, or 0 for off.")
+    return text == "1"
+
+
 FAULTDB_HOME = Home.from_environment()
 FAULTDB_PUBLIC_URL = os.environ.get("FAULTDB_PUBLIC_URL", "").rstrip("/")
 FAULTDB_COMPUTATIONS_PER_MINUTE = _whole_number("FAULTDB_COMPUTATIONS_PER_MINUTE", 240)
+FAULTDB_FORBID_SELF_REVIEW = _switch("FAULTDB_FORBID_SELF_REVIEW")
 FAULTDB_KEEP_DAYS = _whole_number("FAULTDB_KEEP_DAYS", 90)
 FAULTDB_MAX_REQUEST_BYTES = 256 << 20
 FAULTDB_TILE_URL = os.environ.get("FAULTDB_TILE_URL", "")
@@ -76,6 +84,7 @@ INSTALLED_APPS = [
     "faultdb.api",
     "faultdb.curation",
     "faultdb.checks",
+    "faultdb.mail",
     "faultdb.runs",
     "faultdb.published",
     "faultdb.faults",
@@ -181,6 +190,17 @@ CELERY_BEAT_SCHEDULE = {
     "prune": {"task": "faultdb.runs.tasks.prune", "schedule": 3600.0, "options": {"expires": 3600}},
 }
 
+FAULTDB_EMAIL = mail_settings(
+    os.environ.get("FAULTDB_EMAIL_URL", ""), os.environ.get("FAULTDB_EMAIL_FROM", "")
+)
+globals().update(FAULTDB_EMAIL)
+EMAIL_TIMEOUT = 10
+# What links in e-mail start with. `serve` tells its children of the loopback port that it has.
+FAULTDB_ADDRESS = FAULTDB_PUBLIC_URL or os.environ.get("FAULTDB_SERVED_AT", "http://127.0.0.1:8000")
+if FAULTDB_EMAIL:
+    CELERY_BEAT_SCHEDULE["mail"] = CELERY_BEAT_SCHEDULE["sweep"] | {"task": "faultdb.mail.tasks.sweep"}
+
+PASSWORD_RESET_TIMEOUT = 2 * 3600
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")

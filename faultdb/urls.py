@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import include, path
 
 urlpatterns = [
+    path("admin/password-reset/", include("faultdb.curation.password_reset")),
     path("admin/", admin.site.urls),
     path("api/v1/", include("faultdb.api.urls")),
     path("", include("faultdb.web.urls")),

@@ -30,6 +30,7 @@ urlpatterns = [
     path("schema/", gzip_page(index.SchemaView.as_view()), name="schema"),
     *router.urls,
     path("diff/", versions.DiffViewSet.as_view(READ_ONE), name="diff"),
+    path(f"{VERSION}/publication/", versions.PublicationViewSet.as_view(READ_ONE), name="publication"),
     path(f"{VERSION}/fit/", products.FitViewSet.as_view(READ_ONE), name="fit"),
     *(
         path(f"{VERSION}/{name}/", products.viewset_for(product).as_view(READ_ONE), name=f"product-{name}")

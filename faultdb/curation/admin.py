@@ -24,7 +24,12 @@ class AccountAdmin(UserAdmin):
     list_filter = ["groups", "is_active"]
     filter_horizontal = []
     readonly_fields = ["last_login"]
-    add_fieldsets = [(None, {"fields": ["username", "password1", "password2", "groups"]})]
+    add_fieldsets = [
+        (
+            None,
+            {"fields": ["username", "password1", "password2", "first_name", "last_name", "email", "groups"]},
+        )
+    ]
     fieldsets = [
         (None, {"fields": ["username", "password", "first_name", "last_name", "email", "last_login"]}),
         ("What it may do", {"fields": ["groups", "is_superuser", "is_active"]}),

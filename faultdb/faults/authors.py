@@ -44,6 +44,10 @@ class Author:
             roles = [role for role, permissions in ROLES.items() if set(any_of) & set(permissions)]
             raise NotAllowed(f"Only {' and '.join(roles)} may do this, and {self.name} is not among them.")
 
+    def require_administrator(self) -> None:
+        if self.user is not None and not (self.user.is_active and self.user.is_superuser):
+            raise NotAllowed(f"Only an administrator may do this, and {self.name} is not one.")
+
 
 class Authorship(TypedDict):
     """Who makes a change and why. `cite` has the keys or DOIs of the references that support it."""

@@ -2,6 +2,7 @@
 
 from django.db import connection
 
+from faultdb.faults.models import LineChoice, Publication
 from faultdb.faults.models.draft_events import event_digest
 from faultdb.faults.models.references import DETAILS, REVISION_DIGEST
 from faultdb.faults.seals import broken_seals
@@ -22,6 +23,10 @@ CHECKS = {
         WHERE is_done AND digest <> encode(sha256(sites || coalesce(data, '')), 'hex')""",
     "An act on the draft {} does not match its hash.": f"""SELECT DISTINCT slug FROM faults_draftevent e
         JOIN faults_version v ON v.id = version_id WHERE digest <> {event_digest("e")}""",
+    "The publication of {} is missing.": """SELECT slug FROM faults_reviewevent e
+        JOIN faults_version v ON v.id = version_id
+        WHERE action = 'published' AND e.id > (SELECT min(event_id) FROM faults_publication)
+        AND e.id NOT IN (SELECT event_id FROM faults_publication)""",
     "Changeset {} is missing.": """SELECT generate_series(1, max(number)) FROM faults_changeset
         EXCEPT SELECT number FROM faults_changeset""",
     "Reference {} does not match its hash.": f"""SELECT key || ', revision ' || number || ','
@@ -38,6 +43,11 @@ CHECKS = {
 def damage() -> list[str]:
     """A sentence for each thing that is not as it was written. Call it inside tables.snapshot()."""
     found = [f"Changeset {number} does not match its hash." for number in broken_seals()]
+    rows: list[Publication | LineChoice] = [
+        *Publication.objects.select_related("event__version"),
+        *LineChoice.objects.select_related("line"),
+    ]
+    found += [f"{row} does not match its hash." for row in rows if row.digest != row.content_hash()]
     with connection.cursor() as cursor:
         for sentence, query in CHECKS.items():
             cursor.execute(query)

@@ -9,7 +9,9 @@ from django.views.decorators.cache import never_cache
 
 from faultdb.errors import Unknown, nearest
 from faultdb.faults.models import Revision, SectionEntry, Version
+from faultdb.faults.selectors.current import Standing, standings
 from faultdb.faults.selectors.errata import lacking_errata
+from faultdb.faults.selectors.publications import self_reviewed
 from faultdb.faults.selectors.sections import find_section, revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.versions import heads
@@ -17,6 +19,8 @@ from faultdb.published.catalog import mixes
 from faultdb.runs.health import health
 from faultdb.web import queries
 from faultdb.web.caching import cache_by_state
+
+HEADINGS = "The current model", "The other lines", "Alternatives", "Superseded versions"
 
 
 def _is_published(state: State) -> bool:
@@ -28,16 +32,24 @@ def _counts(*states: State) -> list[int]:
     return [revisions(state).count() for state in states]
 
 
+def _heading(standing: Standing) -> str:
+    marks = standing.is_current, standing.is_head, standing.is_alternative, True
+    return HEADINGS[marks.index(True)]
+
+
 def home(request: HttpRequest) -> HttpResponse:
     states = [state for state in heads() if not state.version.is_archived]
     published = [state for state in states if _is_published(state)]
-    groups = {"published": published, "others": [state for state in states if state not in published]}
+    others = [state for state in states if not _is_published(state)]
+    cards = list(zip(published, _counts(*published), standings(published), strict=True))
     context = {
-        name: [(state.version, count) for state, count in zip(group, _counts(*group), strict=True)]
-        for name, group in groups.items()
+        "published": {title: [card for card in cards if _heading(card[2]) == title] for title in HEADINGS},
+        "others": [(state.version, count) for state, count in zip(others, _counts(*others), strict=True)],
+        "behind": [state.version for state in lacking_errata(states)],
+        "self_reviewed": self_reviewed(),
+        "mixes": mixes(),
     }
-    behind = [state.version for state in lacking_errata(states)]
-    return render(request, "web/home.html", context | {"behind": behind, "mixes": mixes()})
+    return render(request, "web/home.html", context)
 
 
 @cache_by_state(1)

@@ -4,11 +4,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.faults.downloads import BIBTEX, attachment, download_bibtex
-from faultdb.faults.models import Changeset, ReferenceRevision, ReviewEvent, Revision, SourceRevision, Version
+from faultdb.faults.models import Changeset, ReferenceRevision, Revision, SourceRevision, Version
 from faultdb.faults.selectors.citations import CitationReader, as_bibtex, cited_by, pointers
+from faultdb.faults.selectors.current import standings
+from faultdb.faults.selectors.publications import citation_of, publication_of
 from faultdb.faults.selectors.references import (
     bibliography,
     find_reference,
@@ -17,7 +18,7 @@ from faultdb.faults.selectors.references import (
     reference_history,
     supported_by,
 )
-from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
+from faultdb.faults.selectors.states import find_state, loaded_ancestor, state_of
 from faultdb.formats.bibtex import write_bibtex
 from faultdb.web import queries
 
@@ -81,22 +82,6 @@ def _supported(thing: Changeset | tuple[Revision, list[str]] | SourceRevision) -
     return revision.name, reverse("section", args=[state, revision.section.slug]), f"{what} in {state}"
 
 
-def _state_record(state: State, address: str) -> ReferenceRecord:
-    """The database's own state as a work. A version that was curated here is credited to its curators."""
-    version = state.version
-    own = Changeset.objects.filter(version=version, number__lte=state.changeset)
-    authors = () if version.is_loaded else dict.fromkeys(own.values_list("author", flat=True))
-    published = version.review_events.filter(action=ReviewEvent.Action.PUBLISHED).first()
-    return ReferenceRecord(
-        f"faultdb-{version.slug}-{state.changeset}",
-        " and ".join(f"{{{author}}}" for author in authors) or "{faultdb}",
-        (published or own.get(number=state.changeset)).time.year,
-        f"{version.name}, state {state}",
-        "faultdb",
-        bibtex_fields={"url": address},
-    )
-
-
 def cite(request: HttpRequest, version: str) -> HttpResponse:
     state = find_state(version)
     if state.version.status != Version.Status.PUBLISHED:
@@ -105,10 +90,14 @@ def cite(request: HttpRequest, version: str) -> HttpResponse:
     paper = loaded.version.reference if loaded else None
     papers = [CitationReader().read(paper, state.version)] if paper else []
     address = request.build_absolute_uri(reverse("version", args=[state]))
-    record = _state_record(state, address)
+    publication = None if state.version.is_loaded else publication_of(state.version)
+    record = citation_of(state, address, publication)
     context = {
         "state": state,
         "papers": papers,
+        "publication": publication,
+        "standing": standings([state])[0],
+        "left_out": [find_state(name) for name in publication.left_out] if publication else [],
         "record": record,
         "address": address,
         "bibtex": write_bibtex([*(cited.work.as_record() for cited in papers), record], pointers(papers)),

@@ -29,6 +29,12 @@ class VersionSerializer(NamedSerializer):
     owner = serializers.CharField(allow_null=True, help_text="Who looks after the draft.")
     is_private = serializers.BooleanField()
     is_archived = serializers.BooleanField()
+    line = serializers.CharField(
+        help_text="The loaded model, or the draft started empty, that it comes from."
+    )
+    is_head = serializers.BooleanField(help_text="Whether it is the head of its line.")
+    is_alternative = serializers.BooleanField(help_text="Whether it was published without its line's head.")
+    is_current = serializers.BooleanField(help_text="Whether it is the current model.")
 
 
 class ForkSerializer(StrictSerializer):
@@ -46,11 +52,31 @@ class ReviewEventSerializer(serializers.Serializer):
     text = serializers.CharField()
 
 
+class StepTakenSerializer(ReviewEventSerializer):
+    warnings = StringListField(required=False, help_text="On publishing: what the version leaves out.")
+
+
+class PublicationSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    authors = StringListField()
+    reviewer = serializers.CharField()
+    is_self_review = serializers.BooleanField(help_text="Whether the reviewer is among the authors.")
+    left_out = StringListField(help_text="The states of its line that it lacked when it was published.")
+    notes = serializers.CharField(help_text="The release notes, as plain text.")
+    bibtex = serializers.CharField()
+
+
 class ReviewStepSerializer(StrictSerializer):
     action = serializers.ChoiceField(list(REVIEW_STEPS))
     text = TextField(default="", allow_blank=True, help_text="Required to comment and to send back.")
     reviewed = serializers.IntegerField(
         required=False, help_text="Required to publish: the changeset reviewed."
+    )
+    title = NameField(required=False, help_text="To publish under a title other than the draft's.")
+    notes = serializers.CharField(
+        required=False,
+        max_length=review.MAX_NOTES_LENGTH,
+        help_text="To publish with release notes other than those drafted from the changes.",
     )
 
     def validate(self, data: ValidatedData) -> ValidatedData:
@@ -60,6 +86,8 @@ class ReviewStepSerializer(StrictSerializer):
             raise ValidationError(
                 {"reviewed": "Publishing, and no other step, names the changeset reviewed."}
             )
+        if data["action"] != "publish" and (extra := sorted(data.keys() & {"title", "notes"})):
+            raise ValidationError(dict.fromkeys(extra, "Only publishing takes it."))
         return data
 
 

@@ -11,13 +11,13 @@ from faultdb.api.serializers import ownership as serializers
 from faultdb.api.serializers.versions import VersionSerializer
 from faultdb.api.views.base import VersionScopedViewSet
 from faultdb.faults.models import Version
+from faultdb.faults.selectors.current import summaries_in_lines
 from faultdb.faults.selectors.states import find_version, head
-from faultdb.faults.selectors.versions import version_summaries
 from faultdb.faults.services import ownership
 
 
 def _summary(draft: Version) -> Response:
-    return Response(version_summaries([head(draft)])[0])
+    return Response(summaries_in_lines([head(draft)])[0])
 
 
 @extend_schema(tags=["versions"])

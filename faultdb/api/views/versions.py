@@ -1,6 +1,7 @@
 """Versions: listing, forking, comparing and reviewing them."""
 
 from django.db.models import QuerySet
+from django.urls import reverse
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
@@ -12,11 +13,19 @@ from faultdb.api.serializers import versions as serializers
 from faultdb.api.views.base import BaseViewSet
 from faultdb.faults.authors import CURATE, PUBLISH
 from faultdb.faults.models import ReviewEvent
+from faultdb.faults.selectors.current import summaries_in_lines
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.documents import diff_document
+from faultdb.faults.selectors.publications import (
+    citation_of,
+    publication_document,
+    publication_of,
+    publication_warnings,
+)
 from faultdb.faults.selectors.states import find_state, find_version, head
-from faultdb.faults.selectors.versions import heads, version_summaries
+from faultdb.faults.selectors.versions import heads
 from faultdb.faults.services.drafts import fork
+from faultdb.formats.bibtex import write_bibtex
 
 
 @extend_schema(tags=["versions"])
@@ -27,7 +36,7 @@ class VersionViewSet(BaseViewSet):
     @extend_schema("list_versions")
     def list(self, request: Request) -> Response:
         """List the published models and the drafts."""
-        return self.get_paginated_response(version_summaries(self.paginate_queryset(heads())))
+        return self.get_paginated_response(summaries_in_lines(self.paginate_queryset(heads())))
 
     @example("Fork", slug="raymond-update", parent="1996")
     @extend_schema("fork_version", request=serializers.ForkSerializer)
@@ -44,13 +53,13 @@ class VersionViewSet(BaseViewSet):
                 description=data["description"],
                 is_private=data["is_private"],
             )
-        (summary,) = version_summaries([head(draft)])
+        (summary,) = summaries_in_lines([head(draft)])
         return Response(summary, 201, headers={"Location": self.url("version-detail", draft.slug)})
 
     @extend_schema("get_version")
     def retrieve(self, request: Request, slug: str) -> Response:
         """Read a version."""
-        return Response(version_summaries([find_state(slug)])[0])
+        return Response(summaries_in_lines([find_state(slug)])[0])
 
 
 @extend_schema(tags=["versions"])
@@ -67,7 +76,11 @@ class ReviewViewSet(ListModelMixin, BaseViewSet):
         return state.version.review_events.filter(changeset__lte=state.changeset)
 
     @example("Submit", action="submit", text="Ready.")
-    @extend_schema("take_review_step", request=serializers.ReviewStepSerializer)
+    @extend_schema(
+        "take_review_step",
+        request=serializers.ReviewStepSerializer,
+        responses={201: serializers.StepTakenSerializer},
+    )
     def create(self, request: Request, slug: str) -> Response:
         """Submit a draft, comment on it, send it back or publish it.
 
@@ -77,7 +90,24 @@ class ReviewViewSet(ListModelMixin, BaseViewSet):
         step = serializers.REVIEW_STEPS[data.pop("action")]
         with as_conflict():
             event = step(find_version(slug), author=self.author, **data)
-        return Response(self.get_serializer(event).data, 201)
+        answer = self.get_serializer(event).data
+        if event.action == ReviewEvent.Action.PUBLISHED:
+            answer["warnings"] = publication_warnings(event.publication)
+        return Response(answer, 201)
+
+
+class PublicationViewSet(BaseViewSet):
+    serializer_class = serializers.PublicationSerializer
+
+    @extend_schema("get_publication", tags=["versions"])
+    def retrieve(self, request: Request, slug: str) -> Response:
+        """Read the title, release notes, authors, reviewer and citation of a version published here."""
+        state = head(find_state(slug).version)
+        publication = publication_of(state.version)
+        citation = citation_of(
+            state, request.build_absolute_uri(reverse("version", args=[state])), publication
+        )
+        return Response(publication_document(publication) | {"bibtex": write_bibtex([citation])})
 
 
 class DiffViewSet(BaseViewSet):

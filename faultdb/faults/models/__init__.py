@@ -2,6 +2,7 @@ from faultdb.faults.models.boundaries import Boundary
 from faultdb.faults.models.draft_events import DraftEvent
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.imports import ColumnMapping, ImportedFile
+from faultdb.faults.models.publications import LineChoice, Publication
 from faultdb.faults.models.references import Citation, Reference, ReferenceRevision, Work
 from faultdb.faults.models.remarks import Acknowledgement, Comment
 from faultdb.faults.models.sections import Lineage, Revision, Section, SectionEntry
@@ -21,7 +22,9 @@ __all__ = [
     "Deformation",
     "DraftEvent",
     "ImportedFile",
+    "LineChoice",
     "Lineage",
+    "Publication",
     "Reference",
     "ReferenceRevision",
     "Region",

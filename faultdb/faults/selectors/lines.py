@@ -24,19 +24,27 @@ class Line:
         return self.heads[-1] if self.heads else head(self.root)
 
 
-def changesets_beyond(state: State, other: State | None) -> QuerySet[Changeset]:
-    """The work in a state's history that another lacks. A fork is none, nor a merge that had no conflict."""
+def _work() -> QuerySet[Changeset]:
+    """A fork is no work, nor is a merge that had no conflict."""
     is_first = ~Exists(Changeset.objects.filter(version=OuterRef("version"), number__lt=OuterRef("number")))
-    changesets = Changeset.objects.filter(state.includes("")).exclude(is_first & Q(version__is_loaded=False))
-    changesets = changesets.filter(Q(merged=None) | Q(settled__isnull=False))
+    changesets = Changeset.objects.exclude(is_first & Q(version__is_loaded=False))
+    return changesets.filter(Q(merged=None) | Q(settled__isnull=False))
+
+
+def changesets_beyond(state: State, other: State | None) -> QuerySet[Changeset]:
+    """The work in a state's history that another lacks."""
+    changesets = _work().filter(state.includes(""))
     return changesets.exclude(other.includes("")) if other else changesets
 
 
-def holds(state: State, other: State) -> bool:
-    """Whether the state's history has all the work of the other's."""
+def holds(state: State, other: State, work: QuerySet[Changeset] | None = None) -> bool:
+    """Whether the state's history has all the work of the other's. Many calls may share a query of `work`."""
     reached = dict(state.history)
-    is_descendant = all(reached.get(version, 0) >= last for version, last in other.history)
-    return is_descendant or not changesets_beyond(other, state).exists()
+    if all(reached.get(version, 0) >= last for version, last in other.history):
+        return True
+    if work is None:
+        return not changesets_beyond(other, state).exists()
+    return all(map(state.contains, filter(other.contains, work)))
 
 
 def contributions(state: State) -> QuerySet[Changeset]:
@@ -61,11 +69,12 @@ def lines() -> dict[int, Line]:
     loaded, errata = set(found), list(Changeset.objects.filter(is_erratum=True))
     events = list(ReviewEvent.objects.filter(action=ReviewEvent.Action.PUBLISHED).select_related("version"))
     states = with_histories([State(event.version, event.changeset_id) for event in events])
+    work = _work().only("version").reverse()  # what a state lacks is mostly recent
     for event, state in zip(events, states, strict=True):
         root = root_id(state, loaded)
         line = found[root] = found.get(root) or Line(line_of(state))
         if line.heads:
-            is_head = holds(state, line.head)
+            is_head = holds(state, line.head, work)
         else:  # the loaded model was the head, with the errata that it had by then
             earlier = (each for each in errata if each.version_id == root and each.time <= event.time)
             is_head = all(map(state.contains, earlier))

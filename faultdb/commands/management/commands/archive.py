@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 
 from faultdb.commands.base import Options, StoreCommand, add_cite_argument, authorship
+from faultdb.faults.selectors.current import summaries_in_lines
 from faultdb.faults.selectors.states import find_version, head
-from faultdb.faults.selectors.versions import version_summaries
 from faultdb.faults.services.ownership import set_archived
 
 
@@ -21,5 +21,5 @@ class Command(StoreCommand):
         if self.format == "table":
             self.stdout.write(f"{event.action.capitalize()} {draft}")
         else:
-            rows = version_summaries([head(draft)])
+            rows = summaries_in_lines([head(draft)])
             self.emit(rows, document=rows[0])

@@ -1,3 +1,4 @@
+import os
 import secrets
 from argparse import ArgumentParser
 
@@ -43,6 +44,7 @@ class Command(StoreCommand):
             ensure_map(first)
 
             address = (settings.FAULTDB_PUBLIC_URL or f"http://{LOOPBACK}:{listener.getsockname()[1]}") + "/"
+            os.environ["FAULTDB_SERVED_AT"] = address.rstrip("/")
             lines = [f"faultdb is at {address}", f"Curators sign in at {address}admin/", *_ensure_admin()]
             self.stdout.write("\n".join(lines))
             self.stdout.flush()

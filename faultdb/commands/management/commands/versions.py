@@ -1,6 +1,7 @@
 from faultdb.commands.base import Options, StoreCommand
+from faultdb.faults.selectors.current import summaries_in_lines
 from faultdb.faults.selectors.errata import lacking_errata, missing_errata
-from faultdb.faults.selectors.versions import heads, version_summaries
+from faultdb.faults.selectors.versions import heads
 
 
 class Command(StoreCommand):
@@ -8,6 +9,12 @@ class Command(StoreCommand):
 
     def run(self, options: Options) -> None:
         states = heads()
-        brief = ["slug", "status", "sections", "parent", "changeset", "name"]
-        self.emit(version_summaries(states), brief)
+        brief = ["slug", "status", "sections", "parent", "changeset", "name", "line", "standing"]
+        rows = summaries_in_lines(states)
+        if self.format == "table":
+            marks = "current", "head", "alternative"
+            rows = [
+                row | {"standing": next((mark for mark in marks if row[f"is_{mark}"]), None)} for row in rows
+            ]
+        self.emit(rows, brief)
         self.warn(note for state in lacking_errata(states) for note in missing_errata(state))

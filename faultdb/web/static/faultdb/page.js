@@ -75,7 +75,7 @@ document.addEventListener("click", async ({ target }) => {
   const source = document.getElementById(target.dataset.copies);
   getSelection().selectAllChildren(source);
   try {
-    await navigator.clipboard.writeText(source.textContent.trim());
+    await navigator.clipboard.writeText(source.innerText.trim());
     target.textContent = "Copied";
   } catch {
     target.textContent = "Selected: copy it by keyboard";
