@@ -2,7 +2,18 @@ from django.urls import path, re_path
 from django.views.decorators.gzip import gzip_page
 from rest_framework.routers import SimpleRouter
 
-from faultdb.api.views import files, index, maps, ownership, products, runs, sections, segmentation, versions
+from faultdb.api.views import (
+    files,
+    index,
+    maps,
+    merging,
+    ownership,
+    products,
+    runs,
+    sections,
+    segmentation,
+    versions,
+)
 from faultdb.products.base import Face
 from faultdb.products.registry import offered
 
@@ -17,6 +28,7 @@ router.register(f"{VERSION}/sources", sections.SourceViewSet, "source")
 router.register(f"{VERSION}/references", sections.CitedWorkViewSet, "cited")
 router.register(VERSION, segmentation.SegmentationViewSet, "segmentation")
 router.register(VERSION, ownership.OwnershipViewSet, "ownership")
+router.register(VERSION, merging.MergeViewSet, "merge")
 router.register(VERSION, files.FileViewSet, "file")
 router.register("sections/<str:section>/history", sections.HistoryViewSet, "history")
 router.register("references", sections.ReferenceViewSet, "reference")

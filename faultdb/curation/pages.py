@@ -14,7 +14,9 @@ from django.utils.html import format_html
 
 from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.authors import CURATE, Author
+from faultdb.faults.models import Version
 from faultdb.faults.selectors.errata import missing_errata
+from faultdb.faults.selectors.lines import describe_left_out, left_out
 from faultdb.faults.selectors.states import find_state, is_past
 from faultdb.faults.services.changesets import Impossible, Outcome
 
@@ -33,13 +35,15 @@ def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]
     state = find_state(name)
     past = is_past(name, state)
     can_edit = state.version.is_editable and not past and request.user.has_perm(CURATE)
+    behind = [] if past or state.version.status == Version.Status.PUBLISHED else left_out(state)
     return {
         "state": state,
         "name": name,
         "tab": tab,
         "is_past": past,
         "can_edit": can_edit,
-        "missing_errata": missing_errata(state),
+        "missing_errata": [] if behind else missing_errata(state),
+        "behind": behind and describe_left_out(behind),
     }
 
 

@@ -60,6 +60,9 @@ class Origin:
     printed: str = ""
 
 
+FOLLOWS = Origin("follows", "Moved by the recipe with an edit.")
+
+
 @dataclass(frozen=True)
 class SectionRecord:
     """A section's values (keys from SECTION_FIELDS) with their provenance.
@@ -79,6 +82,10 @@ class SectionRecord:
         """The values that hazard depends on."""
         known: Values = {f.name: self.values.get(f.name) for f in fields(Section)[1:]}
         return Section(self.slug, **known)
+
+    def follows(self, name: str) -> bool:
+        """Whether the recipe gave the field its value, and no curator did."""
+        return name in self.origins and self.origins[name].status == "follows"
 
     def support(self, wanted: Collection[str]) -> tuple[CitationRecord, ...]:
         """The citations of these fields alone, each naming its fields.

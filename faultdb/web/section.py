@@ -143,7 +143,8 @@ def _citing(entry: HistoryEntry, state: State) -> Version:
 def _changes(entry: HistoryEntry) -> str:
     if not (entry.previous and entry.revision and entry.fields):
         return ""
-    fields = changed_fields(entry.previous.values(), entry.revision.values())
+    changed = changed_fields(entry.previous.values(), entry.revision.values())
+    fields = {name: changed[name] for name in entry.fields}
     return changed_values(fields, trace_change(*fields["trace"]) if "trace" in fields else None)
 
 

@@ -150,6 +150,12 @@ class HistoryEntrySerializer(ValuesSerializer):
     changed = fields.StringListField()
     references = CitationSerializer(many=True)
     lineage = LinkSerializer(many=True)
+    merged = serializers.DictField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="Of a change that a merge brought: the state that it is `from`, and the merge's `author` "
+        "and `reason`.",
+    )
 
 
 class SectionEditSerializer(ReasonSerializer):

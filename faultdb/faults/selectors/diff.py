@@ -70,6 +70,10 @@ class Diff:
         return not (self.sections or any(self.sources.values()) or self.deformation or self.boundaries)
 
 
+def reversed_link(link: LineageRecord) -> LineageRecord:
+    return LineageRecord(REVERSED_LINK.get(link.kind, link.kind), link.successor, link.predecessor)  # type: ignore[arg-type]
+
+
 def diff(old: State, new: State) -> Diff:
     before, after = by_slug(revisions(old)), by_slug(revisions(new))
     reasons = _changesets_between(old, new)

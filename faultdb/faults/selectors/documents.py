@@ -12,7 +12,7 @@ from faultdb.faults.selectors.diff import Diff, SectionChange
 from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.sections import as_fields, with_citations
 from faultdb.faults.selectors.sources import source_revisions
-from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.states import State, state_of
 
 
 def reference_document(work: Work) -> Document:
@@ -82,6 +82,13 @@ def changeset_document(changeset: Changeset) -> Document:
 def history_document(slug: str, entry: HistoryEntry, reader: CitationReader) -> Document:
     """`references` are the changeset's own, then those of the section's values."""
     document = changeset_document(entry.changeset) | {"action": entry.action, "changed": entry.fields}
+    if merge := entry.merge:
+        document |= {"version": entry.version.slug, "changeset": merge.number}
+        document["merged"] = {
+            "from": str(state_of(entry.changeset)),
+            "author": merge.author,
+            "reason": merge.reason,
+        }
     citations: list[Citation] = []
     if entry.action == "kept":
         document["reason"] = f"Kept as it was in {entry.version.parent}."

@@ -23,10 +23,8 @@ def missing_errata(state: State) -> list[str]:
     published = missing[0].version
     if state.version == published:
         return [f"{state} lacks {describe(each)}. The corrected model is {published}." for each in missing]
-    remedy = (
-        f"To take it in, fork {published} again and repeat the edits that "
-        f"`faultdb diff {loaded_ancestor(state)} {state.version}` lists."
-    )
+    draft = "a fork of it" if state.version.status == Version.Status.PUBLISHED else state.version
+    remedy = f"To take it in, merge {published} into {draft}."
     return [f"{state.version} lacks {describe(each)}. {remedy}" for each in missing]
 
 

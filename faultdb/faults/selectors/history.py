@@ -1,18 +1,21 @@
 """A section through time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Max, Prefetch, Q, QuerySet
 
 from faultdb.domain.values import changed_fields
 from faultdb.faults.models import Changeset, Citation, Lineage, Revision, Section, SectionEntry, Version
-from faultdb.faults.selectors.states import State, state_before, state_of
+from faultdb.faults.selectors.states import State, state_before, state_of, with_histories
 
 
 @dataclass(frozen=True)
 class HistoryEntry:
-    """A section as one version took it up or changed it. A retired section has no revision."""
+    """A section as one version took it up or changed it. A retired section has no revision.
+
+    A `merge` has an entry for each change that it brought, whose `changeset` is the one that first made it.
+    """
 
     version: Version
     changeset: Changeset
@@ -21,10 +24,11 @@ class HistoryEntry:
     previous: Revision | None
     fields: list[str]
     lineage: list[Lineage]
+    merge: Changeset | None = None
 
     @property
     def state(self) -> State:
-        return State(self.version, self.changeset.number)
+        return State(self.version, (self.merge or self.changeset).number)
 
 
 def lineage_of(section: Section) -> QuerySet[Lineage]:
@@ -36,7 +40,9 @@ def timeline(section: Section) -> list[HistoryEntry]:
     """Oldest first. Every published version that holds the section has an entry, changed or not."""
     cited = Citation.objects.select_related("reference__merged_into")
     rows = list(
-        section.entries.select_related("changeset__version", "revision__section")
+        section.entries.select_related(
+            "changeset__version", "changeset__merged__version", "revision__section"
+        )
         .prefetch_related(
             Prefetch("revision__citations", cited),
             Prefetch("changeset__citations", cited.filter(revision=None, source=None)),
@@ -44,21 +50,56 @@ def timeline(section: Section) -> list[HistoryEntry]:
         .order_by("changeset_id")
     )
     links = list(lineage_of(section))
-    entries = [*(_written(row, rows, links) for row in rows), *_kept(rows)]
-    return sorted(entries, key=lambda entry: entry.changeset.number)
+    before = with_histories([state_before(row.changeset) for row in rows])
+    written = [
+        _written(row, _revision_in(state, rows), links) for row, state in zip(rows, before, strict=True)
+    ]
+    entries = list(_kept(rows))
+    for entry, state in zip(written, before, strict=True):
+        entries += (entry.changeset.merged and _brought(entry, state, written)) or [entry]
+    return sorted(entries, key=lambda entry: (entry.state.changeset, entry.changeset.number))
 
 
 def _revision_in(state: State, rows: list[SectionEntry]) -> Revision | None:
     return next((row.revision for row in reversed(rows) if state.contains(row.changeset)), None)
 
 
-def _written(row: SectionEntry, rows: list[SectionEntry], links: list[Lineage]) -> HistoryEntry:
+def _written(row: SectionEntry, previous: Revision | None, links: list[Lineage]) -> HistoryEntry:
     changeset, revision = row.changeset, row.revision
-    previous = _revision_in(state_before(changeset), rows)
     fields = list(changed_fields(previous.values(), revision.values())) if previous and revision else []
     action = "retired" if not revision else "added" if not previous else "changed" if fields else "annotated"
     lineage = [link for link in links if link.changeset_id == changeset.number]
     return HistoryEntry(changeset.version, changeset, action, revision, previous, fields, lineage)
+
+
+def _brought(merge: HistoryEntry, before: State, written: list[HistoryEntry]) -> list[HistoryEntry]:
+    """The other side's changes that a merge took, each with the fields that still have its values."""
+    assert merge.changeset.merged
+    theirs, brought, left = state_of(merge.changeset.merged), [], list(merge.fields)
+    for entry in reversed(written):
+        if (
+            entry.changeset.merged_id
+            or before.contains(entry.changeset)
+            or not theirs.contains(entry.changeset)
+        ):
+            continue
+        fields = [field for field in left if field in entry.fields]
+        left = [field for field in left if field not in fields]
+        if merge.action == "added" and entry.revision:
+            brought.append(replace(entry, version=merge.version, merge=merge.changeset))
+        elif fields or (entry.action == "annotated" and merge.revision and merge.revision != merge.previous):
+            brought.append(
+                replace(
+                    merge,
+                    changeset=entry.changeset,
+                    action=entry.action,
+                    fields=fields,
+                    merge=merge.changeset,
+                )
+            )
+        elif entry.action == merge.action == "retired" and merge.previous:
+            return [replace(entry, version=merge.version, merge=merge.changeset)]
+    return brought
 
 
 def _kept(rows: list[SectionEntry]) -> Iterator[HistoryEntry]:
@@ -69,6 +110,7 @@ def _kept(rows: list[SectionEntry]) -> Iterator[HistoryEntry]:
     # An erratum that left the section alone says nothing of when the version took it up.
     last = Max("changesets__number", filter=Q(changesets__is_erratum=False))
     heads = untouched.annotate(last=last).values("last")
-    for changeset in Changeset.objects.filter(number__in=heads).select_related("version"):
-        if revision := _revision_in(state_of(changeset), rows):
+    changesets = list(Changeset.objects.filter(number__in=heads).select_related("version"))
+    for changeset, state in zip(changesets, with_histories(list(map(state_of, changesets))), strict=True):
+        if revision := _revision_in(state, rows):
             yield HistoryEntry(changeset.version, changeset, "kept", revision, revision, [], [])

@@ -8,7 +8,15 @@ from dataclasses import dataclass, field
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from faultdb.faults.models import Changeset, ReviewEvent, Version
-from faultdb.faults.selectors.states import State, head, loaded_ancestor, published_ancestor, with_histories
+from faultdb.faults.selectors.states import (
+    State,
+    head,
+    loaded_ancestor,
+    published_ancestor,
+    state_before,
+    state_of,
+    with_histories,
+)
 
 
 @dataclass
@@ -50,6 +58,15 @@ def holds(state: State, other: State, work: QuerySet[Changeset] | None = None) -
 def contributions(state: State) -> QuerySet[Changeset]:
     """What the state adds to the publication that it builds on: its own changesets, and those merged in."""
     return changesets_beyond(state, published_ancestor(state))
+
+
+def merged_changesets(changeset: Changeset) -> list[Changeset]:
+    """The work that a merge took in. Any other changeset takes in none."""
+    return (
+        list(changesets_beyond(state_of(changeset.merged), state_before(changeset)))
+        if changeset.merged
+        else []
+    )
 
 
 def root_id(state: State, loaded: set[int]) -> int:
@@ -112,7 +129,7 @@ def left_out(state: State) -> list[State]:
 
 def describe_left_out(states: list[State]) -> str:
     *others, last = (
-        f"the errata of {state.version}" if state.version.is_loaded else str(state.version)
+        f"an erratum of {state.version}" if state.version.is_loaded else str(state.version)
         for state in states
     )
     return f"{', '.join(others)} and {last}" if others else last

@@ -12,10 +12,10 @@ from faultdb.errors import Refusal, nearest
 from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Changeset, Lineage, Section, SectionEntry, Version
 from faultdb.faults.selectors.sections import as_record, find_revision, revisions
-from faultdb.faults.selectors.states import State, state_before, state_of
+from faultdb.faults.selectors.states import State, state_of
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
-from faultdb.faults.services.restoring import restored, retirements
+from faultdb.faults.services.restoring import last_holding, restored, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added, revised
 from faultdb.formats.reading.rows import SLUG
 
@@ -53,7 +53,7 @@ def add_by_slug(
     record = record if notes is None else replace(record, notes=notes)
     _tell_of_relatives(pending, record)
 
-    if retired_in and record == as_record(old := find_revision(state_before(retired_in), slug)):
+    if retired_in and record == as_record(old := find_revision(last_holding(slug, retired_in), slug)):
         return pending.commit(restored_sections=[old])
     pending.sections[slug] = record
     return pending.commit()

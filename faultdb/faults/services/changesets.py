@@ -95,10 +95,12 @@ def append_changeset(
     *,
     restored_sections: Iterable[Revision] = (),
     restored_sources: Iterable[SourceRevision] = (),
-    undoes: Changeset | None = None,
-    is_erratum: bool = False,
+    **columns: object,
 ) -> Changeset:
-    """Store a change, inside the caller's transaction. Restored revisions are shared, not copied."""
+    """Store a change, inside the caller's transaction. Restored revisions are shared, not copied.
+
+    `columns` are the changeset's own, for one that is an erratum, an undoing or a merge.
+    """
     if not change.reason.strip():
         raise Refusal("A change needs a reason.")
     check_text("reason", change.reason)
@@ -111,8 +113,7 @@ def append_changeset(
         version=version,
         author=author,
         reason=change.reason.strip(),
-        undoes=undoes,
-        is_erratum=is_erratum,
+        **columns,
     )
     sections = _sections(change)
     revisions = _store_sections(changeset, change, sections, restored_sections)

@@ -21,7 +21,7 @@ from faultdb.domain.records import (
 from faultdb.domain.values import as_text, changed_fields
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
-from faultdb.faults.models import Changeset, Revision, Section, SourceRevision, Version
+from faultdb.faults.models import Revision, Section, SourceRevision, Version
 from faultdb.faults.models.privacy import read_by
 from faultdb.faults.models.versions import VERSION_SLUG
 from faultdb.faults.selectors.references import find_reference
@@ -205,7 +205,7 @@ class PendingChange:
         self,
         restored_sections: Iterable[Revision] = (),
         restored_sources: Iterable[SourceRevision] = (),
-        undoes: Changeset | None = None,
+        **columns: object,
     ) -> Outcome:
         change = Change(
             self.reason,
@@ -224,6 +224,6 @@ class PendingChange:
             self.author.name,
             restored_sections=restored_sections,
             restored_sources=restored_sources,
-            undoes=undoes,
+            **columns,
         )
         return Outcome(changeset, tuple(dict.fromkeys(self.notices)))

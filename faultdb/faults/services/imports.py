@@ -274,9 +274,8 @@ def _is_left_over(before: SectionRecord, name: str, value: float | None) -> bool
     """Whether the file only shows an earlier value of a magnitude or recurrence that follows edits."""
     if value is None:
         return True
-    follows = name in before.origins and before.origins[name].status == "follows"
     close = {f"{name}__range": (value * (1 - 1e-12), value * (1 + 1e-12))}
-    return follows and Revision.objects.filter(section__slug=before.slug, **close).exists()
+    return before.follows(name) and Revision.objects.filter(section__slug=before.slug, **close).exists()
 
 
 def _new_values(before: SectionRecord, record: SectionRecord) -> Values:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from faultdb.domain.records import CitedSource, SectionRecord
 from faultdb.errors import Refusal
 from faultdb.faults.models import Changeset, SectionEntry, SourceEntry
-from faultdb.faults.selectors.sections import as_record, find_revision
+from faultdb.faults.selectors.sections import as_record, find_revision, revisions
 from faultdb.faults.selectors.sources import cited_source, source_record, source_revisions
-from faultdb.faults.selectors.states import State, state_before
+from faultdb.faults.selectors.states import State, state_before, state_of
 from faultdb.faults.services.drafts import PendingChange
 from hazard.records import Span
 
@@ -25,10 +25,18 @@ def retirements(state: State) -> dict[str, Changeset]:
     return {e.section.slug: e.changeset for e in retired.select_related("section", "changeset__version")}
 
 
+def last_holding(slug: str, retired_in: Changeset) -> State:
+    """The state from which the section was retired. A merge may retire one that only the other side had."""
+    before = state_before(retired_in)
+    if retired_in.merged and not revisions(before).filter(section__slug=slug).exists():
+        return state_of(retired_in.merged)
+    return before
+
+
 def restored(pending: PendingChange, slug: str, retired_in: Changeset) -> SectionRecord:
     """The section as it was when it was retired. Its sources come back with it."""
     reclaim_sources(pending, slug, retired_in)
-    revision = find_revision(state_before(retired_in), slug)
+    revision = find_revision(last_holding(slug, retired_in), slug)
     pending.notices.append(f"{revision.name}, retired in {retired_in}, is back with the sources that it had.")
     return as_record(revision)
 
@@ -37,7 +45,7 @@ def reclaim_sources(
     pending: PendingChange, slug: str, retired_in: Changeset, besides: Collection[str] = ()
 ) -> None:
     """Put the section back under each source that spanned it. Refused if another has taken its place."""
-    then = source_revisions(state_before(retired_in)).filter(sections__contains=[slug])
+    then = source_revisions(last_holding(slug, retired_in)).filter(sections__contains=[slug])
     for stored in then.exclude(slug__in=besides):
         cited = pending.sources.get(stored.slug) or _gone_with_its_sections(pending.state, stored.slug)
         if cited is None:

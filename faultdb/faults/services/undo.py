@@ -10,9 +10,10 @@ from faultdb.domain.records import LineageRecord
 from faultdb.domain.values import changed_fields
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import Authorship
-from faultdb.faults.models import Changeset, Revision, SourceRevision, Version
+from faultdb.faults.models import Changeset, Lineage, Revision, SourceRevision, Version
 from faultdb.faults.selectors.boundaries import boundaries, boundary_record
-from faultdb.faults.selectors.diff import REVERSED_LINK, SOURCE_FIELDS
+from faultdb.faults.selectors.diff import SOURCE_FIELDS, reversed_link
+from faultdb.faults.selectors.lines import merged_changesets
 from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State, state_before
@@ -40,6 +41,11 @@ def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Out
     pending = PendingChange(draft, **why)
     if not pending.state.contains(changeset):
         raise Refusal(f"{draft} does not include {changeset}, which belongs to {changeset.version}.")
+    taken_in = merged_changesets(changeset)
+    if any(each.is_erratum for each in taken_in):
+        raise Refusal(
+            f"{changeset} took in an erratum, which cannot be undone. Undo its other changes one by one."
+        )
     made = {
         e.section.slug: e.revision for e in changeset.section_entries.select_related("section", "revision")
     }
@@ -66,10 +72,11 @@ def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Out
     retiring = pending.retired_sections or pending.retired_sources
     if not (pending.sections or retiring or restored or restored_sources or pending.boundaries):
         raise Refusal(f"There is nothing to undo: {draft} has the values from before {changeset}.")
-    pending.lineage += [
-        LineageRecord(REVERSED_LINK.get(link.kind, link.kind), link.successor.slug, link.predecessor.slug)  # type: ignore[arg-type]
-        for link in changeset.lineage.filter(kind__in=["split", "merged", "replaced"])
-    ]
+    links = Lineage.objects.filter(
+        changeset__in=[changeset, *taken_in], kind__in=["split", "merged", "replaced"]
+    )
+    rows = links.values_list("kind", "predecessor__slug", "successor__slug")
+    pending.lineage += [reversed_link(LineageRecord(*row)) for row in rows]  # type: ignore[arg-type]
     return pending.commit(restored, restored_sources, undoes=changeset)
 
 

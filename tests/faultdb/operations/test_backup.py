@@ -16,6 +16,7 @@ from faultdb.faults.models import Changeset, Revision, Version
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.merging import merge
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.operations import tables
 from faultdb.operations.backup import restore_backup, write_backup
@@ -99,6 +100,12 @@ def test_the_first_releases_backup_opens_and_takes_the_published_models(committi
         assert damage() == []
     with pytest.raises(IntegrityError, match="never changed"), transaction.atomic():
         Revision.objects.update(dip=45)
+
+    later = fork(find_state("survey"), "later", author=WHY["author"])
+    edit_sections(later, [Edit("Test Cañon", {"dip": 61.0})], **WHY)
+    merge([find_state("survey-draft")], later, **WHY)
+    merged = find_revision(find_state("later"), "Test Cañon")
+    assert (merged.slip_rate, merged.dip, merged.citations.get().reference.key) == (0.7, 61, "test2026")
 
 
 def rewritten(target, member, change):

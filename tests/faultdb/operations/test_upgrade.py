@@ -4,7 +4,7 @@ import csv
 import html
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 
 import hazard
@@ -111,7 +111,7 @@ def test_whatever_lacks_the_erratum_says_so_and_a_new_fork_has_it(upgraded, faul
     behind = {v.slug for v in Version.objects.all() if missing_errata(find_state(v.slug))}
     assert behind == {"old", "ours"}
     assert "The corrected model is fm3.1" in missing_errata(upgraded)[0]
-    assert f"faultdb diff {upgraded} old" in missing_errata(find_state("old"))[0]
+    assert "merge fm3.1 into old" in missing_errata(find_state("old"))[0]
     for command in (["versions"], ["show", "old", "genoa"], ["diff", "fm3.1", "old"], ["curve", "old", SITE]):
         faultdb(*command)
         assert f"old {LACKS}" in faultdb.said, command
@@ -182,3 +182,17 @@ def test_an_old_draft_takes_a_site_class_and_says_what_its_cascadia_does(faultdb
 def test_an_old_edit_of_a_segment_follows_the_present_rules(faultdb):
     rates = faultdb.json("rates", "mojave", "--section", "san-andreas-mojave")
     assert rates == [{"magnitude": 5.0, "cumulative_annual_rate": 0.0}]
+
+
+def test_a_merge_takes_the_erratum_into_an_old_draft_and_its_edit_counts_once(upgraded, faultdb):
+    faultdb("fork", "ours", "mended")
+    applied = {
+        row["slug"]: row["fields"] for row in faultdb.json("merge", "fm3.1", "--into", "mended")["applied"]
+    }
+    assert applied["source:neighbours-ruptures"] == ["added"]
+    assert missing_errata(find_state("mended")) == []
+    faultdb("fork", "fm3.1", "anew")
+    faultdb("edit", "anew", "genoa", "slip_rate=1", "--reason", "A test")
+    assert HazardModel.find("mended").source_model().digest == HazardModel.find("anew").source_model().digest
+    with pytest.raises(CommandError, match="took in an erratum"):
+        faultdb("undo", "mended", find_state("mended").changeset, "--reason", "A test")
