@@ -14,6 +14,7 @@ from faultdb.domain.values import as_json
 from faultdb.errors import NotAllowed, Refusal, Unknown
 from faultdb.faults.services.changesets import Impossible
 from faultdb.faults.services.drafts import Outdated
+from faultdb.faults.services.study_sites import SiteOutdated
 from hazard.errors import HazardError
 
 logger = logging.getLogger(__name__)
@@ -93,6 +94,8 @@ def _as_api_exception(error: Exception) -> APIException:
             return ApiError(400, str(error), fields)
         case Outdated():
             return PreconditionFailed(error, "If-Match")
+        case SiteOutdated():
+            return Conflict(str(error))
         case Unknown():
             return ApiError(404, str(error))
         case NotAllowed():

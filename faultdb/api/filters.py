@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django_filters.rest_framework import DjangoFilterBackend, FilterSet
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
-from rest_framework.serializers import ChoiceField, Field, ListField
+from rest_framework.serializers import BooleanField, ChoiceField, Field, ListField
 from rest_framework.viewsets import GenericViewSet
 
 from faultdb.api.exceptions import as_field_error
@@ -61,6 +61,9 @@ class SectionFilterSet(FilterSet):
             default=filters.DEFAULT_DISTANCE_KM,
             help_text="How near, in km.",
         )
+    )
+    uncited = Filter(
+        BooleanField(help_text="Only sections with a value that has no citation; `uncited` names them.")
     )
     ordering = Filter(
         ChoiceField(

@@ -22,11 +22,13 @@ Writes and runs need `Authorization: Bearer TOKEN` and a role.
 Wherever a version is named, `mydraft@12` is that version as of changeset 12. Units are km, degrees, mm/yr,
 N·m/yr and g; coordinates are WGS84, longitude first; an unknown value is null.
 """
-TAGS = ("versions", "sections", "sources", "references", "hazard", "runs")
+TAGS = ("versions", "sections", "sources", "study sites", "references", "hazard", "runs")
 PATH_PARAMETERS = {  # each with an example
     "slug": ("A version, or its state as of a changeset, such as mydraft@12.", "1996"),
     "section": ("A section's slug or any of its names.", "raymond"),
     "source": ("A source's slug.", "raymond"),
+    "site": ("A study site's key or name.", "compton"),
+    "name": ("An attachment's file name.", "trench-log.pdf"),
     "key": ("A reference's key or DOI.", "cao2003"),
     "run": ("A run's id.", 1),
 }

@@ -12,6 +12,7 @@ from faultdb.api.views import (
     runs,
     sections,
     segmentation,
+    study_sites,
     versions,
 )
 from faultdb.products.base import Face
@@ -26,6 +27,7 @@ router.register(f"{VERSION}/review", versions.ReviewViewSet, "review")
 router.register(f"{VERSION}/sections", sections.SectionViewSet, "section")
 router.register(f"{VERSION}/sources", sections.SourceViewSet, "source")
 router.register(f"{VERSION}/references", sections.CitedWorkViewSet, "cited")
+router.register(f"{VERSION}/study-sites", study_sites.StudySiteViewSet, "study-site")
 router.register(VERSION, segmentation.SegmentationViewSet, "segmentation")
 router.register(VERSION, ownership.OwnershipViewSet, "ownership")
 router.register(VERSION, merging.MergeViewSet, "merge")

@@ -1,4 +1,4 @@
-"""UCERF3's field sites and deformation models, tied to the sections of any version."""
+"""Study sites, UCERF3's and the curators', and deformation models, tied to the sections of any version."""
 
 import math
 import re
@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from faultdb.faults.models import Deformation, Lineage, StudySite
+from faultdb.domain.records import Document, StudySiteRecord
+from faultdb.domain.study_sites import cells
+from faultdb.faults.models import Deformation, Lineage
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
+from faultdb.faults.selectors.study_sites import curated_sites, published_sites
 from faultdb.published.selectors import field_data_state
 from hazard.geo.traces import Point, locate, points_at, segment_lengths, trace_length
 from hazard.records import Section
@@ -38,14 +41,19 @@ def _families() -> dict[str, set[str]]:
     return families
 
 
+def _values(site: StudySiteRecord) -> Document:
+    """A curator may give a slip rate as its two bounds alone, and only the range is compared."""
+    is_range = not site.printed and site.slip_rate_min is not None and site.slip_rate_max is not None
+    return ({"slip_rate": site.slip_rate_min} if is_range else {}) | cells(site)
+
+
 def sites_on(state: State, sections: Mapping[str, Section], kind: str) -> list[Site]:
     """A site goes to its own section, or to the nearest that lineage joins to it."""
     families, sites = _families(), []
-    rows = StudySite.objects.filter(field_data_state(state).includes(), kind=kind).select_related("section")
-    for row in rows:
-        if row.location is None or row.section is None:
+    for site in (published_sites(field_data_state(state)) | curated_sites(state)).values():
+        if site.kind != kind or site.is_retired:
             continue
-        own, (lon, lat) = row.section.slug, row.location.coords
+        own, (lon, lat) = site.section, site.location
         away = [
             (locate(trace, (lon, lat))[1] - OWN_SECTION_LEAD * (slug == own), slug)
             for slug in families.get(own, {own}) & sections.keys()
@@ -54,7 +62,7 @@ def sites_on(state: State, sections: Mapping[str, Section], kind: str) -> list[S
         if away and (min(away)[0] <= MAX_DISTANCE or min(away)[1] == own):
             section = sections[min(away)[1]]
             along = locate(trace := section.trace or (), (lon, lat))[0] / trace_length(trace)
-            sites.append(Site(row.name, section, points_at(trace, [min(along, 1.0)])[0], row.values))
+            sites.append(Site(site.name, section, points_at(trace, [min(along, 1.0)])[0], _values(site)))
     return sites
 
 
@@ -81,11 +89,11 @@ def net_slip_range(site: Site) -> tuple[float, float] | None:
         share = 1.0
     elif section.rake is not None:
         along, down = (abs(f(math.radians(section.rake))) for f in (math.cos, math.sin))
-        if component.startswith("hz") and along >= MIN_SHARE:
+        if component.startswith(("hz", "horizontal")) and along >= MIN_SHARE:
             share = along
         elif component.startswith("dip") and down >= MIN_SHARE:
             share = down
-        elif re.match(r"v\b", component) and down >= MIN_SHARE and section.dip:
+        elif re.match(r"v(ertical)?\b", component) and down >= MIN_SHARE and section.dip:
             share = down * math.sin(math.radians(section.dip))
     return (min(rates) / share, max(rates) / share) if rates and max(rates) > 0 and share else None
 

@@ -19,9 +19,10 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import revised
+from faultdb.faults.services.study_sites import new_site
 from hazard.errors import HazardError
 from hazard.geo.planes import Plane
-from hazard.geo.traces import Trace
+from hazard.geo.traces import Point, Trace
 from hazard.recipes.registry import check_source
 from hazard.recipes.strain_zone import StrainZoneForm
 from hazard.records import SourceRecord
@@ -79,9 +80,14 @@ def _derive(pending: PendingChange, before: SectionRecord, values: Mapping[str, 
 
 
 def _commit_sections(pending: PendingChange) -> Outcome:
-    if not pending.sections:
+    if not (pending.sections or pending.study_sites):
         raise Refusal("Nothing would change: every value is the present one.")
     return pending.commit()
+
+
+def _with_bounds(name: str, value: float, error: float) -> dict[str, float]:
+    bounds = {f"{name}_min": round(max(value - error, 0.0), 9), f"{name}_max": round(value + error, 9)}
+    return {name: value} | (bounds if error else {})
 
 
 @transaction.atomic
@@ -94,9 +100,10 @@ def set_slip_rate_from_offset(
     age_error: float = 0.0,
     *,
     based_on: int | None = None,
+    site: tuple[str, Point] | None = None,
     **why: Unpack[Authorship],
 ) -> Outcome:
-    """Metres of slip on the fault's plane, and years."""
+    """Metres of slip on the fault's plane, and years. `site` names and places a study site for them."""
     pending = PendingChange(draft, **why)
     before = as_record(pending.current(section, based_on))
     try:
@@ -112,6 +119,10 @@ def set_slip_rate_from_offset(
         for value, error in ((offset, offset_error), (age, age_error))
     )
     _derive(pending, before, values, f"From an offset of {metres} m in {years} years.")
+    if site:
+        measured = {**_with_bounds("offset", offset, offset_error), **_with_bounds("age", age, age_error)}
+        linked = {"name": site[0], "location": site[1], "section": before.slug, "component": "net"}
+        pending.study_sites.append(new_site(pending, {**linked, **measured, **values}))
     within = f"from {low:g} to {high:g}" if offset_error or age_error else "with no bounds"
     pending.notices.insert(0, f"{before.values['name']} now slips {rate:g} mm/yr, {within}.")
     return _commit_sections(pending)

@@ -13,6 +13,7 @@ from faultdb.checks.models import Catalog
 from faultdb.checks.places import parse_region
 from faultdb.curation.forms import CitedForm
 from faultdb.curation.import_form import FilesField
+from faultdb.curation.study_site_forms import SiteValueField
 from faultdb.faults.authors import Author, Authorship
 from faultdb.faults.models import Revision, Version
 from faultdb.faults.selectors.sections import revisions
@@ -60,12 +61,25 @@ class OffsetForm(DerivingForm):
     offset_error = forms.FloatField(label="± (m)", required=False)
     age = forms.FloatField(label="Age (years)")
     age_error = forms.FloatField(label="± (years)", required=False)
+    site_name = forms.CharField(
+        label="Record it as a study site called",
+        required=False,
+        help_text="It keeps the offset, the age and a reference, and is linked to the slip rate.",
+        widget=forms.TextInput({"data-no-effect": ""}),
+    )
+    location = SiteValueField("location", label="Place of the site (longitude, latitude)")
+
+    def clean(self) -> None:
+        name, place = (self.cleaned_data.get(field) for field in ("site_name", "location"))
+        if not self.errors and bool(name) != bool(place):
+            self.add_error("location" if name else "site_name", "A study site needs a name and a place.")
 
     def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         seen, given = self.chosen(), self.cleaned_data
         measured = {name: given[name] or 0.0 for name in ("offset", "age", "offset_error", "age_error")}
+        site = (given["site_name"], given["location"]) if given["site_name"] else None
         return services.set_slip_rate_from_offset(
-            draft, seen.section.slug, **measured, based_on=seen.pk, **why
+            draft, seen.section.slug, **measured, based_on=seen.pk, site=site, **why
         )
 
 

@@ -16,6 +16,7 @@ from faultdb.curation.views import (
     sections,
     selections,
     sources,
+    study_sites,
     versions,
 )
 
@@ -31,6 +32,9 @@ PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [
     ("versions/<str:version>/selection/", selections.selection, "selection"),
     ("versions/<str:version>/sources/", sources.source_list, "sources"),
     ("versions/<str:version>/sources/<str:source>/", sources.source, "source"),
+    ("versions/<str:version>/study-sites/", study_sites.site_list, "study_sites"),
+    ("versions/<str:version>/study-sites/add/", study_sites.add, "add_study_site"),
+    ("versions/<str:version>/study-sites/<slug:key>/", study_sites.site, "study_site"),
     ("versions/<str:version>/geology/", geology.overview, "geology"),
     ("versions/<str:version>/geology/<slug:tool>/", geology.derive, "derive"),
     ("catalogs/load/", geology.load_catalog, "load_catalog"),

@@ -153,11 +153,19 @@ def check_branch_weights(sources: Iterable[CitedSource]) -> Iterator[Finding]:
             yield Finding(first, "weight", "warning", message, tuple(others))
 
 
+def uncited_fields(record: SectionRecord) -> list[str]:
+    """The known values that no reference supports. A derivation does not say where its inputs are from.
+
+    Only what the recipe works out from the section's other values needs none.
+    """
+    cited = {field for citation in record.support(SECTION_FIELDS) for field in citation.fields}
+    cited |= {field for field, origin in record.origins.items() if origin.status == "follows"}
+    return [field for field in SECTION_FIELDS[1:] if record.values[field] is not None and field not in cited]
+
+
 def check_citations(record: SectionRecord, earlier: Values | None) -> Iterator[Finding]:
-    """A value that differs from the parent's needs a reference, unless it says how it was derived."""
-    explained = {*record.origins, *(field for citation in record.citations for field in citation.fields)}
-    changed = [f for f in SECTION_FIELDS[1:] if record.values[f] != (earlier[f] if earlier else None)]
-    uncited = [f for f in changed if f not in explained and record.values[f] is not None]
+    """A value that differs from the parent's needs a reference."""
+    uncited = [f for f in uncited_fields(record) if not earlier or record.values[f] != earlier[f]]
     if earlier:
         for field in uncited:
             yield Finding(record.slug, field, "warning", f"{field} was changed and cites no reference")

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import cast
 
@@ -65,7 +65,9 @@ def parse_value(field: str, text: str) -> Value:
     return text.upper() if field in fields.CHOICES else text
 
 
-def parse_assignments(assignments: Iterable[str]) -> dict[str, Value]:
+def parse_assignments(
+    assignments: Iterable[str], parse: Callable[[str, str], Value] = parse_value
+) -> dict[str, Value]:
     """Read a command's `field=value` arguments."""
     values: dict[str, Value] = {}
     for assignment in assignments:
@@ -74,7 +76,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Value]:
             raise Refusal(f"'{assignment}' is not field=value, like slip_rate=1.5.")
         if (field := field.strip().lower()) in values:
             raise Refusal(f"{field} is given twice.")
-        values[field] = parse_value(field, text)
+        values[field] = parse(field, text)
     return values
 
 
@@ -132,12 +134,12 @@ def impossible_values(values: Values) -> Iterator[tuple[str, str]]:
     if (trace := values.get("trace")) is not None and (cause := _impossible_trace(trace)):
         yield "trace", f"trace {cause}"
     if (zone := values.get("zone")) is not None:
-        cause = "is empty" if zone.is_empty else _off_the_globe(shapely.get_coordinates(zone).tolist())
+        cause = "is empty" if zone.is_empty else off_the_globe(shapely.get_coordinates(zone).tolist())
         if cause:
             yield "zone", f"zone {cause}"
 
 
-def _off_the_globe(points: Iterable[Sequence[float]]) -> str:
+def off_the_globe(points: Iterable[Sequence[float]]) -> str:
     for number, (lon, lat) in enumerate(points, 1):
         if not (-180 <= lon <= 180 and -90 <= lat <= 90):
             hint = "; latitude and longitude look swapped" if abs(lon) <= 90 < abs(lat) <= 180 else ""
@@ -150,7 +152,7 @@ def _impossible_trace(trace: Trace) -> str:
         return f"has {'one point' if trace else 'no points'}; it needs at least two different points"
     if len(trace) > MAX_VERTICES:
         return f"has {len(trace)} points; it may have {MAX_VERTICES}"
-    if cause := _off_the_globe(trace):
+    if cause := off_the_globe(trace):
         return cause
     if (length := trace_length(trace)) < MAX_SEGMENT_KM:
         return ""

@@ -8,7 +8,7 @@ import shapely
 from django.http import HttpRequest, HttpResponse
 from shapely.geometry import mapping
 
-from faultdb.faults.models import StudySite
+from faultdb.faults.selectors.evidence import placed_sites
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State, find_state
 from faultdb.web.caching import cache_by_state
@@ -52,10 +52,8 @@ def _zones(state: State) -> Features:
 
 
 def _sites(state: State) -> Features:
-    sites = StudySite.objects.filter(state.includes())
-    for location, slug, name, kind in sites.values_list("location", "section__slug", "name", "kind"):
-        if location:
-            yield shapely.Point(location.coords), {"slug": slug, "name": name, "kind": kind}
+    for site in placed_sites(state).values():
+        yield shapely.Point(site.location), {"slug": site.section, "name": site.name, "kind": site.kind}
 
 
 LAYERS = {"faults": _faults, "planes": _planes, "zones": _zones, "sites": _sites}

@@ -12,11 +12,14 @@ from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
 import hazard
+from faultdb.domain.records import StudySiteRecord
 from faultdb.domain.traces import trace_change
 from faultdb.domain.values import as_text, changed_fields
-from faultdb.faults.models import Lineage, Revision, Section, StudySite, Version
+from faultdb.faults.attachments import download_attachment
+from faultdb.faults.models import Lineage, Revision, Section, Version
 from faultdb.faults.selectors.documents import sources_of
 from faultdb.faults.selectors.errata import missing_errata
+from faultdb.faults.selectors.evidence import find_site, shown, sites_of
 from faultdb.faults.selectors.exports import formats_for
 from faultdb.faults.selectors.history import HistoryEntry, lineage_of, timeline
 from faultdb.faults.selectors.provenance import Value, provenance
@@ -67,7 +70,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         "whole_record": [citation for citation in revision.citations.all() if not citation.fields],
         "extras": revision.extra.items(),
         "links": _links(revision.section),
-        "sites": StudySite.objects.filter(state.includes(), section=revision.section),
+        "sites": shown(_sites(state, slug), state),
     }
     return render(request, "web/section.html", context | history | _in_state(state, slug))
 
@@ -95,8 +98,13 @@ def _in_state(state: State, slug: str) -> dict[str, object]:
     return {
         "sources": [(source.name, source.weight) for source in sources_of(state, revision)],
         "solid": section_plots.planes_in_3d(listing(state), slug),
-        "along_strike": section_plots.along_strike(state, slug),
+        "along_strike": section_plots.along_strike(state, slug, _sites(state, slug)),
     }
+
+
+@cache_by_state(64)
+def _sites(state: State, slug: str) -> list[StudySiteRecord]:
+    return sites_of(state, slug)
 
 
 def _links(section: Section) -> list[tuple[str, dict[str, str] | None, Lineage]]:
@@ -182,3 +190,7 @@ def rates(request: HttpRequest, version: str, section: str) -> HttpResponse:
         ],
     }
     return render(request, "web/_rates.html", context)
+
+
+def attachment(request: HttpRequest, version: str, site: str, name: str) -> HttpResponse:
+    return download_attachment(find_site(find_state(version), site), name)

@@ -8,7 +8,8 @@ from typing import TypeGuard
 import numpy as np
 import shapely
 
-from faultdb.faults.models import Deformation, StudySite
+from faultdb.domain.records import StudySiteRecord
+from faultdb.faults.models import Deformation
 from faultdb.faults.selectors.history import HistoryEntry
 from faultdb.faults.selectors.states import State, loaded_ancestor
 from faultdb.faults.services.sources import DEFORMATION_MODELS
@@ -38,7 +39,6 @@ def _error_bars(values: Sequence[object], lows: Sequence[object], highs: Sequenc
 
 
 def _is_number(value: object) -> TypeGuard[float]:
-    """Many cells of the study sites' table are text."""
     return isinstance(value, int | float)
 
 
@@ -165,22 +165,21 @@ def _deformation_lines(models: Iterable[Deformation], trace: Points) -> list[Tra
     return traces
 
 
-def _site_markers(sites: Iterable[StudySite], trace: Points) -> list[Trace]:
+def _site_markers(sites: Sequence[StudySiteRecord], trace: Points) -> list[Trace]:
     traces: list[Trace] = []
-    along = {site: locate(trace, site.location.coords)[0] for site in sites if site.location}
-    rated = [site for site in along if site.kind == "slip-rate" and _is_number(site.values.get("slip_rate"))]
-    trenched = [site for site in along if site.kind == "paleoseismic"]
+    rated = [site for site in sites if site.kind == "slip-rate" and site.slip_rate is not None]
+    trenched = [site for site in sites if site.kind == "paleoseismic"]
     for name, chosen, symbol in (
         ("Slip-rate site", rated, "circle"),
         ("Paleoseismic site", trenched, "triangle-up"),
     ):
         rates, lows, highs = (
-            [site.values.get(f"slip_rate{end}") for site in chosen] for end in ("", "_min", "_max")
+            [getattr(site, f"slip_rate{end}") for site in chosen] for end in ("", "_min", "_max")
         )
         traces.append(
             {
                 "name": name,
-                "x": [along[site] for site in chosen],
+                "x": [locate(trace, site.location)[0] for site in chosen],
                 "y": [rate or 0 for rate in rates],
                 "error_y": _error_bars(rates, lows, highs) | {"visible": chosen is rated},
                 "hovertext": [plain(site.name) for site in chosen],
@@ -192,14 +191,13 @@ def _site_markers(sites: Iterable[StudySite], trace: Points) -> list[Trace]:
     return traces
 
 
-def along_strike(state: State, slug: str) -> Figure | None:
+def along_strike(state: State, slug: str, sites: Sequence[StudySiteRecord]) -> Figure | None:
     """Deformation models and study sites belong to the trace as it was published."""
     models = list(Deformation.objects.filter(state.includes(), section__slug=slug))
     published = loaded_ancestor(state)
     listed = listing(published).get(slug) if published and models else None
     if not listed or not (trace := listed.section.trace):
         return None
-    sites = StudySite.objects.filter(state.includes(), section__slug=slug)
     return figure(
         "Slip rate along the trace in each deformation model, with study sites",
         _deformation_lines(models, trace) + _site_markers(sites, trace),

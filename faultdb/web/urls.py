@@ -35,6 +35,7 @@ VERSION = [
     *(public(f"{name}.json", layers.layer, {"name": name}, f"version_{name}") for name in layers.LAYERS),
     public("sections/<str:section>/", section.section, name="section"),
     public("sections/<str:section>/rates/", section.rates, name="section_rates"),
+    public("study-sites/<str:site>/attachments/<str:name>/", section.attachment, name="attachment"),
 ]
 COMPARE = [
     public("", compare.compare, name="compare"),

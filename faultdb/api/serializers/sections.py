@@ -97,6 +97,9 @@ class ValuesSerializer(serializers.Serializer):
 class SectionValuesSerializer(ValuesSerializer):
     omitted = ("trace",)  # it is the feature's geometry
     revision = serializers.IntegerField(help_text="What `If-Match` names.")
+    uncited = fields.StringListField(
+        required=False, help_text="With that filter: the fields that have no citation."
+    )
 
 
 class SectionDetailsSerializer(SectionValuesSerializer):

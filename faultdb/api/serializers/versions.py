@@ -140,6 +140,12 @@ class DiffSerializer(FromToSerializer):
     lineage = LinkSerializer(many=True)
     sources = SourceChangesSerializer()
     deformation_models = DeformationChangeSerializer(many=True)
+    study_sites = inline_serializer(
+        "StudySiteChange",
+        {name: serializers.CharField() for name in ("key", "name", "change")}
+        | {"fields": ChangedValuesField()},
+        many=True,
+    )
     boundaries = inline_serializer(
         "BoundaryChange", {"name": serializers.CharField(), "change": serializers.CharField()}, many=True
     )

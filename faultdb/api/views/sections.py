@@ -22,6 +22,7 @@ from faultdb.faults.selectors.references import bibliography, find_reference
 from faultdb.faults.selectors.sections import find_revision, find_section, revisions, with_citations
 from faultdb.faults.selectors.sources import find_source, source_revisions
 from faultdb.faults.selectors.states import State, state_of
+from faultdb.faults.selectors.uncited import uncited
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
 
@@ -72,6 +73,10 @@ class SectionViewSet(VersionScopedViewSet):
         rows = self.paginate_queryset(self.filter_queryset(revisions(state)))
         page = self.get_paginated_response(serializers.FeatureSerializer(rows, many=True).data).data
         page["features"] = page.pop("results")
+        if self.query.get("uncited"):
+            lacking = uncited(revisions(state).filter(section__slug__in=[f["id"] for f in page["features"]]))
+            for properties in (feature["properties"] for feature in page["features"]):
+                properties["uncited"] = lacking[properties["revision"]]
         return Response(
             {"type": "FeatureCollection", "version": state.version.slug, "changeset": state.changeset} | page
         )

@@ -85,9 +85,11 @@ def _recurrences(case: Case) -> list[Comparison]:
         return []
     model, points = case.model.source_model(), []
     for site in sites_on(case.states[0], case.sections, "paleoseismic"):
-        rate = rate_at_site(model, site.section.slug, *site.on_trace)
-        bounds = site.values["recurrence_p2.5"], site.values["recurrence_p97.5"]
-        points.append(Comparison(site.name, 1 / rate if rate else np.inf, *bounds, site.values["recurrence"]))
+        low, high = site.values.get("recurrence_min"), site.values.get("recurrence_max")
+        if low and high:
+            rate = rate_at_site(model, site.section.slug, *site.on_trace)
+            best = site.values.get("recurrence", np.sqrt(low * high))
+            points.append(Comparison(site.name, 1 / rate if rate else np.inf, low, high, best))
     return points
 
 
@@ -147,7 +149,8 @@ def compare(case: Case) -> Result:
     kinds = list(dict.fromkeys([SITES, MODELS, *(kind for found in slips.values() for kind in found)]))
     notes = [
         f"A slip rate is flagged when it is {FAR:g} times outside a range. The field sites and deformation "
-        "models are UCERF3's: they postdate the earlier versions, and were inputs to the later.",
+        "models are UCERF3's: they postdate the earlier versions, and were inputs to the later. The "
+        "study sites that curators have added or edited count too.",
         "A site's horizontal or vertical rate is scaled to the plane. One-sided limits are left out.",
     ]
     return Result(

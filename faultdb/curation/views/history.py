@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 
 from faultdb.curation.forms import ReasonForm
 from faultdb.curation.pages import announce, page, refusals_on, version_context
-from faultdb.faults.models import Changeset, SectionEntry, SourceEntry
+from faultdb.faults.models import Changeset, SectionEntry, SourceEntry, StudySiteEntry
 from faultdb.faults.selectors import history
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.sections import find_section
@@ -17,7 +17,7 @@ from faultdb.faults.selectors.versions import heads
 from faultdb.faults.services.undo import find_changeset, undo
 
 
-def _slugs(entry: type[SectionEntry | SourceEntry], path: str) -> ArraySubquery:
+def _slugs(entry: type[SectionEntry | SourceEntry | StudySiteEntry], path: str) -> ArraySubquery:
     return ArraySubquery(entry.objects.filter(changeset=OuterRef("pk")).order_by(path).values(path))
 
 
@@ -25,7 +25,9 @@ def changeset_list(request: HttpRequest, version: str) -> HttpResponse:
     context = version_context(request, version, "changesets")
     rows = Changeset.objects.filter(context["state"].includes("")).select_related("version")
     rows = rows.annotate(
-        sections=_slugs(SectionEntry, "section__slug"), source_slugs=_slugs(SourceEntry, "slug")
+        sections=_slugs(SectionEntry, "section__slug"),
+        source_slugs=_slugs(SourceEntry, "slug"),
+        site_keys=_slugs(StudySiteEntry, "key"),
     )
     listed = Paginator(rows.order_by("-number"), 100).get_page(request.GET.get("page"))
     return page(request, "changesets", f"History of {version}", listed=listed, **context)

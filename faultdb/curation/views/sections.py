@@ -16,9 +16,11 @@ from faultdb.faults.authors import CURATE
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors import filters
 from faultdb.faults.selectors.documents import sources_of
+from faultdb.faults.selectors.evidence import shown, sites_of
 from faultdb.faults.selectors.provenance import provenance
 from faultdb.faults.selectors.sections import as_record, find_revision, revisions
 from faultdb.faults.selectors.states import find_editable
+from faultdb.faults.selectors.uncited import uncited
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import Edit, add_section, edit_sections
@@ -40,6 +42,9 @@ def section_list(request: HttpRequest, version: str) -> HttpResponse:
     rows = filters.named(revisions(context["state"]), request.GET.get("q", ""))
     for name, conditions in choices.items():
         rows = rows.filter(conditions.get(request.GET.get(name, ""), Q()))
+    if request.GET.get("uncited"):
+        context["uncited"] = uncited(rows)
+        rows = rows.filter(pk__in=context["uncited"])
     ordering = request.GET.get("o", "")
     rows = filters.ordered(rows, ordering).defer("zone")
     context["listed"] = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -102,6 +107,7 @@ def section(request: HttpRequest, version: str, section: str) -> HttpResponse:
         form=form,
         revision=revision,
         values=provenance(revision, context["state"].version),
+        sites=shown(sites_of(context["state"], revision.section.slug), context["state"]),
         doubts=check_section(as_record(revision)),
         whole_record=[citation for citation in revision.citations.all() if not citation.fields],
         sources=sources_of(context["state"], revision),

@@ -11,6 +11,7 @@ from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.domain.values import changed_fields
 from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry, Version
 from faultdb.faults.selectors.boundaries import boundary_changes
+from faultdb.faults.selectors.evidence import SiteChange, site_changes
 from faultdb.faults.selectors.sections import by_slug, revisions
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
@@ -56,6 +57,7 @@ class Diff:
     sources: Document
     deformation: list[Document]
     boundaries: list[dict[str, str]]
+    study_sites: list[SiteChange]
 
     @property
     def sections(self) -> list[SectionChange]:
@@ -67,7 +69,8 @@ class Diff:
 
     @property
     def is_empty(self) -> bool:
-        return not (self.sections or any(self.sources.values()) or self.deformation or self.boundaries)
+        others = (self.deformation, self.boundaries, self.study_sites)
+        return not (self.sections or any(self.sources.values()) or any(others))
 
 
 def reversed_link(link: LineageRecord) -> LineageRecord:
@@ -88,8 +91,10 @@ def diff(old: State, new: State) -> Diff:
     )
     lineage = _lineage(old, new, changes)
     deformation = _deformation(old, new, before.keys() & after.keys())
-    sources, boundaries = _sources(old, new), boundary_changes(old, new)
-    return Diff(old, new, added, removed, changed, annotated, lineage, sources, deformation, boundaries)
+    sources, boundaries, sites = _sources(old, new), boundary_changes(old, new), site_changes(old, new)
+    return Diff(
+        old, new, added, removed, changed, annotated, lineage, sources, deformation, boundaries, sites
+    )
 
 
 def _section_change(

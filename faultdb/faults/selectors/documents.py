@@ -135,4 +135,5 @@ def diff_document(diff: Diff) -> Document:
         "sources": diff.sources,
         "deformation_models": diff.deformation,
         "boundaries": diff.boundaries,
+        "study_sites": [change.document() for change in diff.study_sites],
     }

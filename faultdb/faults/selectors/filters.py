@@ -13,6 +13,7 @@ from django.db.models.functions import Cast
 from faultdb.domain.fields import RANKS
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
+from faultdb.faults.selectors.uncited import uncited
 
 _DIP_SLIP = {"reverse": Q(rake__range=(45, 135)), "normal": Q(rake__range=(-135, -45))}
 MECHANISMS = {
@@ -45,6 +46,7 @@ class SectionFilter:
     region: shapely.Geometry | None = None
     near: Sequence[float] | None = None  # longitude, latitude
     within: float = DEFAULT_DISTANCE_KM  # km from `near` to the trace, on the ellipsoid
+    uncited: bool = False  # it has a value that no reference supports
 
     def __post_init__(self) -> None:
         for field in ("min_slip_rate", "max_slip_rate"):
@@ -84,7 +86,7 @@ class SectionFilter:
             places = (Cast(place, GeometryField(geography=True)) for place in ("trace", point))
             metres = Value(1000.0 * self.within)
             rows = rows.filter(Func(*places, metres, function="ST_DWithin", output_field=BooleanField()))
-        return rows
+        return rows.filter(pk__in=uncited(rows)) if self.uncited else rows
 
 
 def _is_point(numbers: Sequence[float]) -> bool:

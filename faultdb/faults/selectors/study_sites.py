@@ -71,7 +71,11 @@ def curated_sites(state: State) -> dict[str, StudySiteRecord]:
     return {row.key: site_record(row) for row in rows.order_by("key", "-changeset_id").distinct("key")}
 
 
+def written_sites(state: State) -> dict[str, StudySiteRecord]:
+    """Every site that the state has had, as it last was."""
+    return published_sites(state) | curated_sites(state)
+
+
 def study_sites(state: State) -> dict[str, StudySiteRecord]:
-    """The sites as they were written, so a site's section may since have been split or joined."""
-    sites = published_sites(state) | curated_sites(state)
-    return {key: site for key, site in sites.items() if not site.is_retired}
+    """As they were written: a site's section may since have been split or joined. See `placed_sites`."""
+    return {key: site for key, site in written_sites(state).items() if not site.is_retired}

@@ -201,7 +201,7 @@ def _store_study_sites(changeset: Changeset, change: Change, sections: Mapping[s
         related = {
             "section": sections[site.section],
             "location": as_geos(shapely.Point(site.location)),
-            "reference": find_reference(site.reference) if site.reference else None,
+            "reference": Reference.objects.get(key=site.reference) if site.reference else None,
         }
         StudySiteEntry.objects.create(changeset=changeset, **asdict(site) | related)
 

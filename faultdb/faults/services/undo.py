@@ -7,6 +7,7 @@ from typing import Unpack
 from django.db import transaction
 
 from faultdb.domain.records import LineageRecord
+from faultdb.domain.study_sites import changed_site_fields
 from faultdb.domain.values import changed_fields
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.authors import Authorship
@@ -17,6 +18,7 @@ from faultdb.faults.selectors.lines import merged_changesets
 from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State, state_before
+from faultdb.faults.selectors.study_sites import site_record, written_sites
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.restoring import reclaim_sources, retirements
@@ -51,7 +53,9 @@ def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Out
     }
     made_sources = {entry.slug: entry.revision_id for entry in changeset.source_entries.all()}
     _revert_boundaries(pending, changeset)
-    if not (made or made_sources or pending.boundaries):
+    _revert_study_sites(pending, changeset)
+    others = pending.boundaries or pending.study_sites
+    if not (made or made_sources or others or changeset.study_site_entries.exists()):
         raise Refusal(f"There is nothing to undo: {changeset} changed no section or source.")
 
     # A publication's sources stand for its whole model, so its changes are taken back as edits of sections.
@@ -70,7 +74,7 @@ def undo(draft: Version, changeset: Changeset, **why: Unpack[Authorship]) -> Out
     for slug in sorted({revision.section.slug for revision in restored} & retired.keys()):
         reclaim_sources(pending, slug, retired[slug], besides=() if is_published else made_sources)
     retiring = pending.retired_sections or pending.retired_sources
-    if not (pending.sections or retiring or restored or restored_sources or pending.boundaries):
+    if not (pending.sections or retiring or restored or restored_sources or others):
         raise Refusal(f"There is nothing to undo: {draft} has the values from before {changeset}.")
     links = Lineage.objects.filter(
         changeset__in=[changeset, *taken_in], kind__in=["split", "merged", "replaced"]
@@ -163,3 +167,19 @@ def _revert_boundaries(pending: PendingChange, changeset: Changeset) -> None:
         if now.get(made.name) != (made if made.trace else None):
             raise _overtaken(pending.state, changeset, f"The boundary {made.name}")
         pending.boundaries.append(earlier.get(made.name) or replace(made, trace=None))
+
+
+def _revert_study_sites(pending: PendingChange, changeset: Changeset) -> None:
+    if not (entries := list(changeset.study_site_entries.all())):
+        return
+    earlier, present = written_sites(state_before(changeset)), written_sites(pending.state)
+    for made in map(site_record, entries):
+        before, now = earlier.get(made.key) or replace(made, is_retired=True), present[made.key]
+        changed = changed_site_fields(before, made)
+        reverted = replace(now, **{field: getattr(before, field) for field in changed})
+        if reverted == now:
+            continue
+        later = changed_site_fields(made, now).keys()
+        if later & {*changed, "is_retired"} or (later and reverted.is_retired):
+            raise _overtaken(pending.state, changeset, f"The study site {made.name}")
+        pending.study_sites.append(reverted)

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import cast
 
 from django import template
@@ -8,6 +8,7 @@ from faultdb.domain.values import as_text
 from faultdb.faults.models import Changeset, Citation, Revision, Version
 from faultdb.faults.selectors.citations import CitationReader, CitedWork
 from faultdb.faults.selectors.diff import Diff
+from faultdb.faults.selectors.evidence import ShownSite
 from hazard.geo.traces import trace_length
 
 register = template.Library()
@@ -25,6 +26,11 @@ def cited(context: template.Context, citations: Iterable[Citation], version: Ver
     """The works as the version cites them. A page and all that it includes share one reader."""
     shared = cast(dict[str, CitationReader], context.render_context.dicts[0])
     return shared.setdefault("citation_reader", CitationReader()).works(citations, version)
+
+
+@register.filter
+def item(mapping: Mapping[object, object], key: object) -> object:
+    return mapping[key]
 
 
 @register.filter
@@ -58,3 +64,8 @@ def parameter(value: object) -> str:
 @register.filter
 def citing(diff: Diff, changeset: Changeset) -> Version:
     return diff.citing(changeset)
+
+
+@register.filter
+def bearing_on(sites: list[ShownSite], field: str) -> list[ShownSite]:
+    return [each for each in sites if each.site.supports == field]

@@ -6,7 +6,6 @@ from django.urls import reverse
 from django.utils.html import escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from faultdb.faults.models import StudySite
 from faultdb.formats.sites import towns
 
 register = template.Library()
@@ -63,20 +62,3 @@ def styled(number: float, style: str) -> str:
 @register.filter
 def motion(value_g: float | None) -> str:
     return "off the curve" if value_g is None else f"{value_g:.3f} g"
-
-
-@register.filter
-def finding(site: StudySite) -> str:
-    """A site's rate or recurrence, with its range. Many cells of the published table are text."""
-
-    def cell(name: str, style: str) -> str:
-        value = site.values.get(name)
-        return format(value, style) if isinstance(value, int | float) else value or ""
-
-    if site.kind == "paleoseismic":
-        mean, low, high = (cell(f"recurrence{end}", ",.0f") for end in ("", "_p2.5", "_p97.5"))
-        return f"Every {mean} years (95% range {low} to {high})"
-    rate, low, high = (cell(f"slip_rate{end}", ".3g") for end in ("", "_min", "_max"))
-    bounds = f"{low} to {high}" if low and high else f"at least {low}" if low else high and f"at most {high}"
-    said = f"{rate} ({bounds})" if rate and bounds else rate or bounds
-    return f"Slip rate {said} mm/yr" if said else "No rate is given"

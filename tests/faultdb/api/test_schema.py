@@ -6,6 +6,7 @@ import os
 import pytest
 import schemathesis
 from django.core import signals
+from django.core.files.base import ContentFile
 from django.db import close_old_connections, transaction
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
@@ -22,6 +23,7 @@ from faultdb.faults.services.review import submit
 from faultdb.faults.services.sections import retire_sections
 from faultdb.wsgi import application
 from tests.faultdb.api.conftest import selection, splitting
+from tests.faultdb.faults.sites import add_site
 
 EXAMPLES = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 5))  # for each operation
 CHECKS = [
@@ -47,6 +49,10 @@ WORKING = {
     "update_section": {"body": {"dip": 60, "reason": "Why."}},
     "retire_section": {"query": {"reason": "Why."}},
     "add_by_slug": {"body": {"slug": "puente-hills", "from": "2002", "reason": "Why."}},
+    "add_study_site": {
+        "body": {"name": "New", "location": [-118, 34], "section": "raymond", "reason": "Why."}
+    },
+    "attach_file": {"body": {"file": b"log", "reason": "Why."}, "media_type": "multipart/form-data"},
     "import_file": {"body": {"file": [b"name,dip\nRaymond,50\n"]}, "media_type": "multipart/form-data"},
     "diff_versions": {"query": {"from": "2002", "to": "fm3.1"}},
     "compute_curves": {"query": {"site": ["-118,34"]}},
@@ -97,6 +103,9 @@ def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft, a
         real["run"] = run.pk
     if name == "withdraw_draft":
         submit(draft, author=author)
+    if "study-sites" in path:
+        add_site(draft, attach=[ContentFile(b"A log", "log.txt")])
+        real |= {"site": "trench", "name": "log.txt"}
     if name == "get_fit":
         fitted = fork(find_state("fm3.1"), "fitted", author=author)
         retire_sections(fitted, {"compton": None}, author=author, reason="Why.")
@@ -115,6 +124,8 @@ def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft, a
 
     working = WORKING | {
         "retire_sections": {"body": selection("raymond")},
+        "update_study_site": {"body": {"age": 900, "based_on": head(draft).changeset, "reason": "Why."}},
+        "retire_study_site": {"query": {"based_on": head(draft).changeset, "reason": "Why."}},
         "split_section": {"body": splitting("raymond")},
         "join_sections": {"body": selection("raymond", "hollywood") | {"name": "Both"}},
     }

@@ -54,4 +54,9 @@ def _rows(difference: Diff) -> list[dict[str, str]]:
         for slug, differing in models.items()
     ]
     rows += [(f"boundary {row['change']}", row["name"], "", "") for row in difference.boundaries]
+    rows += [
+        (f"study site {change.change}", change.site.key, field, detail)
+        for change in difference.study_sites
+        for field, detail in change.details
+    ]
     return [dict(zip(("change", "section", "field", "detail"), row, strict=True)) for row in rows]
