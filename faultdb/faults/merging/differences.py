@@ -43,7 +43,11 @@ def _changes(
     for slug in sorted(old.keys() | new.keys()):
         if slug not in old or slug not in new:
             yield prefix + slug, ["added" if slug in new else "retired"]
-        elif old[slug] != new[slug] and (changed := fields(old[slug], new[slug])):
+        elif (
+            old[slug] is not new[slug]
+            and old[slug] != new[slug]
+            and (changed := fields(old[slug], new[slug]))
+        ):
             yield prefix + slug, changed
 
 
@@ -79,7 +83,7 @@ def entries(
         same = (
             rows[slug]
             for records, rows in sides
-            if slug in rows and compared(records[slug]) == compared(record)
+            if slug in rows and (records[slug] is record or compared(records[slug]) == compared(record))
         )
         if (row := next(same, None)) is None:
             written.append(slug)

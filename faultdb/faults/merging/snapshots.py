@@ -3,10 +3,12 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from django.db.models import QuerySet
+
 from faultdb.domain.records import BoundaryRecord, CitedSource, SectionRecord, StudySiteRecord
 from faultdb.faults.models import Revision, SourceEntry, SourceRevision, Version
 from faultdb.faults.selectors.boundaries import boundaries
-from faultdb.faults.selectors.sections import as_record, by_slug, revisions, with_citations
+from faultdb.faults.selectors.sections import Cited, as_record, by_slug, revisions, with_citations
 from faultdb.faults.selectors.sources import cited_source, source_revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.study_sites import study_sites
@@ -36,17 +38,41 @@ def has_nothing_to_rupture(source: SourceRecord, sections: Collection[str]) -> b
     return is_on_sections and not any(span.section in sections for span in source.spans)
 
 
-def snapshot(state: State) -> Snapshot:
-    rows = by_slug(with_citations(revisions(state)))
-    stored = {row.slug: row for row in with_citations(source_revisions(state))}
+def snapshot(state: State, like: Snapshot | None = None) -> Snapshot:
+    """The revisions that it shares with `like`, which are usually nearly all, are not read again."""
+    like = like or Snapshot()
+    rows, stored = (
+        _rows(revisions(state), like.revisions),
+        _rows(source_revisions(state), like.source_revisions),
+    )
+    result = Snapshot(
+        {}, {}, boundaries(state), study_sites(state), by_slug(rows), {row.slug: row for row in stored}
+    )
+    for slug, row in result.revisions.items():
+        result.sections[slug] = like.sections[slug] if like.revisions.get(slug) is row else as_record(row)
+    for slug, source in result.source_revisions.items():
+        is_known = like.source_revisions.get(slug) is source
+        result.sources[slug] = like.sources[slug] if is_known else cited_source(source)
+
     entries = SourceEntry.objects.filter(state.includes()).order_by("slug", "-changeset_id")
-    retired = entries.filter(revision=None, changeset__version__is_loaded=False).exclude(slug__in=stored)
-    last = entries.filter(slug__in=retired.values("slug"), revision__isnull=False).distinct("slug")
-    gone = map(cited_source, with_citations(SourceRevision.objects.filter(pk__in=last.values("revision"))))
-    sources = {cited.source.slug: cited for cited in gone if has_nothing_to_rupture(cited.source, rows)}
-    sources |= {slug: cited_source(row) for slug, row in stored.items()}
-    records = {slug: as_record(row) for slug, row in rows.items()}
-    return Snapshot(records, sources, boundaries(state), study_sites(state), rows, stored)
+    retired = entries.filter(revision=None, changeset__version__is_loaded=False).values_list(
+        "slug", flat=True
+    )
+    last = entries.filter(slug__in=set(retired) - result.sources.keys(), revision__isnull=False).distinct(
+        "slug"
+    )
+    for cited in map(
+        cited_source, with_citations(SourceRevision.objects.filter(pk__in=last.values("revision")))
+    ):
+        if has_nothing_to_rupture(cited.source, result.sections):
+            result.sources[cited.source.slug] = cited
+    return result
+
+
+def _rows(wanted: QuerySet[Cited], known: Mapping[str, Cited]) -> list[Cited]:
+    ids, rows = list(wanted.values_list("pk", flat=True)), {row.pk: row for row in known.values()}
+    rows |= {row.pk: row for row in with_citations(wanted.filter(pk__in=set(ids) - rows.keys()))}
+    return [rows[pk] for pk in ids]
 
 
 def united(*histories: History) -> History:

@@ -50,6 +50,8 @@ def merge_source(
     sources: Three[CitedSource | None], taken: Taken, combined: Mapping[str, Combined], choices: Choices
 ) -> CitedSource | None:
     source = next(cited.source for cited in sources if cited)
+    if sources.base is sources.ours is sources.theirs:
+        return sources.ours
     slug, contents = source.slug, sources.each(content)
     forms = {cited.source.form for cited in sources if cited}
     if slug in taken and (sources.base is None or len(forms) > 1):  # a contested section's own, new source

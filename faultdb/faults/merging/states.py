@@ -39,7 +39,8 @@ class Merged:
 
 def merge_states(ours: State, theirs: State, choices: Choices) -> Merged:
     histories = dict(ours.history), dict(theirs.history)
-    merged = _merge(ours.version.recipe, snapshot(ours), snapshot(theirs), *histories, choices)
+    own = snapshot(ours)
+    merged = _merge(ours.version.recipe, own, snapshot(theirs, own), *histories, choices)
     # A source goes with its last section, also where each side retired only some of them.
     for slug, cited in list(merged.result.sources.items()):
         had_sections = (
@@ -60,7 +61,7 @@ def _merge(
     their_history: History,
     choices: Choices,
 ) -> Merged:
-    states = Three(_base(recipe, our_history, their_history), ours, theirs)
+    states = Three(_base(recipe, our_history, their_history, theirs), ours, theirs)
     links = _links(our_history, their_history)
     taken = settle_structure(states, links, choices)
     sources = by_key(states.each(lambda state: state.sources))
@@ -83,12 +84,12 @@ def _merge(
     return Merged(states, result, list(dropped_links(links, taken)))
 
 
-def _base(recipe: str, ours: History, theirs: History) -> Snapshot:
+def _base(recipe: str, ours: History, theirs: History, like: Snapshot) -> Snapshot:
     """Where there are several common states, it is their own merge, as in git's recursive strategy."""
     first, *others = common_states(ours, theirs)
-    base, history = snapshot(first), dict(first.history)
+    base, history = snapshot(first, like), dict(first.history)
     for state in others:
-        base = _merge(recipe, base, snapshot(state), history, dict(state.history), Choices()).result
+        base = _merge(recipe, base, snapshot(state, like), history, dict(state.history), Choices()).result
         history = united(history, dict(state.history))
     return base
 

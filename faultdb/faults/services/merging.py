@@ -159,7 +159,7 @@ def _store(pending: PendingChange, theirs: State, merged: Merged, choices: Choic
     columns = {"merged_id": theirs.changeset, "ancestry": _ancestry(ours, theirs)}
     both = State(ours.version, ours.changeset)
     vars(both)["last_merge"] = Changeset(**columns)
-    unmerged = (merged.states.ours, snapshot(both))
+    unmerged = (merged.states.ours, snapshot(both, merged.states.ours))
 
     written, restored_sections, pending.retired_sections = entries(
         result.sections, [(side.sections, side.revisions) for side in sides], [s.revisions for s in unmerged]
