@@ -95,7 +95,7 @@ def updates_for(state: State) -> list[State]:
 
 @transaction.atomic
 def update(
-    draft: Version, versions: Sequence[State], take: Mapping[str, Side], *, author: Author, **how: Any
+    versions: Sequence[State], draft: Version, take: Mapping[str, Side], *, author: Author, **how: Any
 ) -> MergeReport:
     """Merge publications of its line into a draft, which may be in review and then stays so.
 
