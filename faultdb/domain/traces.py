@@ -115,13 +115,3 @@ def without_repeats(points: Iterable[Sequence[float]]) -> Trace:
 
 def join(traces: Sequence[Trace]) -> Trace:
     return without_repeats(point for trace in traces for point in trace)
-
-
-def without_overlaps(traces: Sequence[Trace]) -> list[Trace]:
-    """Of traces in order, each less the points at its start that lie behind the end of the one before."""
-    trimmed = [traces[0]]
-    for trace in traces[1:]:
-        end, heading = trimmed[-1][-1], azimuth(trace[0], trace[-1])
-        ahead = (i for i, point in enumerate(trace) if angle_between(azimuth(end, point), heading) < 90)
-        trimmed.append(trace[next(ahead, 0) :])
-    return trimmed

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Unpack
 
 import numpy as np
@@ -10,8 +9,9 @@ import shapely
 from django.db import transaction
 
 from faultdb.domain.fields import RANGES, SECTION_FIELDS, UNITS, Value
+from faultdb.domain.joining import Part, join_parts
 from faultdb.domain.records import Document, LineageRecord, Origin, SectionRecord
-from faultdb.domain.traces import chain, compass_ends, join, without_overlaps
+from faultdb.domain.traces import compass_ends
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Authorship
@@ -26,7 +26,6 @@ from hazard.records import Trace
 
 MIN_PART_KM = 0.1
 MAX_OFFSET_KM = 5.0
-MAX_GAP_KM = 15.0
 # These describe the section as a whole, and say nothing of a part or of a union.
 OF_THE_WHOLE = ("name", "trace", "stated_length", *OWN_SOURCE_FIELDS)
 
@@ -122,10 +121,8 @@ def merge_sections(
     found = {pending.current(section, revision): None for section, revision in based_on.items()}
     if len(found) < 2:
         raise Refusal("A join needs at least two different sections.")
-    # A dipping part goes first, since the first keeps its direction.
-    records = sorted(map(as_record, found), key=lambda record: record.values["dip"] == 90)
-    parts, traces = _end_to_end(records)
-    merged, differences = _union(pending, name, parts, _joined(pending, traces))
+    parts, trace = _end_to_end(pending, [as_record(revision) for revision in found])
+    merged, differences = _union(pending, name, parts, trace)
     check_possible([merged])
     sources = pending.sources_over(*(part.slug for part in parts))
     pending.put_sources(merge_sources(sources, [part.as_section() for part in parts], merged.as_section()))
@@ -167,35 +164,11 @@ def _trace(record: SectionRecord) -> Trace:
     return record.values["trace"]
 
 
-def _end_to_end(records: list[SectionRecord]) -> tuple[list[SectionRecord], list[Trace]]:
-    parts, traces = [], []
-    for index, is_reversed in chain([_trace(record) for record in records]):
-        part = records[index]
-        if is_reversed and part.values["dip"] != 90:
-            raise Refusal(f"{part.values['name']} and {records[0].values['name']} dip to opposite sides.")
-        parts.append(part)
-        traces.append(part.values["trace"][:: -1 if is_reversed else 1])
-    for (a, before), (b, after) in pairwise(zip(parts, traces, strict=True)):
-        if (gap := trace_length((before[-1], after[0]))) > MAX_GAP_KM:
-            raise Refusal(
-                f"{a.values['name']} ends {gap:.0f} km from {b.values['name']}; "
-                f"joined sections must meet within {MAX_GAP_KM:g} km."
-            )
-    return parts, traces
-
-
-def _joined(pending: PendingChange, traces: list[Trace]) -> Trace:
-    """Neighbours may be drawn past each other, and a trace that crosses itself blocks publishing."""
-    if shapely.linestrings(whole := join(traces)).is_simple:
-        return whole
-    if not shapely.linestrings(whole := join(without_overlaps(traces))).is_simple:
-        raise Refusal("Joined end to end, these traces would cross. Redraw their ends, then join them.")
-    lost = sum(map(trace_length, traces)) - trace_length(whole)
-    pending.notices.append(
-        f"The traces overlap at their ends, and the overlap is left out: the whole is {abs(lost):.1f} km "
-        f"{'shorter' if lost > 0 else 'longer'} than the parts."
-    )
-    return whole
+def _end_to_end(pending: PendingChange, records: list[SectionRecord]) -> tuple[list[SectionRecord], Trace]:
+    """The parts in their order along the joined trace, and that trace."""
+    joint = join_parts([Part(r.slug, r.values["name"], _trace(r), r.values["dip"] != 90) for r in records])
+    pending.notices += joint.notices
+    return sorted(records, key=lambda record: joint.slugs.index(record.slug)), joint.trace
 
 
 def _combine(field: str, parts: list[SectionRecord]) -> tuple[Value, str]:
