@@ -18,12 +18,14 @@ Features = Iterable[tuple[shapely.Geometry, Mapping[str, object]]]
 SHOWN_FIELDS = ("slug", "name", "slip_rate", "dip", "rake", "magnitude", "recurrence", "length")
 
 
-def collection(features: Features) -> str:
-    """Points are rounded to about a metre."""
+def collection(features: Features, is_exact: bool = False) -> str:
+    """Points are rounded to about a metre, unless they are to be exact."""
     listed = [
         {
             "type": "Feature",
-            "geometry": mapping(shapely.transform(geometry, lambda points: points.round(5))),
+            "geometry": mapping(
+                geometry if is_exact else shapely.transform(geometry, lambda at: at.round(5))
+            ),
             "properties": properties,
         }
         for geometry, properties in features
@@ -61,7 +63,7 @@ LAYERS = {"faults": _faults, "planes": _planes, "zones": _zones, "sites": _sites
 
 @cache_by_state(32)
 def _document(state: State, name: str) -> str:
-    return collection(LAYERS[name](state))
+    return collection(LAYERS[name](state), is_exact=name == "faults")  # the editor snaps to their vertices
 
 
 def layer(request: HttpRequest, version: str, name: str) -> HttpResponse:

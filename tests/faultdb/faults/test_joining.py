@@ -52,7 +52,7 @@ def test_an_overlap_changes_no_hazard_if_the_values_agree(draft, author):
 @pytest.mark.parametrize(
     ("slugs", "cause"),
     [
-        (("calaveras-central", "calaveras-north"), r"\(No\) dips southwest and .* dips northeast"),
+        (("calaveras-central", "calaveras-north"), r"\(No\).* dips southwest and .* dips northeast"),
         (("del-valle", "holser"), r"Del Valle runs beside Holser.* for \d+% of its length"),
         (("raymond", "malibu-coast"), "must meet within 15 km"),
     ],
