@@ -69,7 +69,7 @@ def test_a_drawn_section_is_previewed_and_ticked_ones_are_retired(page):
     name = "<img src=x onerror=alert(1)>"
     for label, text in (("Name", name), ("Slip rate (mm/yr)", "5"), ("Rake (°)", "180")):
         page.get_by_label(f"{label}:", exact=True).fill(text)
-    for x, y in ((290, 150), (300, 165)):
+    for x, y in ((330, 430), (350, 460)):
         page.locator("#trace-map[data-ready]").click(position={"x": x, "y": y})
     expect(row(page, "^Middle of the trace")).to_contain_text("+")
     expect(page.locator("#effects .notice").first).to_contain_text(name)

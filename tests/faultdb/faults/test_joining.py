@@ -1,5 +1,6 @@
 """Joins of published sections whose traces overlap or lie side by side."""
 
+import re
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -68,16 +69,13 @@ def test_strands_that_are_linked_at_their_ends_come_with_a_warning(db):
 
 
 def test_neighbours_are_joined_into_a_trace_that_can_be_published_or_truly_refused(db):
-    joined = 0
+    joined, refusals = [], []
     for a, b in combinations(parts("1996"), 2):
-        if min(distance(a.trace[i], b.trace[j]) for i in (0, -1) for j in (0, -1)) > 15:
-            continue
-        try:
-            assert shapely.linestrings(join_parts([a, b]).trace).is_simple
-            joined += 1
-        except Refusal as refusal:
-            directions = [
-                word.strip(".") for before, word in pairwise(str(refusal).split()) if before == "dips"
-            ]
-            assert len(set(directions)) == len(directions), refusal
-    assert joined == 193
+        if min(distance(a.trace[i], b.trace[j]) for i in (0, -1) for j in (0, -1)) <= 15:
+            try:
+                joined.append(join_parts([a, b]).trace)
+            except Refusal as refusal:
+                refusals.append(str(refusal))
+    assert (len(joined), len(refusals)) == (193, 33)
+    assert all(shapely.linestrings(trace).is_simple for trace in joined)
+    assert not [refusal for refusal in refusals if re.search(r"dips (\w+) and .* dips \1\.", refusal)]
