@@ -13,7 +13,16 @@ from django.db.models import Q
 from faultdb.domain.records import Change, CitedSource, ReferenceRecord, SectionRecord
 from faultdb.errors import Refusal
 from faultdb.faults.authors import create_roles
-from faultdb.faults.models import Changeset, Deformation, Reference, Region, Section, StudySite, Version
+from faultdb.faults.models import (
+    Changeset,
+    Deformation,
+    Reference,
+    ReferenceRevision,
+    Region,
+    Section,
+    StudySite,
+    Version,
+)
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.changesets import append_changeset, as_geos, lock_history
@@ -118,8 +127,9 @@ def _cited_here(change: Change) -> Change:
 
     def key_of(record: ReferenceRecord) -> str:
         same = Q(doi__iexact=record.doi) if record.doi else Q(key=record.key, title=record.title)
-        if known := Reference.objects.filter(same).first():
-            return known.canonical.key
+        # In any revision, since a curator may have corrected it.
+        if known := ReferenceRevision.objects.filter(same).first():
+            return known.reference.canonical.key
         keys = chain([record.key], (f"{record.key}-{number}" for number in count(2)))
         free = next(key for key in keys if not Reference.objects.filter(key__iexact=key).exists())
         return store_references([replace(record, key=free)], *BIBLIOGRAPHY)[0].key
