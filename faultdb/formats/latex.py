@@ -50,15 +50,19 @@ def _with_script_macros(formula: re.Match[str]) -> str:
     return SCRIPT.sub(lambda script: f"\\{SCRIPT_MACROS[script[1]]}{{{script[2]}}}", spaced)
 
 
-def as_plain(latex: str) -> str:
+def as_plain(given: str) -> str:
+    """What cannot be read as LaTeX is kept as it was written."""
     # People leave % and & unescaped, and LaTeX would drop them with whatever follows.
-    latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", latex)
+    latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", given)
     if not FORMULA.search(latex):
         latex = re.sub(r"(?<!\\)\$", r"\\$", latex)
     latex = FORMULA.sub(_with_script_macros, latex)
     for macro, character in UNESCAPES.items():
         latex = latex.replace(macro, character)
-    text = _READER.latex_to_text(latex, latex_context=_PARSING)
+    try:
+        text = _READER.latex_to_text(latex, latex_context=_PARSING)
+    except (LookupError, TypeError, AttributeError, RecursionError):  # as for a macro that lacks its argument
+        text = given
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 

@@ -154,3 +154,8 @@ def test_a_url_is_kept_and_is_a_link_only_to_the_web(url, link):
     (record,) = read_bibtex(f"@misc{{k, title={{T}}, url={{{url}}}}}".encode())
     assert record.link == link
     assert f"url = {{{url}}}" in write_bibtex([record])
+
+
+def test_latex_that_cannot_be_read_is_kept_as_written():
+    (record,) = read_bibtex(rb"@misc{k, title={Roots: \sqrt}}")
+    assert record.title == r"Roots: \sqrt"
