@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from django import forms
+from django.contrib.admin.widgets import AdminTextareaWidget, AdminTextInputWidget
 from django.core.validators import RegexValidator
 
 from faultdb.curation.forms import ReasonForm
@@ -13,6 +14,7 @@ from faultdb.faults.services.changesets import lock_history
 from faultdb.faults.services.references import check_distinct
 from faultdb.formats.bibtex import normalise_doi, title_as_typed, with_title
 
+TWO_LINES = AdminTextareaWidget(attrs={"rows": 2})
 TYPED_URL = RegexValidator(
     r"^https?://[^\s{}\\]+$", "A URL starts with https:// or http://, and has no spaces."
 )
@@ -24,12 +26,12 @@ def as_typed(record: ReferenceRecord) -> dict[str, object]:
 
 
 class DetailsForm(forms.ModelForm):
-    url = forms.CharField(label="URL", required=False, max_length=2000)
+    url = forms.CharField(label="URL", required=False, max_length=2000, widget=AdminTextInputWidget)
 
     class Meta:
         model = Reference
         fields = ["authors", "year", "title", "published_in", "doi", "url", "entry_type"]
-        widgets = {name: forms.Textarea(attrs={"rows": 2}) for name in ("authors", "title", "published_in")}
+        widgets = dict.fromkeys(["authors", "title", "published_in"], TWO_LINES)
         help_texts = {"title": "Mathematics goes between dollar signs, as in BibTeX: $M_w$."}
 
     def clean_doi(self) -> str:
@@ -77,7 +79,7 @@ class CorrectionForm(DetailsForm):
     reason = ReasonForm.base_fields["reason"]
     based_on = forms.IntegerField(widget=forms.HiddenInput)
     authors = forms.CharField(  # an entry from BibTeX may have none
-        required=False, widget=forms.Textarea(attrs={"rows": 2}), help_text="As in BibTeX, joined by “and”."
+        required=False, widget=TWO_LINES, help_text="As in BibTeX, joined by “and”."
     )
 
 
