@@ -110,6 +110,21 @@ class Report:
         flags = [flag for check in self.checks for flag in check.standouts]
         return sorted(flags, key=lambda flag: -flag.factor)
 
+    def _ended(self, check: Check) -> list[Flag]:
+        baseline = None if self.case.version.is_loaded else self.case.baseline
+        present = {flag.key for flag in check.result.flags}
+        return [f for f in run_check(baseline, check.name).flags if f.key not in present] if baseline else []
+
+    @property
+    def ended(self) -> list[Flag]:
+        """The baseline's disagreements that a draft no longer has."""
+        return [flag for check in self.checks for flag in self._ended(check)]
+
+    @property
+    def moved(self) -> list[str]:
+        """The titles of the checks in which a draft has brought, worsened or ended a disagreement."""
+        return [check.title for check in self.checks if check.standouts or self._ended(check)]
+
     def as_document(self) -> str:
         """A page that needs no other file."""
         return render_to_string("checks/report.html", {"report": self, "style": STYLE.read_text()})

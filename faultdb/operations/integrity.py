@@ -2,7 +2,7 @@
 
 from django.db import connection
 
-from faultdb.faults.models import LineChoice, Publication
+from faultdb.faults.models import Acknowledgement, Comment, LineChoice, Publication
 from faultdb.faults.models.draft_events import event_digest
 from faultdb.faults.models.references import DETAILS, REVISION_DIGEST
 from faultdb.faults.seals import broken_seals
@@ -48,6 +48,8 @@ def damage() -> list[str]:
         *LineChoice.objects.select_related("line"),
     ]
     found += [f"{row} does not match its hash." for row in rows if row.digest != row.content_hash()]
+    for model in (Comment, Acknowledgement):
+        found += [f"{model.__name__} {number} does not match its hash." for number in model.broken()]
     with connection.cursor() as cursor:
         for sentence, query in CHECKS.items():
             cursor.execute(query)

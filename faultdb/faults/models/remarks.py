@@ -35,6 +35,15 @@ class Remark(models.Model):
         default_permissions = ()
         triggers = immutable()
 
+    @classmethod
+    def broken(cls) -> list[int]:
+        """The rows that no longer give their hash."""
+        rows = list(cls._base_manager.order_by("id"))
+        previous = ["", *(row.digest for row in rows)]
+        return [
+            row.pk for row, last in zip(rows, previous, strict=False) if row.digest != row.hash_after(last)
+        ]
+
     def hash_after(self, previous: str) -> str:
         """It covers the digest of the row before, so that a row that goes missing is noticed."""
         own = [getattr(self, name) for name in ("changeset_id", "field", "author", "text", *self.SEALED)]

@@ -25,8 +25,8 @@ class Value:
         return f"{self.origin.status}: {self.origin.note}{printed}"
 
 
-def provenance(revision: Revision, version: Version) -> list[Value]:
-    reader = CitationReader()
+def provenance(revision: Revision, version: Version, reader: CitationReader | None = None) -> list[Value]:
+    reader = reader or CitationReader()
     record = reader.record(revision, version)
     section, support = record.as_section(), record.support(SECTION_FIELDS)
     values = {**record.values, **{field: getattr(section, field) for field in DERIVED_FIELDS}}

@@ -9,6 +9,7 @@ from faultdb.domain.records import Document, ReferenceRecord
 from faultdb.errors import Unknown
 from faultdb.faults.models import Changeset, Publication, ReviewEvent, Version
 from faultdb.faults.selectors.diff import Diff
+from faultdb.faults.selectors.flags import unacknowledged
 from faultdb.faults.selectors.lines import contributions, describe_left_out, is_alternative, left_out
 from faultdb.faults.selectors.release_notes import changes_of, draft_notes
 from faultdb.faults.selectors.sources import source_revisions
@@ -94,7 +95,7 @@ def publication_warnings(publication: Publication) -> list[str]:
         lacked = describe_left_out([find_state(name) for name in publication.left_out])
         standing = ", so it is an alternative and not the head of its line" if is_alternative(version) else ""
         warnings.append(f"{version} leaves out {lacked}{standing}.")
-    return warnings
+    return warnings + [f"{flag}." for flag in unacknowledged(head(version))]
 
 
 def publication_document(publication: Publication) -> Document:

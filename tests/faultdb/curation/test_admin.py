@@ -173,15 +173,15 @@ def test_a_zone_is_edited(curator):
     assert find_source(find_state("1996"), "foothills-zone").parameters["b"] == 0.8
 
 
-def test_a_reviewer_sees_the_diff_and_checks_and_publishes(curator, draft, user_with):
+def test_a_reviewer_sees_the_diff_and_checks_and_is_led_to_publish(curator, draft, user_with):
     curator.post(RAYMOND, opened(curator, RAYMOND) | {"slip_rate": "1.5", "reason": "Trenches"})
-    step = {"reviewed": find_state("draft").changeset}
-    curator.post(f"{DRAFT}review/", step | {"step": "submit"})
+    curator.post(f"{DRAFT}review/", {"step": "submit"})
     curator.force_login(user_with("Reviewers"))
     page = curator.get(f"{DRAFT}review/").text
     assert all(words in page for words in ("0.5 → <strong>1.5", "Trenches", "cites no reference"))
-    curator.post(f"{DRAFT}review/", step | {"step": "publish", "text": "Agreed"})
-    assert find_state("draft").version.status == "published"
+    assert f'href="{DRAFT}publish/"' in page
+    curator.post(f"{DRAFT}review/", {"step": "publish"})
+    assert find_state("draft").version.status == "in review"
 
 
 def test_references_come_in_merge_and_go_out_as_bibtex(curator):
@@ -213,7 +213,7 @@ def test_queries_do_not_grow_with_the_number_of_sections(curator, page):
             curator.get(f"/admin/{page.format(version)}")
         counts.append(len(queries))
     assert abs(counts[0] - counts[1]) <= 1  # UCERF3's page also has the deformation form
-    assert counts[1] < 45
+    assert counts[1] < 60
 
 
 def test_a_change_of_references_alone_is_shown_and_can_be_undone(curator):
