@@ -13,7 +13,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.template.loader import render_to_string
 from django.urls import path
-from django.views import View
 
 from faultdb.mail.outbox import post
 from faultdb.runs.throttle import client_address, count
@@ -52,10 +51,7 @@ class ResetView(views.PasswordResetView):
         return super().form_valid(form)
 
 
-def _where_mail_is_set_up(view_class: "type[View[HttpResponse]]") -> Callable[..., HttpResponseBase]:
-    headings = {"site_header": admin.site.site_header, "site_title": admin.site.site_title}
-    view = view_class.as_view(extra_context=headings)
-
+def _where_mail_is_set_up(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     @wraps(view)
     def answer(request: HttpRequest, **arguments: str) -> HttpResponseBase:
         if not settings.FAULTDB_EMAIL:
@@ -65,8 +61,9 @@ def _where_mail_is_set_up(view_class: "type[View[HttpResponse]]") -> Callable[..
     return answer
 
 
+HEADINGS = {"site_header": admin.site.site_header, "site_title": admin.site.site_title}
 urlpatterns = [
-    path(route, _where_mail_is_set_up(view), name=name)
+    path(route, _where_mail_is_set_up(view.as_view(extra_context=HEADINGS)), name=name)
     for route, view, name in (
         ("", ResetView, "password_reset"),
         ("sent/", views.PasswordResetDoneView, "password_reset_done"),

@@ -9,7 +9,7 @@ from django.urls import reverse
 from faultdb.faults.authors import PUBLISH
 from faultdb.faults.models import ReviewEvent, Version
 from faultdb.faults.models.privacy import read_by
-from faultdb.faults.selectors.lines import left_out, line_of
+from faultdb.faults.selectors.lines import holds, is_alternative, line_of
 from faultdb.faults.selectors.publications import authors_of
 from faultdb.faults.selectors.states import head
 from faultdb.mail.outbox import post
@@ -25,16 +25,14 @@ NEWS = {
 }
 
 
-def tell_of_step(version: Version, author: str, action: str, text: str, **_: object) -> None:
-    if not settings.FAULTDB_EMAIL:
-        return
+def tell_of_step(version: Version, author: str, action: str, text: str) -> None:
     with read_by(None):  # what each recipient may see counts here, and not what the author may
         news = NEWS.get(action, "{author} commented on {version}").format(author=author, version=version)
         people = _involved(version)
         if action in (Action.SUBMITTED, Action.WITHDRAWN):
             people |= Q(pk__in=User.objects.with_perm(PUBLISH))
         _tell(people, author, version, news, text, "admin:review")
-        if action == Action.PUBLISHED:
+        if action == Action.PUBLISHED and not is_alternative(version):
             _tell_of_drafts_behind(version, author)
 
 
@@ -47,13 +45,12 @@ def _involved(version: Version) -> Q:
 
 
 def _tell_of_drafts_behind(published: Version, author: str) -> None:
-    line = line_of(head(published))
-    drafts = Version.objects.exclude(status=Version.Status.PUBLISHED).filter(is_archived=False)
-    for draft in drafts.filter(recipe=published.recipe):
-        state = head(draft)
-        if line_of(state) == line and any(lacked.version == published for lacked in left_out(state)):
+    newest = head(published)
+    drafts, line = Version.objects.exclude(status=Version.Status.PUBLISHED), line_of(newest)
+    for draft in drafts.filter(is_archived=False, recipe=published.recipe):
+        if line_of(state := head(draft)) == line and not holds(state, newest):
             text = f"{author} published {published}. Bring {draft} up to date to take in its changes."
-            _tell(Q(username=draft.owner), author, draft, f"{draft} is behind its line", text, "admin:review")
+            _tell(Q(username=draft.owner), author, draft, f"{draft} is behind its line", text, "admin:update")
 
 
 def _tell(people: Q, author: str, version: Version, news: str, text: str, page: str) -> None:

@@ -13,8 +13,9 @@ from faultdb.domain.records import Document
 from faultdb.faults.authors import Author
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.activity import Activity
+from faultdb.faults.selectors.current import summaries_in_lines
 from faultdb.faults.selectors.owners import curators, may_manage
-from faultdb.faults.selectors.versions import version_summaries
+from faultdb.faults.selectors.versions import heads
 from faultdb.faults.services import ownership
 
 
@@ -62,7 +63,7 @@ class DetailsForm(forms.Form):
 def version_groups(request: HttpRequest) -> dict[str, list[Document]]:
     """For the admin's index. Drafts are listed with the latest changed first."""
     groups: dict[str, list[Document]] = {"own": [], "others": [], "archived": [], "published": []}
-    for version in version_summaries():
+    for version in summaries_in_lines(heads()):
         if version["status"] == Version.Status.PUBLISHED:
             groups["published"].append(version)
         elif version["is_archived"]:

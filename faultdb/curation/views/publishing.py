@@ -11,12 +11,13 @@ from faultdb.curation.pages import author, page, refusals_on, version_context
 from faultdb.errors import Refusal
 from faultdb.faults.authors import PUBLISH
 from faultdb.faults.models import LineChoice, Version
+from faultdb.faults.selectors.changes import changes_of
 from faultdb.faults.selectors.comments import unresolved
 from faultdb.faults.selectors.current import current_line, current_model
-from faultdb.faults.selectors.lines import describe_left_out, left_out, line_of, lines
+from faultdb.faults.selectors.lines import describe_left_out, holds, left_out, line_head, line_of, lines
 from faultdb.faults.selectors.obstacles import admin_obstacles, obstacles
 from faultdb.faults.selectors.publications import authors_of, publication_warnings
-from faultdb.faults.selectors.release_notes import changes_of, draft_notes
+from faultdb.faults.selectors.release_notes import draft_notes
 from faultdb.faults.selectors.states import find_version
 from faultdb.faults.services.current import choose_line
 from faultdb.faults.services.review import MAX_NOTES_LENGTH, MAX_TITLE_LENGTH, publish_confirmed
@@ -69,6 +70,8 @@ def publish(request: HttpRequest, version: str) -> HttpResponse:
         left_out=lacked,
         lacked=describe_left_out(lacked) if lacked else "",
         line=line,
+        # If the head lacks an erratum too, a draft can lack it and still follow that head.
+        would_be_alternative=bool(lacked) and not holds(state, line_head(line)),
         is_current_line=line == current_line(),
         authors=authors,
         is_self_review=reviewer.name in authors,
@@ -80,9 +83,9 @@ def publish(request: HttpRequest, version: str) -> HttpResponse:
 def _announce(request: HttpRequest, version: Version, warnings: list[str]) -> None:
     standing = ", and is now the current model" if current_model().version == version else ""
     link = format_html('<a href="{}">Release notes and citation</a>', reverse("cite", args=[version.slug]))
-    messages.success(request, format_html("{} is published{}. {}.", version, standing, link))
+    messages.success(request, format_html("The version {} is published{}. {}.", version, standing, link))
     for warning in warnings:
-        messages.warning(request, warning)
+        messages.warning(request, f"The version {warning}")
 
 
 class LineForm(forms.Form):

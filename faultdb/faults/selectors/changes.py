@@ -14,6 +14,11 @@ from faultdb.faults.selectors.states import State, published_ancestor, state_bef
 WHOLE = ""  # in place of a field: the section's being there, or gone
 
 
+def changes_of(state: State) -> Diff:
+    """From the publication that the state builds on, or from nothing."""
+    return diff(published_ancestor(state) or State(state.version, 0), state)
+
+
 @dataclass(frozen=True)
 class ValueChange:
     field: str
@@ -31,7 +36,7 @@ class Changes:
 
     @classmethod
     def of(cls, state: State) -> "Changes":
-        found = diff(published_ancestor(state) or State(state.version, 0), state)
+        found = changes_of(state)
         return cls(found, dict(_attributed(found)))
 
 

@@ -8,10 +8,11 @@ from django.db.models import Exists, OuterRef, Q
 from faultdb.domain.records import Document, ReferenceRecord
 from faultdb.errors import Unknown
 from faultdb.faults.models import Changeset, Publication, ReviewEvent, Version
+from faultdb.faults.selectors.changes import changes_of
 from faultdb.faults.selectors.diff import Diff
 from faultdb.faults.selectors.flags import unacknowledged
 from faultdb.faults.selectors.lines import contributions, describe_left_out, is_alternative, left_out
-from faultdb.faults.selectors.release_notes import changes_of, draft_notes
+from faultdb.faults.selectors.release_notes import draft_notes
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State, find_state, head
 
@@ -43,8 +44,7 @@ def is_empty(changes: Diff) -> bool:
     if not changes.is_empty or changes.annotated or changes.lineage:
         return False
     old, new = (set(source_revisions(s).values_list("pk", flat=True)) for s in (changes.old, changes.new))
-    beside_the_diff = contributions(changes.new).filter(section_entries=None, source_entries=None)
-    return old == new and not beside_the_diff.exists()
+    return old == new  # a source's references and notes are not in a diff
 
 
 def publication_of(version: Version) -> Publication:

@@ -8,17 +8,12 @@ from django.utils.text import Truncator
 from faultdb.domain.fields import FIELDS
 from faultdb.domain.values import as_text
 from faultdb.faults.models import Citation
-from faultdb.faults.selectors.diff import Diff, SectionChange, diff
+from faultdb.faults.selectors.diff import Diff, SectionChange
 from faultdb.faults.selectors.lines import contributions
-from faultdb.faults.selectors.states import State, published_ancestor
+from faultdb.faults.selectors.states import State
 
 # An import can change thousands of sections. `faultdb diff` lists them all.
 MAX_ITEMS, MAX_ITEM_LENGTH = 40, 300
-
-
-def changes_of(state: State) -> Diff:
-    """From the publication that the state builds on, or from nothing."""
-    return diff(published_ancestor(state) or State(state.version, 0), state)
 
 
 def draft_notes(changes: Diff) -> str:
@@ -33,6 +28,7 @@ def draft_notes(changes: Diff) -> str:
         ),
         "Sources added": sources["added"],
         "Sources retired": sources["removed"],
+        "Study sites": (f"{one.site.name}: {one.change}" for one in changes.study_sites),
         "Boundaries": (f"{one['name']}: {one['change']}" for one in changes.boundaries),
         "Reasons": _reasons(changes.new),
     }

@@ -8,10 +8,11 @@ from django.db import transaction
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, PUBLISH, Author
 from faultdb.faults.models import Publication, ReviewEvent, Version
+from faultdb.faults.selectors.changes import changes_of
 from faultdb.faults.selectors.lines import describe_left_out, left_out
 from faultdb.faults.selectors.obstacles import admin_obstacles, obstacles
 from faultdb.faults.selectors.publications import authors_of, bibtex_names
-from faultdb.faults.selectors.release_notes import changes_of, draft_notes
+from faultdb.faults.selectors.release_notes import draft_notes
 from faultdb.faults.selectors.states import State, head
 from faultdb.faults.services.changesets import check_text, lock_history
 from faultdb.faults.signals import review_step_taken

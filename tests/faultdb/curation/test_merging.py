@@ -16,7 +16,9 @@ MERGE, UPDATE = "/admin/versions/draft/merge/", "/admin/versions/draft/update/"
 
 
 def edit(draft, section, slip_rate, by="ben"):
-    edit_sections(draft, [Edit(section, {"slip_rate": slip_rate})], author=Author(by), reason=f"Found by {by}")
+    edit_sections(
+        draft, [Edit(section, {"slip_rate": slip_rate})], author=Author(by), reason=f"Found by {by}"
+    )
 
 
 def slip_rate(section):

@@ -10,9 +10,10 @@ from django.db import IntegrityError, connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from faultdb.api.tokens import create_token
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
-from faultdb.faults.models import Publication, ReviewEvent, Version
+from faultdb.faults.models import Publication, ReviewEvent, Section, Version
 from faultdb.faults.selectors.current import current_model, summaries_in_lines
 from faultdb.faults.selectors.publications import publication_of
 from faultdb.faults.selectors.states import find_state, head
@@ -20,11 +21,14 @@ from faultdb.faults.selectors.versions import heads
 from faultdb.faults.services import review
 from faultdb.faults.services.current import choose_line
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.merging import update
 from faultdb.faults.services.sections import Edit, edit_sections
+from faultdb.faults.services.study_sites import add_study_site
 from faultdb.faults.services.undo import undo
 from faultdb.operations.integrity import damage
-from tests.faultdb.api.conftest import Api, create_token
+from tests.faultdb.api.conftest import Api
 from tests.faultdb.curation.conftest import opened
+from tests.faultdb.faults.sites import TRENCH
 
 ANN, BO = Author("ann"), Author("bo")
 
@@ -49,6 +53,10 @@ def address(slug):
     return f"/admin/versions/{slug}/publish/"
 
 
+def filled(draft):
+    return {"reviewed": head(draft).changeset, "title": draft.slug, "notes": "Notes."}
+
+
 def is_published(slug):
     return find_state(slug).version.status == "published"
 
@@ -70,7 +78,7 @@ def reviewer(client, user_with):
     return client
 
 
-def test_a_publication_has_a_title_notes_people_and_a_citation(reviewer, api_reader):
+def test_a_publication_has_a_title_notes_people_and_a_citation(reviewer):
     ann = User.objects.create_user("ann", first_name="Ann", last_name="Ito")
     draft = edited("first")
     edit_sections(
@@ -89,15 +97,10 @@ def test_a_publication_has_a_title_notes_people_and_a_citation(reviewer, api_rea
     assert "Update & <b>one</b> head of 1996 Authors ann, bo Reviewer reviewers Published" in words(page)
     assert "author = {Ito, Ann and {bo}}" in words(page)
     assert "<b>" not in page.text
-    record = api_reader.get("versions/first/publication/")
+    record = Api().get("versions/first/publication/")
     assert (record["notes"], record["is_self_review"], record["left_out"]) == ("Ours.", False, [])
-    assert "loaded from its own" in api_reader.get("versions/1996/publication/", 404)["detail"]
+    assert "loaded from its own" in Api().get("versions/1996/publication/", 404)["detail"]
     assert "published already" in words(reviewer.post(address("first"), form))
-
-
-@pytest.fixture
-def api_reader(db):
-    return Api()
 
 
 def test_the_page_refuses_what_is_not_ready(reviewer, user_with):
@@ -115,7 +118,7 @@ def test_the_page_refuses_what_is_not_ready(reviewer, user_with):
         "gross": "each flag",
     }
     for slug, cause in causes.items():
-        form = {"reviewed": find_state(slug).changeset, "title": "T", "notes": "N"}
+        form = filled(find_state(slug).version)
         assert cause in words(reviewer.post(address(slug), form))
         assert not is_published(slug)
     reviewer.force_login(user_with("Curators"))
@@ -123,12 +126,11 @@ def test_the_page_refuses_what_is_not_ready(reviewer, user_with):
 
 
 def test_leaving_out_a_publication_is_a_choice_that_covers_no_later_one(reviewer):
-    first, _ = submitted("first"), submitted("late", section="hollywood", dip=68.0)
-    form = opened(reviewer, address("late"))
+    first, form = submitted("first"), filled(submitted("late", section="hollywood", dip=68.0))
     review.publish(first, author=BO)
     page = reviewer.post(address("late"), form)
     assert "late was not published, since it lacks first" in words(page)
-    assert "/admin/versions/late/review/" in page.text
+    assert "/admin/versions/late/update/" in page.text
 
     agreed = {"alternative": re.search(r'name="alternative" value="([^"]+)"', page.text)[1]}
     second = edited("second", parent="first", dip=74.0)
@@ -145,6 +147,26 @@ def test_leaving_out_a_publication_is_a_choice_that_covers_no_later_one(reviewer
     order = ["The current model", "fm3.1 ·", "The other lines", "second ·", "Alternatives", "late ·"]
     places = [home.index(text) for text in (*order, "Superseded", " 1996 ·", "first ·")]
     assert places == sorted(places)
+
+
+def test_a_reviewer_who_updates_a_draft_is_not_its_author(reviewer):
+    late = submitted("late", section="hollywood", dip=68.0)
+    review.publish(first := edited("first", BO), author=ANN)
+    update([head(first)], late, {}, author=Author("reviewers"))
+    reviewer.post(address("late"), opened(reviewer, address("late")))
+    record = publication_of(late)
+    assert (record.authors, record.is_self_review, record.left_out) == (["ann"], False, [])
+    assert "Hollywood" in record.notes
+    assert "Raymond" not in record.notes
+
+
+def test_a_draft_that_only_adds_a_study_site_is_not_empty(reviewer, draft):
+    add_study_site(draft, TRENCH, author=ANN, reason="Trenching", cite=["petersen1996"])
+    review.submit(draft, author=ANN)
+    form = opened(reviewer, address("draft"))
+    assert f"Study sites:\n- {TRENCH['name']}: added" in form["notes"]
+    reviewer.post(address("draft"), form)
+    assert is_published("draft")
 
 
 def test_the_command_and_the_api_publish_and_warn(faultdb, user_with):
@@ -191,7 +213,7 @@ def test_more_versions_take_no_more_queries(db):
 def test_a_self_review_is_shown_and_can_be_forbidden(reviewer, settings):
     draft = submitted("own", Author("reviewers"))
     assert "recorded and shown as a self-review" in words(reviewer.get(address("own")))
-    form = opened(reviewer, address("own"))
+    form = filled(draft)
     settings.FAULTDB_FORBID_SELF_REVIEW = True
     assert "forbids self-review" in words(reviewer.post(address("own"), form))
     with pytest.raises(Refusal, match="forbids self-review"):
@@ -262,4 +284,9 @@ def test_each_person_sees_what_waits(client, user_with):
     review.send_back(draft, author=Author.of(reviewer), text="Which trench?")
     review.publish(edited("first", dip=74.0), author=BO)
     assert waiting(reviewer) == "Nothing waits for you."
-    assert waiting(curator) == "mine sent back reviewers: Which trench? mine behind It lacks first."
+    raymond = Section.objects.get(slug="raymond")
+    draft.comments.create(changeset_id=head(draft).changeset, section=raymond, field="dip", text="Why?")
+    assert waiting(curator) == (
+        "mine sent back reviewers: Which trench? mine behind It lacks first. "
+        "mine comments 1 open comment, on raymond dip."
+    )
