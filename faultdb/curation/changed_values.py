@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from django.db.models import Prefetch, prefetch_related_objects
 
-from faultdb.domain.records import Document
+from faultdb.domain.records import Document, StudySiteRecord
 from faultdb.faults.models import Changeset, Citation
 from faultdb.faults.selectors import provenance
 from faultdb.faults.selectors.changes import WHOLE, Changes, ValueChange
 from faultdb.faults.selectors.citations import CitationReader
 from faultdb.faults.selectors.comments import Thread
 from faultdb.faults.selectors.diff import Diff, SectionChange
+from faultdb.faults.selectors.evidence import sites_of
 from faultdb.faults.selectors.flags import Flag
 
 
@@ -21,6 +22,7 @@ class Row:
 
     value: ValueChange
     support: provenance.Value | None
+    sites: list[StudySiteRecord]
     follows: bool
     is_flagged: bool
 
@@ -37,6 +39,9 @@ def changed_sections(changes: Changes, flags: list[Flag], threads: list[Thread])
     cited = Prefetch("citations", Citation.objects.select_related("reference__merged_into"))
     prefetch_related_objects([change.new for change in changes.diff.sections if change.new], cited)
     flagged = {(flag.section, flag.field) for flag in flags}
+    sites = defaultdict(list)
+    for site in sites_of(changes.diff.new):
+        sites[site.section, site.supports].append(site)
     reader, sections = CitationReader(), []
     for change in changes.diff.sections:
         values = provenance.provenance(change.new, changes.diff.new.version, reader) if change.new else []
@@ -45,8 +50,8 @@ def changed_sections(changes: Changes, flags: list[Flag], threads: list[Thread])
         for value in sorted(changes.values[change.slug], key=lambda value: value.changeset.number):
             rows = groups[value.changeset]
             if value.field != WHOLE:
-                is_flagged = (change.slug, value.field) in flagged
-                rows.append(Row(value, support.get(value.field), value.field in change.follows, is_flagged))
+                place, follows = (change.slug, value.field), value.field in change.follows
+                rows.append(Row(value, support.get(value.field), sites[place], follows, place in flagged))
         own = [thread for thread in threads if thread.first.section.slug == change.slug]
         sections.append(ChangedSection(change, dict(groups), own))
     first = {flag.section for flag in flags}

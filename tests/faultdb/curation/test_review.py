@@ -12,6 +12,7 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services import remarks
 from faultdb.faults.signals import review_step_taken
 from faultdb.operations.integrity import damage
+from tests.faultdb.faults.sites import add_site
 
 REVIEW = "/admin/versions/draft/review/"
 
@@ -45,6 +46,24 @@ def test_each_value_has_the_reason_and_papers_of_its_own_edit(edit, faultdb, rev
     assert [changeset.reason for changeset in page.context["other_changesets"]] == ["A first guess"]
     assert [trace["kind"] for trace in page.context["traces"]] == ["old", "same"]
     assert all(words in page.text for words in ("0.5 → <strong>1.5 mm/yr", "no reference", "Not active"))
+
+
+def test_a_merged_value_keeps_its_reason_and_shows_its_study_site(edit, faultdb, reviewer, draft):
+    faultdb("fork", "1996", "other")
+    faultdb("edit", "other", "raymond", "slip_rate=1.5", "--reason", "Theirs")
+    edit("dip=60", reason="Ours")
+    faultdb("merge", "other", "--into", "draft", "--reason", "Together")
+    add_site(draft)
+    page = reviewer.get(REVIEW)
+    (raymond,) = page.context["changed"]
+    told = {
+        row.value.field: (changeset.reason, [site.key for site in row.sites])
+        for changeset, rows in raymond.by_changeset.items()
+        for row in rows
+        if not row.follows
+    }
+    assert told == {"slip_rate": ("Theirs", ["trench"]), "dip": ("Ours", [])}
+    assert "Study site: <a" in page.text
 
 
 def test_an_acknowledgement_lapses_when_its_value_changes_and_stays_on_record(edit, reviewer, draft):
