@@ -22,7 +22,7 @@ def main() -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
-    from django.db import OperationalError
+    from django.db import DataError, IntegrityError, OperationalError
 
     arguments = sys.argv[1:]
     named = 1 if arguments[:1] == ["help"] else 0
@@ -44,6 +44,10 @@ def main() -> None:
         sys.exit(f"faultdb: {refusal}")
     except OperationalError as error:
         sys.exit(f"faultdb: the database failed: {' '.join(str(error).split())}")
+    except (DataError, IntegrityError):
+        if "--traceback" in arguments:
+            raise
+        sys.exit("faultdb: the database refused these values. Give --traceback for its own account.")
     except ImproperlyConfigured as error:
         if "GDAL" not in str(error) and "GEOS" not in str(error):
             raise

@@ -1,7 +1,12 @@
 """The one error type for input that faultdb will not take."""
 
 import difflib
+import re
 from collections.abc import Iterable
+
+OF_CODE = re.compile(
+    r"[<>]|\w\(|\bb'|\b(None|NoneType|int|float|str|codec|constraint)\b|[a-z](Error|Exception)"
+)
 
 
 class Refusal(Exception):
@@ -17,6 +22,13 @@ def nearest(name: str, known: Iterable[str]) -> str:
     close = close or difflib.get_close_matches(wanted, by_lower, n=3, cutoff=0)
     matches = list(dict.fromkeys(containing + close))[:5]
     return f"Nearest: {', '.join(by_lower[match] for match in matches)}." if matches else ""
+
+
+def detail(error: Exception) -> str:
+    """A library's account of a damaged file, in brackets; nothing if it speaks of the library's code."""
+    text = " ".join(str(error).split())
+    is_of_code = isinstance(error, LookupError | TypeError | AttributeError) or OF_CODE.search(text)
+    return "" if is_of_code or not text else f" ({text[:160]})"
 
 
 class Unknown(Refusal):

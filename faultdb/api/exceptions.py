@@ -1,6 +1,7 @@
 """Every error as the same JSON: a sentence, and what is wrong with each field."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,6 +21,12 @@ from hazard.errors import HazardError
 logger = logging.getLogger(__name__)
 
 FieldErrors = dict[str, list[str]]
+# Django REST framework's messages that name a Python type or show a Python value, by how they start.
+REWORDED = (
+    ("Expected a list of items", "It must be a list."),
+    ("(Invalid data. )?Expected a dictionary", "It must be a JSON object."),
+    (r'"([\[{].*|True|False|None)" is not a valid choice', "It must be one of the choices, as text."),
+)
 
 
 class ApiError(APIException):
@@ -69,7 +76,7 @@ def _messages(detail: object) -> list[str]:
         return [f"Item {index}: {text}" for index, inner in detail.items() for text in _messages(inner)]
     if isinstance(detail, list):
         return [text for inner in detail for text in _messages(inner)]
-    return [str(detail)]
+    return [next((words for start, words in REWORDED if re.match(start, str(detail))), str(detail))]
 
 
 def _flattened(error: ValidationError) -> ApiError:

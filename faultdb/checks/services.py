@@ -19,11 +19,11 @@ from faultdb.faults.selectors.states import head
 from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.drafts import PendingChange
 from faultdb.faults.services.sections import revised
+from faultdb.faults.services.sources import check_storable
 from faultdb.faults.services.study_sites import new_site
 from hazard.errors import HazardError
 from hazard.geo.planes import Plane
 from hazard.geo.traces import Point, Trace
-from hazard.recipes.registry import check_source
 from hazard.recipes.strain_zone import StrainZoneForm
 from hazard.records import SourceRecord
 from hazard.seismicity import anderson
@@ -35,10 +35,7 @@ FOLLOWED_SHARE, FOLLOWED_WITHIN = 0.5, 2.0
 
 
 def add_source(pending: PendingChange, record: SourceRecord, notes: str) -> None:
-    try:
-        check_source(record)
-    except HazardError as error:
-        raise Refusal(f"{record.name}:{str(error).partition(':')[2]}.") from None
+    check_storable(record)
     pending.put_source(CitedSource(record, pending.cite(), notes))
 
 

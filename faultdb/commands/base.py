@@ -5,10 +5,10 @@ import io
 import json
 import re
 import shutil
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,8 @@ class StoreCommand(BaseCommand):
         parser = super().create_parser(prog_name, subcommand.replace("_", "-"), parents=[first], **kwargs)
         # Read -118.2,34.1 as a value and not as an option.
         parser._negative_number_matcher = re.compile(r"-\.?\d")
+        parser.register("type", int, partial(_number, int, "a whole number"))
+        parser.register("type", float, partial(_number, float, "a number"))
         self.add_shared_arguments(parser)
         if self.default_format:
             parser.add_argument("--format", choices=["table", "json", "csv"], default=self.default_format)
@@ -164,6 +166,14 @@ class StoreCommand(BaseCommand):
                 self.say(f"{label}: {done} of {total}")
 
         yield line
+
+
+def _number(kind: type[float], words: str, text: str) -> float:
+    """argparse's own message would name the Python type."""
+    try:
+        return kind(text)
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not {words}") from None
 
 
 def _cell(value: object) -> object:

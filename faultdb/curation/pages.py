@@ -12,6 +12,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.html import format_html
 
+from faultdb.curation.templatetags.wording import in_words
 from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import Version
@@ -91,7 +92,7 @@ def announce(request: HttpRequest, outcome: Outcome) -> None:
         message += format_html(' The <a href="{}">hazard map</a> is being brought up to date.', address)
     messages.success(request, message)
     for notice in outcome.notices:
-        messages.warning(request, notice)
+        messages.warning(request, in_words(notice))
 
 
 def saved(request: HttpRequest, form: forms.Form, write: Callable[[], Outcome]) -> Outcome | None:

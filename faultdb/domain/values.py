@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import cast
@@ -31,7 +32,16 @@ SHAPE_ERRORS = (
     AttributeError,
     OverflowError,
     RecursionError,
+    NotImplementedError,  # for a curve, such as CIRCULARSTRING
 )
+SHAPE_CAUSES = {
+    "end of stream": "it ends too soon, or lacks a closing bracket",
+    "closed linestring": "a polygon's last point must repeat its first",
+    "at least 4 coordinates": "a polygon needs three corners or more",
+    "Unknown type": "it does not start with a known type, such as LINESTRING or POLYGON",
+    "Unknown geometry type": "its type is not one of GeoJSON's",
+    "Nonlinear": "it has curves, which must be drawn as straight segments",
+}
 
 
 def check_field_name(field: str) -> None:
@@ -87,6 +97,17 @@ def within_one_turn(field: str, value: float) -> float:
     return 0.0 if field == "dip_azimuth" and value == 360 else value
 
 
+def why_unreadable(error: Exception) -> str:
+    """One of SHAPE_ERRORS in a user's words. Its own are those of the library's code."""
+    if isinstance(error, json.JSONDecodeError):
+        return f"the JSON breaks off or is wrong at character {error.pos + 1}"
+    said = str(error)
+    if found := re.search(r"Expected (number|'[(),]')[^:]* but encountered(?: word:)? ?('.{1,40}')", said):
+        return f"{found[2]} stands where {'a number' if found[1] == 'number' else found[1]} belongs"
+    causes = (cause for sign, cause in SHAPE_CAUSES.items() if sign in said)
+    return next(causes, "it needs a type, and points that are pairs of numbers in matching brackets")
+
+
 def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Geometry:
     try:
         if text.startswith("{"):
@@ -100,8 +121,8 @@ def _parse_geometry(field: str, text: str, kinds: tuple[str, ...]) -> shapely.Ge
     except SHAPE_ERRORS as error:
         if "0 or >1 elements" in str(error):
             raise Refusal(f"{field} has one point; it needs at least two different points.") from None
-        cause = str(error).strip()
-        raise Refusal(f"{field} is not a {kinds[0]} in WKT or GeoJSON, longitude first ({cause}).") from None
+        cause = why_unreadable(error)
+        raise Refusal(f"{field} is not a {kinds[0]} in WKT or GeoJSON, longitude first: {cause}.") from None
     if geometry.geom_type == "Point" and field == "trace":
         raise Refusal("trace has one point; it needs at least two different points.")
     if geometry.geom_type not in kinds:

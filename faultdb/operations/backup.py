@@ -18,7 +18,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
 from faultdb.domain.records import Document
-from faultdb.errors import Refusal
+from faultdb.errors import Refusal, detail
 from faultdb.faults.seals import use_text_form
 from faultdb.faults.services.changesets import lock_history
 from faultdb.formats.output import check_destination, replacing
@@ -84,10 +84,8 @@ def restore_backup(path: Path, *, overwrite: bool = False) -> Document:
     except OSError as error:
         raise Refusal(f"{path} cannot be read: {error.strerror or error}.") from None
     except (*DAMAGE, DataError, IntegrityError) as error:
-        cause = str(error).strip().splitlines()[0] if str(error).strip() else type(error).__name__
-        raise Refusal(
-            f"{path} is damaged or is not a faultdb backup ({cause}). Nothing was changed."
-        ) from None
+        cause = detail(error) if isinstance(error, DAMAGE) else " (it holds rows that cannot be stored)"
+        raise Refusal(f"{path} is damaged or is not a faultdb backup{cause}. Nothing was changed.") from None
     return manifest
 
 

@@ -76,7 +76,9 @@ def _cause(error: Exception) -> str:
     if isinstance(error, Refusal | hazard.HazardError):
         return str(error)
     logger.exception("A run failed")
-    return f"{type(error).__name__}: {error}"
+    if isinstance(error, MemoryError):
+        return "The worker ran out of memory."
+    return "The worker met an unexpected error; its log has the cause."
 
 
 def _result_for(model: HazardModel, spec: Spec) -> Result:

@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 
 from faultdb.curation.forms import CitedForm, label
 from faultdb.curation.pages import announce, author, page, refusals_on, version_context
+from faultdb.curation.templatetags.wording import in_words
 from faultdb.domain.fields import SECTION_FIELDS
 from faultdb.domain.values import as_text
 from faultdb.errors import Refusal
@@ -97,7 +98,7 @@ def _merge_page(
                 for changeset in report.changesets:
                     announce(request, Outcome(changeset))
                 for notice in report.notices:
-                    messages.warning(request, notice)
+                    messages.warning(request, in_words(notice))
                 return redirect("admin:review", state.version.slug)
             form.add_error(None, "Nothing was saved. Choose a side in each conflict.")
     report = report or write(versions, take={}, author=author(request), dry_run=True)

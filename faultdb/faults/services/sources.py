@@ -64,11 +64,16 @@ def _current(pending: PendingChange, slug: str, based_on: int | None) -> SourceR
     return pending.sources[slug].source
 
 
-def _put(pending: PendingChange, record: SourceRecord, fields: Sequence[str]) -> None:
+def check_storable(record: SourceRecord) -> None:
+    """The engine calls a source by its slug, and a curator knows it by its name."""
     try:
         check_source(record)
     except HazardError as error:
-        raise Refusal(str(error)) from None
+        raise Refusal(f"{record.name}:{str(error).partition(':')[2]}.") from None
+
+
+def _put(pending: PendingChange, record: SourceRecord, fields: Sequence[str]) -> None:
+    check_storable(record)
     known = pending.sources[record.slug]
     pending.put_source(replace(known, source=record, citations=known.citations + pending.cite(fields)))
 

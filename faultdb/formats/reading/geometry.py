@@ -14,7 +14,7 @@ import shapely
 from shapely.geometry import shape
 
 from faultdb.domain.traces import chain, join, without_repeats
-from faultdb.domain.values import SHAPE_ERRORS
+from faultdb.domain.values import SHAPE_ERRORS, why_unreadable
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_PARTS
@@ -68,7 +68,7 @@ def from_text(text: str) -> shapely.Geometry:
             text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",")
         with np.errstate(invalid="ignore", over="ignore"):
             return shapely.from_wkt(text)
-    except (*SHAPE_ERRORS, NotImplementedError) as error:  # the last is for a curve, such as CIRCULARSTRING
+    except SHAPE_ERRORS as error:
         raise _unreadable(error) from None
 
 
@@ -84,7 +84,7 @@ def from_points(points: Sequence[Sequence[Any]]) -> shapely.Geometry:
 def _unreadable(error: Exception) -> BadCell:
     if "0 or >1 elements" in str(error):
         return BadCell("has one point; it needs at least two different points")
-    return BadCell(f"cannot be read as WKT or GeoJSON ({' '.join(str(error).split())[:120]})")
+    return BadCell(f"cannot be read as WKT or GeoJSON: {why_unreadable(error)}")
 
 
 def _lines(geometry: shapely.Geometry) -> list[shapely.Geometry]:

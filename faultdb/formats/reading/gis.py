@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import shapely
 
-from faultdb.errors import Refusal
+from faultdb.errors import Refusal, detail
 from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import NAMES_A_FILE
 from faultdb.formats.reading.limits import MAX_RECORDS, check_limit
@@ -37,8 +37,8 @@ def _folder(name: str, kind: str) -> Iterator[Path]:
         try:
             yield Path(folder)
         except damage as error:
-            cause = str(error).replace(f"{folder}/", "")[:160]
-            raise Refusal(f"{name} cannot be read as a {kind} ({cause}).") from None
+            cause = detail(error).replace(f"{folder}/", "")
+            raise Refusal(f"{name} cannot be read as a {kind}{cause}.") from None
 
 
 def _rows(path: Path, name: str, **how: object) -> tuple[list[Row], str | None]:

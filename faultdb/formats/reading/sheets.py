@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 
-from faultdb.errors import Refusal
+from faultdb.errors import Refusal, detail
 from faultdb.formats.reading.columns import is_unit, recognised, squashed
 from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_RECORDS, check_limit
@@ -152,7 +152,7 @@ def read_xlsx(file: Content) -> Table:
     except Refusal:
         raise
     except Exception as error:  # openpyxl lets every kind through from a damaged workbook
-        raise Refusal(f"{name} is a damaged workbook ({str(error)[:120]}).") from None
+        raise Refusal(f"{name} is a damaged workbook{detail(error)}.") from None
     scores = {
         t: [_score(cells, options) for _, cells in rows[:MAX_TITLE_LINES]] for t, rows in sheets.items()
     }

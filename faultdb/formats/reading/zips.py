@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from pathlib import PurePosixPath
 
-from faultdb.errors import Refusal
+from faultdb.errors import Refusal, detail
 from faultdb.formats.reading.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
 from faultdb.formats.reading.table import SHAPEFILE_PARTS, Upload, choose_layer, suffix_of
 
@@ -21,7 +21,7 @@ class Archive:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(upload.data))
         except DAMAGE as error:
-            raise Refusal(f"{upload.name} is a damaged zip file ({error}).") from None
+            raise Refusal(f"{upload.name} is a damaged zip file{detail(error)}.") from None
         members = self._zip.infolist()
         check_limit(upload.name, len(members), MAX_MEMBERS, "files")
         check_limit(upload.name, sum(m.file_size for m in members), MAX_UNPACKED_BYTES, "bytes unpacked")
@@ -35,7 +35,7 @@ class Archive:
             with self._zip.open(name) as member:
                 return member.read(self._zip.getinfo(name).file_size + 1)
         except DAMAGE as error:
-            raise Refusal(f"{self.upload.name}: {name} cannot be unpacked ({error}).") from None
+            raise Refusal(f"{self.upload.name}: {name} cannot be unpacked{detail(error)}.") from None
 
     def dataset(self, wanted: str) -> tuple[Upload, bool]:
         """The member that holds the faults, and whether `wanted` chose it."""

@@ -164,7 +164,7 @@ def test_a_failure_shows_its_cause_and_can_be_retried(db, author, monkeypatch):
     run = services.start_run(HazardModel.find("1996"), Spec(Area(box=LOS_ANGELES)), author=author)
     with monkeypatch.context() as patch:
         patch.setattr(hazard, "hazard_curves", fail)
-        with pytest.raises(Refusal, match=r"failed\. MemoryError: no room"):
+        with pytest.raises(Refusal, match=r"failed\. The worker ran out of memory"):
             services.finish_run(run)
     services.retry_run(run, author=author)
     tasks.compute_tile(Tile.objects.get().pk)

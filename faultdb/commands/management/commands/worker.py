@@ -1,5 +1,5 @@
 import os
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 
 from django.conf import settings
 
@@ -11,8 +11,8 @@ from faultdb.published.loading import unmigrated
 
 def add_workers_argument(parser: ArgumentParser) -> None:
     def processes(text: str) -> int:
-        if not 1 <= int(text) <= 256:
-            raise ValueError
+        if not (text.isdecimal() and 1 <= int(text) <= 256):
+            raise ArgumentTypeError(f"'{text}' is not a whole number from 1 to 256")
         return int(text)
 
     cores = min(os.cpu_count() or 1, 8)

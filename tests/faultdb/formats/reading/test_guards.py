@@ -64,7 +64,7 @@ def test_a_trace_past_a_limit_is_a_malformed_record(wkt, cause):
 
 def test_a_curve_is_a_malformed_record():
     (problem,) = read(Upload("a.csv", b'name,wkt\nA,"CIRCULARSTRING (0 0, 1 1, 2 0)"')).problems
-    assert "Nonlinear geometry" in problem.message
+    assert "it has curves" in problem.message
 
 
 def test_a_zip_that_holds_more_than_it_claims():
