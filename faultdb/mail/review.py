@@ -20,8 +20,6 @@ NEWS = {
     "withdrawn": "{author} withdrew {version} from review",
     "sent back": "{author} sent {version} back",
     "published": "{author} published {version}",
-    "resolved": "{author} resolved a comment on {version}",
-    "reopened": "{author} reopened a comment on {version}",
 }
 
 

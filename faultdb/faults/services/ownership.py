@@ -13,6 +13,7 @@ from faultdb.faults.selectors.owners import curators, holders, may_manage
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import head
 from faultdb.faults.services.changesets import check_text, lock_history
+from faultdb.faults.services.review import record_step
 
 Action, Status = DraftEvent.Action, Version.Status
 MAX_TITLE_LENGTH = 200
@@ -101,13 +102,7 @@ def withdraw(draft: Version, *, author: Author, reason: str = "") -> ReviewEvent
         raise Refusal(f"{draft} is not in review, so it cannot be withdrawn.")
     draft.status = Status.DRAFT
     draft.save(update_fields=["status"])
-    return ReviewEvent.objects.create(
-        version=draft,
-        changeset_id=head(draft).changeset,
-        action=ReviewEvent.Action.WITHDRAWN,
-        author=author.name,
-        text=reason.strip(),
-    )
+    return record_step(draft, ReviewEvent.Action.WITHDRAWN, author, reason)
 
 
 @transaction.atomic

@@ -35,6 +35,11 @@ def _step(
     if becomes:
         version.status = becomes
         version.save(update_fields=["status"])
+    return record_step(version, action, author, text)
+
+
+def record_step(version: Version, action: str, author: Author, text: str) -> ReviewEvent:
+    """Store a step inside the caller's transaction, and tell of it once that commits."""
     told = {"version": version, "author": author.name, "action": action, "text": text.strip()}
     transaction.on_commit(partial(review_step_taken.send_robust, sender=ReviewEvent, **told))
     return ReviewEvent.objects.create(

@@ -19,7 +19,7 @@ from faultdb.api import openapi
 from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services.drafts import fork
-from faultdb.faults.services.review import submit
+from faultdb.faults.services.review import publish, submit
 from faultdb.faults.services.sections import retire_sections
 from faultdb.wsgi import application
 from tests.faultdb.api.conftest import selection, splitting
@@ -103,6 +103,8 @@ def test_no_server_error_and_no_mismatch(name, schema, request, api_as, draft, a
         real["run"] = run.pk
     if name == "withdraw_draft":
         submit(draft, author=author)
+    if name == "get_publication":
+        publish(draft, author=author)
     if "study-sites" in path:
         add_site(draft, attach=[ContentFile(b"A log", "log.txt")])
         real |= {"site": "trench", "name": "log.txt"}

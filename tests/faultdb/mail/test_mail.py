@@ -17,6 +17,8 @@ from faultdb.faults.models import Version
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services import review
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.ownership import withdraw
+from faultdb.faults.services.remarks import comment_on
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.mail import outbox, tasks
 from faultdb.mail.models import Letter
@@ -93,6 +95,14 @@ def test_each_step_reaches_those_whom_it_concerns(server, step):
     assert "https://faults.example.org/admin/versions/draft/review/" in body
     step(review.send_back, draft, rey, text="Which trench?")
     assert delivered(server) == [("ann", "[faultdb] rey sent draft back")]
+    step(comment_on, draft, bo, section="raymond", field="dip", text="Too steep?")
+    assert delivered(server) == [(name, "[faultdb] bo commented on draft") for name in ("ann", "rey")]
+    assert "Too steep?" in server.received[0].get_content()
+    review.submit(draft, author=ann)
+    step(withdraw, draft, ann)
+    assert delivered(server) == [
+        (name, "[faultdb] ann withdrew draft from review") for name in ("bo", "rey", "sam")
+    ]
 
     Version.objects.filter(pk=draft.pk).update(is_private=True)
     draft.refresh_from_db()
@@ -104,6 +114,7 @@ def test_each_step_reaches_those_whom_it_concerns(server, step):
     assert delivered(server) == [
         ("ann", "[faultdb] rey published draft"),
         ("bo", "[faultdb] other is behind its line"),
+        ("bo", "[faultdb] rey published draft"),
     ]
     assert not Letter.objects.exists()
 
