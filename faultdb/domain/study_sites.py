@@ -1,12 +1,13 @@
 """A study site's fields: how they are read from text, which values are impossible, and how they are said."""
 
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import fields
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import fields, replace
 from itertools import pairwise
 
 from faultdb.domain.fields import RANGES, SECTION_FIELDS, Range, Value
-from faultdb.domain.records import Document, StudySiteRecord
+from faultdb.domain.records import AttachmentRecord, Document, StudySiteRecord
 from faultdb.domain.values import MAX_TEXT_LENGTH, off_the_globe
 from faultdb.errors import Refusal, nearest
 
@@ -83,6 +84,14 @@ def changed_site_fields(old: StudySiteRecord, new: StudySiteRecord) -> dict[str,
     return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 
+def named_apart(files: Iterable[AttachmentRecord]) -> tuple[AttachmentRecord, ...]:
+    """In order of name. A file is asked for by name, so those that share one gain the start of their hash."""
+    files = list(files)
+    names = Counter(file.name for file in files)
+    apart = {replace(f, name=f"{f.sha256[:8]}-{f.name}") if names[f.name] > 1 else f for f in files}
+    return tuple(sorted(apart, key=lambda file: file.name))
+
+
 def site_text(field: str, value: object) -> str:
     """A value for people to read."""
     if isinstance(value, float):
@@ -118,7 +127,7 @@ def finding(site: StudySiteRecord) -> str:
         said.append(f"slip rate {rate} mm/yr")
     # The table's text for an age may be a date or in thousands of years, so only numbers are said.
     for name in ("offset", "age"):
-        if text := _measured({field: getattr(site, field) or "" for field in NUMBERS}, name, ",.10g"):
+        if text := _measured(cells(replace(site, printed={})), name, ",.10g"):
             said.append(f"{name} {text} {QUANTITIES[name].unit}")
     sentence = "; ".join(said) or "no rate is given"
     return sentence[0].upper() + sentence[1:]

@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from faultdb.domain.records import Document
+from faultdb.domain.study_sites import named_apart
 from faultdb.domain.values import as_json
 
 T = TypeVar("T")
@@ -130,7 +131,7 @@ def _merged_fields(slug: str, name: str, records: Three[Any], choices: Choices) 
     for label, group in groups.items():
         values = Three(*(record and attrgetter(*group)(record) for record in records))
         if label == "attachments":
-            merged[label] = tuple(merged_set(values.each(lambda files: files or ())))
+            merged[label] = named_apart(merged_set(values.each(lambda files: files or ())))
         else:
             taken = records.of(choices.side(slug, name, label, values)) or records.ours
             merged |= {field: getattr(taken, field) for field in group}

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from math import inf
 
 from faultdb.domain.records import Document, StudySiteRecord
@@ -103,24 +102,26 @@ class SiteChange:
 
     change: str
     site: StudySiteRecord
-    fields: dict[str, tuple[object, object]]
+    fields: Document
     changesets: list[Changeset]
 
-    @cached_property
+    @property
     def details(self) -> list[tuple[str, str]]:
         """For people: each changed field with what became of it, or else what the site found."""
-        files = [("attachments", site_text("attachments", self.site.attachments))] * bool(
-            self.site.attachments
-        )
-        return [
-            (field, " → ".join(site_text(field, value) for value in pair))
-            for field, pair in self.fields.items()
-        ] or [("", f"{finding(self.site)}. It bears on {self.site.supports} of {self.site.section}."), *files]
+        if self.fields:
+            return [
+                (f, f"{site_text(f, old)} → {site_text(f, new)}") for f, (old, new) in self.fields.items()
+            ]
+        site = self.site
+        evidence = {"reference": site.reference or site.citation, "attachments": site.attachments}
+        said = [(field, site_text(field, value)) for field, value in evidence.items() if value]
+        return [("", f"{finding(site)}. It bears on {site.supports} of {site.section}."), *said]
 
     def document(self) -> Document:
-        old = site_document(replace(self.site, **{field: pair[0] for field, pair in self.fields.items()}))  # type: ignore[arg-type]
-        new = site_document(self.site)
-        fields = {field: [old[field], new[field]] for field in self.fields}
+        fields = {
+            field: [list(map(asdict, value)) if field == "attachments" else value for value in pair]
+            for field, pair in self.fields.items()
+        }
         return {"key": self.site.key, "name": self.site.name, "change": self.change, "fields": fields}
 
 

@@ -1,4 +1,5 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 
 from faultdb.faults.models import Reference
 from faultdb.faults.selectors.evidence import find_site
@@ -6,6 +7,7 @@ from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.selectors.study_sites import study_sites
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.ownership import set_private
 from tests.faultdb.curation.conftest import opened
 from tests.faultdb.faults.sites import add_site
 
@@ -76,3 +78,15 @@ def test_the_offset_form_records_a_site(curator, draft):
     listed = curator.get("/admin/versions/draft/?uncited=1&origin=changed+here")
     assert listed.context["listed"].paginator.count == 1
     assert "slip_rate, slip_rate_min, slip_rate_max" in listed.text
+
+
+def test_a_private_draft_keeps_its_files_and_its_keys_to_itself(curator, draft, author):
+    secret = fork(find_state("1996"), "secret", author=author)
+    add_site(secret, [SimpleUploadedFile("log.pdf", b"log")])
+    address = "/versions/secret/study-sites/trench/attachments/log.pdf/"
+    addresses = [address, f"/api/v1{address}"]
+    assert [Client().get(each).status_code for each in addresses] == [200, 200]
+    set_private(secret, True, author=author)
+    assert [Client().get(each).status_code for each in addresses] == [404, 404]
+    sent = opened(curator, f"{SITES}add/?section=raymond") | WHY | {"kind": "slip-rate", "name": "Trench"}
+    assert curator.post(f"{SITES}add/", sent | {"location": "-118.06, 34.14"}).url == f"{SITES}trench-2/"

@@ -5,10 +5,12 @@ from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.management import CommandError
 
+from faultdb.checks.cases import Case
+from faultdb.checks.comparisons.evidence import compare
 from faultdb.checks.field_data import net_slip_range, sites_on
 from faultdb.checks.services import set_slip_rate_from_offset
 from faultdb.errors import Refusal
-from faultdb.faults.attachments import MAX_ATTACHMENT_BYTES, safe_name
+from faultdb.faults.attachments import MAX_ATTACHMENT_BYTES, download_attachment, safe_name
 from faultdb.faults.models import Attachment
 from faultdb.faults.selectors.diff import diff
 from faultdb.faults.selectors.evidence import find_site, placed_sites
@@ -17,6 +19,7 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.selectors.study_sites import study_sites
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.merging import merge
 from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.faults.services.study_sites import SiteEdit, SiteOutdated, edit_study_site, retire_study_site
 from faultdb.faults.services.undo import undo
@@ -98,10 +101,25 @@ def test_a_site_follows_its_section(draft):
     undo(draft, split, **WHY)
     assert sections() == ["raymond", "raymond"]
     merge_sections(draft, {"raymond": None, "hollywood": None}, "Both", **WHY)
-    assert list(
-        diff(head(draft), find_state(f"draft@{edit(draft, age=9.0).changeset.number}")).study_sites[0].fields
-    ) == ["age"]
+    joined = head(draft)
+    edit(draft, age=900.0)
+    assert [list(each.fields) for each in diff(joined, head(draft)).study_sites] == [["age"]]
     assert sections() == ["both", "both"]
+
+
+def test_a_merge_keeps_both_sides_files_and_follows_the_others_split(draft, author):
+    add_site(draft)
+    other = fork(head(draft), "other", author=author)
+    for version in (draft, other):
+        edit_study_site(
+            version, SiteEdit("trench", attach=[ContentFile(version.slug.encode(), "log.pdf")]), **WHY
+        )
+    split_section(other, "raymond", (-118.1, 34.125), based_on=None, **WHY)
+    merge([head(other)], draft, **WHY)
+    edit(draft, age=900.0)
+    site = find_site(head(draft), "trench")
+    assert site.section == "raymond-east"
+    assert {download_attachment(site, file.name).content for file in site.attachments} == {b"draft", b"other"}
 
 
 @pytest.mark.parametrize(
@@ -164,6 +182,11 @@ def test_the_model_checks_read_a_curators_site(draft):
     sites = checked(draft)
     assert (sites["Trench"].section.slug, net_slip_range(sites["Trench"])) == ("raymond", (4, 6))
     assert len(sites) > 100  # UCERF3's serve too
+    add_site(draft, name="Pit", kind="paleoseismic", recurrence_min=10.0, recurrence_max=20.0)
+    add_site(draft, name="Undated", kind="paleoseismic")
+    flagged = " ".join(flag.message for flag in compare(Case.of((head(draft),))).flags)
+    assert "the trench allows 10 to 20 years" in flagged
+    assert "Raymond slips 0.5 mm/yr, far from its geologic sites" in flagged
 
 
 def test_a_rate_from_an_offset_needs_a_citation(draft):
@@ -183,6 +206,8 @@ def test_the_commands(faultdb, draft, tmp_path):
     assert faultdb.json("add_study_site", "draft", *given, "--attach", log, *why)["key"] == "trench"
     assert "log.pdf" in faultdb("diff", "1996", "draft")
     faultdb("edit_study_site", "draft", "Trench", "offset=", "age=900", "--detach", "log.pdf", *why)
+    (change,) = faultdb.json("diff", f"draft@{head(draft).changeset - 1}", "draft")["study_sites"]
+    assert (change["fields"]["offset"], change["fields"]["attachments"][0][0]["size"]) == ([3, None], 3)
     (site,) = faultdb.json("study_sites", "draft", "--section", "Raymond")
     assert (site["offset"], site["age"], site["attachments"]) == (None, 900, [])
     with pytest.raises(CommandError, match=r"missing\.pdf cannot be read"):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from django.contrib.auth import authenticate
 from django.contrib.auth.models import User
+from django.core.files.base import ContentFile
 from django.core.management import CommandError
 from django.db import IntegrityError, connection, transaction
 
@@ -27,6 +28,7 @@ from faultdb.products.specs import Spec
 from faultdb.published.loading import prepare_store
 from faultdb.runs import selectors, services
 from faultdb.runs.models import Result
+from tests.faultdb.faults.sites import add_site
 from tests.installation import Installation
 
 # Written by the first release. Every later one must open it; never write it again.
@@ -48,6 +50,7 @@ def test_a_backup_taken_during_edits_restores_whole_into_a_new_home(committing_d
     User.objects.create_user("curator", password="password")
     draft = fork(find_state("1996"), "draft", author=WHY["author"])
     edit_sections(draft, [Edit("raymond", {"slip_rate": 1.5})], **WHY)
+    add_site(draft, [ContentFile(bytes(range(256)), "log.bin")])
     compute("draft")
     before, done = Changeset.objects.count(), threading.Event()
 
@@ -73,7 +76,14 @@ def test_a_backup_taken_during_edits_restores_whole_into_a_new_home(committing_d
     listed = {row["table"]: row["sha256"] for row in new.json("verify")}
     assert listed == {table: entry["sha256"] for table, entry in manifest["tables"].items()}
     now = hashes()
-    for table in ("auth_user", "faults_reference", "faults_array", "runs_result", "runs_tile"):
+    for table in (
+        "auth_user",
+        "faults_reference",
+        "faults_array",
+        "faults_attachment",
+        "runs_result",
+        "runs_tile",
+    ):
         assert listed[table] == now[table]
     new.run("edit", "draft", "raymond", "dip=60", "--reason", "It goes on from where it was")
 
