@@ -94,7 +94,7 @@ def about(request: HttpRequest, version: str) -> HttpResponse:
     return page(
         request,
         "about",
-        draft.name,
+        f"About {draft}",
         form=details,
         acts=acts,
         may_manage=may_manage(request.user, draft) and not context["is_past"],

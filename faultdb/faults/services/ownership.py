@@ -63,7 +63,6 @@ def tidy_title(title: str) -> str:
 def retitle(draft: Version, title: str, *, author: Author, reason: str = "") -> DraftEvent:
     """Its slug stays, so every address and command that names it keeps working."""
     _open(draft, author, reason, Action.RETITLED)
-    draft.check_not_archived()
     if (title := tidy_title(title)) == draft.name:
         raise Refusal(f"{draft} has that title already.")
     return _record(draft, Action.RETITLED, author, reason, name=title)
