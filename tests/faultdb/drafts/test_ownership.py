@@ -1,13 +1,9 @@
-import json
-from importlib import import_module
-
 import pytest
 from django.core.management import CommandError
 from django.db import IntegrityError, connection, transaction
-from django.db.migrations.loader import MigrationLoader
 
 from faultdb.errors import NotAllowed, Refusal
-from faultdb.faults.models import DraftEvent, Version
+from faultdb.faults.models import DraftEvent
 from faultdb.faults.selectors.states import find_state, find_version
 from faultdb.faults.services import ownership
 from faultdb.faults.services.drafts import fork
@@ -23,15 +19,6 @@ EDIT = ("edit", "draft", "raymond", "slip_rate=1.5", "--reason", "Trenching")
 @pytest.fixture
 def anas(ana):
     return fork(find_state("1996"), "anas", author=ana.author)
-
-
-def test_a_draft_stored_before_owners_belongs_to_whoever_forked_it(draft, ben):
-    ownership.hand_over(draft, "ben", author=ben.author)
-    Version.objects.filter(pk=draft.pk).update(owner="")
-    (name,) = (name for _, name in MigrationLoader(None).disk_migrations if name.endswith("_draft_owners"))
-    with connection.cursor() as cursor:
-        cursor.execute(import_module(f"faultdb.faults.migrations.{name}").OWNERS)
-    assert find_version("draft").owner == "tester"
 
 
 def test_an_archived_draft_is_read_and_forked_but_not_edited_or_published(faultdb, draft, client):
@@ -145,7 +132,7 @@ def test_the_index_lists_ones_own_drafts_first(draft, anas, ana, ben):
 def test_drafts_follow_a_renamed_account(anas, ana, person):
     form = {"username": "ana.ruiz", "is_active": "on", "groups": [ana.user.groups.get().pk]}
     person("boss", is_superuser=True).post(f"/admin/auth/user/{ana.user.pk}/change/", form)
-    assert json.loads(ana.get("/api/v1/versions/anas/").content)["owner"] == "ana.ruiz"
+    assert ana.get("/api/v1/versions/anas/").json()["owner"] == "ana.ruiz"
 
 
 def test_an_act_is_kept_for_ever_and_verified(anas, ana):

@@ -5,6 +5,7 @@ import re
 
 import pytest
 from django.apps import apps
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
@@ -15,8 +16,10 @@ from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services import ownership, review
 from faultdb.faults.services.adding import add_by_slug
 from faultdb.faults.services.drafts import fork
+from faultdb.faults.services.merging import merge
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.faults.services.segmentation import split_section
+from faultdb.faults.services.study_sites import add_study_site
 from faultdb.products.areas import Area
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.specs import Spec
@@ -50,6 +53,8 @@ def private(ana):
     edit_sections(draft, [Edit("raymond", {"slip_rate": 7.654, "name": "Numbat"})], **why)
     add_by_slug(draft, SECTION, {"trace": ((-118.0, 34.3), (-117.9, 34.3))}, **why)
     split_section(draft, "hollywood", (-118.32, 34.1), ["Numbat west", "Numbat east"], based_on=None, **why)
+    site = {"name": "Numbat", "kind": "slip-rate", "section": "raymond", "location": (-118.06, 34.14)}
+    add_study_site(draft, site | {"slip_rate": 7.654}, [SimpleUploadedFile("log.txt", b"Numbat")], **why)
     review.comment(draft, author=ana.author, text="Numbat?")
     ownership.retitle(draft, "Numbat", author=ana.author)
     start_run(HazardModel.find(SLUG), SPEC, author=ana.author)
@@ -77,6 +82,8 @@ def addresses(private):
         "run": numbers[1:],
         "key": ["cao2003"],
         "object_id": [Reference.objects.get(key="cao2003").pk],
+        "site": ["numba"],
+        "name": ["log.txt"],
         "format_key": ["csv"],
     }
     for route in routes(get_resolver().url_patterns):
@@ -180,8 +187,20 @@ def test_others_write_beside_it(private, ben):
 def test_no_other_version_takes_its_changes(private, draft, author):
     with pytest.raises(Refusal, match=f"{SLUG} is private.*Make it public first"):
         fork(head(private), "copy", author=author)
+    with pytest.raises(Refusal, match=f"{SLUG} is private.*Make it public first"):
+        merge([head(private)], draft, author=author, reason="Both")
     with pytest.raises(Refusal, match="is reserved, or is taken"):
         add_by_slug(draft, SECTION, {}, author=author, reason="By chance")
+
+
+def test_a_draft_that_another_has_merged_stays_public(private, ana, ben):
+    bens = fork(find_state("1996"), "bens", author=ben.author)
+    edit_sections(bens, [Edit("verdugo", {"slip_rate": 0.6})], author=ben.author, reason="Trenching")
+    merge([head(bens)], private, author=ana.author, reason="Both")
+    assert f"merged {head(bens)} into" in ana.get("/activity/").text
+    assert f"merged {head(bens)}" not in ben.get("/activity/").text
+    refusal = post(ben, "bens/details/", {"is_private": True}, 409)["detail"]
+    assert refusal == "bens cannot be hidden, because its changes are part of a private draft."
 
 
 def test_a_shared_result_does_not_name_it(private, ana, ben):

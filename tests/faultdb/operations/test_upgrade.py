@@ -106,6 +106,11 @@ def test_the_erratum_is_appended_and_history_stays_whole(upgraded):
     assert kinds[1] - kinds[0] == {"neighbours"}
 
 
+def test_a_draft_belongs_to_whoever_forked_it_and_stays_public(upgraded):
+    old = find_state("old").version
+    assert (old.owner, old.is_private, old.is_archived) == ("tester", False, False)
+
+
 def test_whatever_lacks_the_erratum_says_so_and_a_new_fork_has_it(upgraded, faultdb, client):
     fork(find_state("fm3.1"), "fresh", author=AUTHOR)
     behind = {v.slug for v in Version.objects.all() if missing_errata(find_state(v.slug))}
