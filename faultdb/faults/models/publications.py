@@ -8,6 +8,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
+from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.triggers import immutable
 from faultdb.faults.models.versions import ReviewEvent, Version
 
@@ -58,6 +59,8 @@ class LineChoice(models.Model):
     time = models.DateTimeField(default=timezone.now)
     reason = models.TextField()
     digest = models.CharField(max_length=64)
+
+    objects = VisibleManager["LineChoice"]()
 
     class Meta:
         ordering = ["id"]

@@ -13,10 +13,9 @@ from faultdb.faults.selectors.owners import curators, holders, may_manage
 from faultdb.faults.selectors.references import find_reference
 from faultdb.faults.selectors.states import head
 from faultdb.faults.services.changesets import check_text, lock_history
-from faultdb.faults.services.review import record_step
+from faultdb.faults.services.review import MAX_TITLE_LENGTH, record_step
 
 Action, Status = DraftEvent.Action, Version.Status
-MAX_TITLE_LENGTH = 200
 
 
 def _open(draft: Version, author: Author, reason: str, act: str) -> None:

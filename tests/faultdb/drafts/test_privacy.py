@@ -53,7 +53,7 @@ def private(ana):
     edit_sections(draft, [Edit("raymond", {"slip_rate": 7.654, "name": "Numbat"})], **why)
     add_by_slug(draft, SECTION, {"trace": ((-118.0, 34.3), (-117.9, 34.3))}, **why)
     split_section(draft, "hollywood", (-118.32, 34.1), ["Numbat west", "Numbat east"], based_on=None, **why)
-    site = {"name": "Numbat", "kind": "slip-rate", "section": "raymond", "location": (-118.06, 34.14)}
+    site = {"name": "Wombat Ridge", "kind": "slip-rate", "section": "raymond", "location": (-118.06, 34.14)}
     add_study_site(draft, site | {"slip_rate": 7.654}, [SimpleUploadedFile("log.txt", b"Numbat")], **why)
     review.comment(draft, author=ana.author, text="Numbat?")
     ownership.retitle(draft, "Numbat", author=ana.author)
@@ -82,7 +82,7 @@ def addresses(private):
         "run": numbers[1:],
         "key": ["cao2003"],
         "object_id": [Reference.objects.get(key="cao2003").pk],
-        "site": ["numba"],
+        "site": [SECTION, SECTION[:-1]],
         "name": ["log.txt"],
         "format_key": ["csv"],
     }
