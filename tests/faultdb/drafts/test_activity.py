@@ -7,6 +7,7 @@ from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services import ownership, review
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.references import correct_reference
+from faultdb.faults.services.remarks import comment_on
 from faultdb.faults.services.sections import Edit, edit_sections
 
 ATOM = {"": "http://www.w3.org/2005/Atom"}
@@ -61,3 +62,12 @@ def test_a_corrected_reference_is_told_and_linked(db, author, client):
     (entry,) = Activity()[:1]
     assert (str(entry), entry.text) == ("tester corrected the reference cao2003", "A typo")
     assert all("/references/cao2003/" in client.get(page).text for page in ("/activity/", "/activity.atom"))
+
+
+def test_a_comment_names_its_value(draft, author):
+    comment_on(draft, "raymond", "slip_rate", author=author, text="Why so low?")
+    (entry,) = Activity()[:1]
+    assert (str(entry), entry.text) == (
+        "tester commented on the slip rate of raymond in draft",
+        "Why so low?",
+    )

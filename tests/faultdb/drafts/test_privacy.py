@@ -17,6 +17,7 @@ from faultdb.faults.services import ownership, review
 from faultdb.faults.services.adding import add_by_slug
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.merging import merge
+from faultdb.faults.services.remarks import comment_on
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.faults.services.segmentation import split_section
 from faultdb.faults.services.study_sites import add_study_site
@@ -55,6 +56,7 @@ def private(ana):
     split_section(draft, "hollywood", (-118.32, 34.1), ["Numbat west", "Numbat east"], based_on=None, **why)
     site = {"name": "Wombat Ridge", "kind": "slip-rate", "section": "raymond", "location": (-118.06, 34.14)}
     add_study_site(draft, site | {"slip_rate": 7.654}, [SimpleUploadedFile("log.txt", b"Numbat")], **why)
+    comment_on(draft, "raymond", "slip_rate", author=ana.author, text="Numbat?")
     review.comment(draft, author=ana.author, text="Numbat?")
     ownership.retitle(draft, "Numbat", author=ana.author)
     start_run(HazardModel.find(SLUG), SPEC, author=ana.author)
