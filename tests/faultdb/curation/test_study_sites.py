@@ -18,7 +18,7 @@ WHY = {"reason": "A test"}
 def test_a_site_is_added_shown_and_retired(curator, draft):
     paper, drawing = Reference.objects.get(key="cao2003"), b"<svg xmlns='http://www.w3.org/2000/svg'/>"
     sent = opened(curator, f"{SITES}add/?section=raymond") | WHY | {"kind": "slip-rate", "name": "Trench"}
-    assert "location is empty" in curator.post(f"{SITES}add/", sent).text
+    assert "is empty; a study site needs one" in curator.post(f"{SITES}add/", sent).text
     sent |= {"location": "-118.06, 34.14", "slip_rate": "1.5", "reference": paper.pk}
     sent["attach"] = SimpleUploadedFile("log.svg", drawing, "image/svg+xml")
     assert curator.post(f"{SITES}add/", sent).url == f"{SITES}trench/"
