@@ -211,4 +211,4 @@ def test_queries_do_not_grow_with_the_number_of_sections(faultdb, draft, small, 
         with CaptureQueriesContext(connection) as queries:
             faultdb.json(*arguments)
         counts.append(len(queries))
-    assert counts[0] == counts[1] < 30
+    assert counts[1] <= counts[0] < 30  # a draft also asks for its last merge
