@@ -43,7 +43,7 @@ def version_context(request: HttpRequest, name: str, tab: str) -> dict[str, Any]
         "tab": tab,
         "is_past": past,
         "can_edit": can_edit,
-        "missing_errata": [] if behind else missing_errata(state),
+        "missing_errata": missing_errata(state),
         "behind": behind and describe_left_out(behind),
     }
 

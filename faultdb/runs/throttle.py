@@ -7,8 +7,10 @@ from django.db import connection
 from django.http import HttpRequest
 
 from faultdb.errors import Throttled
+from faultdb.faults.authors import CURATE, PUBLISH
 
 MINUTE = timedelta(minutes=1)
+CURATING_FACTOR = 5
 
 
 def client_address(request: HttpRequest) -> str:
@@ -33,7 +35,13 @@ def count(key: str, window: timedelta, step: int = 1) -> int:
 
 
 def check_rate(request: HttpRequest, cost: int = 1) -> None:
-    """Call before computing on a request."""
-    allowed = settings.FAULTDB_COMPUTATIONS_PER_MINUTE
-    if count(f"compute {client_address(request)}", MINUTE, cost) > allowed:
+    """Call before computing on a request.
+
+    Someone who curates in a browser has a larger allowance of their own, since each step of a review loads
+    its hazard and checks again, and an office shares one address.
+    """
+    allowed, client = settings.FAULTDB_COMPUTATIONS_PER_MINUTE, client_address(request)
+    if "Authorization" not in request.headers and any(map(request.user.has_perm, (CURATE, PUBLISH))):
+        allowed, client = CURATING_FACTOR * allowed, f"account {request.user.pk}"
+    if count(f"compute {client}", MINUTE, cost) > allowed:
         raise Throttled(f"A client may ask for {allowed} computations a minute. Wait, or start a run.")

@@ -35,6 +35,9 @@ class VersionSerializer(NamedSerializer):
     is_head = serializers.BooleanField(help_text="Whether it is the head of its line.")
     is_alternative = serializers.BooleanField(help_text="Whether it was published without its line's head.")
     is_current = serializers.BooleanField(help_text="Whether it is the current model.")
+    behind = StringListField(
+        help_text="The publications that a draft lacks. Merging the last one takes them in."
+    )
 
 
 class ForkSerializer(StrictSerializer):

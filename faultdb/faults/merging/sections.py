@@ -144,3 +144,15 @@ def with_earthquake(
         origins={**record.origins, **dict.fromkeys(moved, FOLLOWS)},
         citations=record.support(set(SECTION_FIELDS) - moved.keys()),
     )
+
+
+def as_either_side(record: SectionRecord, records: Three[SectionRecord | None]) -> SectionRecord:
+    """A side's own record if it says the same, so that its revision is shared and not written again."""
+
+    def said(each: SectionRecord) -> object:
+        cited = {(c.reference, c.note, field) for c in each.support(SECTION_FIELDS) for field in c.fields}
+        return replace(each, citations=(), aliases=()), cited, set(each.aliases)
+
+    return min(
+        (side for side in records[1:] if side and said(side) == said(record)), key=repr, default=record
+    )

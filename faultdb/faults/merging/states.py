@@ -11,7 +11,7 @@ from django.db.models import Q
 from faultdb.domain.records import CitedSource, LineageRecord, SectionRecord
 from faultdb.errors import Refusal
 from faultdb.faults.merging.conflicts import Choices, Three, by_key, merge_records
-from faultdb.faults.merging.sections import Combined, combine, with_earthquake
+from faultdb.faults.merging.sections import Combined, as_either_side, combine, with_earthquake
 from faultdb.faults.merging.snapshots import (
     History,
     Snapshot,
@@ -80,7 +80,7 @@ def _merge(
             result.sources[slug] = cited
     result.boundaries = merge_records("boundary", states.each(lambda state: state.boundaries), choices)
     result.study_sites = merge_records("site", states.each(lambda state: state.study_sites), choices)
-    _follow(recipe, states.base, result, combined, choices)
+    _follow(recipe, states, result, combined, choices)
     return Merged(states, result, list(dropped_links(links, taken)))
 
 
@@ -110,19 +110,20 @@ def _links(ours: History, theirs: History) -> Three[Links]:
 
 
 def _follow(
-    recipe: str, base: Snapshot, result: Snapshot, combined: Mapping[str, Combined], choices: Choices
+    recipe: str, states: Three[Snapshot], result: Snapshot, combined: Mapping[str, Combined], choices: Choices
 ) -> None:
     """Let the recipe give each section of mixed values its magnitude and recurrence, as after an edit."""
     for slug, each in combined.items():
         if any(conflict.slug in (slug, f"source:{slug}") for conflict in choices.unsettled):
             continue
-        before, after = base.sections.get(slug, each.record).as_section(), each.record.as_section()
+        before, after = states.base.sections.get(slug, each.record).as_section(), each.record.as_section()
         over = [c.source for c in result.sources.values() if any(s.section == slug for s in c.source.spans)]
         try:
             effect = apply_edit(recipe, before, after, over, each.given)
         except HazardError as error:
             raise Refusal(f"The two sides' values of {after.label} cannot be combined: {error}.") from None
-        result.sections[slug] = with_earthquake(each.record, effect.magnitude, effect.recurrence)
+        record = with_earthquake(each.record, effect.magnitude, effect.recurrence)
+        result.sections[slug] = as_either_side(record, Three(*(state.sections.get(slug) for state in states)))
         for source in effect.sources:
             known = result.sources.get(source.slug, CitedSource(source))
             result.sources[source.slug] = replace(known, source=source)

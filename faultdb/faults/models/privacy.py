@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from django.apps import apps
 from django.core.exceptions import FullResultSet
@@ -19,9 +19,6 @@ from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.sql.compiler import SQLCompiler
 from django.http import HttpRequest
-
-if TYPE_CHECKING:
-    from faultdb.faults.models.versions import Version
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -39,7 +36,7 @@ class Reader:
         with read_by(None):
             versions = apps.get_model("faults", "Version").objects
             newest = models.Q(pk=models.Subquery(versions.order_by("-pk").values("pk")[:1]))
-            found: list[Version] = list(versions.filter(models.Q(is_private=True) | newest))
+            found = list(versions.filter(models.Q(is_private=True) | newest))
         private = [version for version in found if version.is_private]
         hidden = {each.pk: each.slug for each in private if not each.is_visible_to(self.request.user)}
         self.sees_private = len(hidden) < len(private)

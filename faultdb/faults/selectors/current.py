@@ -6,7 +6,7 @@ from django.db.models import Max
 
 from faultdb.domain.records import Document
 from faultdb.faults.models import LineChoice, Version
-from faultdb.faults.selectors.lines import line_head, lines, root_id
+from faultdb.faults.selectors.lines import line_head, lines, publications_lacked, root_id
 from faultdb.faults.selectors.states import State, find_version
 from faultdb.faults.selectors.versions import version_summaries
 
@@ -19,6 +19,7 @@ class Standing:
     is_head: bool
     is_alternative: bool
     is_current: bool
+    behind: list[str]
 
 
 def current_line() -> Version:
@@ -41,11 +42,11 @@ def standings(states: list[State]) -> list[Standing]:
     heads = dict(ends) | {pk: line.heads[-1].changeset for pk, line in known.items() if line.heads}
     alternatives = {state.version for line in known.values() for state in line.alternatives}
     found = []
-    for state, root in zip(states, roots, strict=True):
-        is_head = heads.get(root) == state.changeset
-        found.append(
-            Standing(slugs[root], is_head, state.version in alternatives, is_head and root == chosen.pk)
-        )
+    lacked = publications_lacked(states, [known.get(root) for root in roots])
+    for state, root, behind in zip(states, roots, lacked, strict=True):
+        is_head, names = heads.get(root) == state.changeset, [each.version.slug for each in behind]
+        is_alternative, is_current = state.version in alternatives, is_head and root == chosen.pk
+        found.append(Standing(slugs[root], is_head, is_alternative, is_current, names))
     return found
 
 

@@ -127,6 +127,17 @@ def left_out(state: State) -> list[State]:
     return corrected + [published for published in _line(root).heads if not holds(state, published)]
 
 
+def publications_lacked(states: list[State], known: list[Line | None]) -> list[list[State]]:
+    """For each unpublished state and its line, the publications that it is behind, in at most one query."""
+    work = _work().only("version").reverse()
+    return [
+        [published for published in line.heads if not holds(state, published, work)]
+        if line and state.version.status != Version.Status.PUBLISHED
+        else []
+        for state, line in zip(states, known, strict=True)
+    ]
+
+
 def describe_left_out(states: list[State]) -> str:
     *others, last = (
         f"an erratum of {state.version}" if state.version.is_loaded else str(state.version)

@@ -119,7 +119,10 @@ def _merge_one(pending: PendingChange, theirs: State, choices: Choices, report: 
     ours = pending.state
     _check_mergeable(ours, theirs)
     merged = merge_states(ours, theirs, choices)
-    applied = applied_changes(merged.states.ours, merged.result)
+    # While a conflict is open, the report has what the rest of the merge would do.
+    rest = Choices(choices.take | {conflict.key: "ours" for conflict in choices.unsettled})
+    result = merge_states(ours, theirs, rest).result if choices.unsettled else merged.result
+    applied = applied_changes(merged.states.ours, result)
     if holds(ours, theirs) and not (applied or choices.conflicts):
         report.notices.append(f"{ours.version} already holds all of {theirs}.")
         return

@@ -128,7 +128,7 @@ def test_the_effect_of_a_join_is_a_table_and_a_version_without_hazard_has_none(f
     [
         (("add", "draft", "raymond"), "has the section raymond already"),
         (("add", "draft", "Test Ridge", "dip=50"), "is not 1 to 80 letters"),
-        (("add", "draft", "background", "name=B"), "is a source's"),
+        (("add", "draft", "background", "name=B"), "is taken"),
         (("add", "draft", "puente-hils", "dip=30"), "needs a name or a trace. Nearest: puente-hills"),
         (("add", "draft", "puente-hills", "dip=95"), "dip is 95"),
         (("add", "draft", "puente-hills", "--from", "anderson-1979"), "anderson-1979 has no section"),

@@ -144,7 +144,8 @@ def test_a_draft_says_that_it_lacks_an_erratum(curator):
 
 
 def test_previews_are_for_curators_and_are_throttled(curator, user_with, settings):
-    settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 3
+    settings.FAULTDB_COMPUTATIONS_PER_MINUTE = 1  # a curator has five times that, and a preview costs four
+    assert "problems" not in previewed(curator, RAYMOND, dip="60")
     assert "a minute" in previewed(curator, RAYMOND, dip="60")["problems"][0]
     assert curator.get(f"{DRAFT}review/hazard/").status_code == 429
     curator.force_login(user_with("Reviewers"))

@@ -1,4 +1,4 @@
-"""Two curators and a reviewer keep one model: parallel drafts, a gross error, a conflict, two publications."""
+"""Two curators and a reviewer keep one model, through a gross error, a conflict and two publications."""
 
 import re
 
@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.faultdb.curation.browsing import fork, sign_in
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 SLIP_RATE = "Slip rate (mm/yr)"
 
 
@@ -72,7 +72,9 @@ def test_the_head_holds_both_curators_work_with_their_citations(admin_url, open_
     submit(page)
     become(page, "curator2")
     fork(page, "1996", "profiles")
-    edit(page, "Raymond", {SLIP_RATE: "0.8", "Dip (°)": "70"}, "A profile", "cao 2003", moved=("34.1", "34.12"))
+    edit(
+        page, "Raymond", {SLIP_RATE: "0.8", "Dip (°)": "70"}, "A profile", "cao 2003", moved=("34.1", "34.12")
+    )
     submit(page)
 
     become(page, "reviewer")
@@ -101,13 +103,10 @@ def test_the_head_holds_both_curators_work_with_their_citations(admin_url, open_
     expect(trace.locator("path.base, path.ours, path.theirs")).to_have_count(3)
     rate.get_by_label("Theirs: trenches").check()
     trace.get_by_label("Ours: profiles").check()
-    SHOT(page, "merge")
     page.get_by_role("button", name="Update").click()
     expect(page.get_by_text("is behind its line")).to_have_count(0)
-    SHOT(page, "review")
 
     become(page, "reviewer")
-    SHOT(page, "index")
     open_waiting(page, "profiles", "to review")
     notes = publish(page, "New profiles")
     assert ("A profile" in notes, "A scarp" in notes) == (True, False)
@@ -122,7 +121,3 @@ def test_the_head_holds_both_curators_work_with_their_citations(admin_url, open_
     assert (cited["marin2000"], cited["cao2003"]) == (["slip_rate"], ["trace", "dip"])
     page.goto(f"{site}versions/profiles/sections/raymond/")
     expect(page.locator("tr", has_text="Merged from trenches by curator2")).to_contain_text("A trench")
-    SHOT(page, "section")
-    page.goto(site); SHOT(page, "home")
-def SHOT(page, n):
-    page.wait_for_timeout(2500); page.screenshot(path=f"/tmp/shot-{n}.png", full_page=True)

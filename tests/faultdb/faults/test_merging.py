@@ -93,6 +93,7 @@ def test_a_field_changed_both_ways_waits_for_a_side_and_is_not_asked_again(fault
     assert conflicts(faultdb) == [
         {"slug": "raymond", "field": "slip_rate", "base": 0.5, "ours": 2, "theirs": 1.5}
     ]
+    assert json.loads(faultdb.output)["applied"] == [{"slug": "verdugo", "fields": ["slip_rate"]}]
     faultdb("merge", "a", "--into", "b", "--take", f"Raymond.slip_rate={side}")
     assert (section("b").values["slip_rate"], cited(section("b"), "slip_rate")) == (rate, {paper})
     assert section("b").values["recurrence"] == pytest.approx(
@@ -255,6 +256,8 @@ def test_the_head_is_the_latest_publication_that_holds_the_one_before(faultdb, a
         publish(version(draft), author=author)
     assert (lines.line_head(root), lines.is_alternative(version("b"))) == (find_state("a"), True)
     assert lines.left_out(find_state("c")) == [find_state("a")]
+    assert [row["behind"] for row in faultdb.json("versions")[-3:]] == [[], [], ["a"]]
+    assert "`faultdb merge a --into c`" in faultdb.said
 
     for published in "ab":
         faultdb("merge", published, "--into", "c")

@@ -18,3 +18,9 @@ class Command(StoreCommand):
             ]
         self.emit(rows, brief)
         self.warn(note for state in lacking_errata(states) for note in missing_errata(state))
+        self.warn(
+            f"{row['slug']} is behind its line: it lacks {', '.join(row['behind'])}. To update it, run "
+            f"`faultdb merge {row['behind'][-1]} --into {row['slug']}`."
+            for row in rows
+            if row["behind"] and not row["is_archived"]
+        )
