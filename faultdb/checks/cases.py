@@ -22,7 +22,7 @@ from hazard.seismicity.model_rates import KINDS, Seismicity, seismicity
 from hazard.seismicity.plates import Transect
 
 # That of Anderson's (1979) Table 4 and Figure 3: the only region in which he gives the faults' lengths.
-ANDERSON_REGION = shapely.box(-121, 33, -117.5, 35.5)
+ANDERSON_BOX = (-121, 33, -117.5, 35.5)
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,8 @@ class Case:
     @cached_property
     def _own_region(self) -> tuple[shapely.Geometry, str]:
         if self.is_rates_only:
-            return ANDERSON_REGION, "the region of Anderson's Figure 3 (33° to 35.5° N, 117.5° to 121° W)"
+            region = shapely.box(*ANDERSON_BOX)
+            return region, "the region of Anderson's Figure 3 (33° to 35.5° N, 117.5° to 121° W)"
         if not loaded_ancestor(self.states[0]) and (box := default_area(self.model).box):
             return shapely.box(*box), "the box round its faults"
         return california(), "California"

@@ -1,5 +1,7 @@
 """What the description of a published model says of a stored state: of the model, or of a draft of it."""
 
+from copy import copy
+from dataclasses import replace
 from functools import cache
 
 import shapely
@@ -25,8 +27,13 @@ def region_of(state: State) -> Region:
 
 
 @cache
+def _outline_wkb(region: Region) -> bytes:
+    return bytes(models.Region.objects.get(slug=region.slug).outline.wkb)
+
+
 def outline(region: Region) -> shapely.Geometry:
-    geometry = shapely.from_wkb(bytes(models.Region.objects.get(slug=region.slug).outline.wkb))
+    """Each caller gets its own: two threads that query one prepared geometry can crash the process."""
+    geometry = shapely.from_wkb(_outline_wkb(region))
     shapely.prepare(geometry)
     return geometry
 
@@ -40,7 +47,8 @@ def known_limits(state: State) -> list[Limit]:
         SourceRecord(row.slug, row.name, row.kind, row.form, row.weight, arrays=StoredArrays(row.arrays))
         for row in source_revisions(state).filter(weight__gt=0).defer("spans", "parameters")
     ]
-    return list(model.limits(Inventory(str(state), sources, outline(model.region))))
+    limits = model.limits(Inventory(str(state), sources, outline(model.region)))
+    return [replace(limit, zone=copy(limit.zone)) for limit in limits]  # a query prepares it, as above
 
 
 def field_data_state(state: State) -> State:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from copy import copy
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -63,7 +64,7 @@ def counties() -> dict[str, shapely.Geometry]:
 def find_county(name: str) -> shapely.Geometry:
     if name not in counties():
         raise Unknown(f"California has no county '{name}'. {nearest(name, counties())}")
-    return counties()[name]
+    return copy(counties()[name])  # a query may prepare it, and threads cannot share a prepared geometry
 
 
 def _county_lines() -> list[shapely.Geometry]:

@@ -12,8 +12,10 @@ import rasterio
 from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import PendingChange, fork
+from faultdb.products.areas import california
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.notes import caveats, site_warnings
+from faultdb.published.selectors import known_limits
 
 SITES = {
     "Los Angeles": (-118.25, 34.05),
@@ -110,3 +112,12 @@ def test_rates_leave_out_the_neighbours_unless_asked_and_say_so(faultdb):
     assert total("--sources", "neighbours") == pytest.approx(4.594 + 0.0574, rel=1e-3)
     assert "include the neighbours" in faultdb.said
     assert total("--section", "genoa") > 0
+
+
+def test_no_two_requests_share_a_prepared_geometry(db):
+    """GEOS builds its index at the first query, and crashes if two threads do that at once."""
+    state = find_state("1996")
+    first, second = ([california(), *(limit.zone for limit in known_limits(state))] for _ in range(2))
+    assert len(first) > 2
+    assert first == second
+    assert not {*map(id, first)} & {*map(id, second)}
