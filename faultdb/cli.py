@@ -1,5 +1,6 @@
 """The `faultdb` command: Django's command line, with refusals as plain messages."""
 
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ NEED_THE_STORE = {"changepassword", "createsuperuser", "dbshell", "dumpdata", "r
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faultdb.settings")
     # Exit through Python, so that the private servers are stopped.
     for stop in (signal.SIGTERM, signal.SIGHUP):

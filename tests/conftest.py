@@ -1,5 +1,6 @@
 import csv
 import fcntl
+import gc
 import io
 import itertools
 import json
@@ -30,6 +31,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A test process holds millions of objects, which the collector would otherwise walk again and again.
+gc.set_threshold(50_000, 20, 100)
 
 _copies = itertools.count()
 

@@ -41,7 +41,8 @@ def check_rate(request: HttpRequest, cost: int = 1) -> None:
     its hazard and checks again, and an office shares one address.
     """
     allowed, client = settings.FAULTDB_COMPUTATIONS_PER_MINUTE, client_address(request)
-    if "Authorization" not in request.headers and any(map(request.user.has_perm, (CURATE, PUBLISH))):
-        allowed, client = CURATING_FACTOR * allowed, f"account {request.user.pk}"
+    user = None if "Authorization" in request.headers else getattr(request, "user", None)
+    if user and any(map(user.has_perm, (CURATE, PUBLISH))):
+        allowed, client = CURATING_FACTOR * allowed, f"account {user.pk}"
     if count(f"compute {client}", MINUTE, cost) > allowed:
         raise Throttled(f"A client may ask for {allowed} computations a minute. Wait, or start a run.")

@@ -42,6 +42,7 @@ OPERATIONS = {
 WORKING = {
     "fork_version": {"body": {"slug": "other", "parent": "1996"}},
     "take_review_step": {"body": {"action": "submit"}},
+    "merge_version": {"body": {"version": "1996"}},
     "archive_draft": {"body": {}},
     "withdraw_draft": {"body": {}},
     "set_draft_details": {"body": {"name": "A title"}},

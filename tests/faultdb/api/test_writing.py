@@ -2,12 +2,14 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from faultdb.api import openapi
-from faultdb.faults.models import Changeset, ReviewEvent
-from faultdb.faults.selectors.states import head
+from faultdb.faults.models import Changeset, DraftEvent, ReviewEvent
+from faultdb.faults.selectors.states import find_state, head
 from faultdb.faults.services import review
+from faultdb.faults.services.drafts import fork
 from faultdb.runs.models import Run
 from faultdb.runs.services import cancel_run
 from tests.faultdb.api.conftest import selection, splitting
+from tests.faultdb.faults.sites import add_site
 
 RAYMOND = "versions/draft/sections/raymond/"
 EDIT = {"slip_rate": 1.5, "reason": "A new trench.", "cite": ["cao2003"]}
@@ -167,6 +169,14 @@ WRITES = {
     "split": ("split_section", ["Curators"], 201),
     "join": ("join_sections", ["Curators"], 201),
     "import": ("import_file", ["Curators"], 201),
+    "merge": ("merge_version", ["Curators"], 201),
+    "archive": ("archive_draft", ["Curators"], 200),
+    "withdraw": ("withdraw_draft", ["Curators"], 200),
+    "retitle": ("set_draft_details", ["Curators"], 200),
+    "add site": ("add_study_site", ["Curators"], 201),
+    "update site": ("update_study_site", ["Curators"], 200),
+    "retire site": ("retire_study_site", ["Curators"], 200),
+    "attach": ("attach_file", ["Curators"], 201),
     "submit": ("take_review_step", ["Curators"], 201),
     "comment": ("take_review_step", ["Curators", "Reviewers"], 201),
     "send-back": ("take_review_step", ["Reviewers"], 201),
@@ -194,14 +204,19 @@ def test_no_writing_route_is_left_out_of_the_next_test():
 @pytest.mark.parametrize("write", WRITES)
 def test_every_writing_route_with_every_role(write, role, api, api_as, draft, author, queued_run):
     def stored():
-        return Changeset.objects.count(), ReviewEvent.objects.count(), list(Run.objects.values_list("stop"))
+        counts = [table.objects.count() for table in (Changeset, ReviewEvent, DraftEvent)]
+        return counts, list(Run.objects.values_list("stop"))
 
     operation, allowed, success = WRITES[write]
     method, path = writing_operations()[operation]
-    path = path.format(slug="draft", section="raymond", run=queued_run.pk) + "?reason=Gone" * (
-        write == "retire"
-    )
-    if write in ("send-back", "publish"):
+    if "{site}" in path:
+        add_site(draft)
+    if write == "merge":
+        add_site(fork(find_state("1996"), "other", author=author))
+    path = path.format(slug="draft", section="raymond", site="trench", run=queued_run.pk)
+    queries = {"retire": "?reason=Gone", "retire site": f"?reason=Gone&based_on={head(draft).changeset}"}
+    path += queries.get(write, "")
+    if write in ("send-back", "publish", "withdraw"):
         review.submit(draft, author=author)
     if write == "retry":
         cancel_run(queued_run, author=author)
@@ -214,6 +229,13 @@ def test_every_writing_route_with_every_role(write, role, api, api_as, draft, au
         "start": {"version": "1996", "sites": [[-118, 34]]},
         "bring in": {"slug": "puente-hills", "reason": "Why."},
         "retire several": selection("raymond", "verdugo"),
+        "merge": {"version": "other"},
+        "archive": {},
+        "withdraw": {},
+        "retitle": {"name": "A title"},
+        "add site": {"name": "New", "location": [-118, 34], "section": "raymond", "reason": "Why."},
+        "update site": {"age": 900, "based_on": head(draft).changeset, "reason": "Why."},
+        "attach": {"file": SimpleUploadedFile("log.txt", b"A log"), "reason": "Why."},
         "split": splitting("raymond"),
         "join": selection("raymond", "hollywood") | {"name": "Both"},
     }.get(write, {"action": write, "text": "Why."} if operation == "take_review_step" else None)

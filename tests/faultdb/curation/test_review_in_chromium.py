@@ -33,4 +33,5 @@ def test_a_gross_error_is_caught_and_discussed(admin_url, open_page):
         expect(waiting).to_have_count(left)
         with page.expect_navigation():
             waiting.last.get_by_role("button", name="Acknowledge").click()
-    expect(page.get_by_text("No error, no flag to acknowledge")).to_be_visible()
+    expect(page.locator("#attention .flag.settled")).to_have_count(2)
+    expect(waiting).to_have_count(0)

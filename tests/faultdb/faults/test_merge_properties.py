@@ -33,6 +33,7 @@ CHAINS = [
     ["sierra-madre", "cucamonga"],
 ]
 SITES = [-120.1, -119.5, -118.3, -118.1, -118.0, -117.5, -117.2], [35.5, 35.1, 34.1, 34.15, 34.5, 34.2, 34.15]
+KINDS = ("edit",) * 5 + ("split", "split", "join", "retire")
 VALUES = {
     "slip_rate": (1, 30),
     "lower_depth": (10, 18),
@@ -43,14 +44,14 @@ VALUES = {
 }
 
 
-def random_work(draft, chains, chance, fields=tuple(VALUES)):
+def random_work(draft, chains, chance, fields=tuple(VALUES), kinds=KINDS):
     """Makes five changes, and returns them as functions that make them again in another draft."""
     state, steps = head(draft), []
     chains = [[find_revision(state, slug).name for slug in chain] for chain in chains]
     while len(steps) < 5 and any(chains):
         chain = chance.choice([chain for chain in chains if chain])
         at, new = chance.randrange(len(chain)), f"{draft} {len(steps)}"
-        name, kind = chain[at], chance.choice(["edit"] * 5 + ["split", "split", "join", "retire"])
+        name, kind = chain[at], chance.choice(kinds)
         field = chance.choice(fields)
         values, km = {field: round(chance.uniform(*VALUES[field]), 2)}, chance.uniform(2, 9)
         pair, parts = chain[at : at + 2], [f"{new}a", f"{new}b"]
@@ -104,6 +105,16 @@ def merged_both_ways(a, b):
     return first, forward
 
 
+def assert_merged_as_if_alone(a, b, steps):
+    merged, conflicts = merged_both_ways(a, b)
+    assert conflicts == []
+    alone = fork(head(a.parent), "alone", author=AUTHOR)
+    for step in steps:
+        step(alone, **WHY)
+    np.testing.assert_allclose(curves(merged), curves(alone), rtol=1e-9)
+    assert not all(np.allclose(curves(merged), curves(side), rtol=1e-4, atol=0) for side in (a, b))
+
+
 def two_drafts(parent):
     return [fork(find_state(parent), name, author=AUTHOR) for name in ("a", "b")]
 
@@ -117,13 +128,16 @@ def test_separate_work_merges_into_what_one_curator_would_have_made(db, parent, 
     if parent == "fm3.1":  # one rupture set spans every section; small faults keep its fit quick
         chains, fields = [["raymond"], ["verdugo"], ["hollywood"], ["san-jose"]], fields[:4]
     steps = random_work(a, chains[:2], chance, fields) + random_work(b, chains[2:], chance, fields)
-    merged, conflicts = merged_both_ways(a, b)
-    assert conflicts == []
-    alone = fork(find_state(parent), "alone", author=AUTHOR)
-    for step in steps:
-        step(alone, **WHY)
-    np.testing.assert_allclose(curves(merged), curves(alone), rtol=1e-9)
-    assert not np.allclose(curves(merged), curves(a), rtol=1e-4, atol=0)
+    assert_merged_as_if_alone(a, b, steps)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_so_do_edits_of_different_fields_of_the_same_sections(db, seed):
+    chance, (a, b) = random.Random(seed), two_drafts(("1996", "2002")[seed % 2])
+    fields = chance.sample(list(VALUES)[:4], 4)  # a magnitude or recurrence depends on the order of edits
+    steps = random_work(a, CHAINS[:2], chance, fields[:2], ["edit"])
+    steps += random_work(b, CHAINS[:2], chance, fields[2:], ["edit"])
+    assert_merged_as_if_alone(a, b, steps)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
