@@ -67,7 +67,8 @@ def _done(
     slug: str, side: Side, states: Three[Snapshot], own: Links, links: Three[Links], names: Mapping[str, str]
 ) -> str:
     """In words, what one side did to a section. It is empty if that side left it alone."""
-    base, state, other = states.base, states.of(side), "theirs" if side == "ours" else "ours"
+    base, state = states.base, states.of(side)
+    other: Side = "theirs" if side == "ours" else "ours"
     if _is_removed(slug, side, states, own):
         if not (heirs := _successors(slug, own)):
             return "retired"
@@ -78,10 +79,10 @@ def _done(
     # A source may have been changed that the other side retired with the section, or did not carry along.
     for name, cited in state.sources.items() if record else ():
         if any(span.section == slug for span in cited.source.spans):
-            if name not in base.sources and _successors(slug, links.of(other)):  # type: ignore[arg-type]
+            if name not in base.sources and _successors(slug, links.of(other)):
                 return f"given the source {cited.source.name}"
-            theirs = states.of(other).sources.get(name)  # type: ignore[arg-type]
-            is_gone = theirs and has_nothing_to_rupture(theirs.source, states.of(other).sections)  # type: ignore[arg-type]
+            theirs = states.of(other).sources.get(name)
+            is_gone = theirs and has_nothing_to_rupture(theirs.source, states.of(other).sections)
             if is_gone and name in base.sources and own_values(cited) != own_values(base.sources[name]):
                 return f"edited in its source, {cited.source.name}"
     return ""

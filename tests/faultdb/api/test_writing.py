@@ -202,18 +202,19 @@ def test_no_writing_route_is_left_out_of_the_next_test():
 
 @pytest.mark.parametrize("role", [None, "no role", *EVERY_ROLE])
 @pytest.mark.parametrize("write", WRITES)
-def test_every_writing_route_with_every_role(write, role, api, api_as, draft, author, queued_run):
+def test_every_writing_route_with_every_role(write, role, api, api_as, draft, author, request):
     def stored():
         counts = [table.objects.count() for table in (Changeset, ReviewEvent, DraftEvent)]
         return counts, list(Run.objects.values_list("stop"))
 
     operation, allowed, success = WRITES[write]
     method, path = writing_operations()[operation]
+    queued_run = request.getfixturevalue("queued_run") if "{run}" in path else None
     if "{site}" in path:
         add_site(draft)
     if write == "merge":
         add_site(fork(find_state("1996"), "other", author=author))
-    path = path.format(slug="draft", section="raymond", site="trench", run=queued_run.pk)
+    path = path.format(slug="draft", section="raymond", site="trench", run=queued_run and queued_run.pk)
     queries = {"retire": "?reason=Gone", "retire site": f"?reason=Gone&based_on={head(draft).changeset}"}
     path += queries.get(write, "")
     if write in ("send-back", "publish", "withdraw"):

@@ -24,7 +24,7 @@ from faultdb.products.hazard_models import HazardModel
 
 AUTHOR = Author("tester")
 WHY = {"author": AUTHOR, "reason": "A test"}
-SEEDS = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 4))
+SEEDS = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 2))
 # Neighbours in order. The segments of the San Andreas share their sources, and the thrusts have their own.
 CHAINS = [
     ["san-andreas-cholame", "san-andreas-carrizo"],

@@ -234,7 +234,7 @@ def test_references(site, open_page):
     page.goto(site.url + "references/")
     page.get_by_role("link", name="2002", exact=True).click()
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.get_by_role("button", name="Copy").click()
+    page.get_by_role("button", name="Copy").last.click()
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     assert page.evaluate("navigator.clipboard.readText()").startswith("@techreport{cao2003")
 
