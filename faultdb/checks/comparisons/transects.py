@@ -46,7 +46,8 @@ def _compared(case: Case, crossing: Crossing, is_preset: bool) -> tuple[Row, Fla
 def compare(case: Case) -> Result:
     if not any(section.trace for section in case.sections.values()):
         return Result(f"{case} has no traces for a transect to cross.")
-    near = [t for t in case.transects if california().dwithin(shapely.Point(t.middle), ON_THE_BOUNDARY)]
+    state = california()
+    near = [t for t in case.transects if state.dwithin(shapely.Point(t.middle), ON_THE_BOUNDARY)]
     preset = [cross(transect, case.weighted_sections) for transect in preset_transects()]
     drawn = [cross(transect, case.weighted_sections) for transect in near]
     notes = [

@@ -13,13 +13,13 @@ from faultdb.curation.changed_values import changed_sections, traces
 from faultdb.curation.pages import author, page, refusals_on, version_context
 from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, PUBLISH
-from faultdb.faults.models import Acknowledgement, Citation, Comment, Version
+from faultdb.faults.models import Acknowledgement, Comment, Version
 from faultdb.faults.selectors import flags
 from faultdb.faults.selectors.changes import Changes
 from faultdb.faults.selectors.comments import threads
 from faultdb.faults.selectors.findings import findings
 from faultdb.faults.selectors.lines import contributions
-from faultdb.faults.selectors.sections import revisions
+from faultdb.faults.selectors.sections import reason_citations, revisions
 from faultdb.faults.selectors.states import State, find_state, head
 from faultdb.faults.services import remarks
 from faultdb.faults.services import review as steps
@@ -104,7 +104,6 @@ def review(request: HttpRequest, version: str) -> HttpResponse:
     changes, found = Changes.of(state), findings(state, only_changes=not state.version.is_loaded)
     flagged, talk = flags.record_flags(changes), threads(state.version, state.changeset)
     shown = {value.changeset.number for values in changes.values.values() for value in values}
-    cited = Citation.objects.filter(revision=None, source=None).select_related("reference__merged_into")
     return page(
         request,
         "review",
@@ -114,7 +113,7 @@ def review(request: HttpRequest, version: str) -> HttpResponse:
         changed=changed_sections(changes, flagged, talk),
         other_changesets=contributions(state)
         .exclude(number__in=shown)
-        .prefetch_related(Prefetch("citations", cited, "cited")),
+        .prefetch_related(Prefetch("citations", reason_citations(), "cited")),
         traces=traces(changes.diff),
         why_no_change=hazard_flags.why_no_change(state),
         sections=set(revisions(state).values_list("section__slug", flat=True)),

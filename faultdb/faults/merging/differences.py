@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 from faultdb.domain.records import CitedSource, Document, SectionRecord
 from faultdb.domain.values import changed_fields
 from faultdb.faults.merging.sections import SET_BY
-from faultdb.faults.merging.snapshots import Snapshot, has_nothing_to_rupture
+from faultdb.faults.merging.snapshots import Snapshot
 from faultdb.faults.merging.sources import own_values
 from faultdb.faults.models import Revision, SourceRevision
+from faultdb.faults.selectors.sources import has_nothing_to_rupture
 
 Row = TypeVar("Row", Revision, SourceRevision)
 Record = TypeVar("Record")

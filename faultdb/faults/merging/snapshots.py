@@ -1,6 +1,6 @@
 """All that a merge reads of a state, and the common state of two."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
@@ -9,10 +9,9 @@ from faultdb.domain.records import BoundaryRecord, CitedSource, SectionRecord, S
 from faultdb.faults.models import Revision, SourceEntry, SourceRevision, Version
 from faultdb.faults.selectors.boundaries import boundaries
 from faultdb.faults.selectors.sections import Cited, as_record, by_slug, revisions, with_citations
-from faultdb.faults.selectors.sources import cited_source, source_revisions
+from faultdb.faults.selectors.sources import cited_source, has_nothing_to_rupture, source_revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.selectors.study_sites import study_sites
-from hazard.records import SourceRecord
 
 History = dict[int, int]  # each version's id, with its last changeset that counts
 
@@ -30,12 +29,6 @@ class Snapshot:
     study_sites: Mapping[str, StudySiteRecord] = field(default_factory=dict)
     revisions: dict[str, Revision] = field(default_factory=dict)
     source_revisions: dict[str, SourceRevision] = field(default_factory=dict)
-
-
-def has_nothing_to_rupture(source: SourceRecord, sections: Collection[str]) -> bool:
-    """A rupture set's `names` are faults that it breaks besides the sections."""
-    is_on_sections = bool(source.spans) and not source.parameters.get("names")
-    return is_on_sections and not any(span.section in sections for span in source.spans)
 
 
 def snapshot(state: State, like: Snapshot | None = None) -> Snapshot:

@@ -16,13 +16,13 @@ from faultdb.faults.merging.snapshots import (
     History,
     Snapshot,
     common_states,
-    has_nothing_to_rupture,
     snapshot,
     united,
 )
 from faultdb.faults.merging.sources import merge_source
 from faultdb.faults.merging.structure import Links, dropped_links, settle_structure
 from faultdb.faults.models import Lineage
+from faultdb.faults.selectors.sources import has_nothing_to_rupture
 from faultdb.faults.selectors.states import State
 from hazard.errors import HazardError
 from hazard.recipes.registry import apply_edit

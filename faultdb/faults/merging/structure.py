@@ -8,8 +8,9 @@ from faultdb.domain.records import LineageRecord, SectionRecord
 from faultdb.domain.values import as_text, changed_fields
 from faultdb.errors import Refusal
 from faultdb.faults.merging.conflicts import SIDES, Choices, Conflict, Side, Three, by_key
-from faultdb.faults.merging.snapshots import Snapshot, has_nothing_to_rupture
+from faultdb.faults.merging.snapshots import Snapshot
 from faultdb.faults.merging.sources import own_values
+from faultdb.faults.selectors.sources import has_nothing_to_rupture
 
 Links = Sequence[LineageRecord]
 

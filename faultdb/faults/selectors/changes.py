@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from django.db.models import Prefetch
 
 from faultdb.domain.fields import SECTION_FIELDS, Value, Values
-from faultdb.faults.models import Changeset, Citation, SectionEntry
+from faultdb.faults.models import Changeset, SectionEntry
 from faultdb.faults.selectors.diff import Diff, SectionChange, diff
+from faultdb.faults.selectors.sections import reason_citations
 from faultdb.faults.selectors.states import State, published_ancestor, state_before, state_of, with_histories
 
 WHOLE = ""  # in place of a field: the section's being there, or gone
@@ -44,11 +45,10 @@ def _attributed(found: Diff) -> Iterator[tuple[str, list[ValueChange]]]:
     entries = SectionEntry.objects.filter(
         found.new.includes(), section__slug__in=[change.slug for change in found.sections]
     )
-    cited = Citation.objects.filter(revision=None, source=None).select_related("reference__merged_into")
     changesets = (
         Changeset.objects.filter(number__in=entries.values("changeset"))
         .select_related("version")
-        .prefetch_related(Prefetch("citations", cited))
+        .prefetch_related(Prefetch("citations", reason_citations()))
         .in_bulk()
     )
     written: dict[str, dict[int, Values]] = defaultdict(dict)

@@ -9,10 +9,10 @@ from faultdb.domain.fields import Value
 from faultdb.domain.records import Document, LineageRecord
 from faultdb.domain.traces import TraceChange, trace_change
 from faultdb.domain.values import changed_fields
-from faultdb.faults.models import Changeset, Citation, Deformation, Lineage, Revision, SectionEntry, Version
+from faultdb.faults.models import Changeset, Deformation, Lineage, Revision, SectionEntry, Version
 from faultdb.faults.selectors.boundaries import boundary_changes
 from faultdb.faults.selectors.evidence import SiteChange, site_changes
-from faultdb.faults.selectors.sections import by_slug, revisions
+from faultdb.faults.selectors.sections import by_slug, reason_citations, revisions
 from faultdb.faults.selectors.sources import source_revisions
 from faultdb.faults.selectors.states import State
 
@@ -112,12 +112,11 @@ def _section_change(
 
 def _changesets_between(old: State, new: State) -> dict[str, list[Changeset]]:
     """For each section, the changesets that are in the history of one state and not of the other."""
-    cited = Citation.objects.filter(revision=None, source=None).select_related("reference__merged_into")
     entries = SectionEntry.objects.filter(old.includes() ^ new.includes())
     changesets = (
         Changeset.objects.filter(number__in=entries.values("changeset"))
         .select_related("version")
-        .prefetch_related(Prefetch("citations", cited))
+        .prefetch_related(Prefetch("citations", reason_citations()))
         .in_bulk()
     )
     by_section = defaultdict(list)

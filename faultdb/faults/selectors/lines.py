@@ -107,14 +107,6 @@ def line_head(root: Version) -> State:
     return _line(root).head
 
 
-def publications(root: Version) -> list[Version]:
-    """Those of users, in the order of publication."""
-    line = _line(root)
-    versions = [state.version for state in (*line.heads, *line.alternatives)]
-    events = ReviewEvent.objects.filter(action=ReviewEvent.Action.PUBLISHED, version__in=versions)
-    return [event.version for event in events.select_related("version")]
-
-
 def is_alternative(version: Version) -> bool:
     return any(state.version == version for line in lines().values() for state in line.alternatives)
 

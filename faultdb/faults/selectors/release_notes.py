@@ -7,9 +7,9 @@ from django.utils.text import Truncator
 
 from faultdb.domain.fields import FIELDS
 from faultdb.domain.values import as_text
-from faultdb.faults.models import Citation
 from faultdb.faults.selectors.diff import Diff, SectionChange
 from faultdb.faults.selectors.lines import contributions
+from faultdb.faults.selectors.sections import reason_citations
 from faultdb.faults.selectors.states import State
 
 # An import can change thousands of sections. `faultdb diff` lists them all.
@@ -61,9 +61,8 @@ def _changed(change: SectionChange) -> str:
 
 def _reasons(state: State) -> list[str]:
     """References go by their keys, which no correction changes."""
-    cited = Citation.objects.filter(revision=None, source=None).select_related("reference")
     reasons = []
-    for changeset in contributions(state).prefetch_related(Prefetch("citations", cited)):
+    for changeset in contributions(state).prefetch_related(Prefetch("citations", reason_citations())):
         keys = ", ".join(citation.reference.key for citation in changeset.citations.all())
         reason = Truncator(changeset.reason).chars(MAX_ITEM_LENGTH - 100)
         reasons.append(f"{reason} ({changeset.author}{f'; citing {keys}' if keys else ''})")

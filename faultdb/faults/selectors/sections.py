@@ -28,6 +28,11 @@ def with_citations(rows: QuerySet[Cited]) -> QuerySet[Cited]:
     return rows.prefetch_related(Prefetch("citations", cited))
 
 
+def reason_citations() -> QuerySet[Citation]:
+    """Those of changesets' reasons, and not of the values that they wrote."""
+    return Citation.objects.filter(revision=None, source=None).select_related("reference__merged_into")
+
+
 def by_slug(rows: Iterable[Revision]) -> dict[str, Revision]:
     return {revision.section.slug: revision for revision in rows}
 

@@ -1,5 +1,7 @@
 """The sources of a state."""
 
+from collections.abc import Collection
+
 from django.db.models import QuerySet
 
 from faultdb.domain.records import CitedSource, Document
@@ -48,3 +50,9 @@ def source_record(source: SourceRevision) -> SourceRecord:
 def cited_source(source: SourceRevision) -> CitedSource:
     citations = citation_records(source.citations.all())
     return CitedSource(source_record(source), citations, source.notes, source.extra)
+
+
+def has_nothing_to_rupture(source: SourceRecord, sections: Collection[str]) -> bool:
+    """A rupture set's `names` are faults that it breaks besides the sections."""
+    is_on_sections = bool(source.spans) and not source.parameters.get("names")
+    return is_on_sections and not any(span.section in sections for span in source.spans)

@@ -88,6 +88,12 @@ def check_text(label: str, text: str) -> None:
         raise Refusal(f"The {label} holds a character that is not text.")
 
 
+def check_reason(reason: str) -> None:
+    if not reason.strip():
+        raise Refusal("A change needs a reason.")
+    check_text("reason", reason)
+
+
 def append_changeset(
     version: Version,
     change: Change,
@@ -101,9 +107,7 @@ def append_changeset(
 
     `columns` are the changeset's own, for one that is an erratum, an undoing or a merge.
     """
-    if not change.reason.strip():
-        raise Refusal("A change needs a reason.")
-    check_text("reason", change.reason)
+    check_reason(change.reason)
     check_possible(change.sections)
     lock_history()
     with read_by(None):

@@ -12,7 +12,7 @@ from faultdb.errors import Refusal
 from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models import Reference, ReferenceRevision
 from faultdb.faults.selectors.references import bibliography, fingerprint, last_revision
-from faultdb.faults.services.changesets import check_text, lock_history
+from faultdb.faults.services.changesets import check_reason, check_text, lock_history
 
 
 class OutdatedReference(Refusal):
@@ -70,12 +70,6 @@ def _checked(record: ReferenceRecord) -> ReferenceRecord:
         )
         raise Refusal(f"The reference {record.key} cannot be stored. {causes}") from None
     return record
-
-
-def _check_reason(reason: str) -> None:
-    if not reason.strip():
-        raise Refusal("A change needs a reason.")
-    check_text("reason", reason)
 
 
 def _check_current(reference: Reference, based_on: int | None) -> None:
@@ -173,7 +167,7 @@ def correct_reference(
 ) -> None:
     """Give a reference the record's details. `based_on` is the number of the revision that was read."""
     author.require(CURATE)
-    _check_reason(reason)
+    check_reason(reason)
     lock_history()
     _check_current(reference, based_on)
     if record.key != reference.key:
@@ -198,7 +192,7 @@ def merge_references(
     `based_on` has, by key, the number of the revision that was read of each.
     """
     author.require(CURATE)
-    _check_reason(reason)
+    check_reason(reason)
     lock_history()
     duplicates = [duplicate for duplicate in dict.fromkeys(duplicates) if duplicate != kept]
     if not duplicates:

@@ -14,6 +14,7 @@ from faultdb.errors import Refusal
 from faultdb.faults.authors import Authorship
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.sections import as_record, revisions
+from faultdb.faults.selectors.sources import has_nothing_to_rupture
 from faultdb.faults.services.changesets import Outcome, check_possible
 from faultdb.faults.services.drafts import PendingChange
 from hazard.errors import HazardError
@@ -155,8 +156,7 @@ def retire(pending: PendingChange, slugs: set[str]) -> None:
     pending.retired_sections += sorted(slugs)
     remaining = set(revisions(pending.state).values_list("section__slug", flat=True)) - slugs
     for source in pending.sources_over(*slugs):
-        # A rupture set's `names` are faults that it breaks besides the sections.
-        if any(span.section in remaining for span in source.spans) or source.parameters.get("names"):
-            pending.notices.append(f"{source.name}: its ruptures now stop at the retired section.")
-        else:
+        if has_nothing_to_rupture(source, remaining):
             pending.retired_sources.append(source.slug)
+        else:
+            pending.notices.append(f"{source.name}: its ruptures now stop at the retired section.")
