@@ -1,20 +1,16 @@
 """The store's tables as text, in an order and a form that give equal content an equal hash."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from django.apps import apps
 from django.db import connection, transaction
 
 from faultdb.faults.seals import use_text_form
+from faultdb.schema import own_tables, quoted
 
-# Migrating fills the first; the others hold nothing worth keeping.
-NOT_CONTENT = {"django_migrations", "django_session", "runs_tally", "mail_letter", "products_keptfit"}
-
-
-def quoted(name: str) -> str:
-    return '"{}"'.format(name.replace('"', '""'))
+# These hold nothing worth keeping.
+NOT_CONTENT = {"django_session", "runs_tally", "mail_letter", "products_keptfit"}
 
 
 @contextmanager
@@ -27,12 +23,6 @@ def snapshot() -> Iterator[None]:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         use_text_form()
         yield
-
-
-def own_tables() -> list[str]:
-    """Those of our apps, whatever migration they are at, and none of another program in the database."""
-    prefixes = ("django_", *(f"{app.label}_" for app in apps.get_app_configs()))
-    return sorted(name for name in connection.introspection.table_names() if name.startswith(prefixes))
 
 
 def content_tables() -> dict[str, list[str]]:
@@ -48,11 +38,30 @@ def copy_out(table: str, columns: list[str], write: Callable[[bytes], object] = 
     digest = hashlib.sha256()
     with connection.cursor() as cursor, connection.wrap_database_errors:
         key = quoted(connection.introspection.get_primary_key_column(cursor, table) or columns[0])
-        query = (
-            f'SELECT {", ".join(map(quoted, columns))} FROM {quoted(table)} ORDER BY {key}::text COLLATE "C"'
-        )
+        listed = ", ".join(map(quoted, columns))
+        query = f'SELECT {listed} FROM ONLY {quoted(table)} ORDER BY {key}::text COLLATE "C"'
         with cursor.copy(f"COPY ({query}) TO STDOUT") as rows:
             for row in rows:
                 digest.update(row)
                 write(row)
     return digest.hexdigest()
+
+
+@contextmanager
+def triggers_off(tables: Sequence[str]) -> Iterator[None]:
+    """Those that guard history would refuse rows from the past, and anyone else's would act on them."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT tgrelid::regclass::text, quote_ident(tgname), "
+            "CASE tgenabled WHEN 'A' THEN 'ALWAYS' WHEN 'R' THEN 'REPLICA' ELSE '' END FROM pg_trigger "
+            "WHERE tgrelid = ANY(%s::regclass[]) AND NOT tgisinternal "
+            "AND (tgenabled <> 'D' OR starts_with(tgname, 'pgtrigger_'))",
+            [[quoted(table) for table in tables]],
+        )
+        triggers = cursor.fetchall()
+        for table in {table for table, _, _ in triggers}:
+            cursor.execute(f"ALTER TABLE {table} DISABLE TRIGGER USER")
+        yield
+        connection.check_constraints()  # a table with checks pending cannot be altered
+        for table, name, mode in triggers:
+            cursor.execute(f"ALTER TABLE {table} ENABLE {mode} TRIGGER {name}")

@@ -7,6 +7,7 @@ from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from faultdb import schema
 from faultdb.domain.records import Change, ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.faults.authors import create_roles
@@ -50,6 +51,7 @@ def prepare_store(archives: Archives | None = None) -> None:
         cursor.execute("SELECT pg_advisory_lock(%s)", [PREPARATION_LOCK])
         try:
             if unmigrated():
+                schema.check_names()
                 say("Preparing the database")
                 call_command("migrate", verbosity=0, interactive=False)
             archives = archives or Archives(progress=say)
@@ -105,7 +107,7 @@ def load_published(archives: Archives) -> None:
     if unapplied := [erratum.title for _, erratum in missing() if erratum]:
         raise Refusal(f"'{unapplied[0]}' changes no model, or its reason does not open with that title.")
     with connection.cursor() as cursor:
-        cursor.execute("ANALYZE")
+        cursor.execute(f"ANALYZE {', '.join(map(schema.quoted, schema.own_tables()))}")
 
 
 def _keys(built: Iterable[ReferenceRecord], listed: dict[str, str]) -> dict[str, str]:

@@ -17,3 +17,7 @@ class Command(StoreCommand):
     def run(self, options: Options) -> None:
         manifest = restore_backup(options["file"], overwrite=options["overwrite"])
         self.say(f"Restored the backup of {manifest['made']}. Every table matches its hash.")
+        if left_out := ", ".join(manifest["foreign"]):
+            self.say(f"The backup also holds {left_out}, which faultdb did not make and did not restore.")
+        if manifest["shared"]:
+            self.say("The accounts and roles were left as they are, since another Django project uses them.")
