@@ -3,7 +3,8 @@
 
 def post_worker_init(_worker: object) -> None:
     # This file is read before Django is set up.
-    from faultdb.runs import warming
+    from faultdb.runs import ceiling, warming
     from faultdb.web import basemap
 
+    ceiling.hold()
     warming.in_a_thread(basemap.document, warming.warm_for_pages)

@@ -2,7 +2,6 @@
 
 import re
 from datetime import datetime
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -16,6 +15,7 @@ from faultdb.faults.authors import CURATE, Author
 from faultdb.faults.models.versions import VERSION_SLUG
 from faultdb.faults.services.changesets import check_text
 from faultdb.published.archives import Archives
+from hazard.memory import cached
 from hazard.seismicity import earthquakes
 from hazard.seismicity.earthquakes import COMPLETENESS_1996, Completeness, Earthquakes, decimal_year
 
@@ -109,7 +109,7 @@ def earthquakes_of(catalog: Catalog, least: float = earthquakes.MIN_COUNTED) -> 
     return _earthquakes(catalog.pk, least, catalog.loaded)
 
 
-@lru_cache(maxsize=4)
+@cached
 def _earthquakes(catalog: int, least: float, _loaded: datetime) -> Earthquakes:
     with connection.cursor() as cursor:
         cursor.execute(

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 
 from django.template.loader import render_to_string
@@ -16,6 +15,7 @@ from faultdb.domain.values import as_text
 from faultdb.faults.selectors import errata
 from faultdb.faults.selectors.states import State
 from faultdb.published.selectors import observations_of
+from hazard.memory import cached
 
 CHECKS: dict[str, tuple[str, Callable[[Case], Result]]] = {
     "frequency": ("Earthquake rates against history", frequency.compare),
@@ -30,7 +30,7 @@ COST, MAP_COST = 10, 20  # in the computations that a client is allowed each min
 STYLE = Path(__file__).parent / "static" / "checks" / "report.css"
 
 
-@lru_cache(maxsize=40)
+@cached
 def run_check(case: Case, name: str) -> Result:
     return CHECKS[name][1](case)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 import shapely
@@ -21,6 +21,7 @@ from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import as_geos
 from hazard.geo.planes import Plane
 from hazard.geo.traces import Trace
+from hazard.memory import cached
 from hazard.records import MAX_JUMP, Section
 from hazard.seismicity import zones
 
@@ -103,7 +104,7 @@ def blocks(state: State) -> tuple[list[Block], list[str]]:
     return found, problems
 
 
-@lru_cache(maxsize=8)
+@cached
 def describe_structure(state: State, _times: object = None) -> Result:
     sections = {revision.section.slug: revision.as_section() for revision in revisions(state)}
     gaps, records = zones.end_gaps(list(sections.values())), list(boundaries(state).values())

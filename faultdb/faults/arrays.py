@@ -3,7 +3,6 @@
 import hashlib
 import io
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 
 import numpy as np
 import psycopg
@@ -11,6 +10,7 @@ from django.db import connection
 from numpy.lib import format as npy
 
 from faultdb.faults.models import Array
+from hazard import memory
 
 LARGE_BYTES = 100_000
 
@@ -32,7 +32,8 @@ class StoredArrays(Mapping[str, np.ndarray]):
         self.digests = digests
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return _fetch(self.digests[name])
+        digest = self.digests[name]
+        return memory.store.get((_fetch, digest), lambda: _fetch(digest), memory.ARRAY)
 
     def __contains__(self, name: object) -> bool:
         return name in self.digests
@@ -44,7 +45,6 @@ class StoredArrays(Mapping[str, np.ndarray]):
         return len(self.digests)
 
 
-@lru_cache(maxsize=256)
 def _fetch(digest: str) -> np.ndarray:
     # psycopg's own cursor: Django's would send megabytes as hexadecimal text.
     connection.ensure_connection()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -12,15 +11,16 @@ from django.contrib.gis.db.models import Extent
 from faultdb.errors import Refusal
 from faultdb.faults.models import Revision
 from faultdb.faults.selectors.sections import revisions
+from faultdb.formats.reading.limits import MAX_SITES
 from faultdb.formats.sites import Site
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.sites import check_site
 from faultdb.published.region import CALIFORNIA
 from faultdb.published.selectors import outline, published_model, region_of
 from hazard.geo.sites import SQUARE
+from hazard.memory import cached
 
 DEFAULT_SPACING = 0.05
-MAX_SITES = 500_000
 SITES_PER_TILE = 900
 # In degrees: how far a map reaches past a parentless draft's faults, and a site may lie past the state line.
 MAP_MARGIN = 0.5
@@ -81,7 +81,7 @@ class Area:
         columns, rows = _multiples(self.box, self.spacing)
         return len(columns) * len(rows)
 
-    @lru_cache(maxsize=4)  # noqa: B019 (equal areas share the cache)
+    @cached
     def points(self) -> np.ndarray:
         """[site, (lon, lat)]; a grid runs west to east, then south to north."""
         if self.sites:
@@ -95,7 +95,7 @@ class Area:
             raise Refusal(f"No grid point falls in {self}; choose a finer spacing.")
         return points
 
-    @lru_cache(maxsize=4)  # noqa: B019 (equal areas share the cache)
+    @cached
     def tiles(self) -> list[np.ndarray]:
         """The indices of each tile's sites. Tiles are compact, so that most sources miss most tiles."""
         points = self.points()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Literal
 
 import shapely
@@ -18,6 +17,7 @@ from faultdb.published.forecast_regions import REGIONS
 from faultdb.published.named_faults import named_faults, sections_of_faults
 from faultdb.published.region import CALIFORNIA
 from faultdb.published.selectors import outline, published_model
+from hazard.memory import cached
 from hazard.products.forecast import Place, Window, forecast
 from hazard.records import LastEvents
 
@@ -102,7 +102,7 @@ def computed(
     return {each.key: replace(each, **chance._asdict()) for each, chance in zip(places, chances, strict=True)}
 
 
-@lru_cache(maxsize=64)
+@cached
 def _of_state(state: State, _time: object, window: Window, box: Box | None) -> Forecasts:
     return computed(state, HazardModel.of(state).source_model(), dates_of(state), window, box)
 

@@ -1,7 +1,6 @@
 """What a draft does to the hazard in the state's towns, and the flag that it raises if that is much."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from weakref import ref
 
 import hazard
@@ -9,6 +8,7 @@ from faultdb.faults.selectors.flags import Flag
 from faultdb.faults.selectors.states import State, published_ancestor
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.town_hazard import PROBABILITIES, TownHazard, most_changed, with_caveats
+from hazard.memory import cached
 
 LARGE_CHANGE = 0.25  # of PGA, in any town
 
@@ -28,7 +28,7 @@ def why_no_change(state: State) -> str:
     return state.version.why_no_map or (base.version.why_no_map if base else no_base)
 
 
-@lru_cache(maxsize=2)
+@cached
 def _most_changed(*held: ref[hazard.SourceModel]) -> TownHazard:
     """The review page computes it, and the steps that follow ask again. The models are too large to keep."""
     before, after = (model() for model in held)

@@ -4,19 +4,19 @@ import threading
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from weakref import WeakValueDictionary
 
 import hazard
 from faultdb.errors import Refusal, Unknown
 from faultdb.faults.merging.across import draft_across
-from faultdb.faults.models import Changeset, Version
+from faultdb.faults.models import Changeset
 from faultdb.faults.selectors.errata import across_errata, differing_errata, missing_errata, of_hazard
 from faultdb.faults.selectors.sections import find_revision, revisions
 from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import State, find_state, loaded_ancestor, state_of
 from faultdb.products.building import build_model
 from faultdb.published import catalog
+from hazard import memory
 
 
 @dataclass(frozen=True)
@@ -81,19 +81,17 @@ def records_of(state: State) -> tuple[list[hazard.Section], list[hazard.SourceRe
     return sections, list(map(source_record, source_revisions(state)))
 
 
-def _build(state: State, _time: object) -> hazard.SourceModel:
+def _build(state: State) -> hazard.SourceModel:
     return build_model(state.version.recipe, *records_of(state))
 
 
-# They are kept apart, so that no run of edits pushes out a published model. A draft takes about 50 MB.
-_published, _drafts = lru_cache(maxsize=7)(_build), lru_cache(maxsize=2)(_build)
 _building: WeakValueDictionary[int, AbstractContextManager[bool]] = WeakValueDictionary()
 
 
 def _built(state: State, time: object) -> hazard.SourceModel:
     """A page asks for its parts at once, and one thread builds the model for all of them."""
     with _building.setdefault(state.changeset, threading.RLock()):
-        return (_published if state.version.status == Version.Status.PUBLISHED else _drafts)(state, time)
+        return memory.store.get((_build, state, time), lambda: _build(state), memory.MODEL)
 
 
 def _with_errata_of(state: State, other: State) -> hazard.SourceModel:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import zip_longest
 from weakref import ref
 
@@ -21,6 +20,7 @@ from faultdb.products.captions import caption
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.notes import site_warnings
 from hazard.geo.traces import Trace, distance, locate, points_at
+from hazard.memory import cached
 from hazard.recipes.registry import RECIPES
 from hazard.recipes.ucerf3.report import ESTIMATE_ERROR
 
@@ -187,7 +187,7 @@ def _towns_near(trace: Trace) -> list[Site]:
     ]
 
 
-@lru_cache(maxsize=4)
+@cached
 def _curves(held: ref[hazard.SourceModel], sites: tuple[Site, ...]) -> np.ndarray:
     """A curator tries value after value against the same model, which is too large for this cache to keep."""
     model = held()

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 from django.db.models import Count, Q, QuerySet
@@ -21,6 +20,7 @@ from faultdb.products.sites import numbered
 from faultdb.products.specs import Spec
 from faultdb.runs.models import Result, Run, Tile
 from hazard.calc.curves import target_rate
+from hazard.memory import cached
 
 # The measure whose map follows every edit. A map of another is computed when a page asks for it.
 USUAL_IMT = "PGA"
@@ -101,7 +101,7 @@ def is_current(run: Run) -> bool:
     return run.status == "done" and run.method == hazard.METHOD and all(map(stands, states))
 
 
-@lru_cache(maxsize=6)
+@cached
 def _curves(key: str) -> Curves:
     result = Result.objects.select_related("base").get(key=key)
     spec = Spec.from_json(result.spec)
@@ -132,7 +132,7 @@ def motions_so_far(result: Result, poe: float, years: float, imt: int = 0) -> tu
     return motions, pending
 
 
-@lru_cache(maxsize=1024)
+@cached
 def _tile_motions(key: str, index: int, poe: float, years: float, imt: int) -> tuple[np.ndarray, np.ndarray]:
     """A page asks again as each tile arrives, and only that tile is read."""
     tile = Tile.objects.select_related("result").get(result__key=key, index=index)

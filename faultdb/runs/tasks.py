@@ -4,12 +4,13 @@ from celery.signals import worker_process_init
 from django.core.management import call_command
 
 from faultdb.celery import app
-from faultdb.runs import background, computing, dispatch, health, planning, services, warming
+from faultdb.runs import background, ceiling, computing, dispatch, health, planning, services, warming
 from faultdb.runs.models import Run
 
 
 @worker_process_init.connect
 def _warm(**_: object) -> None:
+    ceiling.hold()
     if dispatch.QUICK in app.amqp.queues.consume_from:
         warming.in_a_thread(warming.warm_for_edits)
 

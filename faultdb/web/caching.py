@@ -1,26 +1,25 @@
 """A cache of what is computed from states. A state never changes, so nothing in it can go stale."""
 
 from collections.abc import Callable, Hashable
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import TypeVar
 
 from faultdb.faults.models import Changeset, ReferenceRevision
 from faultdb.faults.models.privacy import hidden_drafts
 from faultdb.faults.selectors.states import State
+from hazard.memory import cached
 
 Value = TypeVar("Value")
 
 
-def cache_by_state(
-    count: int, *, cites: bool = False
-) -> Callable[[Callable[..., Value]], Callable[..., Value]]:
-    """Cache the last results of a function of states and other fixed values.
+def cache_by_state(*, cites: bool = False) -> Callable[[Callable[..., Value]], Callable[..., Value]]:
+    """Cache the results of a function of states and other fixed values.
 
     A function that `cites` references is called again after any revision of one.
     """
 
     def decorate(make: Callable[..., Value]) -> Callable[..., Value]:
-        @lru_cache(maxsize=count)
+        @cached
         def stamped(_stamp: object, *arguments: Hashable) -> Value:
             return make(*arguments)
 

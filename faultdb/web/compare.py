@@ -88,15 +88,15 @@ def _rows(found: Diff) -> Iterator[SafeString]:
         )
 
 
-_diff = cache_by_state(4, cites=True)(diff)
+_diff = cache_by_state(cites=True)(diff)
 
 
-@cache_by_state(12)
+@cache_by_state()
 def _traces_document(old: State, new: State) -> str:
     return collection(_traces(_diff(old, new)))
 
 
-@cache_by_state(12, cites=True)
+@cache_by_state(cites=True)
 def _differences(old: State, new: State) -> dict[str, object]:
     found = _diff(old, new)
     rows = SafeString("".join(_rows(found)))

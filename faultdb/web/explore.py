@@ -38,7 +38,7 @@ COLUMNS = {
 }
 NARROWING = ("min_slip_rate", "max_slip_rate", "mechanism", "rank", "county", "bbox", "near")
 
-_shares = cache_by_state(12, cites=True)(citation_shares)
+_shares = cache_by_state(cites=True)(citation_shares)
 
 
 def _conditions(request: HttpRequest) -> SectionFilter:

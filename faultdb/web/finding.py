@@ -40,7 +40,7 @@ def _published(states: Iterable[State]) -> list[State]:
     return [state for state in states if state.version.status == Version.Status.PUBLISHED]
 
 
-@cache_by_state(1)
+@cache_by_state()
 def _holders(*states: State) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
     """The versions that hold each section, and each source."""
     sections, sources = defaultdict(list), defaultdict(list)
@@ -65,7 +65,7 @@ def _source_address(slug: str, holders: list[str]) -> str:
     return reverse("source", args=[state_of(last.changeset), slug])
 
 
-@cache_by_state(1)
+@cache_by_state()
 def everything(*states: State) -> list[Found]:
     """Each section with its latest name first, and then each source that is not one section's own."""
     of_sections, of_sources = _holders(*_published(states))

@@ -76,7 +76,7 @@ def status(request: HttpRequest, version: str) -> HttpResponse:
     return JsonResponse(answer, headers={"Cache-Control": "no-store"})
 
 
-@cache_by_state(16)
+@cache_by_state()
 def _fine_curves(state: State, area: Area, imt: str) -> Curves:
     return compute_curves(HazardModel.of(state).source_model(), Spec(area, hazard.Settings(imts=(imt,))))
 

@@ -24,7 +24,7 @@ def _is_published(state: State) -> bool:
     return state.version.status == Version.Status.PUBLISHED
 
 
-@cache_by_state(2)
+@cache_by_state()
 def _counts(*states: State) -> list[int]:
     return [revisions(state).count() for state in states]
 

@@ -61,7 +61,7 @@ def _sites(state: State) -> Features:
 LAYERS = {"faults": _faults, "planes": _planes, "zones": _zones, "sites": _sites}
 
 
-@cache_by_state(32)
+@cache_by_state()
 def _document(state: State, name: str) -> str:
     return collection(LAYERS[name](state), is_exact=name == "faults")  # the editor snaps to their vertices
 

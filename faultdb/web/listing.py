@@ -60,7 +60,7 @@ class ListedSection:
         )
 
 
-@cache_by_state(16)
+@cache_by_state()
 def listing(state: State) -> dict[str, ListedSection]:
     own = set() if state.version.is_loaded else set(state.version.changesets.values_list("pk", flat=True))
     return {

@@ -99,7 +99,7 @@ def _has_row(value: Value, slip_rate: Value) -> bool:
     return value.is_known and value.field != "name"
 
 
-@cache_by_state(64)
+@cache_by_state()
 def _in_state(state: State, slug: str) -> dict[str, object]:
     revision = Revision.objects.select_related("section").get(pk=listing(state)[slug].revision)
     return {
@@ -109,7 +109,7 @@ def _in_state(state: State, slug: str) -> dict[str, object]:
     }
 
 
-@cache_by_state(64)
+@cache_by_state()
 def _sites(state: State, slug: str) -> list[StudySiteRecord]:
     return sites_of(state, slug)
 
@@ -124,7 +124,7 @@ def _links(section: Section, state: State) -> list[tuple[str, dict[str, str] | N
     return described
 
 
-@cache_by_state(64, cites=True)
+@cache_by_state(cites=True)
 def _history(state: State, slug: str, _stamp: object, is_whole: bool) -> dict[str, Any]:
     """`_stamp` is part of the cache's key. Of a long history, each version's last entry stays."""
     entries = timeline(Section.objects.get(slug=slug), state)

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar, cast
@@ -11,13 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hazard import memory
 from hazard.calc.lanes import aligned
 
 Owner = TypeVar("Owner")
 Result = TypeVar("Result")
 Rest = ParamSpec("Rest")
-
-SHARED_BYTES, LEAST_BYTES = 250_000_000, 100_000
 
 lock = threading.RLock()
 
@@ -58,21 +56,10 @@ class Workspace:
         return self._held[name][:size].view(dtype).reshape(shape)
 
 
-_shared: OrderedDict[Hashable, object] = OrderedDict()
-
-
-def _size(result: object) -> int:
-    parts = result if isinstance(result, tuple) else (result,)
-    return LEAST_BYTES + sum(getattr(part, "nbytes", 0) for part in parts)
-
-
 def shared(key: Hashable, make: Callable[[], Result]) -> Result:
-    """Return what `make` gives, made once for each key while the latest results fit in `SHARED_BYTES`."""
+    """Return what `make` gives, made once for each key while the process's store has room for it.
+
+    A result that is filled later tells its present size as `nbytes`.
+    """
     with lock:
-        if key not in _shared:
-            _shared[key] = make()
-            total = sum(map(_size, _shared.values()))
-            while total > SHARED_BYTES and len(_shared) > 1:
-                total -= _size(_shared.popitem(last=False)[1])
-        _shared.move_to_end(key)
-        return cast(Result, _shared[key])
+        return memory.store.get(key, make, memory.TABLE)

@@ -1,6 +1,6 @@
 """The hazard map against the area shaken to MMI VII (Petersen and others, 1996, Figure 6)."""
 
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +19,7 @@ from faultdb.products.notes import caveats
 from faultdb.products.specs import Spec
 from faultdb.runs import selectors
 from faultdb.runs.models import Result as StoredResult
+from hazard.memory import cached
 from hazard.seismicity.shaking import DAMAGING, FIRST_YEAR, MIN_MAGNITUDE, greatest_intensity
 
 COARSER = 4  # than the version's own map
@@ -35,7 +36,7 @@ def stored_map(model: HazardModel) -> StoredResult | None:
     return run.result if run and run.status == "done" else None
 
 
-@lru_cache(maxsize=16)
+@cached
 def _hazard(model: HazardModel, _times: object) -> Map:
     """PGA at 10% in 50 years: read from the version's own map if that is done, and otherwise computed."""
     area = default_area(model, COARSER * default_area(model).spacing)

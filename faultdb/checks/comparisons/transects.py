@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import loaded_ancestor
 from faultdb.products.areas import california
 from faultdb.published.selectors import published_model
+from hazard.memory import cached
 from hazard.seismicity.plates import Crossing, cross, preset_transects
 
 TOLERANCE = 0.25
@@ -90,7 +91,7 @@ def _judged(case: Case, crossing: Crossing, gaps: list[str], published: Judged |
     return Judged(crossing, DIFFERS, gaps, flag)
 
 
-@lru_cache(maxsize=8)
+@cached
 def _presets(case: Case) -> list[Judged]:
     crossings, areas = (
         [cross(each, case.weighted_sections) for each in preset_transects()],

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hazard
+from hazard import memory
 from hazard.calc import cache, scenarios
 from hazard.calc.chances import ChanceTable
 from hazard.calc.sorting import distinct, order_by
@@ -47,8 +48,7 @@ def test_a_sigma_off_the_table_is_refused(sigma):
 
 
 def test_shared_results_are_bounded_in_bytes_and_the_latest_used_stay(monkeypatch):
-    monkeypatch.setattr(cache, "_shared", type(cache._shared)())
-    monkeypatch.setattr(cache, "SHARED_BYTES", 3_500_000)
+    monkeypatch.setattr(memory, "store", memory.Store(3_500_000))
     made = []
     for key in "abcadab":
         cache.shared(key, lambda key=key: made.append(key) or np.zeros(1_000_000, np.uint8))
