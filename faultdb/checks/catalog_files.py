@@ -5,11 +5,14 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from itertools import islice
 from typing import NamedTuple
 
 from faultdb.errors import Refusal
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.cells import FULL_WIDTH, is_unknown
 from faultdb.formats.reading.limits import MAX_FILE_BYTES, MAX_TITLE_LINES, check_limit
 from faultdb.formats.reading.sheets import SEPARATORS, is_no_record
@@ -136,11 +139,15 @@ def _headings(cells: list[str]) -> list[str]:
     return [SYNONYMS.get(UNIT_OF_HEADING.sub("", name), name) for name in names]
 
 
+def _lines(text: str, name: str) -> Iterator[str]:
+    return (line.removesuffix("\n") for line in counting.lines(text, name))
+
+
 def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
     """The index of the line of headings, and its separator."""
     trials = [
         (set(COMCAT_COLUMNS) - set(_headings(line.replace('"', "").split(mark))), index, mark)
-        for index, line in enumerate(lines[:MAX_TITLE_LINES])
+        for index, line in enumerate(lines)
         for mark in SEPARATORS
     ]
     missing, index, mark = min(trials, key=lambda trial: len(trial[0]))
@@ -152,9 +159,9 @@ def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
 def read_comcat(data: bytes, name: str) -> CatalogRecord:
     """Blasts, rows with no magnitude and repeated ids are left out, and counted in the notices."""
     check_limit(name, len(data), MAX_FILE_BYTES, "bytes")
-    lines = decode(data, name, strays=True).split("\n")
-    start, mark = _find_headings(lines, name)
-    reader = csv.reader(lines[start:], delimiter=mark, skipinitialspace=True)
+    text = decode(data, name, strays=True)
+    start, mark = _find_headings(list(islice(_lines(text, name), MAX_TITLE_LINES)) or [""], name)
+    reader = csv.reader(islice(_lines(text, name), start, None), delimiter=mark, skipinitialspace=True)
     events: dict[object, EventRecord] = {}
     left_out: dict[str, int] = defaultdict(int)
     line = last = start + 1

@@ -24,6 +24,7 @@ from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import State, find_editable, find_state
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.output import inert
+from faultdb.formats.reading.limits import MAX_FILE_BYTES
 from faultdb.products.base import Progress
 from faultdb.published.loading import prepare_store
 from hazard.errors import HazardError
@@ -248,6 +249,7 @@ def authorship(options: Options) -> dict[str, Any]:
 
 def read_file(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)  # enough for a reader to refuse it
     except OSError as error:
         raise Refusal(f"{path} cannot be read: {error.strerror}.") from None

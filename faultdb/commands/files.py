@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from faultdb.commands.base import read_file
 from faultdb.errors import Refusal
-from faultdb.formats.reading import MAX_FILE_BYTES, OPTIONS, Upload
+from faultdb.formats.reading import OPTIONS, Upload
 from faultdb.formats.reading.table import SHAPEFILE_PARTS
 
 
@@ -22,17 +23,12 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--mapping", default="", metavar="NAME", help="start from these saved options")
 
 
-def _bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(MAX_FILE_BYTES + 1)  # enough for the reader to refuse it
-
-
 def read_upload(path: Path) -> Upload:
     """A file, with its other parts if it is a shapefile."""
     try:
-        data = _bytes(path)
+        data = read_file(path)
         others: Iterable[Path] = path.parent.iterdir() if path.suffix.lower() == ".shp" else ()
         parts = [p for p in others if p.stem == path.stem and p.suffix.lower() in SHAPEFILE_PARTS]
-        return Upload(path.name, data, {part.suffix.lower(): _bytes(part) for part in parts})
+        return Upload(path.name, data, {part.suffix.lower(): read_file(part) for part in parts})
     except OSError as error:
         raise Refusal(f"{error.filename or path} cannot be read: {error.strerror}.") from None

@@ -13,6 +13,7 @@ from bibtexparser.middlewares.names import split_multiple_persons_names
 from faultdb.domain.records import ReferenceRecord
 from faultdb.errors import Refusal
 from faultdb.formats.latex import as_latex, as_plain, has_mathematics
+from faultdb.formats.reading.limits import MAX_FILE_BYTES, MAX_RECORDS, check_limit
 from faultdb.formats.text import decode
 
 # What the parser would log about a broken entry is told in the refusal instead.
@@ -33,15 +34,30 @@ LOCATORS = {"volume": "v.", "number": "no.", "pages": "p."}
 PRIVATE = re.compile(r"file|local-url|bdsk-file-\d+")
 # The note by which an entry with no title is known to lack none that its source gave.
 SHORT_FORM = "Cited in short form, with no title"
+MAX_EXPANDED = 20_000_000
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+class _Macros(dict[str, str]):
+    """The @string names. Each may repeat the one before, so that forty lines would fill any memory."""
+
+    _given = 0
+
+    def expand(self, word: str, place: str) -> str:
+        text = self.get(word.lower(), word)
+        self._given += len(text)
+        check_limit(f"{place}: the file", self._given, MAX_EXPANDED, "characters from @string names")
+        return text
 
 
 def read_bibtex(data: bytes, name: str = "The BibTeX file") -> list[ReferenceRecord]:
     """Every entry of a file. One that cannot be read refuses the whole file, naming its line."""
+    check_limit(name, len(data), MAX_FILE_BYTES, "bytes")
+    check_limit(name, data.count(b"\n@"), MAX_RECORDS, "entries")
     # Blank out commented lines rather than drop them, so that line numbers hold.
     text = re.sub(r"(?m)^[ \t]*%.*$", "", decode(data, name))
     library = bibtexparser.parse_string(text, parse_stack=[])
-    macros = {month: month for month in MONTHS}
+    macros = _Macros({month: month for month in MONTHS})
     records = []
     for block in library.blocks:
         place = f"{name}, line {(block.start_line or 0) + 1}"
@@ -104,7 +120,7 @@ def _problem(block: model.Block) -> str:
     return ""
 
 
-def _expanded(value: str, macros: Mapping[str, str], place: str) -> str:
+def _expanded(value: str, macros: _Macros, place: str) -> str:
     """The text of a value: braced or quoted pieces, numbers and @string names, joined by #."""
     text, rest = "", value.strip()
     while True:
@@ -116,7 +132,7 @@ def _expanded(value: str, macros: Mapping[str, str], place: str) -> str:
             piece = rest[:end]
             if piece.lower() not in macros and not re.fullmatch(r"[\d-]+", piece):
                 raise Refusal(f"{place}: {piece!r} is neither in braces nor defined by @string.")
-            piece = macros.get(piece.lower(), piece)
+            piece = macros.expand(piece, place)
         text, rest = text + piece, rest[end:].lstrip()
         if not rest:
             return re.sub(r"\s+", " ", text)
@@ -135,7 +151,7 @@ def _closing(text: str) -> int:
     return len(text) + 1
 
 
-def _record(entry: model.Entry, macros: Mapping[str, str], place: str) -> ReferenceRecord:
+def _record(entry: model.Entry, macros: _Macros, place: str) -> ReferenceRecord:
     if not re.fullmatch(r"[^\s=]+", entry.key):
         raise Refusal(f"{place}: this entry needs a key, with no spaces, before its first field.")
     fields: dict[str, str] = {}

@@ -1,7 +1,6 @@
 """Named sites: from a CSV file as people and spreadsheets write one, or California's towns from GeoNames."""
 
 import csv
-import io
 import json
 import math
 import re
@@ -12,7 +11,9 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from faultdb.errors import Refusal, Unknown, nearest
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.cells import FULL_WIDTH
+from faultdb.formats.reading.limits import MAX_FILE_BYTES, MAX_SITES, check_limit
 from faultdb.formats.reading.notes import Note, correction, remark, warning
 from faultdb.formats.reading.sheets import is_no_record
 from faultdb.formats.reading.units import LENGTHS, squashed
@@ -59,6 +60,7 @@ class SiteList(list[Site]):
 
 def read_sites(data: bytes, name: str) -> SiteList:
     """The sites of the file called `name`. One with no name of its own is numbered from 1."""
+    check_limit(name, len(data), MAX_FILE_BYTES, "bytes")
     written, rows = _table(decode(data, name, strays=True), name)
     headings, columns, sites = written, _columns(written), SiteList()
     if rows and _is_units(rows[0][1]):
@@ -117,27 +119,27 @@ def _omissions(sites: SiteList, unused: Sequence[str], has_vs30: bool, name: str
 
 def _table(text: str, name: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """The headings, and the rows under them with their line numbers. Lines above the headings are titles."""
-    lines = text.split("\n")
-    for start, line in enumerate(lines):
+    for start, line in enumerate(counting.lines(text, name)):
         for separator in SEPARATORS:
             # Cut short, because the csv module refuses very long cells.
             headings = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
             if AXES.keys() <= _columns(headings).keys():
                 _refuse_repeats(headings, f"{name}, line {start + 1}")
-                return _trimmed(headings), _rows(lines, start + 1, separator, name)
+                return _trimmed(headings), _rows(text, start + 1, separator, name)
     raise Refusal(
         f"{name} has no line of headings with a longitude and a latitude. Begin it with `site,lon,lat`."
     )
 
 
-def _rows(lines: Sequence[str], skipped: int, separator: str, name: str) -> list[tuple[int, list[str]]]:
-    body = io.StringIO("\n".join(line.strip(" ") for line in lines[skipped:]))
+def _rows(text: str, skipped: int, separator: str, name: str) -> list[tuple[int, list[str]]]:
+    body = (line.removesuffix("\n").strip(" ") + "\n" for line in counting.lines(text, name, skipped))
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
     rows, line = [], skipped + 1
     try:
         for row in reader:
             if any(cells := _trimmed(row)):
                 rows.append((line, cells))
+                check_limit(name, len(rows) - counting.OTHER_ITEMS, MAX_SITES, "sites")
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise Refusal(f"{name}, line {line}: {error}. Is a closing quote missing?") from None

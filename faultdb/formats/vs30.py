@@ -8,6 +8,7 @@ from faultdb.errors import Refusal
 
 # Outside these m/s a raster holds something else: site classes, or km/s.
 SLOWEST, FASTEST = 50, 5000
+CACHE_BYTES = 128 << 20  # of the blocks that were read; GDAL would keep a twentieth of the machine's memory
 
 
 def sample_vs30(path: Path, points: np.ndarray) -> np.ndarray:
@@ -19,7 +20,7 @@ def sample_vs30(path: Path, points: np.ndarray) -> np.ndarray:
     if not path.is_file():
         raise Refusal(f"There is no file {path}.")
     try:
-        with rasterio.open(path.resolve(), driver="GTiff") as raster:
+        with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(path.resolve(), driver="GTiff") as raster:
             if raster.crs is None:
                 raise Refusal(f"{path} does not say what its coordinates are; give it a CRS.")
             xs, ys = transform("EPSG:4326", raster.crs, points[:, 0], points[:, 1])

@@ -7,11 +7,18 @@ from typing import Literal, NamedTuple
 from faultdb.errors import Refusal
 from faultdb.formats.reading import geojson, gis, gmt, kml, nrml, opensha, sheets, usgs
 from faultdb.formats.reading.content import Content
-from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_FILE_BYTES, check_limit
+from faultdb.formats.reading.limits import (
+    MAX_COLUMNS,
+    MAX_FILE_BYTES,
+    MEMORY_PER_BYTE,
+    check_limit,
+    refusing_what_does_not_fit,
+)
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.table import SHAPEFILE_PARTS, Table, Upload, others_left_out
 from faultdb.formats.reading.vertices import with_lines
 from faultdb.formats.text import is_windows_1252
+from hazard import memory
 
 ZIP, OLD_OFFICE = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 
@@ -51,6 +58,7 @@ def _read(file: Content, container: Container) -> Table | None:
     return next((reader.read(file) for reader in readers if reader.recognises(file)), None)
 
 
+@refusing_what_does_not_fit()
 def read_table(upload: Upload, options: ReadOptions) -> Table:
     """With a row for each fault, however the file lists its vertices."""
     table = _read_file(upload, options)
@@ -60,6 +68,7 @@ def read_table(upload: Upload, options: ReadOptions) -> Table:
 
 def _read_file(upload: Upload, options: ReadOptions) -> Table:
     check_limit(upload.name, upload.size, MAX_FILE_BYTES, "bytes")
+    memory.store.make_room(MEMORY_PER_BYTE * upload.size)
     file, others = Content(upload, options), []
     if file.starts(ZIP):
         if table := _read(file, "zip"):

@@ -4,14 +4,13 @@ import json
 import re
 from typing import Any
 
-import numpy as np
-
 from faultdb.domain.records import Document
 from faultdb.errors import Refusal
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_geojson
-from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_RECORDS, check_limit
+from faultdb.formats.reading.limits import MAX_RECORDS, check_limit
 from faultdb.formats.reading.notes import left_out, warning
 from faultdb.formats.reading.table import Row, Table
 from faultdb.formats.reading.units import unusual_unit
@@ -48,13 +47,6 @@ def _members_left_out(document: Document) -> list[str]:
     return notes
 
 
-def _depth(text: str) -> int:
-    bare = re.sub(r'"[^"]*"', "", re.sub(r"\\.", "", text))
-    marks = np.frombuffer(re.sub(r"[^][{}]+", "", bare).encode(), np.uint8)
-    steps = np.where(np.isin(marks, list(b"[{")), 1, -1).astype(np.int32)
-    return int(steps.cumsum(dtype=np.int32).max(initial=0))
-
-
 def _crs(document: Document) -> str:
     """RFC 7946 allows only WGS84, but older files name another system. What is no code is left unknown."""
     if not (crs := document.get("crs")):
@@ -86,7 +78,7 @@ def _row(number: int, feature: Any) -> Row:
 
 def read(file: Content) -> Table:
     text, name = file.text, file.name
-    check_limit(name, _depth(text), DEEPEST_NESTING, "levels of nesting")
+    counting.check_json(text, name)
     try:
         document = json.loads(text, strict=False, object_pairs_hook=_object)
     except json.JSONDecodeError as error:

@@ -17,7 +17,7 @@ from faultdb.domain.traces import chain, join, without_repeats
 from faultdb.domain.values import SHAPE_ERRORS, why_unreadable
 from faultdb.errors import Refusal
 from faultdb.formats.reading.cells import BadCell
-from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_PARTS
+from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_PARTS, MAX_POINTS
 from faultdb.formats.reading.notes import correction, remark, warning
 from hazard.geo.traces import distance, trace_length
 from hazard.records import Trace
@@ -60,6 +60,8 @@ def from_text(text: str) -> shapely.Geometry:
     text = re.sub(r"(?i)^SRID=4326;", "", text.strip().replace("−", "-"))
     if text.upper().count("COLLECTION") > DEEPEST_NESTING:
         raise BadCell(f"is nested more than {DEEPEST_NESTING} deep")
+    if text.count(",") > MAX_POINTS:
+        raise BadCell(f"has more than {MAX_POINTS:,} values")
     try:
         if text.startswith("{"):
             return from_geojson(json.loads(text))

@@ -8,7 +8,7 @@ import sqlite3
 import struct
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,11 +16,13 @@ import numpy as np
 import shapely
 
 from faultdb.errors import Refusal, detail
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import NAMES_A_FILE
-from faultdb.formats.reading.limits import MAX_RECORDS, check_limit
+from faultdb.formats.reading.limits import MAX_COLUMNS, MAX_POINTS, MAX_RECORDS, check_limit
 from faultdb.formats.reading.model_tables import read_model
 from faultdb.formats.reading.own_layers import with_model
+from faultdb.formats.reading.plain_tables import PlainTables
 from faultdb.formats.reading.table import SHAPEFILE_PARTS, Row, Table, Upload, choose_layer, others_left_out
 from faultdb.formats.stored_model import DRAWN, TRACES
 from faultdb.formats.text import decode
@@ -29,6 +31,7 @@ SQLITE = b"SQLite format 3\0"
 SHAPEFILE = struct.pack(">i", 9994)
 DBF_CODE_PAGE = 29  # the byte of the header that names it
 UNSTATED_CODE_PAGES = (0, 87)
+ENVELOPE_BYTES = {1: 32, 2: 48, 3: 48, 4: 64}  # by the code in a geometry's flags
 
 
 @contextmanager
@@ -44,9 +47,44 @@ def _folder(name: str, kind: str) -> Iterator[Path]:
             raise Refusal(f"{name} cannot be read as a {kind}{cause}.") from None
 
 
-def _rows(path: Path, name: str, **how: object) -> tuple[list[Row], str | None]:
-    from pyogrio import raw
+def _check_layer(path: Path, name: str, layer: str) -> None:
+    """SQLite measures it, since a default or a computed column gives every row what the file holds once."""
+    with closing(sqlite3.connect(path)) as database:
+        tables = PlainTables(database, name)
+        listed = database.execute("SELECT name FROM pragma_table_xinfo(?)", [layer]).fetchall()
+        drawn = database.execute(
+            "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?", [layer]
+        )
+        if not listed or not (geometry := drawn.fetchone()):
+            return
+        table, shape, *columns = (
+            '"{}"'.format(each.replace('"', '""')) for (each,) in [[layer], geometry, *listed]
+        )
+        lengths = " + ".join(f"ifnull(length({column}), 0)" for column in columns)
+        vertices = 0
+        rows = database.execute(f"SELECT {shape}, {lengths} FROM {table}")
+        for number, (blob, size) in enumerate(rows, 1):
+            check_limit(name, number, MAX_RECORDS, "records")
+            tables.count_bytes(size)
+            check_limit(name, vertices := vertices + _vertex_count(blob), MAX_POINTS, "vertices")
 
+
+def _vertex_count(blob: object) -> int:
+    """A GeoPackage's geometry is WKB after a head of 8 bytes and an envelope."""
+    if not isinstance(blob, bytes) or len(blob) < 8:
+        return 0
+    start = 8 + ENVELOPE_BYTES.get(blob[3] >> 1 & 7, 0)
+    with np.errstate(invalid="ignore"), suppress(NotImplementedError):  # a curve, which GDAL makes a line
+        return int(shapely.get_num_coordinates(shapely.from_wkb(blob[start:], on_invalid="ignore")))
+    return 0
+
+
+def _rows(path: Path, name: str, **how: object) -> tuple[list[Row], str | None]:
+    from pyogrio import raw, read_info
+
+    check_limit(name, len(read_info(path, **how)["fields"]), MAX_COLUMNS, "columns")
+    if "layer" in how:
+        _check_layer(path, name, str(how["layer"]))
     meta, _, shapes, columns = raw.read(path, max_features=MAX_RECORDS + 1, datetime_as_string=True, **how)
     if shapes is None:
         raise Refusal(f"{name} has no geometry.")
@@ -94,6 +132,7 @@ def read_shapefile(file: Content) -> Table:
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in upload.beside]:
         raise Refusal(f"{upload.name} needs its {' and '.join(missing)} beside it.")
     _check_whole(upload)
+    counting.check_shapefile(upload.data, upload.beside[".shx"], upload.name)
     with _folder(upload.name, "shapefile") as folder:
         for suffix, data in {".shp": upload.data, **upload.beside}.items():
             if suffix in (".shp", ".shx", ".dbf", ".cpg"):

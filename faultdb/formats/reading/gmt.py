@@ -7,14 +7,17 @@ import re
 
 import shapely
 
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.cells import noting_problem
 from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.geometry import from_point, with_heights
+from faultdb.formats.reading.limits import MAX_POINTS, MAX_RECORDS, check_limit
 from faultdb.formats.reading.notes import left_out, warning
 from faultdb.formats.reading.table import Row, Table
 from faultdb.formats.reading.units import unusual_unit
 
 QUOTED = r'"(?:[^"\\]|\\.)*+"'
+VERTEX = re.compile(r"(?m)^[^\S\n]*+[^#>\n]")
 PAIR = re.compile(rf"(?<![^\s,;])([A-Za-z]\w{{0,40}})=({QUOTED}|[^\s;]*[^\s;,])")
 
 
@@ -57,7 +60,9 @@ def read(file: Content) -> Table:
     headings: list[str] = []
     parts: list[list[list[list[str]]]] = []  # by row, part and point
     header, cells, is_new = "", None, True
-    for number, line in enumerate(map(str.strip, file.text.split("\n")), 1):
+    vertices = counting.count(VERTEX.finditer(file.text), MAX_POINTS)
+    check_limit(file.name, vertices, MAX_POINTS, "vertices")
+    for number, line in enumerate(map(str.strip, counting.lines(file.text, file.name)), 1):
         if line.startswith(">"):
             header, is_new = line[1:].strip(), True
         elif match := re.match(r"# *@(N|D|J[epw])(.*)", line):
@@ -75,6 +80,7 @@ def read(file: Content) -> Table:
             if is_new and (cells is not None or not headings or not parts):
                 table.rows.append(_row(number, header, headings, cells))
                 parts.append([])
+                check_limit(file.name, len(parts), MAX_RECORDS, "records")
             if is_new:
                 parts[-1].append([])
             parts[-1][-1].append(re.split(r"[\s,;]+", line) if "." in line else _plain_point(line))

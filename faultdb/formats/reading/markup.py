@@ -1,6 +1,5 @@
 """XML with no entities, no outside references and no namespaces."""
 
-import io
 import re
 from contextlib import suppress
 from xml.etree.ElementTree import Element, ParseError
@@ -8,8 +7,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from faultdb.errors import Refusal
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.cells import BadCell
-from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_POINTS, check_limit
+from faultdb.formats.reading.limits import DEEPEST_NESTING, check_limit
 
 MAX_NUMBER = 1e25
 # XML forbids these control characters. DEL, which it allows, stands for them until a name is cleaned.
@@ -18,25 +18,39 @@ FORBIDDEN = re.compile(
 )
 
 
+class _Stretches:
+    """A text as a file. `io.StringIO` would copy it, at four bytes to a character."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._place = text, 0
+
+    def read(self, size: int) -> str:
+        self._place += size
+        return self._text[self._place - size : self._place]
+
+
 def parse(text: str, name: str) -> Element:
     text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)  # its encoding has been dealt with
     text = re.sub(r'\sxsi:schemaLocation="[^"]*+"', "", text)  # ArcGIS leaves the prefix undeclared
     text = FORBIDDEN.sub("\x7f", text)
-    depth = count = 0
+    counting.check_elements(text, name)
+    depth = 0
     try:
-        events = ElementTree.iterparse(io.StringIO(text), ("start", "end"))
+        events = ElementTree.iterparse(_Stretches(text), ("start", "end"))
         for event, element in events:
             depth += 1 if event == "start" else -1
             if event == "start":
-                count += 1
                 element.tag = element.tag.rpartition("}")[2]
                 check_limit(name, depth, DEEPEST_NESTING, "levels of nesting")
-                check_limit(name, count, MAX_POINTS, "elements")
     except DefusedXmlException:
         raise Refusal(f"{name} declares XML entities, which are not read. Remove its DOCTYPE.") from None
     except (ParseError, ValueError) as error:
         raise Refusal(f"{name} is not well-formed XML ({error}).") from None
-    return events.root
+    root = events.root
+    lines = [*root.iterfind(".//LineString/coordinates"), *root.iter("Trace")]  # of KML and of nshmp-haz
+    counting.check_points((line.text for line in lines), name)
+    counting.check_points((line.text for line in root.iter("posList")), name, 3)
+    return root
 
 
 def number(text: str | None, what: str) -> float:

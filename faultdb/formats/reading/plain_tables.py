@@ -12,6 +12,7 @@ from faultdb.formats.reading.fields import json_safe
 from faultdb.formats.reading.limits import (
     DEEPEST_NESTING,
     MAX_FILE_BYTES,
+    MAX_POINTS,
     MAX_RECORDS,
     MAX_UNPACKED_BYTES,
     check_limit,
@@ -40,6 +41,8 @@ def _is_too_deep(value: object, room: int = DEEPEST_NESTING) -> bool:
 
 def _json(text: str) -> object:
     """None unless it is JSON that the database can store."""
+    if text.count(",") > MAX_POINTS:
+        return None
     try:
         value = json.loads(text)
         written = json.dumps(value, allow_nan=False, ensure_ascii=False).encode()

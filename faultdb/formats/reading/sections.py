@@ -11,7 +11,7 @@ from faultdb.formats.reading.detect import read_table
 from faultdb.formats.reading.doubts import doubts
 from faultdb.formats.reading.fields import json_safe
 from faultdb.formats.reading.layout import layout_of
-from faultdb.formats.reading.limits import MAX_POINTS, MAX_RECORDS, check_limit
+from faultdb.formats.reading.limits import MAX_POINTS, MAX_RECORDS, check_limit, refusing_what_does_not_fit
 from faultdb.formats.reading.notes import as_note, remark
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.rows import Incoming, Problem, read_row
@@ -62,6 +62,7 @@ class Reading:
     model: ExportedModel | None = None
 
 
+@refusing_what_does_not_fit()
 def read_faults(upload: Upload, options: ReadOptions | None = None) -> Reading:
     """A file's sound records and its malformed ones. What is wrong with the file as a whole is a Refusal."""
     options = options or ReadOptions()

@@ -1,13 +1,12 @@
 """CSV files and xlsx workbooks, with whatever stands above and between their rows."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 
 from faultdb.errors import Refusal
-from faultdb.formats.reading import headings
+from faultdb.formats.reading import counting, headings
 from faultdb.formats.reading.columns import apart_field, recognised
 from faultdb.formats.reading.content import Content
 from faultdb.formats.reading.limits import (
@@ -111,17 +110,17 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def read_csv(file: Content) -> Table:
-    name, lines = file.name, file.text.split("\n", MAX_TITLE_LINES)
+    name = file.name
+    lines = [line.removesuffix("\n") for line in islice(counting.lines(file.text, name), MAX_TITLE_LINES)]
     trials = [
         (headings.score(_split(line, mark), file.options), -start, mark)
-        for start, line in enumerate(lines[:MAX_TITLE_LINES])
+        for start, line in enumerate(lines or [""])
         for mark in SEPARATORS
     ]
     score, before, separator = max(trials, key=lambda trial: trial[:2])
     if score < (0, 2):
         raise Refusal(f"{name} {NO_HEADINGS}")
-    body = "\n".join(lines[-before:])
-    reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(counting.lines(file.text, name, -before), delimiter=separator, skipinitialspace=True)
 
     def numbered() -> Iterator[Line]:
         # A title is split by itself, since it may hold a lone quotation mark.

@@ -7,8 +7,10 @@ import zlib
 from pathlib import PurePosixPath
 
 from faultdb.errors import Refusal, detail
-from faultdb.formats.reading.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_limit
+from faultdb.formats.reading import counting
+from faultdb.formats.reading.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, MEMORY_PER_BYTE, check_limit
 from faultdb.formats.reading.table import SHAPEFILE_PARTS, Upload, choose_layer, suffix_of
+from hazard import memory
 
 # The first kind that a zip holds is its data: a shapefile often comes with metadata as XML or CSV.
 KINDS = ((".shp", ".gpkg", ".geojson", ".kml", ".gmt"), (".json", ".csv", ".tsv", ".xml"))
@@ -18,13 +20,16 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, Val
 class Archive:
     def __init__(self, upload: Upload) -> None:
         self.upload = upload
+        counting.check_zip_directory(upload.data, upload.name)
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(upload.data))
         except DAMAGE as error:
             raise Refusal(f"{upload.name} is a damaged zip file{detail(error)}.") from None
         members = self._zip.infolist()
         check_limit(upload.name, len(members), MAX_MEMBERS, "files")
-        check_limit(upload.name, sum(m.file_size for m in members), MAX_UNPACKED_BYTES, "bytes unpacked")
+        unpacked = sum(m.file_size for m in members)
+        check_limit(upload.name, unpacked, MAX_UNPACKED_BYTES, "bytes unpacked")
+        memory.store.make_room(MEMORY_PER_BYTE * unpacked)
         # Only deflate lets zipfile bound what one step unpacks.
         if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
             raise Refusal(f"{upload.name} is compressed in an unusual way. Zip it again with deflate.")
