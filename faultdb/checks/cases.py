@@ -55,6 +55,11 @@ class Case:
         return " + ".join(map(str, self.states))
 
     @property
+    def key(self) -> "Case":
+        """An equal case without the megabytes that this one has worked out, for a cache to keep."""
+        return replace(self)
+
+    @property
     def version(self) -> Version:
         return self.states[0].version
 

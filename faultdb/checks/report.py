@@ -15,7 +15,7 @@ from faultdb.domain.values import as_text
 from faultdb.faults.selectors import errata
 from faultdb.faults.selectors.states import State
 from faultdb.published.selectors import observations_of
-from hazard.memory import cached
+from hazard import memory
 
 CHECKS: dict[str, tuple[str, Callable[[Case], Result]]] = {
     "frequency": ("Earthquake rates against history", frequency.compare),
@@ -30,9 +30,8 @@ COST, MAP_COST = 10, 20  # in the computations that a client is allowed each min
 STYLE = Path(__file__).parent / "static" / "checks" / "report.css"
 
 
-@cached
 def run_check(case: Case, name: str) -> Result:
-    return CHECKS[name][1](case)
+    return memory.store.get((run_check, case.key, name), lambda: CHECKS[name][1](case))
 
 
 def cost(case: Case) -> int:

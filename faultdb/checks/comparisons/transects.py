@@ -15,7 +15,7 @@ from faultdb.faults.selectors.sources import source_record, source_revisions
 from faultdb.faults.selectors.states import loaded_ancestor
 from faultdb.products.areas import california
 from faultdb.published.selectors import published_model
-from hazard.memory import cached
+from hazard import memory
 from hazard.seismicity.plates import Crossing, cross, preset_transects
 
 TOLERANCE = 0.25
@@ -91,8 +91,11 @@ def _judged(case: Case, crossing: Crossing, gaps: list[str], published: Judged |
     return Judged(crossing, DIFFERS, gaps, flag)
 
 
-@cached
 def _presets(case: Case) -> list[Judged]:
+    return memory.store.get((_presets, case.key), lambda: _judge_presets(case))
+
+
+def _judge_presets(case: Case) -> list[Judged]:
     crossings, areas = (
         [cross(each, case.weighted_sections) for each in preset_transects()],
         _area_faults(case),
