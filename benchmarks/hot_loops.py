@@ -72,8 +72,8 @@ def profile(version: str) -> None:
     for name, own in seconds.most_common():
         if own >= SHOWN * seconds.total():
             print(f"  {own / seconds.total():4.0%}  {name}")
-    if count:  # a scenario takes four rows for each of four models
-        print(f"  chances._add takes {seconds['chances._add'] / count / 16 * 1e9:.2f} ns a row")
+    if count:  # a scenario takes three rows for each of four models
+        print(f"  chances._add takes {seconds['chances._add'] / count / 12 * 1e9:.2f} ns a row")
 
 
 def main() -> None:

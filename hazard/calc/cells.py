@@ -8,7 +8,7 @@ import numpy as np
 from hazard.calc import lanes, scenarios
 from hazard.calc.cache import per_object, shared
 from hazard.calc.cell_kernels import Cells, Nodes, add_cells, add_mechanism_cells
-from hazard.calc.chances import by_site
+from hazard.calc.chances import pack, packed_blocks, unpacked
 from hazard.calc.exceedance import Predictions, tabulate
 from hazard.calc.lanes import LANES
 from hazard.calc.table_kernels import distance_nodes
@@ -25,7 +25,7 @@ from hazard.sources.mechanism_grid import PORTIONS, MechanismGrid, cell_rjb, cel
 
 Grid = GridSource | MechanismGrid
 
-SITES_AT_ONCE = 12  # whose sums stay in a core's second cache
+SITES_AT_ONCE = 96  # that share a pass over the table, which for many measures is in no cache
 BAND = 0.1  # degrees of latitude by which cells are indexed
 # The nodes of a mechanism grid's table are evenly spaced in ln(distance + NEAR_KM).
 NEAR_KM, LN_STEP = 3.0, 0.035
@@ -59,7 +59,7 @@ def add_mechanism_grid(
     add_mechanism_cells(
         curves, sites.vectors[near], _windows(sites[near], reach), _cells(grid), reach, nodes, table, sums
     )
-    out[near] += np.float64(weight) * by_site(curves, settings)[: len(near)]
+    out[near] += np.float64(weight) * unpacked(curves, settings)[: len(near)]
 
 
 def _band(lats: Values) -> np.ndarray:
@@ -119,7 +119,7 @@ def _grid_table(grid: GridSource, settings: Settings, oriented: bool) -> tuple[N
 
 
 def _mechanism_table(grid: MechanismGrid, settings: Settings) -> tuple[Nodes, np.ndarray]:
-    """The table is [column block, distance to the cell, magnitude and mechanism, lane]."""
+    """The table is [packed block, distance to the cell, magnitude and mechanism, lane]."""
     reach = grid.gmm_set.max_distance(settings)
     even = NEAR_KM * np.expm1(np.arange(0, np.log1p(reach / NEAR_KM), LN_STEP))
     # The epistemic branches jump where Rjb crosses a step, so a node stands on each side of every such place.
@@ -133,8 +133,10 @@ def _mechanism_table(grid: MechanismGrid, settings: Settings) -> tuple[Nodes, np
     kinds = np.arange(np.size(scenario.rjb))
     cell, kind = divmod(kinds, PORTIONS.shape[1])
     owners, rates = cell * len(PORTIONS) + PORTIONS.argmax(axis=0)[kind], PORTIONS.max(axis=0)[kind]
-    table = scenarios.exceedance(
-        grid.gmm_set, settings, owners[-1] + 1, owners, scenarios.rows_of(scenario), rates
+    count, rows = int(owners[-1]) + 1, scenarios.rows_of(scenario)
+    table = lanes.aligned((packed_blocks(settings), count, LANES))
+    pack(
+        table, scenarios.exceedance(grid.gmm_set, settings, count, owners, rows, rates).reshape(count, -1), 0
     )
     return _indexed(km), table.reshape(len(table), len(km), -1, LANES)
 

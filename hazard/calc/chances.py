@@ -1,6 +1,6 @@
 """Sum exceedance over many scenarios by reading a table of it by ln(median) and sigma.
 
-A row of the table holds `LANES` levels and all three added branches, so a prediction costs four rows.
+A row of the table holds `LANES` levels and all three added branches, so a prediction costs three rows.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from hazard.calc import lanes
 from hazard.calc.cache import lock, shared
-from hazard.calc.compiled import Array, fast_kernel
+from hazard.calc.compiled import Array, fast_kernel, part
 from hazard.calc.exceedance import survival_at
 from hazard.calc.lanes import LANES
 from hazard.errors import HazardError
@@ -29,7 +29,7 @@ FIRST_SIGMA, LAST_SIGMA = (
 )
 SIGMAS = (np.arange(FIRST_SIGMA, LAST_SIGMA + 2, dtype=np.int32) << FRACTION_BITS).view(np.float32)
 DISTINCT_SHIFTS, SHIFT_NUMBERS = np.unique(SHIFTS.ravel(), return_inverse=True)
-MANY = 4  # scenarios for each owner, beyond which what a sum loses in rounding is made good
+MANY = 16  # scenarios for each owner, beyond which they are summed apart at first
 RUN = 256  # scenarios whose places in the table are worked out together
 
 
@@ -37,9 +37,24 @@ def level_blocks(settings: Settings) -> list[slice]:
     return [slice(first, first + LANES) for first in range(0, len(settings.levels), LANES)]
 
 
-def by_site(curves: np.ndarray, settings: Settings) -> np.ndarray:
-    """Turn [column block, site, lane] into [site, imt, level]. Each measure has its `level_blocks`."""
-    return curves.swapaxes(0, 1).reshape(curves.shape[1], len(settings.imts), -1)[..., : len(settings.levels)]
+def packed_blocks(settings: Settings) -> int:
+    """Return how many rows hold every measure's levels, one after another with no lanes between."""
+    return -(-len(settings.imts) * len(settings.levels) // LANES)
+
+
+def pack(packed: np.ndarray, values: np.ndarray, column: int) -> None:
+    """Write values[..., level] to packed[block, ..., lane], from one of its columns on."""
+    while values.shape[-1]:
+        block, lane = divmod(column, LANES)
+        own, values = values[..., : LANES - lane], values[..., LANES - lane :]
+        packed[block, ..., lane : lane + own.shape[-1]] = own
+        column += own.shape[-1]
+
+
+def unpacked(curves: np.ndarray, settings: Settings) -> np.ndarray:
+    """Turn packed [block, site, lane] into [site, imt, level]."""
+    shape = curves.shape[1], len(settings.imts), len(settings.levels)
+    return curves.swapaxes(0, 1).reshape(shape[0], -1)[:, : shape[1] * shape[2]].reshape(shape)
 
 
 def shift_numbers(magnitudes: np.ndarray, rjb: np.ndarray) -> np.ndarray:
@@ -76,8 +91,8 @@ class ChanceTable:
         """
         if len(rates):
             self._fill(predictions[:, 1].min(), predictions[:, 1].max())
-            lost = lanes.aligned((len(out) if len(rates) > MANY * len(out) else 0, LANES))
-            _add(out, lost, self.values, self._ln_low, owners, shifts, rates, weights, predictions)
+            sums = lanes.aligned((len(out) if len(rates) > MANY * len(out) else 0, LANES))
+            _add(out, sums, self.values, self._ln_low, owners, shifts, rates, weights, predictions)
 
     def _fill(self, least: float, most: float) -> None:
         if not SIGMA_LOW <= least <= most <= SIGMA_HIGH:
@@ -109,10 +124,19 @@ def chance_table(settings: Settings, block: slice, has_branches: bool) -> Chance
     return shared(("chances", *key), lambda: ChanceTable(*key))
 
 
+@part
+def empty_into(out: Array, sums: Array) -> None:
+    """Add sums[owner, lane] to `out`, and clear them. Short sums lose little in rounding."""
+    for owner in range(len(sums)):
+        for lane in range(LANES):
+            out[owner, lane] += sums[owner, lane]
+        lanes.store(sums, owner * LANES, lanes.zeros())
+
+
 @fast_kernel
 def _add(
     out: Array,
-    lost: Array,
+    sums: Array,
     table: Array,
     ln_low: float,
     owners: Array,
@@ -121,38 +145,38 @@ def _add(
     weights: Array,
     predictions: Array,
 ) -> None:
+    """A cell of the table is read as two triangles, whose diagonals alternate so that errors cancel."""
     one, models = np.float32(1), len(weights)
-    offsets, corners = np.empty((models, RUN), np.int32), np.empty((models, 4, RUN), np.float32)
+    offsets, corners = np.empty((models, 3, RUN), np.int32), np.empty((models, 3, RUN), np.float32)
     per_shift, per_sigma = np.int32(LN_NODES * (table.shape[1] > 1)), np.int32(LN_NODES * table.shape[1])
-    up, bits = per_sigma * LANES, predictions.view(np.int32)
+    bits, into, summed = predictions.view(np.int32), sums if len(sums) else out, 0
     for start in range(0, len(rates), RUN):
         first, count = np.uintp(start), np.uintp(min(RUN, len(rates) - start))
         for model in range(models):
             for i in range(count):
                 x = (predictions[model, 0, first + i] - np.float32(ln_low)) * np.float32(1 / LN_STEP)
                 x = min(max(x, np.float32(0)), np.float32(LN_NODES - 2))
-                node, sigma = np.int32(x), bits[model, 1, first + i]
-                right, rate = x - np.float32(node), weights[model] * rates[first + i]
-                upper = rate * np.float32(np.int32(sigma & FRACTION)) * np.float32(1 / (FRACTION + 1))
+                even, sigma = np.int32(np.int32(x + one) & -2), bits[model, 1, first + i]
+                odd = np.int32(np.int32(x) | 1)
+                across, rate = abs(x - np.float32(even)), weights[model] * rates[first + i]
+                up = np.float32(np.int32(sigma & FRACTION)) * np.float32(1 / (FRACTION + 1))
                 row = np.int32((sigma >> FRACTION_BITS) - FIRST_SIGMA) * per_sigma
-                offsets[model, i] = (row + np.int32(shifts[first + i]) * per_shift + node) * LANES
-                corners[model, 0, i], corners[model, 1, i] = (
-                    (rate - upper) * (one - right),
-                    (rate - upper) * right,
-                )
-                corners[model, 2, i], corners[model, 3, i] = upper * (one - right), upper * right
+                row = np.int32(row + np.int32(shifts[first + i]) * per_shift)
+                third = np.int32(odd if across > up else np.int32(per_sigma + even))
+                offsets[model, 0, i], corners[model, 0, i] = row + even, rate * (one - max(across, up))
+                offsets[model, 1, i], corners[model, 1, i] = row + third, rate * abs(across - up)
+                offsets[model, 2, i], corners[model, 2, i] = row + per_sigma + odd, rate * min(across, up)
         for i in range(count):
-            lower, higher = lanes.zeros(), lanes.zeros()
+            a, b, c = lanes.zeros(), lanes.zeros(), lanes.zeros()
             for model in range(models):
-                at = offsets[model, i]
-                lower = lanes.add(lower, corners[model, 0, i], lanes.load(table, at))
-                higher = lanes.add(higher, corners[model, 2, i], lanes.load(table, at + up))
-                lower = lanes.add(lower, corners[model, 1, i], lanes.load(table, at + LANES))
-                higher = lanes.add(higher, corners[model, 3, i], lanes.load(table, at + up + LANES))
+                a = lanes.add(a, corners[model, 0, i], lanes.load(table, offsets[model, 0, i] * LANES))
+                b = lanes.add(b, corners[model, 1, i], lanes.load(table, offsets[model, 1, i] * LANES))
+                c = lanes.add(c, corners[model, 2, i], lanes.load(table, offsets[model, 2, i] * LANES))
             at = owners[first + i] * LANES
-            so_far, term = lanes.load(out, at), lanes.add(lower, one, higher)
-            if len(lost):  # the compensated sum of Kahan (1965)
-                term = lanes.add(term, one, lanes.load(lost, at))
-                kept = lanes.add(lanes.add(so_far, one, term), -one, so_far)
-                lanes.store(lost, at, lanes.add(term, -one, kept))
-            lanes.store(out, at, lanes.add(so_far, one, term))
+            lanes.store(
+                into, at, lanes.add(lanes.load(into, at), one, lanes.add(lanes.add(a, one, b), one, c))
+            )
+        summed += RUN
+        if summed >= MANY * len(out) or start + RUN >= len(rates):
+            empty_into(out, sums)
+            summed = 0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazard.calc import lanes
+from hazard.calc.chances import empty_into
 from hazard.calc.compiled import Array, fast_kernel, inner_kernel, part
 from hazard.calc.lanes import LANES
 from hazard.calc.rupture_classes import BAND_COSINES, NEAR_KM
@@ -20,7 +21,8 @@ FIRST_ROOT = math.sqrt(80) - 8 * ROOT_STEP
 # A quadratic through a panel's Chebyshev points, as the coefficients of the Bernstein polynomials.
 SAMPLES = (1 + math.sqrt(0.75) * np.array([-1.0, 0.0, 1.0])) / 2
 BERNSTEIN = np.linalg.inv(np.column_stack([(1 - SAMPLES) ** 2, 2 * SAMPLES * (1 - SAMPLES), SAMPLES**2]))
-RUN = 32  # states that take each measure in turn, which keeps its rows in the cache and rounding small
+RUN = 256  # states that take each measure in turn, which keeps its rows in the cache
+SUMMED = 32  # states that are summed in single precision
 
 
 @part
@@ -121,9 +123,9 @@ def sum_moments(
 class Rows(NamedTuple):
     """For each state of a run: the rows of the table that it uses, band by band, with their weights."""
 
-    used: Array  # [state, place, the row or its distance]
-    weights: Array  # [state, place, node of magnitude]
-    ends: Array  # where each band starts and ends in those
+    used: Array  # [place, the row or its distance]
+    weights: Array  # [place, node of magnitude]
+    ends: Array  # [state, band]: where each starts and ends in those
     latest: Array  # one more than each row's place
 
 
@@ -138,14 +140,14 @@ class Readers(NamedTuple):
 def add_far(
     out: Array, table: tuple[Array, ...], states: Array, tabled: Array, sums: tuple[Array, ...]
 ) -> None:
-    """Add the tabled ruptures to out[column block, site, lane], from their `sum_moments`.
+    """Add the tabled ruptures to out[packed block, site, lane], from their `sum_moments`.
 
     A state's rows are summed once, into curves by distance for the bands of dip so far, and every site of the
     block reads those.
     """
     (_, count, nodes, *_), sites = table[0].shape, out.shape[1]
-    room = min(BANDS * count, 2 * len(table[2]) * len(table[3])) + 1
-    by_place = np.empty((RUN, room, 2), np.uint32), np.empty((RUN, room, 3))
+    room = min(BANDS * count, 2 * len(table[2]) * len(table[3])) + 1  # for any one state's rows
+    by_place = np.empty((2 * room, 2), np.uint32), np.empty((2 * room, 3))
     rows = Rows(*by_place, np.zeros((RUN, BANDS + 1), np.uint32), np.zeros(count, np.uint32))
     by_site = np.empty((RUN, 2, sites), np.int32), np.empty((RUN, 2, 3, sites), np.float32)
     readers = Readers(*by_site, np.empty((RUN, 2, 2), np.intp))
@@ -167,21 +169,24 @@ def _add_states(
     values, box_rows, layers, bands = table
     used, firsts, order, boxes, moments = sums
     rows, readers, run, curves = scratch
-    for first in range(0, len(used), RUN):
-        for k, state in enumerate(used[first : first + RUN]):
-            entries, splits = order[firsts[state] : firsts[state + 1]], 0
+    first = 0
+    while first < len(used):
+        count, filled = 0, 0
+        while count < min(len(rows.ends), len(used) - first) and 2 * filled <= len(rows.used):
+            state, splits = used[first + count], 0
             for site in range(tabled.shape[1]):
                 splits |= 1 << tabled[state, site]
-            _find_rows(rows, k, entries, boxes, moments, box_rows, layers, bands, splits)
-            _find_readers(readers, k, states[state], tabled[state], values.shape[2])
+            rows.ends[count, 0], entries = filled, order[firsts[state] : firsts[state + 1]]
+            _find_rows(rows, count, entries, boxes, moments, box_rows, layers, bands, splits)
+            _find_readers(readers, count, states[state], tabled[state], values.shape[2])
+            count, filled = count + 1, np.intp(rows.ends[count, BANDS])
+        own, first = used[first : first + count], first + count
         for block in range(len(values)):
-            for k, state in enumerate(used[first : first + RUN]):
+            for k, state in enumerate(own):
                 by_band = _sum_curves(curves, values[block], rows, k, readers.spans[k])
                 _read_curves(run, curves, by_band, tabled[state], readers.nodes[k], readers.splines[k])
-            for site in range(len(run)):
-                for lane in range(LANES):
-                    out[block, site, lane] += run[site, lane]
-                lanes.store(run, site * LANES, lanes.zeros())
+                if (k + 1) % SUMMED == 0 or k + 1 == len(own):
+                    empty_into(out[block], run)
 
 
 @part
@@ -197,8 +202,8 @@ def _find_rows(
     splits: int,
 ) -> None:
     """Bands are kept apart only where a bit of `splits` says that some site's table ends."""
-    used, weights, ends, latest = rows.used[k], rows.weights[k], rows.ends[k], rows.latest
-    count, band = np.uint32(0), 0
+    used, weights, ends, latest = rows.used, rows.weights, rows.ends[k], rows.latest
+    count, band = ends[0], 0
     for entry in entries:
         box = np.uint32(boxes[entry])
         if not splits >> bands[box] + 1 & (1 << BANDS - bands[box]) - 1:
@@ -222,7 +227,7 @@ def _find_rows(
                     weights[np.uint32(latest[row] - 1), node] += share
     for later in range(band + 1, BANDS + 1):
         ends[later] = count
-    for place in range(count):
+    for place in range(ends[0], count):
         latest[used[place, 0]] = 0
 
 
@@ -250,7 +255,7 @@ def _find_readers(readers: Readers, k: int, keys: Array, tabled: Array, count: i
 @part
 def _sum_curves(curves: Array, values: Array, rows: Rows, k: int, spans: Array) -> int:
     """Return where the curves for each count of bands start, from 1, as one 4-bit number each; 0 is none."""
-    used, weights, ends = rows.used[k], rows.weights[k], rows.ends[k]
+    used, weights, ends = rows.used, rows.weights, rows.ends[k]
     nodes, made, by_band = curves.shape[2], 0, 0
     for band in range(BANDS):
         if ends[band] < ends[band + 1]:

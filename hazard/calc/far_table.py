@@ -14,7 +14,7 @@ import numpy as np
 
 from hazard.calc import lanes, scenarios
 from hazard.calc.cache import lock, shared
-from hazard.calc.chances import chance_table, level_blocks, shift_numbers
+from hazard.calc.chances import chance_table, level_blocks, pack, packed_blocks, shift_numbers
 from hazard.calc.far_kernels import (
     BAND_COSINES,
     FAR_KM,
@@ -136,7 +136,7 @@ class BoxTable(NamedTuple):
 
 
 class FarTable:
-    """`values[column block, row, distance node, magnitude node, lane]`, which all rupture sets share.
+    """`values[packed block, row, distance node, magnitude node, lane]`, which all rupture sets share.
 
     A row is of one layer, band of dip, rake, panel of magnitude and node of depth. It is filled on first use.
     """
@@ -148,7 +148,7 @@ class FarTable:
         self._layers = sorted({layer for mix in mixes for layer in mix})
         self._distances = (FIRST_ROOT + ROOT_STEP * np.arange(-1, nodes + 1)) ** 2
         self._row_of: dict[int, int] = {}
-        self.values = lanes.aligned((len(mixes) * len(level_blocks(settings)), ROWS, nodes, 3, LANES))
+        self.values = lanes.aligned((packed_blocks(settings), ROWS, nodes, 3, LANES))
         self.faded = np.float32(FADED * min(sum(map(len, mix.values())) for mix in mixes))
 
     @property
@@ -185,15 +185,18 @@ class FarTable:
             (np.arange(count, dtype=np.uint32), shifts, np.ones(count, np.float32)),
             lanes.aligned((count, LANES)),
         )
+        fitted = lanes.aligned((len(keys), *self.values.shape[2:]))
         for imt, (period, mix) in enumerate(zip(settings.periods, self._mixes, strict=True)):
             if layer in mix:
                 weights, models = zip(*mix[layer], strict=True)
                 predictions = scenarios.predict(models, period, settings, rows)
-                for column, block in enumerate(blocks, imt * len(blocks)):
+                for block in blocks:
                     samples[:] = 0
                     chances = chance_table(settings, block, self._gmm_set.has_branches(settings))
                     chances.add(samples, *each, np.array(weights, np.float32), predictions)
-                    fit_nodes(samples, self.values[column, first:stop])
+                    fit_nodes(samples, fitted)
+                    column = imt * len(settings.levels) + block.start
+                    pack(self.values[:, first:stop], fitted[..., : len(settings.levels[block])], column)
         self._row_of.update(zip(keys, range(first, stop), strict=True))
 
 

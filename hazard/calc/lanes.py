@@ -5,6 +5,7 @@ a test for overlap and a store of the running sum. These few operations are the 
 `python -m benchmarks.hot_loops` shows what they gain.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,9 @@ VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 def aligned(shape: tuple[int, ...]) -> np.ndarray:
     """Return float32 zeros that start on a cache line, so that no load straddles two."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     spare = np.zeros(size + LANES, np.float32)
-    skip = -spare.ctypes.data % (4 * LANES) // 4
+    skip = -spare.__array_interface__["data"][0] % (4 * LANES) // 4
     return spare[skip : skip + size].reshape(shape)
 
 

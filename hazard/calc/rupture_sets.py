@@ -12,7 +12,7 @@ import numpy as np
 
 from hazard.calc import far_kernels, near_kernels, scenarios
 from hazard.calc.cache import Workspace, lock, per_object
-from hazard.calc.chances import by_site, level_blocks
+from hazard.calc.chances import packed_blocks, unpacked
 from hazard.calc.exceedance import add_ruptures
 from hazard.calc.far_table import Boxes, far_table
 from hazard.calc.lanes import LANES
@@ -87,12 +87,13 @@ class ClassedRuptures:
         far = None if is_spectrum else far_table(self.gmm_set, settings, self.subsections.deepest)
         table = far.for_boxes(self._corners) if far else None
         for block in self._blocks(sites, settings, far.faded if far else np.float32(0)):
-            curves = np.zeros((len(settings.imts) * len(level_blocks(settings)), len(block.sites), LANES))
+            curves = np.zeros((packed_blocks(settings), len(block.sites), LANES))
             if table:
                 far_kernels.add_far(curves, tuple(table), block.states, block.tabled, block.sums)
+            curves = unpacked(curves, settings)
             for batch in block.scenarios():
                 curves += scenarios.exceedance(self.gmm_set, settings, len(block.sites), *batch)
-            out[block.sites] += weight * by_site(curves, settings)
+            out[block.sites] += weight * curves
 
     def _blocks(self, sites: Sites, settings: Settings, faded: np.float32) -> Iterator[Block]:
         """A block's states hold only until the next is asked for."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazard.calc import lanes
+from hazard.calc.cache import per_object
 from hazard.calc.chances import chance_table, level_blocks, shift_numbers
 from hazard.calc.exceedance import Predictions
 from hazard.calc.lanes import LANES
@@ -38,6 +39,11 @@ def any_compiled(gmm_set: GmmSet, settings: Settings) -> bool:
     return any(map(is_compiled, gmm_set.models_used(settings)))
 
 
+@per_object
+def _coefficients(equations: Equations, period: float) -> np.ndarray:
+    return np.array([equations.rows[period], equations.rows[PGA]], np.float32)
+
+
 def predict(
     models: Sequence[GroundMotionModel], period: float, settings: Settings, rows: np.ndarray
 ) -> np.ndarray:
@@ -47,8 +53,7 @@ def predict(
     site = np.array([settings.vs30, settings.vs30_measured, *depths], np.float32)
     for own, model in zip(out, models, strict=True):
         if isinstance(equations := model.equation, Equations):
-            coefficients = np.array([equations.rows[period], equations.rows[PGA]], np.float32)
-            prediction_loop(equations)(coefficients, site, rows, own)
+            prediction_loop(equations)(_coefficients(equations, period), site, rows, own)
         else:
             own[0], own[1] = model.predict(at_site(scenario_in(rows), settings), period)
     return out
@@ -69,7 +74,7 @@ def predictions(gmm_set: GmmSet, scenario: Scenario, period: float, settings: Se
 def exceedance(
     gmm_set: GmmSet, settings: Settings, count: int, owners: np.ndarray, rows: np.ndarray, rates: np.ndarray
 ) -> np.ndarray:
-    """Return rates of exceedance [column block, owner, lane]. Each scenario has one of `count` owners."""
+    """Return rates of exceedance [owner, imt, level]. Each scenario has one of `count` owners."""
     blocks, has_branches = level_blocks(settings), gmm_set.has_branches(settings)
     out = lanes.aligned((len(settings.imts), len(blocks), count, LANES))
     each = owners.astype(np.uint32, copy=False), shift_numbers(rows[MAGNITUDE], rows[RJB])
@@ -80,4 +85,4 @@ def exceedance(
         for curves, block in zip(own, blocks, strict=True):
             table = chance_table(settings, block, has_branches)
             table.add(curves, *each, rates, np.array(weights, np.float32), found)
-    return out.reshape(-1, count, LANES)
+    return out.transpose(2, 0, 1, 3).reshape(count, len(out), -1)[..., : len(settings.levels)]
