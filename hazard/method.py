@@ -10,6 +10,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 # The functions and methods to which text is data.
@@ -91,12 +92,16 @@ def _outline(node: object, selectors: set[ast.AST]) -> str:
 
 
 def _hash(files: dict[str, str]) -> str:
-    return hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:16]
+    return hashlib.sha256("\0".join(chain(*sorted(files.items()))).encode()).hexdigest()[:16]
 
 
 def _read(package: Path) -> dict[str, str]:
-    paths = (path for end in ("py", "csv") for path in package.rglob(f"*.{end}"))
-    return {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+    files = {}
+    for folder, folders, names in os.walk(package):
+        folders[:] = [name for name in folders if name != "__pycache__"]
+        for path in (Path(folder, name) for name in names if name.endswith((".py", ".csv"))):
+            files[path.relative_to(package).as_posix()] = path.read_text(encoding="utf-8")
+    return files
 
 
 def fingerprint(package: Path) -> str:

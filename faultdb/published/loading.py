@@ -1,11 +1,13 @@
 """Bringing a store up to date: its tables, its roles, the published models and their errata."""
 
+import pkgutil
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 
+from django.apps import apps
 from django.core.management import call_command
 from django.db import connection, transaction
-from django.db.migrations.executor import MigrationExecutor
 
 from faultdb import schema
 from faultdb.domain.records import Change, ReferenceRecord
@@ -66,8 +68,13 @@ def is_prepared() -> bool:
 
 
 def unmigrated() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+    """Go by the files' names, since importing every migration would slow each command."""
+    files = {
+        (app.label, module.name)
+        for app in apps.get_app_configs()
+        for module in pkgutil.iter_modules([str(Path(app.path, "migrations"))])
+    }
+    return not files <= schema.recorded_migrations()
 
 
 def missing() -> list[tuple[PublishedModel, Erratum | None]]:

@@ -15,7 +15,7 @@ Index = int | np.integer  # an unsigned index spares numba the test for counting
 
 FAST = {"contract", "nsz", "arcp", "nnan"}
 # numba notices only a change to a kernel's own file, but kernels take code and constants from all of these.
-SOURCES = "calc/*.py", "geo/*.py", "elementwise.py"
+SOURCES = "calc/*.py", "geo/*.py", "elementwise.py", "gmm/nga.py", "sources/gmm_set.py", "sources/solution.py"
 _files = sorted(path for pattern in SOURCES for path in Path(__file__).parents[1].glob(pattern))
 VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _files)).hexdigest()[:8]
 
@@ -28,13 +28,13 @@ class _Cache(FunctionCache):
             return self._load_overload(sig, target_context)
 
 
-def compiler(**options: object) -> Callable[[Callable[..., object]], Any]:
-    chosen: Any = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+def compiler(*, cache: bool = True, **options: object) -> Callable[[Callable[..., object]], Any]:
+    chosen: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
     def compile_when_called(function: Callable[..., object]) -> Any:
         function.__qualname__ += f"_{VERSION}"  # numba names its cache files by this
         compiled = numba.njit(**chosen)(function)
-        if chosen["cache"] and compiled is not function:  # as it is where NUMBA_DISABLE_JIT is set
+        if cache and compiled is not function:  # as it is where NUMBA_DISABLE_JIT is set
             compiled._cache = _Cache(function)
         return compiled
 

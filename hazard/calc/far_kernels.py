@@ -7,9 +7,9 @@ import numpy as np
 
 from hazard.calc import lanes
 from hazard.calc.chances import empty_into
+from hazard.calc.class_kernels import BAND_COSINES, NEAR_KM
 from hazard.calc.compiled import Array, fast_kernel, inner_kernel, part
 from hazard.calc.lanes import LANES
-from hazard.calc.rupture_classes import BAND_COSINES, NEAR_KM
 from hazard.calc.sorting import order_by
 from hazard.calc.states import DIRECT, FLAT, NO_KEY, distance_in, rx_in
 
@@ -179,7 +179,7 @@ def _add_states(
             rows.ends[count, 0], entries = filled, order[firsts[state] : firsts[state + 1]]
             _find_rows(rows, count, entries, boxes, moments, box_rows, layers, bands, splits)
             _find_readers(readers, count, states[state], tabled[state], values.shape[2])
-            count, filled = count + 1, np.intp(rows.ends[count, BANDS])
+            count, filled = count + 1, int(np.intp(rows.ends[count, BANDS]))
         own, first = used[first : first + count], first + count
         for block in range(len(values)):
             for k, state in enumerate(own):

@@ -15,8 +15,8 @@ import numpy as np
 from hazard.calc import lanes, scenarios
 from hazard.calc.cache import lock, shared
 from hazard.calc.chances import chance_table, level_blocks, pack, packed_blocks, shift_numbers
+from hazard.calc.class_kernels import BAND_COSINES, BOX_KEYS, DEPTH_STEP, PANEL, RAKES, box_keys, dip_band
 from hazard.calc.far_kernels import (
-    BAND_COSINES,
     FAR_KM,
     FIRST_ROOT,
     ROOT_STEP,
@@ -25,16 +25,13 @@ from hazard.calc.far_kernels import (
     tabled_bands,
 )
 from hazard.calc.lanes import LANES
-from hazard.calc.rupture_classes import RAKES, ModelSteps, dip_bands
+from hazard.calc.rupture_classes import ModelSteps
 from hazard.calc.sorting import distinct
 from hazard.gmm.base import GroundMotionModel, Values
 from hazard.settings import Settings
 from hazard.sources.gmm_set import GmmSet
-from hazard.sources.solution import DIP, MAGNITUDE, RAKE, TOP, WIDTH, mid_depth
+from hazard.sources.solution import mid_depth
 
-# No panel straddles a step in the added branches, nor the models' main hinges in magnitude and depth.
-PANEL, PANELS = 0.25, 48
-DEPTH_STEP, DEPTH_NODES = 1.4, 128
 BAND_DIPS = np.degrees(np.arccos(np.sqrt((BAND_COSINES[:-1] ** 2 + BAND_COSINES[1:] ** 2) / 2)))
 LEAST_TRUNCATION = 2.5  # a sharper cut is too sharp for the nodes
 MISFIT = 0.04  # the most by which a layer may miss a model's ln(median) for any trial rupture
@@ -53,7 +50,7 @@ class Layer(NamedTuple):
 
 
 LAYERS = [Layer(*each) for each in product(range(2), range(3))]
-ROW_KEYS = len(LAYERS), len(BAND_DIPS), len(RAKES), PANELS, DEPTH_NODES
+ROW_KEYS = len(LAYERS), *BOX_KEYS[:-1]
 
 
 def _rows(*columns: Values) -> np.ndarray:
@@ -94,7 +91,7 @@ def _trials() -> np.ndarray:
     magnitude, rake, dip, width, top, down, root, side = (
         np.random.default_rng(0).uniform(low, high, (400, 8)).T
     )
-    rjb, bands, depths = root**2, dip_bands(dip), (np.zeros_like(top), top, mid_depth(dip, width, top))
+    rjb, bands, depths = root**2, dip_band.py_func(dip), (np.zeros_like(top), top, mid_depth(dip, width, top))
     rrup = np.hypot(rjb, top + 2 * down * (depths[2] - top))
     true = np.array([magnitude, rake, dip, width, top, depths[2], rjb, rrup, side * rjb], np.float32)
     tabled = bands < [tabled_bands.py_func(*each, FADED) for each in true[scenarios.RJB :].T]
@@ -114,16 +111,10 @@ class Boxes:
     corners: np.ndarray
 
     @classmethod
-    def of(cls, table: np.ndarray, steps: ModelSteps) -> "Boxes":
-        depths = np.array([table[TOP], mid_depth(*table[[DIP, WIDTH, TOP]])])
-        places = np.vstack([table[MAGNITUDE] / PANEL, np.clip(depths / DEPTH_STEP, 0, DEPTH_NODES - 2)])
-        nodes = places.astype(np.int32)
-        shape = *ROW_KEYS[1:], DEPTH_NODES
-        keys, box = distinct(
-            np.ravel_multi_index((dip_bands(table[DIP]), steps.standing_for(table[RAKE]), *nodes), shape)
-        )
-        corners = np.array(np.unravel_index(keys, shape))
-        return cls(box, (places - nodes).T.astype(np.float32, order="C"), corners)
+    def of(cls, table: np.ndarray, ruptures: np.ndarray, steps: ModelSteps) -> "Boxes":
+        keys, places = box_keys(table, ruptures, steps.standing_for())
+        found, box = distinct(keys)
+        return cls(box, places, np.array(np.unravel_index(found, BOX_KEYS)))
 
 
 class BoxTable(NamedTuple):

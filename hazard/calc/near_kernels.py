@@ -7,9 +7,9 @@ import numpy as np
 
 from hazard.calc import lanes
 from hazard.calc.cache import Workspace
+from hazard.calc.class_kernels import NEAR_KM
 from hazard.calc.compiled import Array, fast_kernel, inner_kernel, kernel, part
 from hazard.calc.lanes import LANES
-from hazard.calc.rupture_classes import NEAR_KM
 from hazard.calc.sorting import order_by
 from hazard.calc.states import DIRECT, FLAT, distance_in, rx_in, slot_in
 

@@ -6,11 +6,12 @@ class, in `near_kernels`, and meet the models.
 """
 
 from collections.abc import Hashable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from hazard.calc import far_kernels, near_kernels, scenarios
+from hazard.calc import far_kernels, near_kernels, scenarios, tree_kernels
 from hazard.calc.cache import Workspace, lock, per_object
 from hazard.calc.chances import packed_blocks, unpacked
 from hazard.calc.exceedance import add_ruptures
@@ -19,6 +20,7 @@ from hazard.calc.lanes import LANES
 from hazard.calc.rupture_classes import ModelSteps, rupture_classes
 from hazard.calc.sorting import distinct, order_by
 from hazard.calc.states import NO_KEY, measure_slots, nearest_states
+from hazard.calc.tables import repays_tables
 from hazard.geo.sites import Sites
 from hazard.geo.traces import arc_distances
 from hazard.settings import Settings
@@ -51,23 +53,23 @@ class ClassedRuptures:
     def __init__(self, source: RuptureSet, steps: ModelSteps, rates: np.ndarray) -> None:
         solution, classes = source.solution, rupture_classes(source.solution, steps)
         counted = np.flatnonzero(rates)
-        boxes = Boxes.of(solution.table[:, counted], steps)
+        boxes = Boxes.of(solution.table, counted, steps)
         firsts, order = order_by(boxes.box, boxes.corners.shape[1])
-        counted, bands = counted[order], boxes.corners[0].astype(np.uint8)
-        self.gmm_set, self._rates, self._corners = source.gmm_set, rates[counted], boxes.corners
-        self._tree = tree = solution.tree.only(counted)
-        self._boxed = tree.leaf, firsts, bands, boxes.places[order], self._rates
+        counted, bands = counted.take(order), boxes.corners[0].astype(np.uint8)
+        self.gmm_set, self._rates, self._corners = source.gmm_set, rates.take(counted), boxes.corners
+        self._tree = tree = tree_kernels.only(solution.tree, counted)
+        self._boxed = tree.leaf, firsts, bands, boxes.places.take(order, 0), self._rates
         self._classes = np.column_stack(
-            [classes.far[counted], classes.near[counted], bands[boxes.box[order]]]
+            [classes.far.take(counted), classes.near.take(counted), bands.repeat(np.diff(firsts))]
         )
         depths = mid_depth(*classes.typical[[DIP, WIDTH, TOP]])
         self._typical = np.column_stack([*classes.typical, depths]).astype(np.float32)
         count = solution.subsections.count
-        self.subsections = solution.subsections.only(np.bincount(tree.subsection, None, count) > 0)
         # A root steps from one past the last subsection.
-        before = np.append(tree.subsection, np.int32(count))[tree.parent]
+        before = np.append(tree.subsection, np.int32(count)).take(tree.parent)
         pairs, self._step = distinct(before << 16 | tree.subsection)
         self._steps = np.column_stack([pairs >> 16, pairs & 0xFFFF])
+        self.subsections = solution.subsections.only(np.bincount(self._steps[:, 1], None, count) > 0)
 
     def merged_ruptures(self, sites: Sites, settings: Settings) -> Iterator[tuple[np.ndarray, Ruptures]]:
         for block in self._blocks(sites, settings, np.float32(0)):
@@ -82,9 +84,8 @@ class ClassedRuptures:
             return
         if not self.subsections.reach(sites.vectors, self.gmm_set.max_distance(settings)).any():
             return
-        # One site's spectrum would fill 370 MB of tables, and be no faster for it.
-        is_spectrum = len(sites) == 1 and len(settings.imts) >= 4
-        far = None if is_spectrum else far_table(self.gmm_set, settings, self.subsections.deepest)
+        is_tabled = repays_tables(sites, settings)
+        far = far_table(self.gmm_set, settings, self.subsections.deepest) if is_tabled else None
         table = far.for_boxes(self._corners) if far else None
         for block in self._blocks(sites, settings, far.faded if far else np.float32(0)):
             curves = np.zeros((packed_blocks(settings), len(block.sites), LANES))
@@ -178,8 +179,14 @@ def _same_ruptures(source: RuptureSet, earlier: RuptureSet, steps: ModelSteps) -
 
 def _close_sites(sites: Sites) -> Iterator[np.ndarray]:
     """Yield the numbers of sites that lie close together."""
+    if not len(sites):
+        return
     squares = sites.squares()
     order = np.lexsort((sites.lons, sites.lats, squares))
-    for square in np.split(order, np.flatnonzero(np.diff(squares[order])) + 1):
-        for start in range(0, len(square), BLOCK_SITES):
-            yield square[start : start + BLOCK_SITES]
+    starts, first = np.flatnonzero(np.diff(squares[order])) + 1, 0
+    for start, stop in pairwise([*starts, len(order), len(order)]):
+        # Every block costs a pass over all ruptures, so a square with few sites joins the next one east.
+        is_next = start < stop and squares[order[start]] <= squares[order[first]] + 1
+        if not (is_next and stop - first <= BLOCK_SITES):
+            yield from np.array_split(order[first:start], -(-(start - first) // BLOCK_SITES))
+            first = start

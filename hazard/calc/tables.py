@@ -10,6 +10,7 @@ from hazard.calc.cache import lock, shared
 from hazard.calc.exceedance import Predictions, tabulate
 from hazard.calc.lanes import LANES
 from hazard.calc.table_kernels import NEAR_RJB, distance_nodes
+from hazard.geo.sites import Sites
 from hazard.geo.surface import SEISMOGENIC_DEPTH
 from hazard.gmm import Scenario
 from hazard.settings import Settings
@@ -18,6 +19,11 @@ from hazard.sources.gmm_set import GmmSet, at_site
 MIN_MAGNITUDE, MAX_MAGNITUDE, MAGNITUDE_STEP = 0.0, 10.0, 0.05
 MAGNITUDE_NODES = round((MAX_MAGNITUDE - MIN_MAGNITUDE) / MAGNITUDE_STEP) + 2
 DEEPEST = 100.0  # how far Rrup may pass Rjb
+
+
+def repays_tables(sites: Sites, settings: Settings) -> bool:
+    """One site's spectrum would fill hundreds of MB of tables, and be no faster for it."""
+    return len(sites) > 1 or len(settings.imts) < 4
 
 
 def empty_table(shape: tuple[int, ...], settings: Settings) -> np.ndarray:

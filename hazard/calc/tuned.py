@@ -13,6 +13,7 @@ import numpy as np
 from hazard.calc import cells, rupture_sets, surfaces
 from hazard.calc.exceedance import add_ruptures
 from hazard.calc.plain import add_plain, site_ruptures
+from hazard.calc.tables import repays_tables
 from hazard.geo.sites import Sites
 from hazard.settings import Settings
 from hazard.sources.base import Ruptures, Source
@@ -50,8 +51,8 @@ def add_tuned(source: Source, out: np.ndarray, sites: Sites, settings: Settings,
         cells.add_grid(source, out, sites, settings, weight)
     elif isinstance(source, MechanismGrid):
         cells.add_mechanism_grid(source, out, sites, settings, weight)
-    elif isinstance(source, FaultSource) and len(sites) == 1 and len(settings.imts) >= 4:
-        _add_merged(source, out, sites, settings, weight)  # one site's spectrum would fill 400 MB of tables
+    elif isinstance(source, FaultSource) and not repays_tables(sites, settings):
+        _add_merged(source, out, sites, settings, weight)
     elif isinstance(source, FaultSource | InterfaceSource) and surfaces.has_table(source, settings):
         surfaces.add_from_table(source, out, sites, settings, weight)
     else:

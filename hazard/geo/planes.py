@@ -1,7 +1,6 @@
 """A flat map in km round one place."""
 
 import numpy as np
-import pyproj
 import shapely
 
 from hazard.geo.traces import EARTH_RADIUS
@@ -11,6 +10,8 @@ class Plane:
     """Azimuthal equidistant: x is east and y north at the centre, and distances from there are true."""
 
     def __init__(self, lon: float, lat: float) -> None:
+        import pyproj  # slow to import, and no hazard curve needs it
+
         self._projection = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=EARTH_RADIUS * 1000, units="km")
 
     def to_km(self, points: np.ndarray) -> np.ndarray:

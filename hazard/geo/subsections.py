@@ -134,7 +134,7 @@ class Subsections:
     def only(self, kept: np.ndarray) -> "Subsections":
         """Return these with no panels but those of the subsections marked `kept`."""
         mine = kept[self.owner]
-        return Subsections(self.count, self.owner[mine], np.ascontiguousarray(self.panels[:, mine]))
+        return Subsections(self.count, self.owner[mine], self.panels.compress(mine, axis=1))
 
     def joined(self, other: "Subsections") -> "Subsections":
         """Return the panels of both, which have no subsection in common."""

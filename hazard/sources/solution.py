@@ -103,11 +103,12 @@ def published_solution(record: SourceRecord) -> Solution:
     arrays, stretches = record.arrays, published_stretches(record)
     # Stored arrays are read-only and an edited tree's are not. Copies spare numba compiling for both kinds.
     nodes = (np.array(arrays[name]) for name in ("node_parent", "node_subsection", "leaf"))
+    # Stored in single precision; rounding gives back the printed figures, so that M 7.000 is not 6.9999.
+    table = np.array([arrays[name] for name in RUPTURE_ARRAYS], float)
     solution = Solution(
         Subsections.of(len(stretches.subsection), stretches),
         RuptureTree(*nodes),
-        # Stored in single precision; rounding gives back the printed figures, so that M 7.000 is not 6.9999.
-        np.array([arrays[name] for name in RUPTURE_ARRAYS], float).round(4),
+        table.round(4, out=table),
         arrays["rate"].astype(float),
     )
     return _in_use.setdefault(solution.digest, solution)

@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pyproj
 import shapely
 from shapely.geometry import shape
 
@@ -31,6 +30,8 @@ TOUCHING = 0.001  # degrees: about 100 m
 
 def projection(crs: str, name: str) -> tuple[Projection | None, str]:
     """What turns (east, north) into WGS84 (lon, lat), or None if they are that; and the CRS's name."""
+    import pyproj  # slow to import, and every command that takes sites imports the readers
+
     if NAMES_A_FILE.search(crs) or crs.lstrip().startswith("{"):
         raise Refusal(f"{name}: its coordinate system refers to another file. Give --crs, like EPSG:2193.")
     try:

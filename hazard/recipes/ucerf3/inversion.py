@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hazard.calc.compiled import kernel
+from hazard.calc.tree_kernels import only, over_ruptures, over_subsections
 from hazard.recipes.ucerf3.constraints import detection_chances, shares_above, site_rates
 from hazard.sources.rupture_set import Fit
 from hazard.sources.rupture_tree import RuptureTree
@@ -59,9 +59,7 @@ def _size_rows(solution: Solution, fit: Fit) -> sparse.csr_array:
     place = np.interp(solution.table[MAGNITUDE], MAGNITUDE_BINS, np.arange(bins))
     low = np.minimum(place.astype(int), bins - 2)
     inside = np.isin(np.arange(solution.subsections.count), fit.parkfield)
-    at_parkfield = (
-        solution.tree.over_ruptures(np.add, np.where(inside, 1.0, -np.inf)) >= PARKFIELD_SUBSECTIONS
-    )
+    at_parkfield = over_ruptures(solution.tree, np.where(inside, 1.0, -np.inf)) >= PARKFIELD_SUBSECTIONS
     values = np.column_stack([1 - (place - low), place - low, at_parkfield])
     rows = np.column_stack([low, low + 1, np.full(count, bins)])
     return sparse.csc_array((values.ravel(), rows.ravel(), np.arange(count + 1) * 3), (bins + 1, count))
@@ -70,49 +68,79 @@ def _size_rows(solution: Solution, fit: Fit) -> sparse.csr_array:
 def _other_rows(
     prior: Solution, fit: Fit, free: np.ndarray, tree: RuptureTree
 ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-    """Return the rows that are not of slip, the prior's misfits and their sigmas, all over their targets.
+    """Return the rows of sizes, the prior's misfits and their sigmas, all over their targets.
 
     `tree` is that of the `free` ruptures, which are the rows' columns.
     """
-    magnitudes, subsections = prior.table[MAGNITUDE, free], np.arange(len(fit.targets))
+    magnitudes = prior.table[MAGNITUDE, free]
 
     def row(values: np.ndarray, marked: np.ndarray) -> sparse.csr_array:
-        return sparse.csr_array((values * tree.over_ruptures(np.logical_or, marked))[None])
+        columns = np.flatnonzero((over_ruptures(tree, marked) > 0) & (values != 0))
+        return sparse.csr_array((values[columns], columns, [0, len(columns)]), (1, len(values)))
 
     sizes, held = _size_rows(prior, fit), _size_rows(fit.before, fit) @ fit.before.rates
     shares = np.r_[np.full(len(MAGNITUDE_BINS), MAGNITUDE_SIGMA), PARKFIELD_SIGMA]
-    touched = np.bincount(tree.subsection, None, len(subsections)) > 0
-    sites = [site for site in fit.sites if touched[site.subsection]]
-    at_sites = [row(detection_chances(magnitudes), subsections == site.subsection) for site in sites]
     large = [row(shares_above(magnitudes, each.least), each.subsections) for each in fit.large]
 
-    now = np.r_[sizes @ prior.rates, site_rates(prior, sites), [(r @ prior.rates[free])[0] for r in large]]
-    targets = np.r_[held, site_rates(fit.before, sites), [each.rate for each in fit.large]]
-    sigmas = np.r_[shares * held, [site.sigma for site in sites], [each.sigma for each in fit.large]]
+    now = np.r_[sizes @ prior.rates, [(r @ prior.rates[free])[0] for r in large]]
+    targets = np.r_[held, [each.rate for each in fit.large]]
+    sigmas = np.r_[shares * held, [each.sigma for each in fit.large]]
     kept = np.flatnonzero(targets > 0)
-    stacked = sparse.vstack([sizes[:, free], *at_sites, *large], format="csr")[kept]
+    stacked = sparse.vstack([sizes[:, free], *large], format="csr")[kept]
     rows = sparse.csr_array(sparse.diags_array(1 / targets[kept]) @ stacked)
     rows.eliminate_zeros()
     return rows, now[kept] / targets[kept] - 1, sigmas[kept] / targets[kept]
 
 
+class _SiteRows:
+    """The rows of the paleoseismic sites that the free ruptures pass, each divided by its target.
+
+    They are summed through the tree, since a long rupture passes dozens of sites.
+    """
+
+    def __init__(self, prior: Solution, fit: Fit, free: np.ndarray, tree: RuptureTree) -> None:
+        self._tree, self._count = tree, len(fit.targets)
+        self._chances = detection_chances(prior.table[MAGNITUDE, free])
+        at, targets = (
+            np.array([site.subsection for site in fit.sites], int),
+            site_rates(fit.before, fit.sites),
+        )
+        kept = (np.bincount(tree.subsection, None, self._count)[at] > 0) & (targets > 0)
+        self._at, self._targets = at[kept], targets[kept]
+        self.misfits = site_rates(prior, fit.sites)[kept] / self._targets - 1
+        self.sigmas = np.array([site.sigma for site in fit.sites])[kept] / self._targets
+
+    def times(self, rates: np.ndarray) -> np.ndarray:
+        return over_subsections(self._tree, rates * self._chances, self._count)[self._at] / self._targets
+
+    def transposed_times(self, multipliers: np.ndarray) -> np.ndarray:
+        own = np.bincount(self._at, multipliers / self._targets, self._count)
+        return over_ruptures(self._tree, own) * self._chances
+
+    def squares_times(self, spread: np.ndarray) -> np.ndarray:
+        return self.times(spread * self._chances) / self._targets
+
+
 class _Rows:
-    """A over the free ruptures: a row for each subsection, then the others, each divided by its target.
+    """A over the free ruptures: rows for the subsections, the sites and the sizes, each over its target.
 
     `wanted` is b, less what the other ruptures give. `weights` is w.
     """
 
     def __init__(self, prior: Solution, fit: Fit, free: np.ndarray) -> None:
-        self._tree, self._slips = prior.tree.only(free), prior.slips[free]
+        self._tree, self._slips = only(prior.tree, free), prior.slips[free]
         self._count = count = len(fit.targets)
         touched = (np.bincount(self._tree.subsection, None, count) > 0) & (fit.targets > 0)
         self._per_target = np.divide(1, fit.targets, out=np.zeros(count), where=touched)
-        self.weights = self._slips * self._tree.over_ruptures(np.add, self._per_target)
+        self.weights = self._slips * over_ruptures(self._tree, self._per_target)
 
+        self._sites = sites = _SiteRows(prior, fit, free, self._tree)
         self._others, misfits, sigmas = _other_rows(prior, fit, free, self._tree)
-        self.sigmas = np.r_[np.full(count, SUBSECTION_SIGMA), sigmas]
+        self._columns, self._squares = self._others.T, self._others.power(2)
+        self.sigmas = np.r_[np.full(count, SUBSECTION_SIGMA), sites.sigmas, sigmas]
         self.wanted = (
-            self.times(prior.rates[free]) - np.r_[prior.slip_rates * self._per_target - touched, misfits]
+            self.times(prior.rates[free])
+            - np.r_[prior.slip_rates * self._per_target - touched, sites.misfits, misfits]
         )
 
         # A section's mean is a sum of its subsections' rows, so it needs no multiplier: it only ties their
@@ -124,16 +152,13 @@ class _Rows:
         self._ties = SUBSECTION_SIGMA**4 / (SECTION_SIGMA**2 + SUBSECTION_SIGMA**2 * squares)
 
     def times(self, rates: np.ndarray) -> np.ndarray:
-        tree = self._tree
-        slip_rates = _onto_subsections(
-            tree.parent, tree.subsection, tree.leaf, rates * self._slips, self._count
-        )
-        return np.concatenate([slip_rates * self._per_target, self._others @ rates])
+        slip_rates = over_subsections(self._tree, rates * self._slips, self._count)
+        return np.concatenate([slip_rates * self._per_target, self._sites.times(rates), self._others @ rates])
 
     def transposed_times(self, multipliers: np.ndarray) -> np.ndarray:
-        tree, own = self._tree, multipliers[: self._count] * self._per_target
-        sums = _along_ruptures(tree.parent, tree.subsection, tree.leaf, own)
-        return sums * self._slips + self._others.T @ multipliers[self._count :]
+        own, of_sites, others = np.split(multipliers, [self._count, self._count + len(self._sites.sigmas)])
+        sums = over_ruptures(self._tree, own * self._per_target) * self._slips
+        return sums + self._sites.transposed_times(of_sites) + self._columns @ others
 
     def covariance_times(self, multipliers: np.ndarray) -> np.ndarray:
         product = self.sigmas**2 * multipliers
@@ -143,8 +168,8 @@ class _Rows:
 
     def diagonal(self, spread: np.ndarray) -> np.ndarray:
         """Return the diagonal of A diag(spread) Aᵀ + diag(σ²)."""
-        own = self._tree.over_subsections(spread * self._slips**2, self._count) * self._per_target**2
-        return np.r_[own, self._others.power(2) @ spread] + self.sigmas**2
+        own = over_subsections(self._tree, spread * self._slips**2, self._count) * self._per_target**2
+        return np.r_[own, self._sites.squares_times(spread), self._squares @ spread] + self.sigmas**2
 
 
 def _solve(rows: _Rows, prior: np.ndarray) -> np.ndarray:
@@ -178,27 +203,3 @@ def _newton_step(rows: _Rows, spread: np.ndarray, gradient: np.ndarray) -> np.nd
 
     hessian = LinearOperator((len(gradient),) * 2, hessian_times, dtype=float)
     return cg(hessian, -gradient, rtol=0.2, maxiter=200, M=sparse.diags_array(1 / rows.diagonal(spread)))[0]
-
-
-# These do what the tree's own methods do, ten times as fast, since a fit calls them hundreds of times.
-@kernel
-def _along_ruptures(
-    parent: np.ndarray, subsection: np.ndarray, leaf: np.ndarray, values: np.ndarray
-) -> np.ndarray:
-    sums = np.zeros(len(parent) + 1)
-    for node in range(len(parent)):
-        sums[node] = sums[parent[node]] + values[subsection[node]]
-    return sums[leaf]
-
-
-@kernel
-def _onto_subsections(
-    parent: np.ndarray, subsection: np.ndarray, leaf: np.ndarray, values: np.ndarray, count: int
-) -> np.ndarray:
-    through, sums = np.zeros(len(parent) + 1), np.zeros(count)
-    for rupture in range(len(leaf)):
-        through[leaf[rupture]] += values[rupture]
-    for node in range(len(parent) - 1, -1, -1):
-        through[parent[node]] += through[node]
-        sums[subsection[node]] += through[node]
-    return sums

@@ -108,7 +108,7 @@ def _slip_fits(source: RuptureSet, fit: Fit, sections: Mapping[str, Section]) ->
 
 
 def _mean(values: np.ndarray, areas: np.ndarray) -> float:
-    return float(np.average(values, weights=areas)) if areas.any() else 0.0
+    return float(values @ areas / total) if (total := areas.sum()) else 0.0
 
 
 def _miss(section: SlipFit) -> float:
