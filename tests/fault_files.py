@@ -11,10 +11,17 @@ import numpy as np
 import shapely
 
 from faultdb.formats.reading import ReadOptions, Upload, read_faults
+from faultdb.formats.reading.notes import as_note
 
 INPUTS = Path(__file__).with_name("inputs")
 NORTHWARD = ((-118.0, 35.0), (-118.0, 35.3))  # so that by the right-hand rule it dips east
 SOUTHWARD = NORTHWARD[::-1]
+RATES = "slip_rate slip_rate_min slip_rate_max"
+LINE = "LINESTRING (-118 35, -118 35.3)"
+FORMATS = (".csv", ".xlsx", ".geojson", ".shp", ".gpkg", ".kml", ".gmt")
+KML = "<kml><Placemark><name>{}</name>{}<LineString><coordinates>{}</coordinates></LineString>"
+KML += "</Placemark></kml>"
+LAUNDERING = ("ignore:Normalized/laundered", "ignore:.*field name:RuntimeWarning")  # GDAL's, of long headings
 
 
 def geojson(*records, geometry=None):
@@ -95,3 +102,35 @@ def sections(upload, **options):
 
 def pick(values, fields):
     return [values.get(field) for field in fields.split()]
+
+
+def rows_of(name):
+    return list(csv.reader((INPUTS / name).read_text().splitlines()))
+
+
+def saved(rows, suffix=".csv"):
+    """A table whose last column is WKT, in any format."""
+    if suffix == ".xlsx":
+        return workbook(faults=rows)
+    if suffix != ".csv":
+        return loose(by_gdal(suffix, rows))
+    csv.writer(text := io.StringIO()).writerows(rows)
+    return Upload("faults.csv", text.getvalue().encode())
+
+
+def text(content, name="faults.csv"):
+    return Upload(name, content.encode())
+
+
+def found(upload, fields, **options):
+    return [pick(each, fields) for each in sections(upload, **options)]
+
+
+def said(upload, severity=None, **options):
+    reading = read(upload, **options)
+    notes = [*reading.notes, *(note for each in reading.sections for note in each.notes)]
+    return " ".join(note for note in notes if severity in (None, as_note(note).severity))
+
+
+def refused(upload, **options):
+    return " ".join(map(str, read(upload, **options).problems))
