@@ -22,6 +22,7 @@ NEEDED = {
 BEARS_ON_HAZARD = re.compile(
     r"\b(?:unit|weight|prob|slip|rate|recur|return|moment|magn|depth|dip|rake|width|aseis|coupl|creep|mfd"
     r"|veloc|sense|throw|heave|activ|inactiv|scal(?:ing|e factor)|factor|likel|[ab] ?val)"
+    r"|\b(?:last event|proxy|parent|sub ?sec|top\b|bottom\b)"
     r"|\b(?:dextral|sinistral|lateral|exten[st]ion|shortening|vertical|horizontal|[mc]?m (?:yr|a|ka|kyr)\b)"
     r"|\b(?:wt|wgt|sr|ri|mag|mw|mmax|dep|dth|z|vs 30)\b|(?:rate|depth|weight)\b"
 )

@@ -76,7 +76,7 @@ def _take_region(row: Row, source: Node, group: Group) -> None:
     if not (region := source.get("tectonicRegion") or of_group):
         return
     row.kept["tectonicRegion"] = region
-    if not re.search("(?i)active|^asc", region):
+    if not re.search("(?i)active|^asc", region) or re.search("(?i)inactive|subduc|slab", region):
         text = f"Its tectonic region is '{region[:60]}', but hazard uses the ground motions of active crust."
         row.notes.append(warning("Tectonic region other than active crust", text))
 

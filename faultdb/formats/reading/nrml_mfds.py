@@ -74,8 +74,9 @@ READERS = {
 
 def take_mfd(row: Row, mfd: Node, weight: float, width: float) -> None:
     row.kept[mfd.tag] = mfd.copy()
-    if mfd.has("slipRate"):  # in place of an a-value
-        row.cells["slip_rate"] = tidy(number(mfd.get("slipRate"), "slipRate") * weight)
+    slip_rate = number(mfd.get("slipRate"), "slipRate") if mfd.has("slipRate") else None
+    if slip_rate is not None and (slip_rate or not mfd.has("aValue")):  # OpenQuake too passes over a 0
+        row.cells["slip_rate"] = tidy(slip_rate * weight)
     elif mfd.has("totalMomentRate"):
         sources.take_moment_rate(row, number(mfd.get("totalMomentRate"), "totalMomentRate") * weight, width)
         # These shape the distribution, and the report says that the recipe's shape takes its place.

@@ -11,6 +11,7 @@ from faultdb.formats.reading.columns import meaning_of, recognised
 from faultdb.formats.reading.geometry import from_geojson
 from faultdb.formats.reading.markup import MAX_NUMBER, number
 from faultdb.formats.reading.table import Row
+from faultdb.formats.reading.usgs import check_top_edge
 from faultdb.formats.reading.usgs_rates import READ, Branch, check_branch_count, take_branches, take_rate
 
 PLANE = ("upper_depth", "lower_depth", "dip")
@@ -49,6 +50,18 @@ def _take_interface(row: Row) -> None:
     row.geometry, row.notes = fitted.geometry, row.notes + fitted.notes
     if "LowerTrace" in row.cells:
         row.kept["LowerTrace"] = row.cells.pop("LowerTrace")
+
+
+def _take_trace_depth(row: Row) -> None:
+    """In OpenSHA's GeoJSON a third coordinate is the depth at which the trace is drawn."""
+    if not (row.geometry and row.geometry.has_z and "UpDepth" in row.cells):
+        return
+    lines = [part for part in shapely.get_parts(row.geometry) if "Polygon" not in part.geom_type]
+    depths = set(shapely.get_coordinates(lines, include_z=True)[:, 2].tolist())
+    if len(depths) == 1:
+        check_top_edge(row, *depths, row.cells["UpDepth"], row.cells.get("DipDeg"))
+        if row.cells["UpDepth"] in [*depths]:
+            row.geometry = shapely.force_2d(row.geometry)
 
 
 def _branch(node: object) -> Branch:
@@ -98,6 +111,7 @@ def take_sources(rows: Sequence[Row]) -> None:
         take_rate(row)
         with suppress(BadCell):  # edges that are no surface are read as a trace
             _take_interface(row)
+        _take_trace_depth(row)
         _take_mfd_tree(row)
         for field in [field for field in row.cells if field not in own and field in headings]:
             if is_unknown(row.cells.get(headings[field])) or headings[field] == field:

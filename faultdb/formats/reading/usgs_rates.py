@@ -1,5 +1,6 @@
 """The slip rates and earthquakes of nshmp-haz's sources, in its XML and its GeoJSON alike."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 
@@ -60,7 +61,9 @@ def _earthquakes(branch: Branch, weight: float) -> sources.Earthquakes:
     # `a` is incremental, and mMin and mMax are the centres of bins.
     low, high = value("mMin"), value("mMax")
     step = value("dMag") if high > low else 0.1
-    magnitudes = [low + index * step for index in range(sources.bin_count(low, high, step) + 1)]
+    sources.bin_count(low, high, step)  # which refuses an impossible range
+    # As nshmp-haz counts them: the last centre may lie up to 0.4 of a bin above mMax.
+    magnitudes = [low + index * step for index in range(math.floor((high - low) / step + 0.4) + 1)]
     return [(m, weight * sources.gutenberg_richter(value("a"), value("b"), m)) for m in magnitudes]
 
 
@@ -69,13 +72,22 @@ def check_branch_count(count: int) -> None:
         raise BadCell(f"it has more than {MAX_BRANCHES} MFDs")
 
 
-def take_branches(row: Row, branches: Sequence[Branch], width: float) -> None:
-    """The weighted sum of a source's MFDs."""
+def filled_in(own: Branch, default: Branch) -> Branch:
+    """A source's MFD with one of its set's defaults, whose mMax also caps the source's own."""
+    branch = {**default, **own}
+    if "mMax" in own and "mMax" in default:
+        branch["mMax"] = min(own["mMax"], default["mMax"], key=lambda text: markup.number(text, "mMax"))
+    return branch
+
+
+def take_branches(row: Row, branches: Sequence[Branch], width: float, share: float = 1.0) -> None:
+    """The weighted sum of a source's MFDs. `share` is the weight of its set and its cluster."""
     for kind in {branch.get("type") for branch in branches} - set(READ):
         raise BadCell(f"an MFD of type {kind} is not read; only SINGLE, GR and INCR are")
     weights = [markup.number(branch.get("weight", "1"), "a weight") for branch in branches]
     if min(weights) < 0:
         raise BadCell(f"a weight is {min(weights):g}; it must not be negative")
     earthquakes = [each for pair in zip(branches, weights, strict=True) for each in _earthquakes(*pair)]
+    earthquakes = [(magnitude, rate * share) for magnitude, rate in earthquakes]
     sources.take_earthquakes(row, earthquakes, width)
-    sources.note_weight(row, sum(weights), sum(weights))
+    sources.note_weight(row, sum(weights) * share, sum(weights))

@@ -214,6 +214,12 @@ def test_an_incremental_distribution_of_nshmp():
             "MagUncertainty",
         ),
         (edited("nshmp.xml", 'floats="false"', 'floats="true"'), "floats (true)"),
+        (edited("nshmp.xml", 'weight="1.0"', 'weight="0.2"'), "0.2, is not applied to slip rates"),
+        (edited("nshmp.xml", "FaultSourceSet", "SubductionSourceSet"), "ground motions of active crust"),
+        (
+            edited("opensha.xml", " connector", ' dateOfLastEventMillis="0" connector'),
+            "dateOfLastEventMillis",
+        ),
         (given("nshmp.xml"), "not used: BIRD"),
         (given("nshmp.xml"), "1.7 km farther down dip"),
         (edited("opensha.xml", "</i0>", '<LowerTrace><Location Depth="9"/></LowerTrace></i0>'), "LowerTrace"),
