@@ -4,21 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+import shapely
 
 from faultdb.domain.records import SectionRecord
 from faultdb.domain.spellings import NameIndex, words
 from faultdb.domain.traces import distances_to
 from faultdb.faults.matching import course
 from faultdb.formats.reading import Incoming
+from faultdb.formats.reading.digest import a_few
 from faultdb.formats.reading.notes import Note, remark, warning
 from hazard.geo.traces import points_at, trace_length
 
 ALONG_KM = 1.0
 MOST_COMPARED = 5  # of a record's namesakes
+MOST_NEIGHBOURS = 20
+MARGIN = 0.02  # degrees round a trace, within which to look for neighbours
 TWICE = "The same source twice"
 
 
-def _lie_together(a: SectionRecord, b: SectionRecord) -> bool:
+def lie_together(a: SectionRecord, b: SectionRecord) -> bool:
     """Whether the shorter trace runs along the longer, and does not merely go on from its end."""
     if not (a.values.get("trace") and b.values.get("trace")):
         return False
@@ -37,9 +41,7 @@ def repeats(incoming: Sequence[Incoming]) -> Iterator[tuple[int, Note]]:
         on_trace = traces.setdefault(course(each.record) or index, each)
         own_id = str(each.file_id[1]) if each.file_id else "0"
         with_id = each if own_id in ("0", "-1") else ids.setdefault(own_id, each)  # which stand for none
-        if twin := next(
-            (e for e in namesakes[-MOST_COMPARED:] if _lie_together(each.record, e.record)), None
-        ):
+        if twin := next((e for e in namesakes[-MOST_COMPARED:] if lie_together(each.record, e.record)), None):
             text = f"It is a duplicate of {twin.place}, with the same name and place, so it counts twice."
             yield index, warning(TWICE, text)
         elif on_trace is not each:
@@ -63,13 +65,26 @@ def twins(
     by_slug = {record.slug: record for record in present}
     courses = {course(r): r.slug for r in present if r.values["trace"] and r.slug not in updated}
     taken = NameIndex((by_slug[slug].values["name"], slug) for slug in updated)
+    traced = [record for record in present if record.values["trace"]]
+    tree = shapely.STRtree([shapely.LineString(record.values["trace"]) for record in traced])
     for index, each in new.items():
         near = taken.near(each.label)[:MOST_COMPARED]
         if slug := courses.get(course(each.record)):
             text = f'It has the trace of {slug}. If it is that, give --match "{each.label}={slug}".'
             yield index, warning("Added on the trace of another section", text)
-        elif slug := next((slug for slug in near if _lie_together(each.record, by_slug[slug])), None):
+        elif slug := next((slug for slug in near if lie_together(each.record, by_slug[slug])), None):
             yield (
                 index,
                 warning(TWICE, f"It lies along {slug}, which {updated[slug]} updates, so it counts twice."),
             )
+        elif along := _along(each.record, traced, tree):
+            text = f"It lies along {a_few(along)}. If that is the same fault, its hazard counts twice."
+            yield index, warning("Added along another section", text)
+
+
+def _along(record: SectionRecord, traced: Sequence[SectionRecord], tree: shapely.STRtree) -> list[str]:
+    """The sections on which a record lies, or that lie on it, as subsections and their parent do."""
+    if not (trace := record.values.get("trace")):
+        return []
+    near = sorted(tree.query(shapely.LineString(trace), "dwithin", MARGIN))[:MOST_NEIGHBOURS]
+    return [traced[index].slug for index in near if lie_together(record, traced[index])]

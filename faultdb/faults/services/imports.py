@@ -26,6 +26,7 @@ from faultdb.faults.services.import_updates import update
 from faultdb.faults.services.mappings import given, save_options, with_mapping
 from faultdb.faults.services.restoring import restored, retirements
 from faultdb.faults.services.sections import OWN_SOURCE_FIELDS, added
+from faultdb.faults.subsections import already_joined, as_held
 from faultdb.formats.reading import Incoming, Problem, Reading, ReadOptions, Upload, read_faults
 from faultdb.formats.reading.notes import warning
 from hazard.recipes.registry import PARENTLESS_RECIPE
@@ -131,13 +132,14 @@ def _gather(
     retired = retirements(pending.state)
     held = {*retired, *(record.slug for record in present)}
     model = ModelImport(pending, reading, held) if reading.model else None
-    matches, offers, records = matched(reading.sections, present, choices)
+    matches, offers, records = matched(as_held(reading.sections, present), present, choices)
     unanswered = {offer.index: offer for offer in offers if offer.choice is None}
     namesakes = defaultdict(list)
     for record in present:
         namesakes[name_key(record.values["name"])].append(record.slug)
     pending.taken_slugs.update(each.record.slug for each in records)
     new = {i: each for i, each in enumerate(records) if i not in matches and not each.record.slug}
+    joined = already_joined(new, present)
     in_use = {record.slug for record in (*present, *(each.record for each in records))}
     slugs = known_elsewhere(new, _named({each.label for each in new.values()}, in_use))
     reading.notes.extend(_far_from(present, records))
@@ -154,6 +156,11 @@ def _gather(
                 entries.append(replace(entry, action="added"))
             elif incoming.record.slug in retired:
                 entries.append(_bring_back(pending, incoming, retired[incoming.record.slug], keep_stored))
+            elif index in joined and index not in unanswered:
+                raise Refusal(
+                    f"the draft has it already, joined into {joined[index]}, so it would count twice. Give "
+                    f"all the subsections, with no --column parent=, or retire {joined[index]} first"
+                )
             elif index in unanswered:
                 problems.append(unanswered[index].problem(incoming.place))
             else:

@@ -101,9 +101,11 @@ APART = {
     "vertex": "vertex_index vertex vertex_id vertex_no vertex_number vertex_order point_order "
     "point_id point_no point_number point_index point pt node node_id sequence seq order",
     "part": "vertex_part part part_id part_no",
-    "parent": "parent_id parent_section_id parent_sect_id parent_sec_id parent_fault_id parent_index parent",
+    "parent": "parent_id parent_section_id parent_sect_id parent_sec_id parent_fault_id parent_index "
+    "parent_fid parent_no parent_number parent_idx par_id parent_sect parent",
     "parent_name": "parent_name parent_section_name parent_sect_name parent_fault_name parent_section "
     "parent_fault",
+    "subsection": "subsection subsection_id subsection_index subsection_no subsection_number subsec",
     "slip_rate_unit": "",
     "depth_unit": "",
 }

@@ -52,6 +52,7 @@ class Incoming:
     label: str  # its name, or one made for it
     file_id: tuple[str, object] | None  # the heading and value of the file's own id
     notes: tuple[str, ...]
+    parts: tuple["Incoming", ...] = ()  # the subsections that were joined to make it
 
 
 def read_row(row: Row, layout: Layout) -> Incoming | list[Problem]:

@@ -25,7 +25,10 @@ from faultdb.formats.reading.words import fitted, printable
 from hazard.geo.traces import Trace, azimuth, distance, trace_length
 from hazard.records import MAX_JUMP
 
-SUBSECTION = re.compile(r"(?i)(.*?\S)[\s,;:_(-]*sub[ _-]?sec(?:t|tion)?\.?[\s_#-]*\d+\)?")
+SUBSECTION = re.compile(  # nshmp-haz shortens `Calico, Subsection 3` to `Calico [3]`
+    r"(?i)(.*?\S)(?:[\s,;:_(-]*sub[ _-]?(?:sec(?:t|tion)?|fault|segment)\.?[\s:_#-]*\d+\)?"
+    r"|[\s,_]+sub[\s_]?\d+| \[\d+\])"
+)
 NO_PARENT = ("", "-1")
 TURNS_BACK = 135.0  # degrees between the strikes of neighbours
 NEEDED = ("slip_rate", "dip", "upper_depth", "lower_depth")
@@ -42,9 +45,13 @@ def joined(sections: list[Incoming], layout: Layout) -> tuple[list[Incoming], di
     if layout.convention is OWN or chosen.get("parent") == "":
         return sections, {}
     number, name = (json_safe(column_of(field, headings, chosen)) for field in ("parent", "parent_name"))
+    numbered = json_safe(column_of("subsection", headings, chosen))
     families: dict[object, list[Incoming]] = defaultdict(list)
     for index, each in enumerate(sections):
-        key = _cell(each, number), name_key(_cell(each, name) or _stem(each))
+        title = _cell(each, name) or _stem(each)
+        if not (title or _cell(each, number)) and _cell(each, numbered):
+            title = each.record.values.get("name", "")
+        key = _cell(each, number), name_key(title)
         is_part = any(key) and "trace" in each.record.values and not each.record.slug
         families[key if is_part else index].append(each)
     # A shapefile's empty number is often 0, so that parent needs the names to bear it out.
@@ -56,13 +63,18 @@ def joined(sections: list[Incoming], layout: Layout) -> tuple[list[Incoming], di
         for parts in families.values()
         for section in (_family(parts, number, name) if len(parts) > 1 else parts)
     ]
-    used = {"parent": number, "parent_name": name} if len(families) < len(sections) else {}
+    used = (
+        {"parent": number, "parent_name": name, "subsection": numbered}
+        if len(families) < len(sections)
+        else {}
+    )
     return whole, {field: heading for field, heading in used.items() if heading}
 
 
 def _cell(section: Incoming, heading: str) -> str:
     cell = section.record.extra.get(heading)
-    return "" if is_unknown(cell) or str(cell) in NO_PARENT else printable(str(cell))
+    text = printable(str(cell)).removesuffix(".0")
+    return "" if is_unknown(cell) or text in NO_PARENT else text
 
 
 def _stem(section: Incoming) -> str:
@@ -204,7 +216,7 @@ def _whole(run: Sequence[Link], title: str, number: str) -> Incoming | None:
     record = SectionRecord("", values, origins, notes=remarks, extra=extra)
     file_id = (number, extra[number]) if number in extra else None
     own = dict.fromkeys(note for part in parts for note in part.notes)
-    return Incoming(parts[0].place, record, fitted(title), file_id, (*notes, *own))
+    return Incoming(parts[0].place, record, fitted(title), file_id, (*notes, *own), tuple(parts))
 
 
 def _summary(part: Incoming, differing: Sequence[str], shared: Document) -> Document:

@@ -132,3 +132,22 @@ def test_weights_above_one_are_named_until_the_rate_is_edited(faultdb):
     assert doubts() == ["test-overweight"]
     faultdb("edit", "new", "test-overweight", "recurrence=700", "--reason", "Weights made to sum to 1")
     assert doubts() == []
+
+
+def test_subsections_never_count_twice_with_the_section_that_joins_them(faultdb, tmp_path):
+    def load(draft, *options, path=INPUTS / "subsections.geojson"):
+        return faultdb.json("import", path, "--into", draft, *options)
+
+    def kinds(report):
+        return {note["kind"] for note in report["notes"] if note["severity"] == "warning"}
+
+    assert len(load("apart", "--column=parent=")["added"]) == 9
+    again = load("apart")
+    assert (again["added"], again["changed"], len(again["unchanged"])) == ([], [], 9)
+    assert "Subsections kept apart, as the draft has them" in kinds(again)
+    assert len(load("joined")["added"]) == len(load("joined")["unchanged"]) == 2
+    with pytest.raises(CommandError, match="joined into test-long-valley, so it would count twice"):
+        load("joined", "--column=parent=")
+    (tmp_path / "a.csv").write_text('name,slip_rate,trace\nOther,1,"LINESTRING (-117.0 35.0, -117.0 35.3)"')
+    for draft in ("apart", "joined"):
+        assert "Added along another section" in kinds(load(draft, "--dry-run", path=tmp_path / "a.csv"))

@@ -47,6 +47,10 @@ def test_subsections_are_joined():
         (".shp", lambda n: {"name": f"Part {n}", "ParentName": "Ridge"}),
         (".gpkg", lambda n: {"name": f"Ridge_{n}", "parentSectionId": 4}),
         (".kml", lambda n: {"name": f"S{n}", "parent": "Ridge"}),
+        (".csv", lambda n: {"name": f"Ridge [{n}]"}),
+        (".csv", lambda n: {"name": f"Ridge Subsection: {n}"}),
+        (".csv", lambda n: {"name": "Ridge", "Subsection": n}),
+        (".csv", lambda n: {"name": f"Ridge {n}", "ParentSect": "4" if n > 1 else "4.0"}),
         (".gmt", lambda n: {"name": f"Ridge, Subsection {n}"}),
     ],
 )
