@@ -21,7 +21,11 @@ LINE = "LINESTRING (-118 35, -118 35.3)"
 FORMATS = (".csv", ".xlsx", ".geojson", ".shp", ".gpkg", ".kml", ".gmt")
 KML = "<kml><Placemark><name>{}</name>{}<LineString><coordinates>{}</coordinates></LineString>"
 KML += "</Placemark></kml>"
-LAUNDERING = ("ignore:Normalized/laundered", "ignore:.*field name:RuntimeWarning")  # GDAL's, of long headings
+LAUNDERING = (
+    "ignore:Longitude .* has been modified",
+    "ignore:Normalized/laundered",
+    "ignore:.*field name:RuntimeWarning",
+)  # GDAL's, of long headings
 
 
 def geojson(*records, geometry=None):

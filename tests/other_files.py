@@ -22,7 +22,7 @@ Soil,117.9W,35.2N,alluvium,,,no,,D
 """
 CATALOG = """time,latitude,longitude,depth,mag,magType,id,place,type
 2001-07-06T03:19:53.040Z,35.77,-117.6,8.0,6.1,mw,test1,"Test Ridge, north",earthquake
-2002/01/02 03:04:05,35.1,242.1,-1.5,4.2,ml,test2,,eq
+2002/1/2 3:04:05,35.1,242.1,-1.5,4.2,ml,test2,,eq
 2003-02-03T00:00:00+08:00,34.0,-118.0,,3.3,ml,test3,Test Pit,quarry blast
 2004-03-04,33.0,-116.0,12,5,md,,,
 """

@@ -113,11 +113,10 @@ def _depth(row: dict[str, str]) -> float | None:
 
 def _event(row: dict[str, str]) -> EventRecord:
     if row.get("date") and re.match(r"\d\d?:", row["time"]):
-        row = row | {"time": f"{row['date']} {'0' * (row['time'][1] == ':')}{row['time']}"}
-    try:
-        time = datetime.fromisoformat(
-            row["time"].translate(FULL_WIDTH).upper().replace("/", "-").removesuffix(" UTC")
-        )
+        row = row | {"time": f"{row['date']} {row['time']}"}
+    text = row["time"].translate(FULL_WIDTH).upper().replace("/", "-").removesuffix(" UTC")
+    try:  # a spreadsheet drops the 0 before an hour, a day or a month
+        time = datetime.fromisoformat(re.sub(r"(?<=[- T])(?=\d(?:[-: T]|$))", "0", text))
         time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
         raise ValueError(f"time is '{row['time'][:40]}'; it must be like 2019-07-06T03:19:53.040Z") from None

@@ -152,8 +152,9 @@ class FaultZoneForm(LinesForm):
 
     def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
         seen, given = self.chosen(), self.cleaned_data
-        mapped = read_mapped_traces(*self.upload()) if any(given["file"]) else None
-        return services.save_fault_zones(draft, {seen.section.slug: seen.pk}, mapped, given["buffer"], **why)
+        mapped, notes = read_mapped_traces(*self.upload()) if any(given["file"]) else (None, [])
+        done = services.save_fault_zones(draft, {seen.section.slug: seen.pk}, mapped, given["buffer"], **why)
+        return replace(done, notices=(*notes, *done.notices))
 
 
 class BoundariesForm(LinesForm):
@@ -163,8 +164,9 @@ class BoundariesForm(LinesForm):
     replace = forms.BooleanField(required=False, label="Retire the boundaries that the file lacks")
 
     def save(self, draft: Version, **why: Unpack[Authorship]) -> Outcome:
-        incoming = read_boundaries(*self.upload())
-        return services.import_boundaries(draft, incoming, retire_others=self.cleaned_data["replace"], **why)
+        incoming, notes = read_boundaries(*self.upload())
+        done = services.import_boundaries(draft, incoming, retire_others=self.cleaned_data["replace"], **why)
+        return replace(done, notices=(*notes, *done.notices))
 
 
 class CatalogForm(forms.Form):

@@ -1,6 +1,7 @@
 """The ground under each site of a list: its Vs30 and its basin depths."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ SPEEDS = {
         ("metres", 1.0),
         ("km", 1e3),
         ("ft", 0.3048),
+        ("feet", 0.3048),
         ("f", 0.3048),
     )
     for time in ("/s", "/sec", "/second", "s", "sec", "s1", "ps")
@@ -37,7 +39,7 @@ class Quantity(NamedTuple):
 
 QUANTITIES = {
     "vs30": Quantity(
-        "(?:site|station|reference|pref|preferred)?vs?30(?:value)?", SPEEDS, "m/s", SLOWEST, FASTEST
+        "(?:site|station|reference|pref|preferred|a)?vs?30(?:value)?", SPEEDS, "m/s", SLOWEST, FASTEST
     ),
     "z1p0": Quantity("z1(?:p0|pt0|0|000)?", LENGTHS, "km", 0, 10),
     "z2p5": Quantity("z2(?:p5|pt5|5|500)", LENGTHS, "km", 0, 10),
@@ -56,7 +58,8 @@ class ConditionColumn(NamedTuple):
 def condition_columns(headings: Sequence[str], place: str) -> dict[str, ConditionColumn]:
     """A heading that names Vs30 with a unit that is unknown is left for the caller to warn of."""
     found: dict[str, ConditionColumn] = {}
-    texts = [squashed(re.sub(r"(?i)\bin\b", "", heading[:100])) for heading in headings]
+    plain = (unicodedata.normalize("NFKC", heading[:100]) for heading in headings)
+    texts = [squashed(re.sub(r"(?i)\bin\b", "", heading)) for heading in plain]
     for index, text in enumerate(texts):
         if text == squashed(MEASURED):
             found[MEASURED] = ConditionColumn(index)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from faultdb.errors import Refusal, Unknown, nearest
 from faultdb.formats.reading import counting
 from faultdb.formats.reading.cells import FULL_WIDTH
+from faultdb.formats.reading.coordinates import in_degrees, is_west_or_south, without_hemisphere
 from faultdb.formats.reading.limits import MAX_FILE_BYTES, MAX_SITES, check_limit
 from faultdb.formats.reading.notes import Note, correction, remark, warning
 from faultdb.formats.reading.sheets import is_no_record
@@ -32,10 +33,9 @@ QUALIFIERS = re.compile(r"site|station|dd|deg|degrees?|decimal|wgs|e|n|east|nort
 SEPARATORS = ",;\t| "
 LIMITS = {"lon": 180, "lat": 90}
 AXES = {"lon": "longitude", "lat": "latitude"}
-HEMISPHERES = {"lon": "EW", "lat": "NS"}
 COORDINATE = re.compile(r"([NSEW]?)([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:E[+-]?\d+)?)°?([NSEW]?)")
 OF_THE_GROUND = re.compile(
-    r"(?i)v.?s.?\d|^vs|v30|veloc|class|soil|nehrp|ground|geolog|basin|^z.?\d|amplif|kappa|unit"
+    r"(?i)v.?s.?\d|(?<![a-z])vs|v30|veloc|class|soil|nehrp|ground|geolog|basin|^z.?\d|amplif|kappa|unit"
 )
 
 
@@ -80,7 +80,7 @@ def read_sites(data: bytes, name: str) -> SiteList:
                 "Put quotes around a name or a number that holds the separator."
             )
         cells = cells + [""] * (len(headings) - len(cells))
-        lon, lat = (_degrees(cells[columns[axis]], axis, place) for axis in AXES)
+        lon, lat = (_degrees(cells[columns[axis]], axis, place, headings[columns[axis]]) for axis in AXES)
         if 180 < abs(lon) <= 360:
             lon = round(lon - math.copysign(360, lon), 8)
             sites.notes.append(
@@ -157,12 +157,12 @@ def _is_remark(cells: Sequence[str]) -> bool:
 
 def _is_units(cells: Sequence[str]) -> bool:
     """A line under the headings, like `,deg,deg,m/s`."""
-    angle = re.compile(r"(?i)[(\[]?(-?|°|deg(rees?)?|dd) ?[NE]?[)\]]?")
+    angle = re.compile(r"(?i)[(\[]?(-?|°|deg(rees?)?|dd) ?[NSEW]?[)\]]?")
     return all(angle.fullmatch(cell) or squashed(cell) in SPEEDS | LENGTHS for cell in cells)
 
 
 def _word(heading: str) -> str:
-    words = re.findall("[a-z]+", heading.lower())
+    words = re.findall("[a-z]+", without_hemisphere(heading).lower())
     return " ".join([word for word in words if not QUALIFIERS.fullmatch(word)] or words)
 
 
@@ -179,17 +179,18 @@ def _refuse_repeats(headings: Sequence[str], place: str) -> None:
             raise Refusal(f"{place}: two columns are headed as the {label}. Keep one.")
 
 
-def _degrees(cell: str, axis: str, place: str) -> float:
+def _degrees(cell: str, axis: str, place: str, heading: str) -> float:
     if not cell:
         raise Refusal(f"{place}: the {AXES[axis]} is missing.")
     text = re.sub("[−–]", "-", cell.translate(FULL_WIDTH).upper()).lstrip("'")
-    match = COORDINATE.fullmatch(re.sub(r"(?<!\d) | (?!\d)", "", text))
-    hemisphere = match[1] + match[3] if match else ""
-    if not match or (hemisphere and (hemisphere not in list(HEMISPHERES[axis]) or match[2].startswith("-"))):
+    plain = COORDINATE.fullmatch(re.sub(r"(?<!\d) | (?!\d)", "", text))
+    is_plain = plain and not plain[1] + plain[3]
+    degrees = float(plain[2].replace(",", ".")) if plain and is_plain else in_degrees(text, axis)
+    if degrees is None:
         example = "-118.14" if axis == "lon" else "34.15"
         raise Refusal(f"{place}: {cell!r} is not a {AXES[axis]} in decimal degrees, such as {example}.")
-    degrees = float(match[2].replace(",", "."))
-    return -degrees if hemisphere in ("S", "W") else degrees
+    has_hemisphere = not is_plain and re.search("[NSEW]", text)
+    return -abs(degrees) if is_west_or_south(heading, axis) and not has_hemisphere else degrees
 
 
 def _check(lon: float, lat: float, place: str) -> None:

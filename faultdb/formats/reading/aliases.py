@@ -14,14 +14,24 @@ def _pairs(stems: str, words: str) -> str:
 def _rates(words: str) -> str:
     """The headings of a rate of each of these kinds of slip."""
     kinds = words.split()
-    forms = ("{}_rate", "{}_slip_rate", "slip_rate_{}", "{}_sr", "sr_{}", "rate_{}", "{}_slip!", "{}!")
+    forms = (
+        "{}_rate",
+        "{}_slip_rate",
+        "slip_rate_{}",
+        "{}_sr",
+        "sr_{}",
+        "rate_{}",
+        "{}_velocity",
+        "{}_slip!",
+        "{}!",
+    )
     return " ".join(form.format(kind) for form in forms for kind in kinds)
 
 
 LON_WORDS, LAT_WORDS = "lon long lng longitude x easting", "lat latitude y northing"
 _START, _END = "1 a start begin from", "2 b end to"
 _SLIP = "slip_rate net_slip_rate slip sr rate"
-_LEAST, _MOST = "min low lower minimum", "max high upper maximum"
+_LEAST, _MOST = "min low lower minimum lower_bound", "max high upper maximum upper_bound"
 # Each field's usual headings, best first. One that ends in ? is taken only if its values fit the field,
 # and one that ends in ! only if it names its unit.
 ALIASES = {
@@ -39,11 +49,12 @@ ALIASES = {
     "rake_max": _pairs("rake", _MOST),
     "upper_depth": "up_depth upper_seis_depth upper_seismo_depth upper_seismogenic_depth upper_sm_depth "
     "ave_upper_depth top_depth depth_top depth_to_top depth_upper upper_dep up_dep upd_dth usd ztor ztop "
-    "rupture_top depth_from seismogenic_depth_top top? upper! min_depth depth_min minimum_depth",
+    "rupture_top depth_from depth_shallow seismogenic_depth_top top? upper! "
+    "min_depth depth_min minimum_depth",
     "lower_depth": "low_depth lower_seis_depth lower_seismo_depth lower_seismogenic_depth lower_sm_depth "
     "ave_lower_depth bottom_depth base_depth depth_bottom depth_to_bottom depth_lower lower_dep low_dep "
     "depth_best depth_pref depth_d90 d90 depth_dfc seismogenic_depth locking_depth lsd zbot zbor "
-    "rupture_bottom depth_to depth_base seismogenic_depth_bottom bottom? lower! base! "
+    "rupture_bottom depth_deep depth_to depth_base seismogenic_depth_bottom bottom? lower! base! "
     "max_depth depth_max maximum_depth",
     "width": "down_dip_width ddw",
     "slip_rate": "net_slip_rate ave_long_term_slip_rate long_term_slip_rate sr_best sr_pref pref_rate "
@@ -57,13 +68,13 @@ ALIASES = {
     "dip_slip_rate": "ds_rate " + _rates("dip_slip"),
     "vertical_slip_rate": "vert_slip_rate throw_rate vertical_rate vert_rate "
     + _rates("vertical vert throw"),
-    "shortening_rate": "heave_rate " + _rates("shortening contraction convergence heave"),
+    "shortening_rate": "heave_rate " + _rates("shortening contraction convergence compression heave"),
     "horizontal_slip_rate": _rates("horizontal horiz hor"),
     "dextral_rate": _rates(
-        "dextral right_lateral right_lat rl dex dextral_strike_slip right_lateral_strike_slip"
+        "dextral right_lateral right_lat rl rlss dex dextral_strike_slip right_lateral_strike_slip"
     ),
     "sinistral_rate": _rates(
-        "sinistral left_lateral left_lat ll sinistral_strike_slip left_lateral_strike_slip"
+        "sinistral left_lateral left_lat ll llss sinistral_strike_slip left_lateral_strike_slip"
     ),
     "reverse_rate": _rates("reverse thrust"),
     "normal_rate": _rates("normal"),
@@ -88,7 +99,7 @@ ALIASES = {
 }
 ALIASES |= {name: "" for name in fields.FIELDS if name not in ALIASES}  # known by their own names alone
 # Words that may stand before or after any of those, as in `Fault dip` or `Slip rate (preferred)`.
-_BEST = "preferred pref prf best mean average avg ave"
+_BEST = "preferred pref prf best mean average avg ave mostlikely recommended"
 BEFORE, AFTER = (
     f"{_BEST} fault flt section ns".split(),
     f"{_BEST} angle value projected estimate central median".split(),
@@ -99,8 +110,10 @@ APART = {
     "lon": LON_WORDS + " x_coord point_x utm_e east",
     "lat": LAT_WORDS + " y_coord point_y utm_n north",
     "vertex": "vertex_index vertex vertex_id vertex_no vertex_number vertex_order point_order "
-    "point_id point_no point_number point_index point pt node node_id sequence seq order",
-    "part": "vertex_part part part_id part_no",
+    "point_id point_no point_number point_index point pt node node_id sequence seq order "
+    "vertex_num vertex_idx point_num point_order pt_id pt_no pt_num node_no node_number seq_no seq_num",
+    "part": "vertex_part part part_id part_no strand strand_id segment segment_id segment_no seg_id "
+    "orig_fid shape_id line_id trace_id",
     "parent": "parent_id parent_section_id parent_sect_id parent_sec_id parent_fault_id parent_index "
     "parent_fid parent_no parent_number parent_idx par_id parent_sect parent",
     "parent_name": "parent_name parent_section_name parent_sect_name parent_fault_name parent_section "

@@ -14,6 +14,7 @@ UNKNOWN = {
     *("", "null", "<null>", "none", "nan", "na", "n/a", "#n/a", "n.a.", "nd", "n.d.", "\\n", "?"),
     *("-", "--", "---", "—", "–", "unknown", "unk", "not known", "unspecified", "undefined"),
     *("no data", "nodata", "insufficient data", "not available", "not reported", "undetermined"),
+    *("not determined", "indeterminate"),
 }
 NO_DATA = (-999.0, -9999.0)
 FIGURE = r"([+-]?[\d.,]+)"
@@ -111,12 +112,15 @@ def _parts(text: str, decimal: str) -> Estimate:
             raise BadCell("(best,min,max) must have three places, of which the last two may be empty")
         best, low, high = (_number(part, decimal if ";" in text else "point") for part in parts)
         return Estimate(best, low, high, True)
+    if match := re.fullmatch(r"([\d.,]+) ?\(?\+ ?([\d.,]+?)[ ,]*/? ?- ?([\d.,]+)\)?", text):  # 2 +1/-0.5
+        best, up, down = (_number(part, decimal) or 0.0 for part in match.groups())
+        return Estimate(best, tidy(max(best - down, 0.0)), tidy(best + up), True)
     if len(parts := re.split(r"±|\+/?-", text)) == 2:
         best, error = (_number(part, decimal) for part in parts)
         if best is not None and error is not None:
             low = max(best - error, 0.0) if best >= 0 else best - error
             return Estimate(best, tidy(low), tidy(best + error), True)
-    if match := re.fullmatch(r"([\d.,]+) ?\( ?([\d.,]+) ?(?:-|to) ?([\d.,]+) ?\)", text):
+    if match := re.fullmatch(r"([\d.,]+) ?[(\[] ?([\d.,]+) ?(?:-|to|, |;) ?([\d.,]+) ?[)\]]", text):
         best, low, high = (_number(part, decimal) for part in match.groups())
         return Estimate(best, low, high, True)
     return _range(text, decimal) or Estimate(_number(re.sub(r"^(~|≈|ca?\.) ?(?=.)", "", text), decimal))

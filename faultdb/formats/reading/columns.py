@@ -17,9 +17,11 @@ from faultdb.formats.reading.aliases import (
     QUALIFIED,
     SLIP_BOUNDS,
 )
+from faultdb.formats.reading.coordinates import without_hemisphere
 from faultdb.formats.reading.units import (
     ALL_UNITS,
     COMPONENTS,
+    END_POINTS,
     MAX_HEADING_LENGTH,
     UNITS,
     factor_in,
@@ -97,6 +99,8 @@ def meaning_of(heading: str) -> Meaning | None:
         found = _cut_short().get(text)
         is_whole_word = len(heading) < DBF_LETTERS and found and found.field == "sinistral_rate"
         found = None if is_whole_word else found  # which may be an offset, or a flag
+    if found is None and (end := _qualified(squashed(without_hemisphere(heading)), "")):
+        found = end if end.field in END_POINTS else None
     splits = ((text[:end], text[end:]) for end in range(len(text) - 1, 0, -1) if text[end:] in ALL_UNITS)
     return found or next(filter(None, (_qualified(*split) for split in splits)), None)
 
@@ -117,7 +121,9 @@ def _known_apart() -> dict[str, tuple[str, int]]:
 
 def _apart(heading: str) -> tuple[str, int] | None:
     text = squashed(heading[:MAX_HEADING_LENGTH])
-    return _known_apart().get(text) or _known_apart().get(AXIS_QUALIFIERS.sub("", text))
+    known, axis = _known_apart(), _known_apart().get(squashed(without_hemisphere(heading)))
+    axis = axis if axis and axis[0] in ("lon", "lat") else None
+    return known.get(text) or known.get(AXIS_QUALIFIERS.sub("", text)) or axis
 
 
 def apart_field(heading: str) -> str | None:

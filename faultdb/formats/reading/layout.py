@@ -17,7 +17,7 @@ from faultdb.formats.reading.limits import MAX_COLUMNS, check_limit
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.orientation import style_of
 from faultdb.formats.reading.table import Table
-from faultdb.formats.reading.unit_columns import find_unit_columns, with_unit_columns
+from faultdb.formats.reading.unit_columns import SLIP, find_unit_columns, rates_by_unit, with_unit_columns
 from faultdb.formats.reading.units import END_POINTS, UNITS, squashed
 
 MAX_FAULT_KM = 2000  # km; a column of lengths with more is in metres
@@ -147,6 +147,7 @@ def layout_of(table: Table, options: ReadOptions, name: str, notes: list[str]) -
     }
     others = [heading for heading in headings if heading not in of_units.values()]
     columns = _columns(table, others, replace(options, columns={**unread, **chosen}), name)
+    columns |= rates_by_unit(columns, others, options) if SLIP in of_units else {}
     columns = with_unit_columns(columns, of_units, options.units)
     used = {heading for column in columns.values() for heading in (column.heading, column.unit_heading)}
     numeric = [column.heading for field, column in columns.items() if field in UNITS]

@@ -69,6 +69,16 @@ def take_rake(fields: Fields) -> None:
         fields.notes.append("With no rake, hazard follows the sense of slip in style.")
 
 
+def check_sense(fields: Fields) -> None:
+    style = fields.values.get("style")
+    if style and fields.values.get("rake") is None and not (stated_rakes(style) or fields.is_own):
+        text = (
+            f"Its sense of slip, '{style[:60]}', gives no rake. Write dextral, sinistral, reverse or normal, "
+            "or give the rake."
+        )
+        fields.notes.append(warning("Sense of slip not read", text))
+
+
 def take_dip(fields: Fields) -> str:
     """Returns the direction that stands in the dip's own cell, as in `60 NE`."""
     cell = fields.written("dip")

@@ -66,6 +66,7 @@ def read_row(row: Row, layout: Layout) -> Incoming | list[Problem]:
     orientation.take_dip_direction(fields, orientation.take_dip(fields))
     _take_numbers(fields)
     take_slip_rate(fields)
+    orientation.check_sense(fields)
     for name, how in row.derived.items():
         fields.derive(name, how)
 

@@ -14,8 +14,8 @@ from faultdb.formats.reading.table import Table
 from faultdb.formats.reading.units import ALL_UNITS, COMPONENTS, LENGTHS, RATES, UNITS, factor_in, squashed
 
 SLIP, DEPTH = "slip_rate_unit", "depth_unit"
-COVERS = {SLIP: ("slip_rate", *SLIP_BOUNDS, *COMPONENTS), DEPTH: ("upper_depth", "lower_depth")}
-_WORD = "(?:unitsofmeasure|unitofmeasure|units?|uom|unidad(?:es)?|unit[eéà]s?|einheit)"
+COVERS = {SLIP: ("slip_rate", *SLIP_BOUNDS, *COMPONENTS), DEPTH: ("upper_depth", "lower_depth", "width")}
+_WORD = "(?:unitsofmeasure|unitofmeasure|units(?!r$|lip)|unit|uom|unidad(?:es)?|unit[eéà]s?|einheit)"
 UNIT_HEADING = re.compile(rf"{_WORD}(?:of|for)?(.*)|(.*?){_WORD}")
 # What a shapefile leaves of slip_rate_unit, depth_units and the like.
 CUT_HEADING = re.compile(r"(?i).*(_|_u|_un|uni|u|_\d)")
@@ -40,9 +40,10 @@ def _subjects(table: Table, heading: str) -> Iterator[str]:
             yield from [DEPTH] * ("dep" in heading.casefold() and _holds(table, heading, LENGTHS))
         return
     subject = match[1] or match[2] or ""
-    if subject in ("", "rate", "rates", "slip", "velocity"):
+    if subject in ("", "rate", "rates", "slip", "velocity", "sr", "measurement", "name"):
         yield from [SLIP] * _holds(table, heading, RATES)
         yield from [DEPTH] * (not subject and _holds(table, heading, LENGTHS))
+        yield from ["recurrence"] * (not subject and _holds(table, heading, UNITS["recurrence"]))
     elif subject in ("depth", "depths", "dep", "z", "seismogenicdepth"):
         yield DEPTH
     elif (field := recognised(subject) or "") == "slip_rate":
@@ -69,6 +70,18 @@ def find_unit_columns(
     return found
 
 
+def rates_by_unit(
+    columns: Mapping[str, Column], headings: Sequence[str], options: ReadOptions
+) -> dict[str, Column]:
+    """Headings such as `rate` or `dextral`, which name a rate only beside a column of units of rate."""
+    taken = {column.heading for column in columns.values()}
+    fields = (
+        (recognised(f"{heading} (mm/yr)"), heading) for heading in reversed(headings) if heading not in taken
+    )
+    free = set(COVERS[SLIP]) - {*columns, *options.columns}
+    return {field: Column(heading) for field, heading in fields if field and field in free}
+
+
 def with_unit_columns(
     columns: Mapping[str, Column], found: Mapping[str, str], overruled: Iterable[str]
 ) -> dict[str, Column]:
@@ -80,7 +93,8 @@ def with_unit_columns(
         # The rate's unit does not reach a bound or a component whose heading has its own.
         is_apart = group == SLIP and field != "slip_rate" and factor_in(column.heading, field) is not None
         heading = found.get(field) or ("" if is_apart and "slip_rate" in columns else found.get(group))
-        if heading and field not in given:
+        is_apart = field == "width" and factor_in(column.heading, field) is not None
+        if heading and field not in given and not is_apart:
             result[field] = column._replace(unit_heading=heading)
     return result
 

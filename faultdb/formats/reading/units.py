@@ -17,9 +17,12 @@ def _metric(prefix: str, size: float) -> dict[str, float]:
     return {f"{prefix}{word}": size for word in ("metres", "meters", "metre", "meter")}
 
 
-_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "km": 1e6, "in": 25.4, "inches": 25.4, "ft": 304.8}
+_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "km": 1e6, "ft": 304.8} | dict.fromkeys(
+    ("in", "inch", "inches"), 25.4
+)
 _MILLIMETRES |= {"μm": 1e-3} | _metric("milli", 1.0) | _metric("centi", 10.0) | _metric("", 1000.0)
 _YEARS = dict.fromkeys(("yr", "yrs", "y", "a", "year", "years", "annum", "an", "año"), 1.0)
+_YEARS |= dict.fromkeys(("ano", "anno", "jahr"), 1.0) | {"century": 100.0, "millennium": 1e3}
 _YEARS |= dict.fromkeys(("kyr", "kyrs", "ky", "ka"), 1e3) | dict.fromkeys(("myr", "myrs", "my", "ma"), 1e6)
 RATES = {
     f"{length}{joint}{time}{power}": millimetres / years

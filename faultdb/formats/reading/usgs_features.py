@@ -59,8 +59,8 @@ def _take_trace_depth(row: Row) -> None:
     lines = [part for part in shapely.get_parts(row.geometry) if "Polygon" not in part.geom_type]
     depths = set(shapely.get_coordinates(lines, include_z=True)[:, 2].tolist())
     if len(depths) == 1:
-        check_top_edge(row, *depths, row.cells["UpDepth"], row.cells.get("DipDeg"))
-        if row.cells["UpDepth"] in [*depths]:
+        check_top_edge(row, depth := depths.pop(), row.cells["UpDepth"], row.cells.get("DipDeg"))
+        if row.cells["UpDepth"] == depth:
             row.geometry = shapely.force_2d(row.geometry)
 
 

@@ -12,11 +12,13 @@ CONTROLS = "\x00-\x1f\x7f-\x9f\u2028\u2029"
 VERTICAL = ("vertical", "vert", "v")
 DIP_WORDS = re.compile(
     r"(?:sub|near|semi)?(?:vert|hori[sz])\w*|(?:steep|moderat|gentl|shallow|listric|vari|inclin|overturn)\w*"
-    r"|(?:high|low)(?:ly|angled?)?|flat|upright|intermediate|medium|mod|planar|unknown|v"
+    r"|(?:high|low)(?:ly|angled?)?|flat|upright|intermediate|medium|mid|mod|planar|unknown|v"
 )
+HEDGES = re.compile(r"approx\w*|about|circa|probabl[ey]|likely|assumed|inferred|estimated")
 # These say nothing by themselves.
 FILLERS = re.compile(
     r"to|towards?|the|dip(?:s|ping)?|deg(?:rees?)?|at|angled?|very|fairly|near(?:ly)?|almost|sub|or|and|about"
+    rf"|{HEDGES.pattern}"
 )
 COMPASS_POINT = re.compile(
     r"(?<![a-z])(?:(?:north|south|east|west)(?:[ -]?(?:north|south|east|west)){0,2}(?=(?:wards?|erly)?\b)"
@@ -30,6 +32,14 @@ INITIALS = {
     rf"(?:l|lt|left){_GAP}lat(?:eral)?|lt?{_GAP}l": "left-lateral",
     rf"s{_GAP}s": "strike-slip",
 }
+_SIDE = r"(?:(?:north|south|east|west)+|[nsew]{1,3})"
+# What stands beside a sense of slip and only looks like one: the S of `down to the S`, or `right-stepping`.
+ASIDES = re.compile(
+    rf"(?i)[\s,;]*\(?\b(?:(?:down(?:thrown)?|up(?:thrown)?|dip(?:s|ping)?|verging)"
+    rf"(?:[ -](?:to|towards?|on|the))*[ -]{_SIDE}"
+    rf"|(?:{_SIDE}-)?{_SIDE}[ -](?:(?:side[ -])?(?:down|up)|dipping|verging|trending|striking)"
+    r"|(?:right|left)[ -]step(?:ping|over)?)\b\)?"
+)
 R_L = re.compile(rf"(?i){_EDGE[0]}r{_GAP}l{_EDGE[1]}\.?(?!{_GAP}l{_EDGE[1]})")
 
 
@@ -54,6 +64,8 @@ def fitted(text: str) -> str:
 def spelled_out(sense: str) -> str:
     """`R-L` as right-lateral, `S.S.` as strike-slip and so on."""
     sense = unicodedata.normalize("NFKC", sense)
+    sense = ASIDES.sub("", sense).strip(" ,;") or sense
+    sense = re.sub(r"(?<=[a-z]{3})(?=Normal|Reverse|Thrust|Dextral|Sinistral)", "-", sense)
     if re.fullmatch(rf"(?i)d{_GAP}s\.?", sense):
         return "dip-slip"
     sense = R_L.sub("right-lateral", sense)
@@ -78,14 +90,15 @@ def written_dip(cell: str) -> WrittenDip | None:
     sides = [re.sub("wards?|erly", "", match[0]) for match in COMPASS_POINT.finditer(text)]
     text = COMPASS_POINT.sub(" ", text)
     words = [word for word in re.findall(r"[^\W\dº]+", text) if not FILLERS.fullmatch(word)]
-    if not (words or sides) or any(compass_azimuth(side) is None for side in sides):
+    is_hedged = bool(HEDGES.search(text) or re.search(r"\d\?", cell))
+    if not (words or sides or is_hedged) or any(compass_azimuth(side) is None for side in sides):
         return None
     side = "/".join(side.upper() if len(side) < 4 else side for side in sides)
     span = re.search(r"[~≈<>≤≥]? ?\d(?:.*\d)?", text)
     if not any(map(DIP_WORDS.fullmatch, words)) and words:
         return None
     if span is None:
-        is_upright = re.sub(r"dip(ping)?|[\W_]", "", text) in (*VERTICAL, "vertically")
+        is_upright = re.sub(r"dip(ping)?|[\W_]", "", HEDGES.sub("", text)) in (*VERTICAL, "vertically")
         return WrittenDip("90", side) if is_upright else WrittenDip("", side, bool(words))
     figure = span[0] + ")" * ("(" in span[0])
     if re.search(r"(?:to|-) ?vert", text[span.end() :]) and figure.isdigit():

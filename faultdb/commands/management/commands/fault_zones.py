@@ -37,7 +37,8 @@ class Command(VersionCommand):
         state = (find_editable if options["save"] else find_state)(options["model"])
         rows = [find_revision(state, name) for name in options["sections"]] or traced_revisions(state)
         how, path = ReadOptions(crs=options["crs"], layer=options["layer"]), options["traces"]
-        mapped = read_mapped_traces(read_upload(path), how) if path else None
+        mapped, notes = read_mapped_traces(read_upload(path), how) if path else (None, [])
+        self.note(notes)
         if options["save"]:
             based_on = {row.section.slug: row.pk for row in rows}
             self.report(

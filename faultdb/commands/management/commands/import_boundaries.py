@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
 
 from faultdb.checks.line_files import read_boundaries
@@ -23,6 +24,6 @@ class Command(DraftCommand):
 
     def run(self, options: Options) -> None:
         draft, how = self.draft, ReadOptions(crs=options["crs"], layer=options["layer"])
-        incoming = read_boundaries(read_upload(options["file"]), how)
+        incoming, notes = read_boundaries(read_upload(options["file"]), how)
         outcome = import_boundaries(draft, incoming, retire_others=options["replace"], **authorship(options))
-        self.report(outcome)
+        self.report(replace(outcome, notices=(*notes, *outcome.notices)))

@@ -14,6 +14,7 @@ from faultdb.formats.reading.aliases import FIELDS
 from faultdb.formats.reading.options import ReadOptions
 from faultdb.formats.reading.sections import check_reading
 from tests.fault_files import by_gdal, clean_rows, geojson, given, loose, read, workbook, zipped
+from tests.other_files import OTHERS
 
 ROUNDS = int(os.environ.get("FAULTDB_TEST_EXAMPLES", 10)) * 15
 TOKENS = [
@@ -162,3 +163,11 @@ def test_any_cell_under_any_heading():
         upload = chance.choice([geojson(record), Upload("a.json", json.dumps(line).encode())])
         read_count += survives(upload, midpoints=chance.random() < 0.3)
     assert 0 < read_count < ROUNDS * 5
+
+
+@pytest.mark.parametrize("kind", OTHERS)
+def test_damaged_files_that_hold_no_faults(kind):
+    (sound, is_read), chance = OTHERS[kind], random.Random(kind)
+    assert is_read(sound)
+    rounds = ROUNDS // 5
+    assert sum(is_read(Upload(sound.name, damaged(sound.data, chance))) for _ in range(rounds)) < rounds

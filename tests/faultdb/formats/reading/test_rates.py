@@ -24,6 +24,10 @@ from tests.fault_files import (
         ({"slip_rate": "2 mm/yr", "unit": "cm/yr"}, [2, None, None]),
         ({"dextral_rate": 0.2, "unit": "cm/yr"}, [2, None, None]),
         ({"throw_rate": 100, "throw_rate_unit": "m/Ma", "dip": 30}, [0.2, None, None]),
+        ({"rate": 2, "measurement_unit": "cm/yr"}, [20, None, None]),
+        ({"dextral": 20, "Unit_SR": "mm/century"}, [0.2, None, None]),
+        ({"slip_rate": "2 +1/-0.5", "units": "inch/yr"}, [50.8, 38.1, 76.2]),
+        ({"slip_rate": "2 [1, 3]", "units": "cm/Jahr"}, [20, 10, 30]),
         ({"slip_rate": 2, "unit": "Franciscan"}, [2, None, None]),
     ],
 )
@@ -39,6 +43,13 @@ def test_a_column_of_units_of_depth(units):
     upload = geojson({"slip_rate": 2, "top": 500, "bottom": 12000} | units)
     assert found(upload, "slip_rate upper_depth lower_depth") == [[2, 0.5, 12]]
     assert read(upload).unused == []
+
+
+def test_a_column_of_units_reaches_a_width_and_a_recurrence():
+    plane = {"top": 0, "dip": 90, "depth_unit": "m"}
+    assert found(geojson(plane | {"width": 12000}), "lower_depth") == [[12]]
+    assert found(geojson(plane | {"width (km)": 12}), "lower_depth") == [[12]]
+    assert found(geojson({"recurrence": 2, "unit": "ka"}), "recurrence") == [[2000]]
 
 
 def test_a_unit_that_is_unknown_missing_or_contradicted():

@@ -66,3 +66,32 @@ def test_vertices_that_leave_a_doubt():
     assert found(foreign, "trace", columns={"lon": "E_km", "lat": "Hoch"}) == [[((0, 0), (0, 1))]]
     parts = text("name,vertex,lon,lat\nA,0,0,1\nA,1,0,2\nA,0,0,0\nA,1,0,1")
     assert found(parts, "trace") == [[((0, 0), (0, 1), (0, 2))]]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name,lon,lat\nA,70.5W,35.0 S\nA,W70.5,35.25°S",
+        "name;lon;lat\nA;70°30'W;35°00′00″S\nA;-70:30;35°15,0'S",
+        "name,Longitude (°W),Latitude S\nA,70.5,35\nA,-70.5,35.25",
+        "name,lon1,lat1,lon2,lat2\nA,70.5W,35S,70.5W,35.25S",
+        "name,lon1 (W),lat1 (deg S),lon2 (W),lat2 (deg S)\nA,70.5,35,70°30',35.25",
+        "name,lon1,lat1,lon2,lat2,lon3,lat3\nA,70.5W,35S,70.5W,35S,70.5W,35.25S",
+        "ORIG_FID,POINT_X,POINT_Y\n1,-70.5,-35\n1,-70.5,-35.25",
+        "name,pt_num,segment,lon,lat\nA,2,2,-70.5,-35.25\nA,1,1,-70.5,-35",
+    ],
+)
+def test_coordinates_as_people_write_them(table):
+    assert found(text(table), "trace") == [[((-70.5, -35), (-70.5, -35.25))]]
+
+
+@pytest.mark.parametrize("cell", ["35N", "-117W", "117°61'W", "117.5°30'W", "W117E"])
+def test_a_longitude_at_odds_with_itself_is_refused(cell):
+    assert f"'{cell}' for lon" in refused(text(f"name,lon,lat\nA,{cell},35\nA,-117,36"))
+
+
+def test_strands_are_not_joined_into_a_zigzag_with_no_word():
+    rows = "\nA,1,0,0\nA,1,0,0.2\n{}A,2,0.1,0\nA,2,0.1,0.2".format
+    assert "lie beside it" in said(text("name,strand,lon,lat" + rows("")), "warning")
+    assert "lie beside it" in said(text("name,other,lon,lat" + rows("A,,NaN,NaN\n")), "warning")
+    assert "doubles back" in said(text("name,other,lon,lat" + rows("")), "warning")

@@ -31,6 +31,17 @@ def test_r_l_is_right_lateral_with_a_warning(sense):
     [
         *(({"sense": sense}, 180) for sense in ("ｄｅｘｔｒａｌ", "R-lateral", "Rt. lat.")),
         *(({"sense": sense}, None) for sense in ("S-S", "s.s.", "D-S")),
+        *(
+            ({"sense": sense}, -90)
+            for sense in (
+                "normal, down to the S",
+                "Normal (right-stepping)",
+                "S-dipping normal",
+                "N, S side up",
+            )
+        ),
+        ({"sense": "reverse (N dipping)"}, 90),
+        ({"sense": "DextralNormal"}, -157.5),
         ({"sense": "L-L"}, 0),
         ({"rake": "R-L"}, 180),
         ({"sense": "N, R-L"}, -112.5),
@@ -56,6 +67,9 @@ def test_other_initials(cells, rake):
             for cell in ("W 60", "60° to the west", "steep (60) W", "60 degrees westward", "~60W")
         ),
         ("Vertical?", 90, None),
+        ("vertical (assumed)", 90, None),
+        ("approx. 60", 60, None),
+        ("60?", 60, None),
         ("(60,50,70) W", 60, 270),
         ("60 (50-70) S.W.", 60, 225),
         ("steep E or W", None, None),
@@ -63,6 +77,11 @@ def test_other_initials(cells, rake):
 )
 def test_a_dip_in_words(cell, dip, azimuth):
     assert found(geojson({"dip": cell}), "dip dip_azimuth") == [[dip, azimuth]]
+
+
+def test_a_sense_that_gives_no_rake_is_a_warning():
+    assert "'RLN', gives no rake" in said(geojson({"sense": "RLN"}), "warning")
+    assert "gives no rake" not in said(geojson({"sense": "RLN", "rake": -160}))
 
 
 def test_the_words_of_a_dip_are_quoted_and_kept():
