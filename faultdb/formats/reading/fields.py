@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -118,7 +119,8 @@ class Fields:
         if cell is None:
             return ""
         text = cell if isinstance(cell, str) else str(json_safe(cell))
-        return printable(text if self.is_own else text.replace("\xa0", " "))
+        # A workbook or a GIS file from a Mac may hold an accent apart from its letter.
+        return printable(text if self.is_own else unicodedata.normalize("NFC", text).replace("\xa0", " "))
 
     def short_text(self, name: str) -> str:
         """As a field can hold it, with a note of any change that shows."""

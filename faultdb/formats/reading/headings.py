@@ -85,6 +85,11 @@ def _combined(upper: Sequence[str], lower: Sequence[str]) -> tuple[list[str], in
         above = own or (above if below else "")
         pairs.append((above, below))
         above = above if below and below != above else ""
+    for index in reversed(range(len(pairs) - 1)):  # a heading may also stand over the middle of its group
+        (top, below), (beside, _) = pairs[index : index + 2]
+        is_orphan = below and not top and not _field(below)
+        if is_orphan and beside and _field(_stacked(beside, below, is_shared=True, is_unique=False)[0]):
+            pairs[index] = beside, below
     groups, parts = Counter(top for top, _ in pairs), Counter(lower)
     stacked = [_stacked(a, b, is_shared=groups[a] > 1, is_unique=parts[b] == 1) for a, b in pairs]
     return [heading for heading, _ in stacked], sum(is_gain for _, is_gain in stacked)

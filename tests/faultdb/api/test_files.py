@@ -64,3 +64,12 @@ def test_anyone_exports(api):
     assert (response["Content-Disposition"][-9:], response.content[:2]) == ('.shp.zip"', b"PK")
     assert "format" in api.get("versions/fm2.1/export/?format=openquake", 400)["fields"]
     api.get("versions/1996/export/?section=nowhere", 404)
+
+
+def test_a_geopackage_brings_its_recipe_and_sources(curator, client):
+    data = client.get("/api/v1/versions/1996/export/?format=gpkg&section=raymond").content
+    report = curator("POST", NEW, body(("a.gpkg", data)), 201)
+    assert (report["added"], Version.objects.get(slug="new").recipe) == (["raymond"], "1996")
+    copy, original = (client.get(f"/api/v1/versions/{v}/sources/raymond/").json() for v in ("new", "1996"))
+    assert (copy["form"], copy["parameters"]) == (original["form"], original["parameters"])
+    assert curator("POST", NEW, body(("a.gpkg", data)))["unchanged"] == ["raymond"]

@@ -27,6 +27,7 @@ def test_two_rows_of_headings_and_merged_cells():
     [
         "Name,Slip rate (cm/yr),,,Depth (m),,Dip,Trace\n,Min,Preferred,Max,Top,Bottom,,",
         "Name,Slip rate (cm/yr),,,Depth (m),,Dip,Trace\n,Lower bound,Most likely,Upper bound,Shallow,Deep,,",
+        "Name,,Slip rate (cm/yr),,Depth (m),,Dip,Trace\n,Min,Preferred,Max,Top,Bottom,,",
         "Faults of the range\n\n,Slip rate [cm/yr],,,Depth in m,,,\nName,low,best,high,from,to,Dip,WKT",
         "Fault,SLIP RATE,SLIP RATE,SLIP RATE,Depth,Depth,Dip,Geometry\n"
         "Name,min,mean,max,upper,lower,angle,WKT\n"

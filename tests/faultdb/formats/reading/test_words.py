@@ -111,3 +111,8 @@ def test_control_characters_in_other_formats():
         text("> Test\x02Ridge\ue000\n0 0\n0 1\n", "a.gmt"),
     ]
     assert [found(upload, "name") for upload in uploads] == [[["Test Ridge"]]] * len(uploads)
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".gpkg"])
+def test_an_accent_apart_from_its_letter_is_the_same_name(suffix):
+    assert found(saved([["name", "trace"], ["Can\u0303on", LINE]], suffix), "name") == [["Cañon"]]
