@@ -65,7 +65,9 @@ def read_sites(data: bytes, name: str) -> SiteList:
     headings, columns, sites = written, _columns(written), SiteList()
     if rows and _is_units(rows[0][1]):
         units = zip_longest(written, rows[0][1][: len(written)], fillvalue="")
-        headings = [f"{heading} ({unit})" if unit.strip("-") else heading for heading, unit in units]
+        headings = [
+            f"{heading} ({unit.strip('()[]')})" if unit.strip("-") else heading for heading, unit in units
+        ]
     ground = condition_columns(headings, name)
     for line, cells in rows:
         if _is_remark(cells) or cells == written or _is_units(cells):

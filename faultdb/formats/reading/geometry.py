@@ -25,6 +25,7 @@ Projection = Callable[[np.ndarray], np.ndarray]
 # The ways in which a coordinate system can name a file or an address for PROJ to open.
 NAMES_A_FILE = re.compile(r"(?i)grids\s*=|init\s*=|file\s*=|model\s*=|PARAMETERFILE|GEOIDMODEL")
 DECIMALS = 8  # of a degree: a millimetre
+SLIVER = 0.1  # km of trace, which cannot change the hazard
 TOUCHING = 0.001  # degrees: about 100 m
 
 
@@ -214,7 +215,7 @@ def _joined(parts: Sequence[Trace], notes: list[str]) -> Trace:
     if left := len(parts) - len(strands):
         km = sum(map(trace_length, parts)) - sum(map(trace_length, strands))
         text = f"Left out of the trace, since they lie beside it: {left} of its parts, {km:.1f} km in all."
-        notes.append(warning("Parts beside the trace left out", text))
+        notes.append((warning if km > SLIVER else correction)("Parts beside the trace left out", text))
     if len(strands) == 1:
         return strands[0]
     order = chain(strands)

@@ -73,7 +73,7 @@ def joined(sections: list[Incoming], layout: Layout) -> tuple[list[Incoming], di
 
 def _cell(section: Incoming, heading: str) -> str:
     cell = section.record.extra.get(heading)
-    text = printable(str(cell)).removesuffix(".0")
+    text = re.sub(r"^(-?\d+)\.0$", r"\1", printable(str(cell)))
     return "" if is_unknown(cell) or text in NO_PARENT else text
 
 

@@ -25,6 +25,7 @@ def test_encodings_and_line_ends(encoding, line_end):
         'name   lon   lat\n"La Cañada"  118.2°W  34.21°N\n  Eureka  W124.16  +40.8 \n',
         f"```\n{PLAIN}Total,-242.36,75.01\n```".replace("40.8", "４０.８"),
         "site,Longitude (°W),lat\nLa Cañada,118.2,34°12'36″N\nEureka,124°09.6',40:48",
+        "site,lon,lat\n,(°W),(°N)\nLa Cañada,118.2,34.21\nEureka,124.16,40.8",
         "site,lon,lat\n-,(°E),deg\nLa Cañada,-118.2,34.21\nEureka,-124.16,40.8",
         "site,lon,lat\nLa Cañada,-118.2,34.21\nsite,lon,lat\nEureka,124.16 W,40.8\n\x1a",
     ],

@@ -94,4 +94,6 @@ def test_strands_are_not_joined_into_a_zigzag_with_no_word():
     rows = "\nA,1,0,0\nA,1,0,0.2\n{}A,2,0.1,0\nA,2,0.1,0.2".format
     assert "lie beside it" in said(text("name,strand,lon,lat" + rows("")), "warning")
     assert "lie beside it" in said(text("name,other,lon,lat" + rows("A,,NaN,NaN\n")), "warning")
+    sliver = text("name,strand,lon,lat" + rows("").replace("0.1,0.2", "0.1,0.0001"))
+    assert "lie beside it" in said(sliver, "correction")
     assert "doubles back" in said(text("name,other,lon,lat" + rows("")), "warning")
