@@ -19,7 +19,7 @@ from faultdb.formats.reading.cells import BadCell
 from faultdb.formats.reading.limits import DEEPEST_NESTING, MAX_PARTS, MAX_POINTS
 from faultdb.formats.reading.notes import correction, remark, warning
 from hazard.geo.traces import distance, trace_length
-from hazard.records import Trace
+from hazard.records import MAX_JUMP, Trace
 
 Projection = Callable[[np.ndarray], np.ndarray]
 # The ways in which a coordinate system can name a file or an address for PROJ to open.
@@ -222,6 +222,7 @@ def _joined(parts: Sequence[Trace], notes: list[str]) -> Trace:
     ordered = [strands[index][::-1] if flip else strands[index] for index, flip in order]
     gap = max(distance(a[-1], b[0]) for a, b in pairwise(ordered))
     bridged = f", across gaps of up to {gap:.3f} km" if gap >= 0.0005 else ""
-    notes.append(f"The trace's {len(strands)} parts were put in order and joined{bridged}.")
+    text = f"The trace's {len(strands)} parts were put in order and joined{bridged}."
+    notes.append(warning("Parts joined across a wide gap", text) if gap > MAX_JUMP else text)
     against = sum(trace_length(strands[index]) * (1 if flip else -1) for index, flip in order)
     return join(ordered)[:: -1 if against > 0.001 else 1]

@@ -94,6 +94,7 @@ def test_strands_are_not_joined_into_a_zigzag_with_no_word():
     rows = "\nA,1,0,0\nA,1,0,0.2\n{}A,2,0.1,0\nA,2,0.1,0.2".format
     assert "lie beside it" in said(text("name,strand,lon,lat" + rows("")), "warning")
     assert "lie beside it" in said(text("name,other,lon,lat" + rows("A,,NaN,NaN\n")), "warning")
-    sliver = text("name,strand,lon,lat" + rows("").replace("0.1,0.2", "0.1,0.0001"))
-    assert "lie beside it" in said(sliver, "correction")
+    second = "name,strand,lon,lat\nA,1,0,0\nA,1,0,0.2\nA,2,0.01,{}\nA,2,0.01,{}".format
+    assert "lie beside it" in said(text(second(0.1, 0.1001)), "correction")
+    assert "gaps of up to 11.1" in said(text(second(0.3, 0.4)), "warning")
     assert "doubles back" in said(text("name,other,lon,lat" + rows("")), "warning")
