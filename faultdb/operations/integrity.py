@@ -2,12 +2,30 @@
 
 from django.db import connection
 
-from faultdb.faults.models import Acknowledgement, Comment, LineChoice, Publication
+from faultdb.faults.models import (
+    Acknowledgement,
+    Comment,
+    DraftEvent,
+    LineChoice,
+    Publication,
+    ReviewEvent,
+)
 from faultdb.faults.models.draft_events import event_digest
 from faultdb.faults.models.references import DETAILS, REVISION_DIGEST
 from faultdb.faults.seals import broken_seals
 
+IN_LEDGER = {
+    "Act {} on a draft is missing.": DraftEvent,
+    "Step {} of a review is missing.": ReviewEvent,
+    "Choice {} of the current line is missing.": LineChoice,
+    "Comment {} is missing.": Comment,
+    "Acknowledgement {} is missing.": Acknowledgement,
+}
 CHECKS = {
+    sentence: f"""SELECT row_id FROM faults_ledgerentry WHERE table_name = '{model._meta.db_table}'
+        EXCEPT SELECT id FROM {model._meta.db_table} ORDER BY 1"""
+    for sentence, model in IN_LEDGER.items()
+} | {
     "Array {} does not match its hash.": """SELECT digest FROM faults_array
         WHERE digest <> encode(sha256(data), 'hex')""",
     "Source {} has lost an array.": """SELECT DISTINCT slug
@@ -25,7 +43,8 @@ CHECKS = {
         JOIN faults_version v ON v.id = version_id WHERE digest <> {event_digest("e")}""",
     "The publication of {} is missing.": """SELECT slug FROM faults_reviewevent e
         JOIN faults_version v ON v.id = version_id
-        WHERE action = 'published' AND e.id > (SELECT min(event_id) FROM faults_publication)
+        WHERE action = 'published' AND e.id >= (
+            SELECT min(row_id) FROM faults_ledgerentry WHERE table_name = 'faults_publication')
         AND e.id NOT IN (SELECT event_id FROM faults_publication)""",
     "Changeset {} is missing.": """SELECT generate_series(1, max(number)) FROM faults_changeset
         EXCEPT SELECT number FROM faults_changeset""",

@@ -2,6 +2,7 @@ from faultdb.faults.models.boundaries import Boundary
 from faultdb.faults.models.draft_events import DraftEvent
 from faultdb.faults.models.evidence import Deformation, Region, StudySite
 from faultdb.faults.models.imports import ColumnMapping, ImportedFile
+from faultdb.faults.models.ledger import LedgerEntry
 from faultdb.faults.models.publications import LineChoice, Publication
 from faultdb.faults.models.references import Citation, Reference, ReferenceRevision, Work
 from faultdb.faults.models.remarks import Acknowledgement, Comment
@@ -22,6 +23,7 @@ __all__ = [
     "Deformation",
     "DraftEvent",
     "ImportedFile",
+    "LedgerEntry",
     "LineChoice",
     "Lineage",
     "Publication",

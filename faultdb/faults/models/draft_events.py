@@ -3,6 +3,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.functions import TransactionNow
 from django.db import models
 
+from faultdb.faults.models.ledger import in_ledger
 from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.triggers import immutable
 from faultdb.faults.models.versions import Changeset, Version
@@ -45,6 +46,7 @@ class DraftEvent(models.Model):
         default_permissions = ()
         triggers = [
             *immutable(),
+            in_ledger(),
             pgtrigger.Trigger(
                 name="sealed",
                 when=pgtrigger.Before,

@@ -8,6 +8,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
+from faultdb.faults.models.ledger import in_ledger
 from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.triggers import immutable
 from faultdb.faults.models.versions import ReviewEvent, Version
@@ -30,7 +31,7 @@ class Publication(models.Model):
 
     class Meta:
         default_permissions = ()
-        triggers = immutable()
+        triggers = [*immutable(), in_ledger("event_id")]
 
     def __str__(self) -> str:
         return f"The publication of {self.event.version}"
@@ -65,7 +66,7 @@ class LineChoice(models.Model):
     class Meta:
         ordering = ["id"]
         default_permissions = ()
-        triggers = immutable()
+        triggers = [*immutable(), in_ledger()]
 
     def __str__(self) -> str:
         return f"The choice of {self.line} as the current line"

@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from faultdb.faults.models.ledger import in_ledger
 from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.sections import Section
 from faultdb.faults.models.triggers import immutable
@@ -33,7 +34,7 @@ class Remark(models.Model):
         abstract = True
         ordering = ["id"]
         default_permissions = ()
-        triggers = immutable()
+        triggers = [*immutable(), in_ledger()]
 
     @classmethod
     def broken(cls) -> list[int]:

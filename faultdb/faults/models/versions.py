@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 
 from faultdb.errors import Refusal
+from faultdb.faults.models.ledger import in_ledger
 from faultdb.faults.models.privacy import VisibleManager
 from faultdb.faults.models.triggers import immutable, never_truncated, refuse
 from hazard.recipes.registry import RATES_ONLY
@@ -180,7 +181,7 @@ class ReviewEvent(models.Model):
     class Meta:
         ordering = ["id"]
         default_permissions = ()
-        triggers = immutable()
+        triggers = [*immutable(), in_ledger()]
 
     def __str__(self) -> str:
         return f"{self.author} {self.action}"

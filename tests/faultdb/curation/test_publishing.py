@@ -22,6 +22,7 @@ from faultdb.faults.services import review
 from faultdb.faults.services.current import choose_line
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.merging import update
+from faultdb.faults.services.ownership import retitle
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.faults.services.study_sites import add_study_site
 from faultdb.faults.services.undo import undo
@@ -244,6 +245,7 @@ def test_records_never_change_and_verify_notices_if_they_do(db):
     for slug, parent, dip in (("first", "1996", 74.0), ("second", "first", 73.0)):
         review.publish(edited(slug, parent=parent, dip=dip), author=BO)
     choose_line(find_state("1996").version, author=ANN, reason="Ours")
+    retitle(edited("third"), "A title", author=ANN)
     with pytest.raises(IntegrityError, match="never changed"), transaction.atomic():
         Publication.objects.update(notes="Other")
     assert damage() == []
@@ -254,6 +256,13 @@ def test_records_never_change_and_verify_notices_if_they_do(db):
     assert damage() == [
         "The publication of first does not match its hash.",
         "The choice of 1996 as the current line does not match its hash.",
+        "The publication of second is missing.",
+    ]
+    tamper("DELETE FROM faults_publication; DELETE FROM faults_linechoice; DELETE FROM faults_draftevent")
+    assert sorted(re.sub(r"\d+", "N", sentence) for sentence in damage()) == [
+        "Act N on a draft is missing.",
+        "Choice N of the current line is missing.",
+        "The publication of first is missing.",
         "The publication of second is missing.",
     ]
 

@@ -171,4 +171,5 @@ def test_remarks_are_history(edit, faultdb, draft, author):
     assert damage() == [
         f"Comment {second.pk} does not match its hash.",
         f"Acknowledgement {acknowledgement.pk} does not match its hash.",
+        f"Comment {first.pk} is missing.",
     ]
