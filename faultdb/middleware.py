@@ -18,7 +18,7 @@ def bounded_requests(get_response: View) -> View:
         length = request.META.get("CONTENT_LENGTH") or "0"
         if length.isascii() and length.isdigit() and int(length[:20]) > settings.FAULTDB_MAX_REQUEST_BYTES:
             cause = f"A request may be at most {settings.FAULTDB_MAX_REQUEST_BYTES >> 20} MB."
-            return JsonResponse({"error": cause}, status=413)
+            return JsonResponse({"detail": cause, "error": cause, "fields": {}}, status=413)
         return get_response(request)
 
     return middleware

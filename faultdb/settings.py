@@ -116,6 +116,7 @@ MIDDLEWARE = [
     "faultdb.middleware.private_drafts",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "faultdb.resubmission.SubmitOnce",
 ]
 ROOT_URLCONF = "faultdb.urls"
 WSGI_APPLICATION = "faultdb.wsgi.application"

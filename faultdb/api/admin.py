@@ -8,10 +8,16 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 
 from faultdb.api.models import Token
 from faultdb.api.tokens import create_token, revoke_tokens
 from faultdb.errors import Refusal
+from faultdb.resubmission import repeat_goes_to
+
+SHOWN_ONCE = (
+    "The token was made, and cannot be shown again. If you did not copy it, revoke it and make another."
+)
 
 
 @admin.register(Token)
@@ -53,7 +59,12 @@ class TokenAdmin(admin.ModelAdmin):
             except Refusal as refusal:
                 form.add_error("name", str(refusal))
         context = {"title": "New API token", "form": form, "secret": secret}
-        return render(request, "api/new_token.html", self.admin_site.each_context(request) | context)
+        response = render(request, "api/new_token.html", self.admin_site.each_context(request) | context)
+        return (
+            repeat_goes_to(response, reverse("admin:api_token_changelist"), SHOWN_ONCE)
+            if secret
+            else response
+        )
 
     @admin.display(boolean=True)
     def in_force(self, token: Token) -> bool:

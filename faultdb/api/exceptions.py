@@ -119,6 +119,8 @@ def exception_handler(error: Exception, context: dict[str, object]) -> Response:
     exception = _as_api_exception(error)
     response = views.exception_handler(exception, context)
     response.data["fields"] = getattr(exception, "fields", {})
+    if response.status_code == 413:  # as the bound on every request answers
+        response.data["error"] = response.data["detail"]
     if isinstance(exception, PreconditionFailed):
         response.data["current"] = exception.current
     return response

@@ -11,6 +11,7 @@ from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schem
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.serializers import Serializer
 
+from faultdb.api import idempotency
 from faultdb.api.serializers.base import ErrorSerializer
 from faultdb.faults.authors import ROLES
 
@@ -40,16 +41,30 @@ ERRORS = {
     401: "The token is missing, unknown or revoked.",
     403: "The token's owner lacks the role.",
     404: "Nothing has that name; `detail` lists the nearest.",
-    409: "Not possible in the present state of the version or run.",
+    409: "Not possible in the present state of the version or run, or its first request is under way.",
     411: "The body has no `Content-Length`.",
     412: "The section has changed since it was read; `current` says how.",
     413: "The body is too large.",
     415: "The body has another content type.",
+    422: "The `Idempotency-Key` was used before with another request.",
     428: "`If-Match` is missing.",
     429: "Too many computations; wait for `Retry-After` seconds.",
 }
 COMPUTATION_ERRORS = (409, 429)
 LOCATION = OpenApiParameter("Location", str, "header", response=[202], description="The run's URL.")
+IDEMPOTENCY = [
+    OpenApiParameter(
+        idempotency.HEADER,
+        str,
+        "header",
+        pattern=f"^{idempotency.KEY}$",
+        description="A new value for each write, such as a UUID. For 24 hours, the same request with the "
+        "same key writes nothing and gets the first reply.",
+    ),
+    OpenApiParameter(
+        idempotency.REPLAYED, str, "header", response=[200, 201, 202], description="`true` for a repeat."
+    ),
+]
 
 
 def documented(name: str, responses: Mapping[Any, object], *errors: int, **more: Any) -> Callable[..., Any]:
@@ -82,7 +97,8 @@ class AutoSchema(openapi.AutoSchema):
 
     def get_override_parameters(self) -> list[Serializer | OpenApiParameter]:
         serializer = self.view.get_query_serializer()
-        return [LOCATION, serializer] if serializer.fields else [LOCATION]
+        headers = [LOCATION] if self.method in SAFE_METHODS else [LOCATION, *IDEMPOTENCY]
+        return [*headers, serializer] if serializer.fields else headers
 
     def get_filter_backends(self) -> list[type]:
         return []  # the query serializer holds the filters
@@ -112,7 +128,7 @@ class AutoSchema(openapi.AutoSchema):
     def _describe_errors(self, operation: Schema) -> None:
         responses = operation["responses"]
         common = [400, 401, 404]
-        common += [] if self.method in SAFE_METHODS else [403, *self.view.write_errors]
+        common += [] if self.method in SAFE_METHODS else [403, 409, 422]
         common += [411, 413, 415] if "requestBody" in operation else []
         content = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), "response").ref}}
         for status, description in ERRORS.items():

@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from django.db.models import Field, QuerySet
 from django.http import HttpRequest
 
-from faultdb.curation import reference_admin  # noqa: F401  (it registers itself)
+from faultdb.curation import reference_admin, run_admin  # noqa: F401  (they register themselves)
 from faultdb.curation.pages import author
 from faultdb.faults.authors import CURATE
 from faultdb.faults.models import ColumnMapping

@@ -11,13 +11,14 @@ from django.contrib.auth.models import AnonymousUser, Group, Permission, User
 from faultdb.errors import NotAllowed
 
 RUN = "runs.add_run"
+CANCEL_ANY = "runs.cancel_any_run"
 CURATE = "faults.curate"
 PUBLISH = "faults.publish"
 _REFERENCES = ["faults.add_reference", "faults.change_reference"]
 ROLES = {
-    "Researchers": [RUN],
-    "Curators": [RUN, CURATE, *_REFERENCES],
-    "Reviewers": [RUN, PUBLISH],
+    "Researchers": [RUN, CANCEL_ANY],
+    "Curators": [RUN, CANCEL_ANY, CURATE, *_REFERENCES],
+    "Reviewers": [RUN, CANCEL_ANY, PUBLISH],
 }
 
 

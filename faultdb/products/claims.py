@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from django.db import Error, connection
 
 RUN_LOCK, TILE_LOCK, FIT_LOCK = 1, 2, 3
+REQUEST_LOCK = 16
 
 
 @contextmanager

@@ -94,12 +94,16 @@ class Run(models.Model):
     attempts = models.PositiveSmallIntegerField(default=0)  # at planning
     stop = models.CharField(max_length=10, choices=Stop, blank=True)
     error = models.TextField(blank=True)
+    # Of its last cancelling. A retry leaves them.
+    cancelled_by = models.CharField(max_length=200, blank=True, db_default="", default="")
+    cancelled_at = models.DateTimeField(null=True)
 
     objects = VisibleRuns()
 
     class Meta:
         ordering = ["-id"]
         default_permissions = ["view", "add"]
+        permissions = [("cancel_any_run", "Can cancel anyone's run")]
         constraints = [
             models.UniqueConstraint(
                 "changesets",
@@ -139,3 +143,18 @@ class Tally(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class IdempotencyKey(models.Model):
+    """The reply to a write, kept to be given again if the request is repeated; see idempotency.py."""
+
+    digest = models.CharField(max_length=64, primary_key=True)  # of the user and the key
+    fingerprint = models.CharField(max_length=64)  # of the request
+    reply = models.TextField()  # JSON, which as jsonb would lose the order of its keys
+    expires = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.digest[:12]

@@ -8,10 +8,11 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Max, Q
 from django.db.models.functions import Now
+from django.utils import timezone
 
 import hazard
-from faultdb.errors import Refusal
-from faultdb.faults.authors import RUN, Author
+from faultdb.errors import NotAllowed, Refusal
+from faultdb.faults.authors import CANCEL_ANY, RUN, Author
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.errata import same_hazard_since
 from faultdb.faults.selectors.states import State, head
@@ -21,7 +22,7 @@ from faultdb.products.hazard_models import HazardModel
 from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch, planning
-from faultdb.runs.models import Result, Run, Tally, Tile
+from faultdb.runs.models import IdempotencyKey, Result, Run, Tally, Tile
 from faultdb.runs.selectors import USUAL_IMT, latest_finished_map, map_run, own_maps, progress
 from hazard.recipes.registry import RATES_ONLY
 
@@ -85,14 +86,22 @@ def keep_map_current(version: Version) -> None:
         earlier.update(stop=Run.Stop.SUPERSEDED)
 
 
+def may_cancel(run: Run, author: Author) -> bool:
+    return author.user is None or author.name == run.requested_by or author.user.has_perm(CANCEL_ANY)
+
+
 def cancel_run(run: Run, *, author: Author) -> None:
     author.require(RUN)
     if not run.requested_by:
         raise Refusal(f"Run {run.pk} keeps the map of {run.version} current, and cannot be cancelled.")
+    if not may_cancel(run, author):
+        raise NotAllowed(f"{run.requested_by} started run {run.pk}, and you may cancel only your own.")
     if run.status not in ("queued", "running"):
         raise Refusal(f"Run {run.pk} is {run.status}, so there is nothing to cancel.")
-    run.stop = Run.Stop.CANCELLED
-    run.save(update_fields=["stop"])
+    Run.objects.filter(pk=run.pk, stop="").update(  # of two who cancel at once, the first is recorded
+        stop=Run.Stop.CANCELLED, cancelled_by=author.name, cancelled_at=timezone.now()
+    )
+    run.refresh_from_db(fields=["stop", "cancelled_by", "cancelled_at"])
 
 
 @transaction.atomic
@@ -189,4 +198,5 @@ def prune() -> int:
         unused = Result.objects.filter(runs=None, differences=None, queued__lt=old)
         deleted += unused.delete()[1].get("runs.Result", 0)
     Tally.objects.filter(expires__lt=Now()).delete()
+    IdempotencyKey.objects.filter(expires__lt=Now()).delete()
     return deleted

@@ -184,6 +184,7 @@ def run(request: HttpRequest, number: int) -> HttpResponse:
     summary = _summary(number)
     found, spec = summary.run, summary.spec
     context = summary._asdict() | {
+        "may_cancel": found.requested_by and services.may_cancel(found, Author.of(request.user)),
         "is_old_engine": found.method != hazard.METHOD,
         "has_probability": Input.PROBABILITY in product_of(spec).inputs,
         "is_map": (is_map := spec.is_curves and not spec.area.sites),

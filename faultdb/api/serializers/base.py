@@ -86,6 +86,7 @@ class ErrorSerializer(Serializer):
     fields = DictField(
         child=StringListField(), help_text="What is wrong with each field, parameter or header."
     )
+    error = CharField(required=False, help_text="In a 413, the same as `detail`.")
     current = inline_serializer(
         "CurrentRevision", {"revision": IntegerField(), "changed": ChangedValuesField()}, required=False
     )

@@ -98,6 +98,10 @@ class RunSerializer(products.OfModelSerializer):
         allow_null=True, help_text="Null for the map that follows a version's edits."
     )
     created = serializers.DateTimeField()
+    cancelled_by = serializers.CharField(
+        allow_null=True, help_text="Who last cancelled it. A retry keeps this."
+    )
+    cancelled_at = serializers.DateTimeField(allow_null=True)
     method = serializers.CharField(help_text="The engine's.")
     product = serializers.CharField()
     against = serializers.CharField(allow_null=True)
@@ -121,6 +125,8 @@ class RunSerializer(products.OfModelSerializer):
             "tiles": total,
             "requested_by": run.requested_by or None,
             "created": run.created.isoformat(timespec="seconds"),
+            "cancelled_by": run.cancelled_by or None,
+            "cancelled_at": run.cancelled_at and run.cancelled_at.isoformat(timespec="seconds"),
             "method": run.method,
             "product": spec.product,
             "against": str(HazardModel.from_changesets(spec.against)) if spec.against else None,

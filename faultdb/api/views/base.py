@@ -1,17 +1,20 @@
 """What every viewset shares."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 from django.db.models import QuerySet
 from django.utils.decorators import method_decorator
 from django.views.decorators.gzip import gzip_page
 from django_filters import FilterSet
 from rest_framework.exceptions import ParseError
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.viewsets import GenericViewSet
 
+from faultdb.api import idempotency
 from faultdb.api.access import ComputationThrottle, HasRoleOrReadOnly
 from faultdb.api.exceptions import ApiError, as_conflict, as_field_error
 from faultdb.api.filters import FilterBackend
@@ -36,7 +39,6 @@ class BaseViewSet(GenericViewSet):
     filterset_class: type[FilterSet] | None = None
     query_serializer_class = StrictSerializer
     write_permissions = [CURATE]
-    write_errors: list[int] = []  # for the OpenAPI document, besides those of every write
     max_body_bytes = MAX_JSON_BYTES
     cost = 0
 
@@ -46,6 +48,19 @@ class BaseViewSet(GenericViewSet):
             serializer = self.get_query_serializer(data=request.query_params)
             serializer.is_valid(raise_exception=True)
             self.query: ValidatedData = serializer.validated_data
+            if request.method not in SAFE_METHODS and idempotency.HEADER in request.headers:
+                method = request.method.lower()  # whose handler DRF looks up next
+                setattr(self, method, partial(self._write_once, getattr(self, method)))
+
+    def _write_once(self, handler: Callable[..., Response], request: Request, **kwargs: object) -> Response:
+        def answer() -> Response:
+            try:
+                return handler(request, **kwargs)
+            except Exception as error:  # answered inside the transaction, so that a refusal is charged too
+                return self.handle_exception(error)
+
+        self.check_length()
+        return idempotency.answer_once(request, answer)
 
     def get_query_serializer(self, **options: object) -> StrictSerializer:
         serializer = self.query_serializer_class(**options)
@@ -55,12 +70,15 @@ class BaseViewSet(GenericViewSet):
             serializer.fields.update({name: f.query_field() for name, f in filters.items()})
         return serializer
 
-    def validate_body(self, serializer_class: type[StrictSerializer] | None = None) -> ValidatedData:
+    def check_length(self) -> None:
         length = self.request.headers.get("Content-Length") or ""
         if not length and "Transfer-Encoding" in self.request.headers:
             raise ApiError(411, "Send the body whole, with a Content-Length.")
         if length.isdecimal() and int(length) > self.max_body_bytes:
             raise ApiError(413, f"The body has {int(length):,} bytes; it may have {self.max_body_bytes:,}.")
+
+    def validate_body(self, serializer_class: type[StrictSerializer] | None = None) -> ValidatedData:
+        self.check_length()
         if self.request.data is None:
             raise ParseError("The body must be a JSON object.")
         serializer = (serializer_class or self.serializer_class)(data=self.request.data)
@@ -82,8 +100,6 @@ class BaseViewSet(GenericViewSet):
 
 class VersionScopedViewSet(BaseViewSet):
     """For the routes under `versions/{slug}/`."""
-
-    write_errors = [409]  # the version is not a draft that can be edited
 
     @cached_property
     def state(self) -> State:

@@ -83,7 +83,10 @@ class RunViewSet(ListModelMixin, RetrieveModelMixin, BaseViewSet):
     @documented("cancel_run", {200: RunSerializer}, 409, request=None)
     @action(["post"], detail=True)
     def cancel(self, request: Request, run: int) -> Response:
-        """Cancel a run that is queued or running."""
+        """Cancel a run that is queued or running.
+
+        Cancelling someone else's needs a permission, which every role has unless an administrator removed it.
+        """
         with as_conflict():
             cancel_run(self.get_object(), author=self.author)
         return self.retrieve(request)

@@ -30,20 +30,31 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, add_section, edit_sections, retire_sections
 
 IF_MATCH = OpenApiParameter(
-    "If-Match", str, "header", required=True, description='The ETag that you read, such as "123".'
+    "If-Match",
+    str,
+    "header",
+    required=True,
+    description='The ETag that you read, such as "123", or a list of them.',
 )
 ETAG = OpenApiParameter("ETag", str, "header", response=[200, 201], description="The section's revision.")
 OF_A_SOURCE = OpenApiResponse(description="The name is a source's; `Location` has its route.")
 
 
-def _if_match_revision(request: Request) -> int:
-    """Compression, here or in a proxy, makes an ETag weak; it still names the revision."""
+def _if_match_revision(request: Request, state: State, section: str) -> int:
+    """Of the revisions listed, the current one, or else the newest.
+
+    Compression, here or in a proxy, makes an ETag weak; it still names the revision. `*` names none.
+    """
     header = request.headers.get("If-Match", "").strip()
     if header in ("", "*"):
         cause = "It must be the ETag of the section as you read it, so that no one's edit is overwritten."
         raise ApiError(428, f"If-Match is missing. {cause}", {"If-Match": [cause]})
-    tag = re.fullmatch(r'(?:W/)?"?([0-9]{1,18})(?:-gzip)?"?', header)
-    return int(tag[1]) if tag else 0  # which no revision has
+    listed = re.findall(r'(?:"[^"]*"|[^,\s])+', header)  # a comma may stand inside a tag
+    tags = (re.fullmatch(r'(?:W/)?"?([0-9]{1,18})(?:-gzip)?"?', each) for each in listed)
+    named = {int(tag[1]) for tag in tags if tag}
+    if len(named) > 1 and (current := find_revision(state, section).pk) in named:
+        return current
+    return max(named, default=0)  # which no revision has
 
 
 def _section_response(state: State, revision: Revision) -> Response:
@@ -114,7 +125,9 @@ class SectionViewSet(VersionScopedViewSet):
     def partial_update(self, request: Request, slug: str, section: str) -> Response:
         """Change a section of a draft."""
         data, draft = self.validate_body(serializers.SectionEditSerializer), self.get_draft()
-        edit = Edit(section, data["values"], _if_match_revision(request), data.get("notes"))
+        edit = Edit(
+            section, data["values"], _if_match_revision(request, self.state, section), data.get("notes")
+        )
         return _saved_response(edit_sections(draft, [edit], **self.get_provenance(data)), 200)
 
     @documented("retire_section", {200: serializers.SavedSerializer}, 412, 428, parameters=[IF_MATCH])
@@ -123,7 +136,7 @@ class SectionViewSet(VersionScopedViewSet):
 
         Its history stays.
         """
-        draft, based_on = self.get_draft(), {section: _if_match_revision(request)}
+        draft, based_on = self.get_draft(), {section: _if_match_revision(request, self.state, section)}
         return Response(retire_sections(draft, based_on, **self.get_provenance(self.query)).document())
 
 

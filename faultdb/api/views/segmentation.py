@@ -15,6 +15,7 @@ from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.sections import retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.products.town_hazard import of_join, statewide_cost
+from faultdb.runs.idempotency import after_commit
 
 REASON = "New mapping."  # of the examples
 
@@ -86,5 +87,11 @@ class SegmentationViewSet(VersionScopedViewSet):
         if draft.has_map:
             self.throttle(statewide_cost(draft))  # first, so that a saved join is never answered with a 429
         outcome = merge_sections(draft, data["based_on"], data["name"], **self.get_provenance(data))
-        towns = of_join(outcome.changeset)
-        return Response(outcome.turnover() | {"hazard_change": towns and towns.document()}, 201)
+        document = outcome.turnover() | {"hazard_change": None}
+
+        def add_effect() -> None:
+            if towns := of_join(outcome.changeset):
+                document["hazard_change"] = towns.document()
+
+        after_commit(add_effect)
+        return Response(document, 201)

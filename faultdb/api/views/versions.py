@@ -70,7 +70,6 @@ class VersionViewSet(BaseViewSet):
 class ReviewViewSet(ListModelMixin, BaseViewSet):
     serializer_class = serializers.ReviewEventSerializer
     write_permissions = [CURATE, PUBLISH]
-    write_errors = [409]
 
     def get_queryset(self) -> QuerySet[ReviewEvent]:
         state = find_state(self.kwargs["slug"])

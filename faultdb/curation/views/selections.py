@@ -19,6 +19,7 @@ from faultdb.faults.services.changesets import Outcome
 from faultdb.faults.services.sections import Edit, edit_sections, retire_sections
 from faultdb.faults.services.segmentation import merge_sections, split_section
 from faultdb.products.town_hazard import of_join, statewide_cost
+from faultdb.runs.idempotency import after_commit
 from faultdb.runs.throttle import check_rate
 
 FORMS: dict[str, type[CitedForm]] = {"edit": BulkForm, "retire": CitedForm, "join": JoinForm}
@@ -42,6 +43,12 @@ def _write(request: HttpRequest, form: CitedForm, draft: Version, chosen: list[R
     return retire_sections(draft, based_on, **why)
 
 
+def _tell_of_join(request: HttpRequest, outcome: Outcome) -> None:
+    """A curator may save before the preview has come, so the effect is told here too."""
+    if towns := of_join(outcome.changeset):
+        messages.info(request, render_to_string("curation/_joined.html", {"towns": towns}))
+
+
 def selection(request: HttpRequest, version: str) -> HttpResponse:
     author(request).require(CURATE)
     draft, given = find_editable(version).version, request.POST or request.GET
@@ -53,9 +60,8 @@ def selection(request: HttpRequest, version: str) -> HttpResponse:
     if is_preview(request):
         return preview(request, form, write, name="The joined section")
     if outcome := saved(request, form, write):
-        # A curator may save before the preview has come, so the effect is told here too.
-        if action == "join" and (towns := of_join(outcome.changeset)):
-            messages.info(request, render_to_string("curation/_joined.html", {"towns": towns}))
+        if action == "join":
+            after_commit(partial(_tell_of_join, request, outcome))
         return redirect("admin:sections", version)
     title = f"{action.capitalize()} {chosen[0].name if len(chosen) == 1 else f'{len(chosen)} sections'}"
     context = version_context(request, version, "sections") | {"at_once": action != "edit"}

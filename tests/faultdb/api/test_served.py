@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pyogrio
 import pytest
@@ -40,6 +41,20 @@ def test_the_example_in_the_manual(served):
         timeout=300,
     )
     assert done.stdout == output, done.stderr
+
+    def add(_):
+        headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": "at-once"}
+        while (reply := requests.post(sections, json=new, headers=headers)).status_code == 409:
+            assert "Retry-After" in reply.headers
+        return reply.status_code, reply.json()["section"]["id"]
+
+    versions, new = f"{site.url}api/v1/versions/", {"name": "Twin", "reason": "Why."}
+    requests.post(
+        versions, json={"slug": "twins", "parent": None}, headers={"Authorization": f"Bearer {token}"}
+    )
+    sections = f"{versions}twins/sections/"
+    assert set(ThreadPoolExecutor(4).map(add, range(4))) == {(201, "twin")}
+    assert requests.get(sections).json()["count"] == 1
 
 
 def test_no_connection_is_left_to_time_out_under_a_request(served):

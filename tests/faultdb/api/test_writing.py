@@ -47,7 +47,9 @@ def test_a_write_must_name_the_current_revision(curator, draft, method, query, b
     current = curator(method, RAYMOND + query, body, 412, If_Match=old)["current"]
     assert current["changed"]["dip"] == [75, 60]
     assert head(draft).changeset == saved["changeset"]
-    curator(method, RAYMOND + query, body, If_Match=f'"{current["revision"]}"')
+    now = current["revision"]
+    curator(method, RAYMOND + query, body, 412, If_Match=f'{old}, "a,{now},b"')
+    curator(method, RAYMOND + query, body, If_Match=f'"{now + 9}", W/"{now}",, {old}')
 
 
 def test_adding_and_retiring(curator, draft):
@@ -92,7 +94,8 @@ def test_a_bad_value_names_its_field_and_saves_nothing(curator, draft, given, fi
 def test_bodies_are_bounded_json_objects(curator):
     for body in ("{", "[]", "null", "[" * 100_000, '{"slug": NaN}'):
         assert curator("POST", "versions/", body, 400)["detail"]
-    assert "1,000,000" in curator("POST", "versions/", {"slug": "x" * 1_000_000}, 413)["detail"]
+    too_large = curator("POST", "versions/", {"slug": "x" * 1_000_000}, 413)
+    assert "1,000,000" in too_large["detail"] == too_large["error"]
     curator("POST", "versions/", None, 411, Transfer_Encoding="chunked")
     assert list(curator("POST", "versions/", {"slug": "1996", "parent": "1996"}, 400)["fields"]) == ["slug"]
     assert list(curator("POST", "versions/", {"slug": "new", "parent": "1997"}, 400)["fields"]) == ["parent"]
@@ -243,8 +246,16 @@ def test_every_writing_route_with_every_role(write, role, api, api_as, draft, au
 
     before, client = stored(), api_as(role) if role else api
     status = success if role in allowed else 403 if role else 401
-    client(method, path, body() if callable(body) else body, status, If_Match=api.etag(RAYMOND))
-    assert (stored() != before) == (role in allowed)
+    body, headers = body() if callable(body) else body, {"If_Match": api.etag(RAYMOND)}
+    if role == allowed[0]:
+        headers["Idempotency_Key"] = "once"
+    answer = client(method, path, body, status, **headers)
+    assert ((after := stored()) != before) == (role in allowed)
+    if role == allowed[0]:
+        if body and "file" in body:
+            body["file"].seek(0)
+        assert (client(method, path, body, status, **headers), stored()) == (answer, after)
+        assert client.response["Idempotent-Replayed"] == "true"
 
 
 def test_the_dates_of_last_event_are_a_list_of_stretches(curator, draft):

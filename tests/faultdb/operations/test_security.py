@@ -47,6 +47,7 @@ def test_failed_logins_are_throttled_for_a_while_and_only_at_their_address(db, c
 def test_an_oversized_request_is_refused_unread(db, client):
     response = client.generic("POST", "/admin/login/", b"x", CONTENT_LENGTH=str(1 << 30))
     assert (response.status_code, "at most" in response.json()["error"]) == (413, True)
+    assert response.json()["detail"] == response.json()["error"]
 
 
 def test_celery_accepts_only_json():

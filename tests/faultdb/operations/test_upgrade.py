@@ -176,7 +176,8 @@ def test_what_the_backup_itself_held_is_whole(upgraded):
         find_revision(find_state(name), "Test Cañon").slip_rate for name in ("survey", "survey-draft")
     ] == [0.35, 0.7]
     assert find_revision(find_state("survey-draft"), "Test Cañon").citations.get().reference.key == "test2026"
-    assert authenticate(username="curator", password="a test password").has_perm("faults.curate")
+    curator = authenticate(username="curator", password="a test password")
+    assert curator.has_perms(["faults.curate", "runs.cancel_any_run"])
     curves = selectors.curves(Result.objects.earliest("pk"))
     assert curves.rates.shape == (35, 1, 32)
     assert np.nanmax(curves.ground_motion(2, 50)) == pytest.approx(0.5316, abs=1e-4)

@@ -2,7 +2,9 @@ import csv
 import io
 
 import pytest
+from django.contrib.auth.models import Permission, User
 
+from faultdb.faults.authors import create_roles
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.products.specs import Spec
 from faultdb.runs import services
@@ -70,6 +72,24 @@ def test_a_run_is_cancelled_and_retried(researcher, run):
     assert researcher.get(f"/runs/{run.pk}/progress/")["HX-Refresh"] == "true"
     assert "has no result" in researcher.get(f"/runs/{run.pk}/map.csv").text
     assert "Queued" in researcher.post(f"/runs/{run.pk}/retry/", follow=True).text
+
+
+def test_cancelling_anothers_run_is_recorded_and_can_be_forbidden(client, run, user_with):
+    page, curator = f"/runs/{run.pk}/", user_with("Curators")
+    client.force_login(curator)
+    assert "Cancelled by curators." in client.post(f"{page}cancel/", follow=True).text
+    assert "Last cancelled" in client.post(f"{page}retry/", follow=True).text
+    told = client.get(f"/api/v1{page}").json()
+    assert (told["cancelled_by"], told["cancelled_at"] >= told["created"]) == ("curators", True)
+    assert 'field-cancelled_by">curators' in client.get("/admin/runs/run/").text
+
+    Permission.objects.get(codename="cancel_any_run").group_set.clear()
+    create_roles()
+    assert f"{page}cancel/" not in client.get(page).text
+    refused = client.post(f"{page}cancel/")
+    assert (refused.status_code, "may cancel only your own" in refused.text) == (403, True)
+    client.force_login(User.objects.get(username="researchers"))
+    assert "Cancelled by researchers." in client.post(f"{page}cancel/", follow=True).text
 
 
 def test_a_failed_run_gives_its_cause(researcher, run):
