@@ -4,28 +4,34 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Group, User
 from django.core.files.base import ContentFile
 from django.core.management import CommandError
 from django.db import connection
 
 from faultdb.errors import Refusal
 from faultdb.faults.authors import Author
-from faultdb.faults.models import Changeset, Version
+from faultdb.faults.models import Attachment, Changeset, LedgerEntry, LineChoice, Reference, Version
+from faultdb.faults.selectors.publications import publication_of
+from faultdb.faults.selectors.sections import find_revision
 from faultdb.faults.selectors.states import find_state
 from faultdb.faults.services.drafts import fork
 from faultdb.faults.services.sections import Edit, edit_sections
 from faultdb.operations import tables
 from faultdb.operations.backup import restore_backup, write_backup
+from faultdb.operations.integrity import damage
 from faultdb.products.areas import Area
 from faultdb.products.hazard_models import HazardModel
 from faultdb.products.specs import Spec
 from faultdb.runs import services
+from faultdb.runs.models import IdempotencyKey, Run
 from tests.faultdb.faults.sites import add_site
 from tests.installation import Installation
 
 # Written by the first release. Every later one must open it; never write it again.
 RELEASED = Path(__file__).with_name("backup-0.1.zip")
+# Invented records in the newer tables too. It is never written again either.
+SECOND_FORMAT = RELEASED.with_name("backup-format-2.zip")
 WHY = {"author": Author("tester"), "reason": "A test"}
 
 
@@ -89,6 +95,34 @@ def test_the_first_releases_backup_opens(committing_db):
     assert [(version.slug, version.status) for version in Version.objects.all()] == [
         ("survey", "published"),
         ("survey-draft", "draft"),
+    ]
+
+
+def test_a_backup_of_the_second_format_opens_whole(committing_db):
+    restore_backup(SECOND_FORMAT, overwrite=True)
+    with tables.snapshot():
+        assert damage() == []
+    state = find_state("survey-2")
+    version, section = state.version, find_revision(state, "test-canon")
+    assert (version.name, version.status, section.dip, section.slip_rate) == (
+        "The second survey",
+        "published",
+        61,
+        0.7,
+    )
+    assert (publication_of(version).reviewer, LineChoice.objects.get().line.slug) == ("reviewer", "survey")
+    assert (version.comments.get().text, version.acknowledgements.get().field) == (
+        "Why so steep?",
+        "slip_rate",
+    )
+    assert bytes(Attachment.objects.get().data) == b"An invented log"
+    assert [revision.number for revision in Reference.objects.get().revisions.all()] == [1, 2]
+    assert Version.objects.get(is_private=True).owner == Run.objects.get(stop="cancelled").cancelled_by
+    assert (IdempotencyKey.objects.count(), LedgerEntry.objects.count()) == (1, 8)
+    # An administrator had taken this from the researchers.
+    assert sorted(map(str, Group.objects.filter(permissions__codename="cancel_any_run"))) == [
+        "Curators",
+        "Reviewers",
     ]
 
 
