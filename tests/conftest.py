@@ -62,6 +62,9 @@ def _forgo_durability():
 def pytest_collection_modifyitems(items):
     """The second process compiles the kernels for all, while the first loads the database for all."""
     first = items[0].path if items else None
+    # The longest file of the science would otherwise be among the last, and run on alone.
+    early = "tests/faultdb/", "tests/hazard/test_edit_properties.py"
+    items.sort(key=lambda item: not item.nodeid.startswith(early))
     items.sort(key=lambda item: (item.path != first, not item.path.match("ucerf3/test_fit.py")))
     gc.freeze()  # the modules and the tests, which are never garbage
 
@@ -208,6 +211,9 @@ def browser():
         "--disable-component-update",
         "--disable-sync",
         "--disable-gpu",
+        # A page lives too briefly to repay V8's slowest compiler, or the collection of its garbage.
+        "--js-flags=--max-optimized-bytecode-size=0 --no-flush-bytecode "
+        "--min-semi-space-size=64 --initial-old-space-size=512",
         # No request can leave the machine. Playwright's routes would see to that, but turn off the cache.
         "--no-proxy-server",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",

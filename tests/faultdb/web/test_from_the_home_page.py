@@ -135,7 +135,7 @@ def test_axe_finds_nothing_and_no_page_is_wider_than_its_screen(url, open_page):
         page.set_viewport_size(DESKTOP)
         is_found = page.goto(url + address.format(run=run)).ok
         assert is_found == ("1969" not in address), address
-        page.wait_for_function(SETTLED)
+        page.wait_for_function(SETTLED, polling=100)  # and not by drawing sixty frames a second
         for screen in (DESKTOP, PHONE):
             page.set_viewport_size(screen)
             if problems := violations(page):
