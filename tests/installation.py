@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -91,6 +92,28 @@ class Installation:
             except OSError:
                 continue
         return found
+
+    @contextmanager
+    def serving_pages(self, accounts):
+        """A web server alone, for pages that wait for no worker. `accounts` is code that makes its users."""
+        self.environment["DJANGO_SETTINGS_MODULE"] = "tests.quick_passwords"
+        self.run("shell", "--command", accounts)
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            address = free.getsockname()
+
+        def is_listening():
+            assert server.poll() is None
+            with socket.socket() as probe:
+                return probe.connect_ex(address) == 0
+
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        server = self.start("runserver", "--noreload", address[1], **quiet)
+        try:
+            wait_for(is_listening)
+            yield f"http://127.0.0.1:{address[1]}/"
+        finally:
+            server.terminate()
+            server.wait(60)
 
     @contextmanager
     def serving(self):

@@ -3,6 +3,12 @@
 import pytest
 from playwright.sync_api import expect
 
+PASSWORD = "a long enough password"
+ADMIN = f"""
+from django.contrib.auth.models import User
+User.objects.create_superuser("admin", password="{PASSWORD}")
+"""
+
 
 @pytest.fixture(scope="module")
 def installation(new_installation):
@@ -19,8 +25,8 @@ def click_at(page, *places):
 
 
 def test_a_region_is_drawn_and_a_reviewer_sees_what_stands_out(installation, open_page):
-    with installation.serving() as site:
-        page = open_page(f"{site.url}versions/fm2.1/checks/")
+    with installation.serving_pages(ADMIN) as url:
+        page = open_page(f"{url}versions/fm2.1/checks/")
         page.get_by_text("Draw a region").click()
         click_at(page, (0.3, 0.6), (0.8, 0.6), (0.8, 0.95), (0.3, 0.95))
         page.get_by_text("Draw a transect").click()
@@ -31,12 +37,12 @@ def test_a_region_is_drawn_and_a_reviewer_sees_what_stands_out(installation, ope
         assert page.locator("#check-budget img").evaluate("image => image.naturalWidth") > 0
         assert "transects=" in page.url
 
-        page.goto(f"{site.url}admin/login/")
+        page.goto(f"{url}admin/login/")
         page.fill("#id_username", "admin")
-        page.fill("#id_password", site.password)
+        page.fill("#id_password", PASSWORD)
         page.click("[type=submit]")
         installation.run("fork", "anderson-1979", "draft")
-        page.goto(f"{site.url}admin/versions/draft/sources/")
+        page.goto(f"{url}admin/versions/draft/sources/")
         page.get_by_text("Add a strain zone").click()
         page.get_by_text("Draw it on the map").click()
         click_at(page, (0.55, 0.5), (0.6, 0.5), (0.6, 0.6))
@@ -51,7 +57,7 @@ def test_a_region_is_drawn_and_a_reviewer_sees_what_stands_out(installation, ope
         page.get_by_role("button", name="Save").click()
         expect(page.locator(".messagelist")).to_contain_text("East has a moment rate of", timeout=60_000)
 
-        page.goto(f"{site.url}admin/versions/draft/geology/offset/")
+        page.goto(f"{url}admin/versions/draft/geology/offset/")
         page.select_option("#id_section", label="Chino")
         for name, value in {"offset": "70", "age": "10000", "reason": "A terrace"}.items():
             page.fill(f"#id_{name}", value)
