@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +14,8 @@ import shapely
 from faultdb.formats.captions import COLUMN, Caption, caption_cells
 from faultdb.formats.output import check_destination, inert, replacing
 from hazard.records import Trace
+
+CAPTION_WIDTH = 110  # characters in a line under a picture
 
 
 @dataclass(frozen=True)
@@ -171,9 +174,10 @@ def _write_png(grid: Map, path: Path) -> None:
     axes.set_title(grid.title, parse_math=False)
     figure.colorbar(image, label=grid.label, ticks=scale.edges, format="%g", shrink=0.6)
     notes = " ".join([*grid.notes, *["Grey cells have no value."] * bool(np.isnan(grid.values).any())])
-    caption = "\n".join(filter(None, [str(grid.caption or ""), notes]))
-    figure.supxlabel(caption, fontsize=8, wrap=True, parse_math=False)
-    figure.savefig(path, format="png", metadata={"Title": grid.title, **grid.tags})
+    caption = "\n".join(textwrap.fill(str(text), CAPTION_WIDTH) for text in (grid.caption, notes) if text)
+    figure.supxlabel(caption, fontsize=8, parse_math=False)
+    # With a fixed aspect and a long caption, the layout can push the title past the figure's edge.
+    figure.savefig(path, format="png", bbox_inches="tight", metadata={"Title": grid.title, **grid.tags})
 
 
 def contour_lines(grid: Map, decimals: int = 5) -> dict[float, list[list[list[float]]]]:

@@ -9,6 +9,7 @@ import rasterio
 from PIL import Image
 
 import hazard
+from faultdb.formats.maps import Map, write_map
 from faultdb.formats.sites import Site
 from faultdb.products.captions import caption, compared
 from faultdb.products.hazard_models import HazardModel
@@ -90,6 +91,16 @@ def test_each_file_of_a_map_has_its_caption_and_its_warnings(faultdb, tmp_path):
     first = next(csv.DictReader(io.StringIO((tmp_path / "map.csv").read_text())))
     assert list(first) == ["lon", "lat", "value_g", "caption"]
     assert first["caption"] == " Warning: ".join([text, *contours["notes"]])
+
+
+def test_a_long_caption_keeps_all_of_a_picture_inside_its_edges(tmp_path):
+    corners = np.array([[-124, 32.5], [-113.8, 42]])
+    notes = ["The model lacks some sources, so it is low here."] * 9
+    grid = Map(corners, 0.05, np.array([0.1, 0.2]), title="1996@161: PGA", label="PGA (g)", notes=notes)
+    write_map(grid, tmp_path / "map.png")
+    with Image.open(tmp_path / "map.png") as png:
+        rows, columns = np.nonzero(np.asarray(png.convert("L")) < 255)
+        assert min(rows.min(), columns.min(), png.height - rows.max(), png.width - columns.max()) > 5
 
 
 def test_a_maps_csv_is_three_columns_of_numbers_unless_asked(faultdb, tmp_path):
