@@ -105,7 +105,8 @@ def their_rates(model: hazard.SourceModel) -> tuple[tuple[float, ...], np.ndarra
     python = peer_python("openquake", OPENQUAKE, REQUIREMENTS)
     with TemporaryDirectory() as folder:
         (peer,) = run_peer(python, "openquake_job.py", {"jobs": [exported_job(model, Path(folder) / "job")]})
-    print(f"OpenQuake took {peer['seconds']:.0f} CPU s for {peer['ruptures']:,} ruptures.")
+    cost = f"{peer['seconds']:,.0f} CPU s and {peer['megabytes']:,.0f} MB"
+    print(f"OpenQuake took {cost} for {peer['ruptures']:,} ruptures.")
     order = [np.abs(np.array(peer["sites"]) - point).sum(axis=1).argmin() for point in POINTS]
     poes = np.array(peer["poes"])[order].clip(max=1 - 1e-12)
     return tuple(peer["levels"]), -np.log1p(-poes) / peer["years"]
@@ -120,14 +121,14 @@ def compare(name: str, is_whole: bool, kinds: list[str] | None) -> float:
     settings = hazard.Settings()
     curves = [(settings.levels, hazard.hazard_curves(m, *POINTS.T, settings)[:, 0]) for m in (whole, given)]
     curves.append(their_rates(given))
-    print(
-        f"{name}: PGA (g) in 50 years by faultdb and OpenQuake, the difference, and that on the same sample"
-    )
+    last = "" if is_whole else ", and then that on the same sample"
+    print(f"{name}: PGA (g) in 50 years by faultdb and OpenQuake, with the difference{last}")
     worst = 0.0
     for poe in POES:
         motions = np.array([hazard.ground_motion(levels, rates, poe, 50) for levels, rates in curves])
         for site, (a, same, b) in zip(SITES, motions.T, strict=True):
-            print(f"{site:15}{poe:3}% {a:7.3f} {b:7.3f} {b / a - 1:+7.1%} {b / same - 1:+7.1%}")
+            on_sample = "" if is_whole else f" {b / same - 1:+7.1%}"
+            print(f"{site:15}{poe:3}% {a:7.3f} {b:7.3f} {b / a - 1:+7.1%}{on_sample}")
         worst = max(worst, np.nanmax(np.abs(motions[2] / motions[:2] - 1)))
     return worst
 

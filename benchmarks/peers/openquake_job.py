@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import sys
 import time
 from pathlib import Path
@@ -15,6 +16,8 @@ def run(job: str) -> dict[str, object]:
     sites = store["sitecol"]
     return {
         "seconds": time.process_time() - start,
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        / (1e6 if sys.platform == "darwin" else 1e6 / 1024),
         "sites": list(zip(sites["lon"].tolist(), sites["lat"].tolist(), strict=True)),
         "levels": list(store["oqparam"].imtls["PGA"]),
         "years": store["oqparam"].investigation_time,
