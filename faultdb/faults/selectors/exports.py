@@ -1,6 +1,6 @@
 """A state as a file."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -91,6 +91,12 @@ def _left_out(state: State, format: Format, is_whole: bool) -> str:
     return f"{format.left_out} Only a GeoPackage gives the same hazard when it is imported as a new draft."
 
 
+def _written(dataset: Dataset, format: Format) -> Export:
+    data = format.write(dataset)
+    notes = (*dataset.notes, dataset.left_out)
+    return Export(dataset.stem + format.extension, format.content_type, data, notes)
+
+
 def export(state: State, format_key: str, slugs: Collection[str] | None = None) -> Export:
     """The state's sections, or those of the given slugs, in one of FORMATS."""
     if format_key not in FORMATS:
@@ -98,6 +104,30 @@ def export(state: State, format_key: str, slugs: Collection[str] | None = None) 
     format = FORMATS[format_key]
     dataset = dataset_of(state, slugs, with_model=format.carries_model)
     dataset.left_out = _left_out(state, format, dataset.is_whole)
-    data = format.write(dataset)
-    notes = (*dataset.notes, dataset.left_out)
-    return Export(dataset.stem + format.extension, format.content_type, data, notes)
+    return _written(dataset, format)
+
+
+def export_mix(
+    name: str,
+    states: Sequence[State],
+    model: Callable[[], hazard.SourceModel],
+    format_key: str,
+    slugs: Collection[str] | None = None,
+) -> Export:
+    """The earthquakes of a mix of states. The last of their changesets names the state of all."""
+    if not (format := FORMATS[format_key]).needs_model:
+        members = " and ".join(state.version.slug for state in states)
+        raise Refusal(
+            f"{name} is a mix, and has no sections of its own. Export {members} each to a file, "
+            f"or the mix's earthquakes as an OpenQuake job ({FORMATS['openquake'].extension})."
+        )
+    records = [record for state in states for record in dataset_of(state).sections]
+    dataset = Dataset(
+        name,
+        max(state.changeset for state in states),
+        [record for record in records if slugs is None or record.slug in slugs],
+        model=model,
+        is_whole=slugs is None,
+        left_out=format.left_out,
+    )
+    return _written(dataset, format)

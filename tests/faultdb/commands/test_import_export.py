@@ -2,6 +2,9 @@
 
 import hashlib
 import json
+import math
+import re
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,7 @@ from django.core.management.base import CommandError
 from faultdb.faults.models import Changeset, ColumnMapping, Revision, Section, Version
 from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import find_state
+from faultdb.products.hazard_models import HazardModel
 from verification.base import SHARED
 
 INPUTS = Path(__file__).parents[2] / "inputs"
@@ -211,6 +215,17 @@ def test_a_past_state_is_exported_as_it_was_and_a_shapefile_comes_loose(faultdb,
     assert change["fields"]["dip"] == [50, 75]
     with pytest.raises(CommandError, match="must end in one of"):
         faultdb("export", "draft", "--out", tmp_path / "a.doc")
+
+
+def test_a_mix_is_exported_as_earthquakes_and_not_as_sections(faultdb, db, tmp_path):
+    faultdb("export", "UCERF3", "--out", path := tmp_path / "a.oq.zip", "--section", "Raymond")
+    with zipfile.ZipFile(path) as job:
+        chances = re.findall(rb'probs_occur="(\S+)', job.read("source_model.xml"))
+    sources = HazardModel.find("ucerf3").source_model().chosen(["faults"])
+    rate = sum(weight * source.magnitude_rates("raymond")[1].sum() for weight, source in sources)
+    assert -sum(math.log(float(chance)) for chance in chances) == pytest.approx(rate, rel=1e-6)
+    with pytest.raises(CommandError, match=r"ucerf3 is a mix.*Export fm3.1 and fm3.2 each"):
+        faultdb("export", "ucerf3", "--out", tmp_path / "a.gpkg")
 
 
 def published(name):

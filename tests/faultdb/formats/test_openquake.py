@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+import hazard
 from faultdb.domain.records import SectionRecord
 from faultdb.formats.writing.dataset import Dataset
 from faultdb.formats.writing.openquake import write_openquake
@@ -71,6 +72,15 @@ def test_every_kind_of_source_has_our_rates_and_its_ground_motion(db, version):
         set(files["source_model_logic_tree.xml"].findtext(".//{*}uncertaintyModel").split()) <= files.keys()
     )
     assert any("lacks BJF93 and CB94" in note for note in notes) == (version == "1996")
+
+
+def test_a_source_that_the_models_of_a_mix_share_is_written_once(db):
+    model = HazardModel.find("1996").source_model()
+    alone, mixed = (
+        written(each, ["raymond"])[0]["source_model.xml"]
+        for each in (model, hazard.mix([(0.25, model), (0.75, model)]))
+    )
+    assert ElementTree.tostring(mixed) == ElementTree.tostring(alone)
 
 
 def test_a_chosen_section_brings_the_ruptures_that_break_it_on_their_own_surfaces(db):

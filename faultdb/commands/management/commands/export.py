@@ -1,14 +1,18 @@
 import io
 import zipfile
 from argparse import ArgumentParser
+from collections.abc import Sequence
 from pathlib import Path
 
 from faultdb.commands.base import Options, VersionCommand
 from faultdb.errors import Refusal
-from faultdb.faults.selectors.exports import export
+from faultdb.faults.selectors.exports import Export, export, export_mix
 from faultdb.faults.selectors.sections import find_revision
+from faultdb.faults.selectors.states import State
 from faultdb.formats.output import check_destination, replacing
 from faultdb.formats.writing import FORMATS
+from faultdb.products.hazard_models import HazardModel
+from faultdb.published.catalog import mixes
 
 # A longer ending comes before one that it ends in.
 ENDINGS = {format.extension: key for key, format in FORMATS.items()}
@@ -31,8 +35,7 @@ class Command(VersionCommand):
         if key is None:
             raise Refusal(f"{path} must end in one of {', '.join(ENDINGS)}, which sets its format.")
         check_destination(path)
-        slugs = [find_revision(self.state, name).section.slug for name in options["section"] or ()]
-        made = export(self.state, key, slugs or None)
+        exported, made = self.export(key, options["section"] or ())
         files = {path: made.data}
         if key == "shp" and path.suffix.lower() == ".shp":
             with zipfile.ZipFile(io.BytesIO(made.data)) as parts:
@@ -41,4 +44,12 @@ class Command(VersionCommand):
             with replacing(destination) as draft:
                 draft.write_bytes(data)
         self.note(made.notes)
-        self.say(f"Wrote {path}: {self.state} as {FORMATS[key].label}.")
+        self.say(f"Wrote {path}: {exported} as {FORMATS[key].label}.")
+
+    def export(self, key: str, sections: Sequence[str]) -> tuple[State | HazardModel, Export]:
+        if (name := self.options["model"].strip().lower()) in mixes():
+            mix = HazardModel.find(name)
+            slugs = list(map(mix.find_section, sections))
+            return mix, export_mix(name, mix.states, mix.source_model, key, slugs or None)
+        slugs = [find_revision(self.state, section).section.slug for section in sections]
+        return self.state, export(self.state, key, slugs or None)

@@ -1,5 +1,6 @@
 """A source model for the OpenQuake engine: NRML 0.5, two logic trees and a job file, zipped."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
@@ -38,6 +39,14 @@ def _has_earthquakes(source: Source, slugs: Collection[str] | None) -> bool:
         return bool(_chosen_ruptures(source, slugs).any())
     is_chosen = slugs is None or any(slug in slugs for slug in source.sections)
     return is_chosen and bool(source.magnitude_rates()[1].any())
+
+
+def _each_once(sources: Weighted) -> Weighted:
+    """The models of a mix share Cascadia and the neighbours, which OpenQuake would compute twice."""
+    alike = defaultdict[tuple[str, str], list[tuple[float, Source]]](list)
+    for weight, source in sources:
+        alike[source.slug, source.digest].append((weight, source))
+    return [(sum(weight for weight, _ in pairs), pairs[0][1]) for pairs in alike.values()]
 
 
 def _source_model(
@@ -101,7 +110,7 @@ def write_openquake(dataset: Dataset) -> bytes:
             "Export its sections as GeoPackage or GeoJSON."
         )
     slugs = None if dataset.is_whole else {record.slug for record in dataset.sections}
-    sources = [pair for pair in dataset.model().chosen(None) if _has_earthquakes(pair[1], slugs)]
+    sources = _each_once([pair for pair in dataset.model().chosen(None) if _has_earthquakes(pair[1], slugs)])
     if not sources:
         raise Refusal(f"No section of {dataset.version} that was chosen has earthquakes to export.")
     if slugs is not None:
