@@ -20,6 +20,7 @@ from hazard.geo.traces import arc_distances, unit_vectors
 from hazard.sources.grid import GridSource
 from hazard.sources.mechanism_grid import MechanismGrid
 from hazard.sources.rupture_set import RuptureSet
+from hazard.sources.solution import RAKE
 
 
 def few_of(source):
@@ -72,6 +73,18 @@ def test_every_kind_of_source_has_our_rates_and_its_ground_motion(db, version):
         set(files["source_model_logic_tree.xml"].findtext(".//{*}uncertaintyModel").split()) <= files.keys()
     )
     assert any("lacks BJF93 and CB94" in note for note in notes) == (version == "1996")
+
+
+def test_no_rake_is_the_minus_180_that_openquake_refuses(db):
+    model = HazardModel.find("nshm23").source_model()
+    (source,) = (each for each in model.sources if isinstance(each, RuptureSet))
+    rates = source.solution.rates * (source.solution.table[RAKE] == -180)
+    ruptures = replace(source, solution=replace(source.solution, rates=rates))
+    older = HazardModel.find("1996").source_model()
+    fault = replace(next(each for each in older.sources if each.slug == "raymond"), rake=-179.99999)
+    for each in (ruptures, fault):
+        root = written(replace(model, sources=(each,), weights=(1.0,)))[0]["source_model.xml"]
+        assert {float(rake.text) for rake in root.iterfind(".//{*}rake")} == {180}
 
 
 def test_a_source_that_the_models_of_a_mix_share_is_written_once(db):

@@ -23,6 +23,12 @@ def numbers(values: np.ndarray | Sequence[float], digits: int = 8) -> str:
     return " ".join(map(f"%.{digits}g".__mod__, np.ravel(values).tolist()))
 
 
+def rakes_in_range(rakes: np.ndarray | float) -> np.ndarray:
+    """OpenQuake refuses a rake of −180, which it calls 180. Rounding comes first, as it can give −180."""
+    rounded = np.round(np.asarray(rakes, float), 3)
+    return np.where(rounded <= -180, 180.0, rounded)
+
+
 def add_line(parent: Element, points: np.ndarray) -> None:
     child(child(parent, "gml:LineString"), "gml:posList", numbers(points, 9))
 
@@ -45,7 +51,7 @@ def add_source(
     mfd = child(element, "arbitraryMFD")
     child(mfd, "occurRates", numbers([weight * each.rate for each in earthquakes]))
     child(mfd, "magnitudes", numbers([each.magnitude for each in earthquakes]))
-    child(element, "rake", rake)
+    child(element, "rake", float(rakes_in_range(rake)))
     return element
 
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from faultdb.formats.writing.markup import child
-from faultdb.formats.writing.openquake.elements import MESH_KM, add_line
+from faultdb.formats.writing.openquake.elements import MESH_KM, add_line, rakes_in_range
 from hazard.geo.subsections import ALONG, HEIGHT, LENGTH, ORIGIN, RIGHT, SKEW, SPREAD, TOP, Subsections
 from hazard.geo.traces import EARTH_RADIUS
 from hazard.sources.rupture_set import RuptureSet
@@ -66,7 +66,8 @@ def ruptures(source: RuptureSet, chosen: np.ndarray, ids: np.ndarray, weight: fl
         text = ids[tree.members(tree.leaf[batch], counts[batch])].tobytes().replace(b"\0", b"")
         ends = np.cumsum(letters[batch])
         none = np.exp(-weight * source.rates[batch] * YEARS)
-        columns = none, table[MAGNITUDE, batch], ends - letters[batch], ends - 1, table[RAKE, batch]
+        rakes = rakes_in_range(table[RAKE, batch])
+        columns = none, table[MAGNITUDE, batch], ends - letters[batch], ends - 1, rakes
         yield b"".join(
             RUPTURE % (chance, 1 - chance, magnitude, text[first:last], rake)
             for chance, magnitude, first, last, rake in zip(*(c.tolist() for c in columns), strict=True)
