@@ -40,4 +40,16 @@ class NotAllowed(Refusal):
 
 
 class Throttled(Refusal):
-    """More requests than a client may make for now."""
+    """More requests than a client may make for now. It may ask again after `wait` seconds."""
+
+    status = 429
+
+    def __init__(self, message: str, wait: int = 10) -> None:
+        super().__init__(message)
+        self.wait = wait
+
+
+class Busy(Throttled):
+    """More requests than the server takes for now, from all its clients together."""
+
+    status = 503

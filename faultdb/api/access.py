@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from django.contrib.auth.models import User
-from rest_framework import exceptions
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -12,9 +11,8 @@ from rest_framework.throttling import BaseThrottle
 
 from faultdb.api.models import Token
 from faultdb.api.tokens import use_token
-from faultdb.errors import Throttled
 from faultdb.faults.authors import Author
-from faultdb.runs.throttle import MINUTE, check_rate
+from faultdb.runs.throttle import check_rate
 
 if TYPE_CHECKING:  # DRF's views import this module
     from rest_framework.viewsets import GenericViewSet
@@ -52,11 +50,6 @@ class ComputationThrottle(BaseThrottle):
     """Counts the view's `cost`, in hazard curves, against the allowance that a client has on pages too."""
 
     def allow_request(self, request: Request, view: "GenericViewSet") -> bool:
-        try:
-            if view.cost:
-                check_rate(request._request, view.cost)
-        except Throttled as refusal:
-            throttled = exceptions.Throttled(detail=str(refusal))
-            throttled.wait = MINUTE.seconds  # set apart, or DRF would add it to the message
-            raise throttled from None
+        if view.cost:
+            check_rate(request._request, view.cost)
         return True

@@ -12,7 +12,7 @@ from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.response import Response
 
 from faultdb.domain.values import as_json
-from faultdb.errors import NotAllowed, Refusal, Unknown
+from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
 from faultdb.faults.services.changesets import Impossible
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.study_sites import SiteOutdated
@@ -107,6 +107,8 @@ def _as_api_exception(error: Exception) -> APIException:
             return ApiError(404, str(error))
         case NotAllowed():
             return ApiError(403, str(error))
+        case Throttled():
+            return ApiError(error.status, str(error))
         case Refusal() | HazardError() | SuspiciousOperation():
             return ApiError(400, str(error))
     logger.error("An API request failed", exc_info=error)
@@ -121,6 +123,8 @@ def exception_handler(error: Exception, context: dict[str, object]) -> Response:
     response.data["fields"] = getattr(exception, "fields", {})
     if response.status_code == 413:  # as the bound on every request answers
         response.data["error"] = response.data["detail"]
+    if isinstance(error, Throttled):
+        response["Retry-After"] = error.wait
     if isinstance(exception, PreconditionFailed):
         response.data["current"] = exception.current
     return response

@@ -56,7 +56,10 @@ def answering_refusals(view: Callable[..., HttpResponse]) -> Callable[..., HttpR
         except Refusal as refusal:
             status = STATUSES.get(type(refusal), 400)
             title = "Not found" if status == 404 else "Refused"
-            return page(request, "refusal", title, status, refusal=refusal)
+            response = page(request, "refusal", title, status, refusal=refusal)
+            if isinstance(refusal, Throttled):
+                response["Retry-After"] = refusal.wait
+            return response
 
     return answer
 

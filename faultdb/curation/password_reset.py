@@ -47,7 +47,8 @@ class ResetView(views.PasswordResetView):
     def form_valid(self, form: PasswordResetForm) -> HttpResponse:
         if count(f"reset {client_address(self.request)}", WINDOW) > REQUESTS_PER_CLIENT:
             form.add_error("email", "Too many resets have been asked for from here. Try again in an hour.")
-            return self.render_to_response(self.get_context_data(form=form), status=429)
+            headers = {"Retry-After": WINDOW.seconds}
+            return self.render_to_response(self.get_context_data(form=form), status=429, headers=headers)
         return super().form_valid(form)
 
 

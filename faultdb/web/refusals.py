@@ -4,17 +4,17 @@ from collections.abc import Callable
 from functools import wraps
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import URLPattern, path
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
+from faultdb.errors import Busy, NotAllowed, Refusal, Throttled, Unknown
 from hazard.errors import HazardError
 
 View = Callable[..., HttpResponse]
 REFUSALS = (Refusal, HazardError)
-STATUSES = {Unknown: 404, NotAllowed: 403, Throttled: 429}
+STATUSES = {Unknown: 404, NotAllowed: 403, Busy: 503, Throttled: 429}
 
 
 def sentence(refusal: Exception) -> str:
@@ -29,10 +29,12 @@ def answering_refusals(view: View) -> View:
             return view(request, **arguments)
         except REFUSALS as refusal:
             status = next((code for kind, code in STATUSES.items() if isinstance(refusal, kind)), 400)
+            headers = {"Retry-After": str(refusal.wait)} if isinstance(refusal, Throttled) else {}
             if request.path.endswith(".json"):
-                return JsonResponse({"error": sentence(refusal)}, status=status)
+                return JsonResponse({"error": sentence(refusal)}, status=status, headers=headers)
             template = "web/_refusal.html" if "HX-Request" in request.headers else "web/refusal.html"
-            return render(request, template, {"refusal": sentence(refusal)}, status=status)
+            page = render_to_string(template, {"refusal": sentence(refusal)}, request)
+            return HttpResponse(page, status=status, headers=headers)
 
     return answer
 

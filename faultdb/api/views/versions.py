@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from faultdb.api.exceptions import as_conflict, as_field_error
-from faultdb.api.openapi import example
+from faultdb.api.openapi import documented, example
 from faultdb.api.serializers import versions as serializers
 from faultdb.api.views.base import BaseViewSet
 from faultdb.faults.authors import CURATE, PUBLISH
@@ -27,6 +27,8 @@ from faultdb.faults.selectors.versions import heads
 from faultdb.faults.services.drafts import fork
 from faultdb.formats.bibtex import write_bibtex
 from faultdb.published.citation_shares import citation_shares
+
+DIFF_COST = 4  # in curves
 
 
 @extend_schema(tags=["versions"])
@@ -124,11 +126,12 @@ class DiffViewSet(BaseViewSet):
     serializer_class = serializers.DiffSerializer
     query_serializer_class = serializers.DiffQuerySerializer
 
-    @extend_schema("diff_versions", tags=["versions"])
+    @documented("diff_versions", {200: serializers.DiffSerializer}, 429, tags=["versions"])
     def retrieve(self, request: Request) -> Response:
         """Compare two versions, field by field and through lineage."""
         with as_field_error("from"):
             old = find_state(self.query["from"])
         with as_field_error("to"):
             new = find_state(self.query["to"])
+        self.throttle(DIFF_COST)
         return Response(diff_document(diff(old, new)))

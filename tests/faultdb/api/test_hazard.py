@@ -66,7 +66,8 @@ def test_computation_is_throttled_by_its_cost_and_reading_is_not(api, settings):
     api.get(f"versions/1996/curves/?{SITE}&{SITE}")
     api.get(f"versions/1996/curves/?{SITE}")
     assert "3 computations" in api.get(f"versions/1996/curves/?{SITE}", 429)["detail"]
-    assert api.response["Retry-After"] == "60"
+    assert 30 < int(api.response["Retry-After"]) <= 60
+    api.get("diff/?from=1996&to=2002", 429)
     api.get(f"versions/1996/deaggregation/?{SITE}", 429)
     api.get("versions/1996/")
 

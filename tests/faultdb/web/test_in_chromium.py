@@ -294,6 +294,21 @@ def test_failures_are_said_and_recovered_from(site, open_page):
     ]
 
 
+def test_a_busy_server_is_waited_for(site, open_page):
+    page = open_page(site.url + "method/")
+    for address in ("**/rates/", "**/faults.json"):
+        page.route(address, lambda route: route.fulfill(status=503, headers={"Retry-After": "1"}))
+    page.goto(site.url + "versions/1996/sections/raymond/")
+    part, notice = page.locator("[hx-get='rates/']"), page.locator("#server-busy")
+    expect(notice).to_contain_text("The server is busy. Waiting")
+    expect(part).to_contain_text("The server is busy. Waiting")
+    page.unroute_all()
+    expect(part.locator(".plot")).to_be_attached()
+    expect(notice).to_have_count(0)
+    expect(part).not_to_contain_text("busy")
+    open_page.problems[:] = [problem for problem in open_page.problems if "503" not in problem]
+
+
 def test_study_sites_and_zones_are_layers(site, open_page):
     """Last, because opening fm3.1 sets the worker computing its map."""
     page = open_page(site.url + "versions/fm3.1/?search=raymond&layer=none&with=zones&with=sites")

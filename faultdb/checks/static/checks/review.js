@@ -1,8 +1,10 @@
 // The checks take a few seconds, so the review page comes first and they follow. They unfold if the draft moved them.
+import { fetchPatiently } from "../faultdb/waiting.js";
+
 const [fold, place, verdict] = ["checks", "model-checks", "checks-verdict"].map((id) => document.getElementById(id));
 
 async function report(query = "") {
-  const response = await fetch(place.dataset.url + query, { headers: { "HX-Request": "true" } });
+  const response = await fetchPatiently(place.dataset.url + query, { headers: { "HX-Request": "true" } });
   if (response.status >= 500) throw new Error(response.statusText);
   return response.text();
 }

@@ -1,4 +1,6 @@
 // Fills the panel of effects: once on the review page, and inside a form whenever its values change.
+import { fetchPatiently } from "../faultdb/waiting.js";
+
 const panel = document.getElementById("effects");
 const form = panel.closest("form");
 const WITHOUT_EFFECT = ["reason", "references", "also_cited", "notes"];
@@ -13,7 +15,7 @@ function problem(words) {
 
 async function fetchEffects() {
   try {
-    const response = await fetch(panel.dataset.url, form ? { method: "POST", body: new FormData(form) } : {});
+    const response = await fetchPatiently(panel.dataset.url, form ? { method: "POST", body: new FormData(form) } : {});
     if (response.redirected) return problem("You are signed out. Sign in in another tab; this page keeps what you typed.");
     const answer = new DOMParser().parseFromString(await response.text(), "text/html");
     const refusal = answer.querySelector(".errornote")?.textContent;

@@ -3,6 +3,7 @@ import { createMap, getJSON } from "../faultdb/basemap.js";
 import { ShownGrid } from "../faultdb/grid.js";
 import { poll } from "../faultdb/status.js";
 import { showVersionMap } from "../faultdb/version-map.js";
+import { fetchPatiently } from "../faultdb/waiting.js";
 
 const element = document.getElementById("hazard-map");
 const { versions, name } = element.dataset;
@@ -16,7 +17,7 @@ if (trace?.length) map.fitBounds(trace.map(([lon, lat]) => [lat, lon]), { paddin
 const caption = document.getElementById("hazard-map-caption");
 async function showCaption(version) {
   if (caption.dataset.version === version) return;
-  const response = await fetch(`${versions}${version}/caption/?layer=change`);
+  const response = await fetchPatiently(`${versions}${version}/caption/?layer=change`);
   if (!response.ok) return;
   caption.innerHTML = await response.text();
   caption.dataset.version = version;

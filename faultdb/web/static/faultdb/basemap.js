@@ -1,7 +1,8 @@
 // The base map under every page's map, and two helpers that every page needs.
+import { fetchPatiently } from "./waiting.js";
 
 export async function getJSON(url) {
-  const response = await fetch(url).catch(() => {
+  const response = await fetchPatiently(url).catch(() => {
     throw new Error("The server could not be reached.");
   });
   if (response.ok) return response.json();

@@ -5,6 +5,7 @@ import { ShownGrid } from "./grid.js";
 import { LinkedTraces, byId, keepView, pageMap, pointPanel } from "./maps.js";
 import { poll, say, sayPartial, sayUnfinished, tilesSoFar } from "./status.js";
 import { chosenMeasure } from "./version-map.js";
+import { fetchPatiently } from "./waiting.js";
 
 // They differ in lightness, width and dash, and none takes the red or the blue of the ratio beneath.
 const STYLES = {
@@ -47,7 +48,7 @@ narrow();
 
 // Takes what depends on the two states from the page as it would load now.
 async function catchUp() {
-  const response = await fetch(location.href);
+  const response = await fetchPatiently(location.href);
   if (!response.ok) throw new Error(`The server answered ${response.status}.`);
   const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
   const kind = filters.kind.value;

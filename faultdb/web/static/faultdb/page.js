@@ -1,5 +1,6 @@
 // What every page has: plots, menus, copy buttons, and words for a request that fails.
 import { text } from "./basemap.js";
+import { retryParts } from "./waiting.js";
 
 let plotly;
 
@@ -62,6 +63,7 @@ function closeMenus(except) {
 
 if (document.querySelector("[data-suggestions]")) import("./search.js");
 watchPlots();
+retryParts();
 document.addEventListener("htmx:afterSettle", watchPlots);
 document.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
   if (target.classList?.contains("plot")) window.Plotly?.purge(target);
