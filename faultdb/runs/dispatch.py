@@ -8,7 +8,9 @@ from kombu.exceptions import ChannelError, OperationalError
 from redis.exceptions import RedisError
 
 from faultdb.celery import app
+from faultdb.faults.selectors.states import State
 from faultdb.runs.models import Result, Run
+from faultdb.runs.selectors import is_usual_map
 
 # `quick` has a worker to itself. The other worker empties each of the rest before it takes from the next.
 QUEUES = QUICK, SHORT, BULK, BACKGROUND = "quick", "short", "bulk", "background"
@@ -34,23 +36,35 @@ def _send(task: str, ids: Iterable[int], queue: str) -> None:
         logger.warning("The broker cannot be reached (%s). The run starts when it is back.", error)
 
 
+def _strangers_queue(run: Run) -> str:
+    """Strangers can ask for a map of every state and measure, so only the few usual ones go ahead of runs."""
+    (imt,) = run.spec["settings"]["imts"]
+    return SHORT if run.version and is_usual_map(State(run.version, run.changesets[0]), imt) else BULK
+
+
 def planning_queue(run: Run) -> str:
-    return BACKGROUND if run.is_background else QUICK
+    if run.is_background:
+        return BACKGROUND
+    return _strangers_queue(run) if run.is_for_stranger else QUICK
 
 
 def send_run(run: Run) -> None:
-    _send("plan_run", [run.pk], planning_queue(run))
-    if not run.requested_by and run.version and run.version.is_editable:  # a second core starts at once
-        _send("prepare_run", [run.pk], QUICK)
+    _send("plan_run", [run.pk], queue := planning_queue(run))
+    if queue == QUICK and not run.requested_by and run.version and run.version.is_editable:
+        _send("prepare_run", [run.pk], QUICK)  # a second core starts at once
 
 
 def queue_of(result: Result) -> str:
     """That of the most urgent among the runs that share the result."""
     awaited = result.runs.filter(stop="", is_background=False)
-    if awaited.filter(requested_by="").exists():  # a version's own map, which someone is looking at
+    return min((_tiles_queue(run, result) for run in awaited), key=QUEUES.index, default=BACKGROUND)
+
+
+def _tiles_queue(run: Run, result: Result) -> str:
+    if run.is_for_stranger:
+        return _strangers_queue(run)
+    if not run.requested_by:  # a version's own map, which someone is looking at
         return QUICK if result.base and result.base.finished else SHORT
-    if not awaited.exists():
-        return BACKGROUND
     return SHORT if result.tiles.count() <= TILES_OF_A_SHORT_RUN else BULK
 
 

@@ -89,6 +89,8 @@ class Run(models.Model):
     requested_by = models.CharField(max_length=200, blank=True, help_text="Empty for a version's own map.")
     # A published version's own map that was started before anyone asked for it. No list shows such a run.
     is_background = models.BooleanField(db_default=False, default=False)
+    # A version's own map that no edit started, and that no one who is signed in has asked for.
+    is_for_stranger = models.BooleanField(db_default=False, default=False)
     created = models.DateTimeField(db_default=Now())
     result = models.ForeignKey(Result, models.PROTECT, null=True, related_name="runs")
     attempts = models.PositiveSmallIntegerField(default=0)  # at planning

@@ -44,6 +44,17 @@ def map_run(state: State, imt: str = USUAL_IMT) -> Run | None:
     return runs.select_related("result").first()
 
 
+def is_usual_map(state: State, imt: str) -> bool:
+    """Whether it is the one map of its version that is computed even if no one asks for it."""
+    return imt == USUAL_IMT and not state.version.is_archived and state == head(state.version)
+
+
+def maps_for_strangers() -> int:
+    """How many are queued or running."""
+    unfinished = Q(result=None) | Q(result__finished=None, result__error="")
+    return Run.objects.filter(unfinished, is_for_stranger=True, stop="", method=hazard.METHOD).count()
+
+
 def latest_finished_map(state: State, imt: str = USUAL_IMT) -> Run | None:
     """The newest map of the state or of an earlier one of its version: what to show, as stale, meanwhile."""
     runs = own_maps(imt).filter(version=state.version, changesets__lte=[state.changeset])

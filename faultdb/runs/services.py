@@ -11,7 +11,7 @@ from django.db.models.functions import Now
 from django.utils import timezone
 
 import hazard
-from faultdb.errors import NotAllowed, Refusal
+from faultdb.errors import Busy, NotAllowed, Refusal
 from faultdb.faults.authors import CANCEL_ANY, RUN, Author
 from faultdb.faults.models import Version
 from faultdb.faults.selectors.errata import same_hazard_since
@@ -23,10 +23,19 @@ from faultdb.products.registry import product_of
 from faultdb.products.specs import Spec
 from faultdb.runs import computing, dispatch, planning
 from faultdb.runs.models import IdempotencyKey, Result, Run, Tally, Tile
-from faultdb.runs.selectors import USUAL_IMT, latest_finished_map, map_run, own_maps, progress
+from faultdb.runs.selectors import (
+    USUAL_IMT,
+    is_usual_map,
+    latest_finished_map,
+    map_run,
+    maps_for_strangers,
+    own_maps,
+    progress,
+)
 from hazard.recipes.registry import RATES_ONLY
 
 LOST_AFTER = timedelta(seconds=5)
+MOST_MAPS_FOR_STRANGERS = 6  # under way at once
 
 
 @transaction.atomic
@@ -46,17 +55,25 @@ def start_run(model: HazardModel, spec: Spec, *, author: Author) -> Run:
 
 
 @transaction.atomic
-def ensure_map(state: State, imt: str = USUAL_IMT, *, in_background: bool = False) -> Run:
+def ensure_map(
+    state: State, imt: str = USUAL_IMT, *, in_background: bool = False, for_stranger: bool = False
+) -> Run:
     """The run of the state's own map, queued now if there is none or if a later edit had stopped it.
 
-    Asking for one that is under way in the background moves it ahead of other runs.
+    Asking for one that is under way in the background moves it ahead of other runs, and so does asking for
+    a stranger's when signed in.
     """
     if not state.version.has_map:
         raise Refusal(state.version.why_no_map)
     run = map_run(state, imt)
+    is_new_work = run is None or run.status == Run.Stop.SUPERSEDED
+    is_rationed = for_stranger and is_new_work and not is_usual_map(state, imt)
+    if is_rationed and maps_for_strangers() >= MOST_MAPS_FOR_STRANGERS:
+        raise Busy("The workers are busy with other visitors' maps. Wait, or sign in.")
     if run is None:
         spec = Spec(default_area(HazardModel.of(state)), hazard.Settings(imts=(imt,)))
         details = {"version": state.version, "spec": spec.as_json(), "is_background": in_background}
+        details["is_for_stranger"] = for_stranger
         earlier = latest_finished_map(state, imt) if state.version.is_loaded else None
         is_same = earlier and (earlier.method, earlier.spec) == (hazard.METHOD, details["spec"])
         if earlier and is_same and earlier.changesets[0] >= same_hazard_since(state):
@@ -66,13 +83,19 @@ def ensure_map(state: State, imt: str = USUAL_IMT, *, in_background: bool = Fals
         )
         transaction.on_commit(partial(dispatch.send_run, run))
     elif run.status == Run.Stop.SUPERSEDED:
-        _resume(run)
-    elif run.is_background and not in_background and run.status in ("queued", "running"):
-        run.is_background = False
-        if Run.objects.filter(pk=run.pk, is_background=True).update(is_background=False):
-            run.refresh_from_db()  # it may have been planned meanwhile
-            _send(run)
+        _resume(run, for_stranger)
+    elif not in_background and run.status in ("queued", "running"):
+        _hurry(run, for_stranger)
     return run
+
+
+def _hurry(run: Run, for_stranger: bool) -> None:
+    if run.is_background or (run.is_for_stranger and not for_stranger):
+        unchanged = Q(pk=run.pk, is_background=run.is_background, is_for_stranger=run.is_for_stranger)
+        is_hurried = Run.objects.filter(unchanged).update(is_background=False, is_for_stranger=for_stranger)
+        run.refresh_from_db()  # it may have been planned meanwhile
+        if is_hurried:
+            _send(run)
 
 
 @transaction.atomic
@@ -115,9 +138,10 @@ def retry_run(run: Run, *, author: Author) -> None:
     _resume(run)
 
 
-def _resume(run: Run) -> None:
+def _resume(run: Run, for_stranger: bool = False) -> None:
     run.stop, run.error, run.attempts, run.is_background = "", "", 0, False
-    run.save(update_fields=["stop", "error", "attempts", "is_background"])
+    run.is_for_stranger = for_stranger
+    run.save(update_fields=["stop", "error", "attempts", "is_background", "is_for_stranger"])
     if run.result:
         _forget_failure(run.result)
     _send(run)

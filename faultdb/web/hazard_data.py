@@ -43,13 +43,13 @@ LAYER_WORDS = {
 
 def _map_status(request: HttpRequest, state: State) -> dict[str, object]:
     """`shown` is the newest state that has a map. Unless it is this state, the map is stale."""
-    imt = chosen_imt(request)
+    imt, is_stranger = chosen_imt(request), not request.user.is_authenticated
     run = selectors.map_run(state, imt)
     if run is None or run.status == Run.Stop.SUPERSEDED:
         check_rate(request, COST_OF_A_MAP)
-        run = ensure_map(state, imt)
-    elif run.is_background:  # it is computed in any case, so hurrying it costs the visitor nothing
-        run = ensure_map(state, imt)
+        run = ensure_map(state, imt, for_stranger=is_stranger)
+    elif run.is_background or run.is_for_stranger:  # it is computed in any case, so hurrying it is free
+        run = ensure_map(state, imt, for_stranger=is_stranger)
     done, total = selectors.progress(run)
     shown = run if run.status == "done" else selectors.latest_finished_map(state, imt)
     return {

@@ -47,7 +47,7 @@ class MapViewSet(BaseViewSet):
         if len(states) > 1:
             raise Conflict(f"{slug} is a mix of versions and keeps no map of its own. Start a run of it.")
         self.throttle(1)
-        run = ensure_map(states[0])
+        run = ensure_map(states[0], for_stranger=not request.user.is_authenticated)
         return accepted(self, run) if run.status in ("queued", "running") else self._map_response(run)
 
     @documented("get_run_map", RESPONSES, *COMPUTATION_ERRORS, tags=["runs"])

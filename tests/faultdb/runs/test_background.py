@@ -112,6 +112,39 @@ def test_a_visitor_promotes_the_run_that_no_list_showed(
     assert address.startswith("/api") or not Tally.objects.exists()
 
 
+def test_a_strangers_map_stays_out_of_the_quick_queue_until_a_curator_asks(
+    sent, client, draft, user_with, django_capture_on_commit_callbacks
+):
+    base = planning.plan(services.ensure_map(find_state("1996"), "SA1.0").pk)
+    Result.objects.filter(pk=base.pk).update(finished=Now())
+
+    def queues(address):
+        sent.clear()
+        with django_capture_on_commit_callbacks(execute=True):
+            assert client.get(address).status_code in (200, 202)
+        return sent
+
+    assert queues("/api/v1/versions/2002/map/") == [("plan_run", "short")]
+    assert queues("/versions/draft/status.json?imt=SA1.0") == [("plan_run", "bulk")]
+    result = Result.objects.create(key="a difference", changesets=[], spec={}, base=Result.objects.get())
+    Run.objects.filter(version=draft, is_for_stranger=True).update(result=result)
+    assert dispatch.queue_of(result) == "bulk"
+    assert queues("/versions/draft/status.json?imt=SA1.0") == []
+
+    client.force_login(user_with("Curators"))
+    assert queues("/versions/draft/status.json?imt=SA1.0") == [("compute_tile", "quick")]
+
+
+def test_strangers_may_have_only_a_few_maps_under_way(sent, client, user_with, monkeypatch):
+    monkeypatch.setattr(services, "MOST_MAPS_FOR_STRANGERS", 1)
+    assert client.get("/versions/1996/status.json?imt=SA1.0").status_code == 200
+    refused = client.get("/versions/2002/status.json?imt=SA1.0")
+    assert (refused.status_code, refused["Retry-After"], Run.objects.count()) == (503, "10", 1)
+    assert client.get("/versions/2002/status.json").status_code == 200
+    client.force_login(user_with("Researchers"))
+    assert client.get("/versions/2002/status.json?imt=SA1.0").status_code == 200
+
+
 def test_an_edit_and_a_researchers_run_share_the_background_result(sent, draft, author):
     make_1996_current()
     result = planning.plan(background.start_next_map().pk)
