@@ -1,10 +1,13 @@
-"""The web server's hooks: `gunicorn --config=python:faultdb.gunicorn faultdb.wsgi`."""
+"""The web server's settings: `gunicorn --config=python:faultdb.gunicorn faultdb.wsgi`."""
 
+from importlib import import_module
 
-def post_worker_init(_worker: object) -> None:
-    # This file is read before Django is set up.
-    from faultdb.runs import ceiling, warming
-    from faultdb.web import basemap
+import_module("faultdb.wsgi")  # gunicorn would load the worker class first, which needs Django set up
+_processes = import_module("faultdb.serving.processes")
 
-    ceiling.hold()
-    warming.in_a_thread(basemap.document, warming.warm_for_pages)
+preload_app = True
+workers = _processes.WEB_PROCESSES + len(_processes.COMPUTING)
+worker_class = "faultdb.serving.processes.Process"
+threads = 192  # they only wait, for a client or for a turn in a lane; each starts when it is first needed
+when_ready = _processes.listen_for_computations
+pre_fork = _processes.give_a_place

@@ -49,6 +49,7 @@ ERRORS = {
     422: "The `Idempotency-Key` was used before with another request.",
     428: "`If-Match` is missing.",
     429: "Too many computations; wait for `Retry-After` seconds.",
+    503: "The server is busy, or its database is not available; wait for `Retry-After` seconds if given.",
 }
 COMPUTATION_ERRORS = (409, 429)
 LOCATION = OpenApiParameter("Location", str, "header", response=[202], description="The run's URL.")
@@ -127,7 +128,7 @@ class AutoSchema(openapi.AutoSchema):
 
     def _describe_errors(self, operation: Schema) -> None:
         responses = operation["responses"]
-        common = [400, 401, 404]
+        common = [400, 401, 404, 503]
         common += [] if self.method in SAFE_METHODS else [403, 409, 422]
         common += [411, 413, 415] if "requestBody" in operation else []
         content = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer(), "response").ref}}

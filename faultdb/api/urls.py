@@ -55,5 +55,5 @@ urlpatterns = [
         path(f"{VERSION}/{name}/", products.viewset_for(product).as_view(READ_ONE), name=f"product-{name}")
         for name, product in offered(Face.ROUTE).items()
     ),
-    re_path("", index.no_route),
+    re_path("", index.no_route, name="no-route"),
 ]

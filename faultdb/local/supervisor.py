@@ -106,9 +106,8 @@ def workers(home: Home, processes: int) -> list[Service]:
 
 
 def site(home: Home, listener: socket.socket) -> list[Service]:
-    processes = max(2, min(os.cpu_count() or 1, 8))
-    web = ["gunicorn", "faultdb.wsgi", f"--bind=fd://{listener.fileno()}", f"--workers={processes}"]
-    web += ["--threads=4", "--timeout=120", "--no-control-socket", "--preload"]
+    web = ["gunicorn", "faultdb.wsgi", f"--bind=fd://{listener.fileno()}"]
+    web += ["--timeout=120", "--no-control-socket"]
     web += ["--config=python:faultdb.gunicorn"]
     # A request sent just as an idle connection is closed is lost, and on loopback a new one costs nothing.
     web += ["--keep-alive=0"]

@@ -85,13 +85,17 @@ def compile_kernels() -> None:
     logger.info("The kernels are compiled, after %.0f s", time.monotonic() - started)
 
 
-def warm_for_pages() -> None:
+def warm_libraries() -> None:
     towns()  # first, so that the memory that reading them takes does not come on top of the models
     sequential_scale((1,))  # it imports matplotlib
+
+
+def warm_for_pages() -> None:
+    warm_libraries()
     # A site's page opens on the current model. Warming every other would take a process past 1 GB.
     for model in _current():
         _site_pages(model)
-    warm_for_edits()  # a preview is an edit
+    warm_for_edits()  # a draft's hazard is an edit
 
 
 def warm_for_edits() -> None:

@@ -53,8 +53,8 @@ VERSION = [
 ]
 COMPARE = [
     public("", compare.compare, name="compare"),
-    public("traces.json", compare.traces),
-    public("map.json", hazard_data.ratio),
+    public("traces.json", compare.traces, name="compare_traces"),
+    public("map.json", hazard_data.ratio, name="compare_map"),
     public("caption/", hazard_data.map_caption, name="compare_caption"),
     public("point/", points.compared),
     public("notices/", explore.notices, name="compare_notices"),
@@ -89,7 +89,7 @@ RUNS = [
 ]
 
 urlpatterns = [
-    path("health", home.health_check),
+    path("health", home.health_check, name="health"),
     public("", home.home, name="home"),
     public("basemap.json", basemap.view, name="basemap"),
     public("search/", searching.page, name="search"),

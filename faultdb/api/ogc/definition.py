@@ -19,7 +19,7 @@ FAILURES = {
     401: ERRORS[401],
     404: "Nothing has that name.",
     500: "The server failed.",
-    503: "The database is not available.",
+    503: ERRORS[503],
 }
 
 

@@ -15,5 +15,5 @@ urlpatterns = [
     path(f"{COLLECTION}/schema", views.FeatureSchema.as_view(), name="schema"),
     path(f"{COLLECTION}/items", views.Items.as_view(), name="items"),
     path(f"{COLLECTION}/items/<str:section>", views.Item.as_view(), name="item"),
-    re_path("", views.no_resource),
+    re_path("", views.no_resource, name="no-resource"),
 ]

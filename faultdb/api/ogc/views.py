@@ -35,13 +35,13 @@ CLASSES = [
 ]
 
 
-def _exception(status: int, description: str) -> Document:
+def exception_document(status: int, description: str) -> Document:
     return {"code": HTTPStatus(status).phrase.replace(" ", ""), "description": description}
 
 
 def _handle(error: Exception, context: dict[str, object]) -> Response:
     response = exception_handler(error, context)
-    response.data = _exception(response.status_code, response.data["detail"])
+    response.data = exception_document(response.status_code, response.data["detail"])
     return response
 
 
@@ -203,5 +203,5 @@ def no_resource(request: HttpRequest) -> HttpResponse:
     if tidy != request.path:
         return HttpResponsePermanentRedirect(tidy + (f"?{request.GET.urlencode(',')}" if request.GET else ""))
     return JsonResponse(
-        _exception(404, f"There is no resource {request.path}. Start at {landing}."), status=404
+        exception_document(404, f"There is no resource {request.path}. Start at {landing}."), status=404
     )

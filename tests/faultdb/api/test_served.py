@@ -1,9 +1,14 @@
 """The manual's example, the browsable page and GDAL, on a real server."""
 
+import os
 import re
+import signal
+import socket
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pyogrio
 import pytest
@@ -11,7 +16,9 @@ import requests
 import shapely
 from axe_playwright_python.sync_playwright import Axe
 
-from tests.installation import ROOT
+from faultdb.serving.front import OF_ONE_CLIENT
+from faultdb.serving.processes import WEB_PROCESSES
+from tests.installation import ROOT, wait_for
 
 NEW_CURATOR = """
 from django.contrib.auth.models import Group, User
@@ -59,6 +66,56 @@ def test_the_example_in_the_manual(served):
 
 def test_no_connection_is_left_to_time_out_under_a_request(served):
     assert requests.get(f"{served[1].url}api/v1/versions/").headers["Connection"] == "close"
+
+
+def computing_processes(installation):
+    """Those of the web server that have less call on the processor than its others."""
+    web = [pid for pid, command in installation.processes().items() if "gunicorn" in command]
+    niceness = {pid: os.getpriority(os.PRIO_PROCESS, pid) for pid in web}
+    return [pid for pid in web if niceness[pid] > min(niceness.values())]
+
+
+def test_pages_and_saves_are_answered_while_every_computation_stands_still(served):
+    installation, site = served
+    api, curve = f"{site.url}api/v1/", f"{site.url}api/v1/versions/1996/curves/?site=nowhere"
+    token = {"Authorization": f"Bearer {installation.run('token', 'create', 'admin').strip()}"}
+    stopped, burst = wait_for(lambda: computing_processes(installation)), WEB_PROCESSES * OF_ONE_CLIENT + 1
+    with ThreadPoolExecutor(burst) as pool, ExitStack() as resuming:
+        for pid in stopped:
+            os.kill(pid, signal.SIGSTOP)
+            resuming.callback(os.kill, pid, signal.SIGCONT)
+        asked = [pool.submit(requests.get, curve, timeout=60) for _ in range(burst)]
+        refused = next(as_completed(asked)).result()
+        assert (refused.status_code, refused.headers["Retry-After"]) == (429, "5")
+        assert refused.json()["detail"].startswith("You have too many requests open")
+        assert requests.get(site.url, timeout=30).status_code == 200
+        forked = requests.post(
+            f"{api}versions/", json={"slug": "busy", "parent": "anderson-1979"}, headers=token, timeout=30
+        )
+        assert forked.status_code == 201, forked.text
+    answers = [each.result() for each in asked]
+    assert {answer.status_code for answer in answers} - {503} == {400, 429}
+    assert all("Retry-After" in answer.headers for answer in answers if answer.status_code != 400)
+
+
+def test_slow_clients_hold_up_no_page(served):
+    url = urlsplit(served[1].url)
+    slow_body = b"POST /admin/login/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\na"
+    never_closed = b"GET /method/ HTTP/1.1\r\nHost: localhost\r\n\r\n"
+    with ExitStack() as connections:
+        for start in (b"GET / HT", slow_body, never_closed) * 12:
+            connections.enter_context(socket.create_connection((url.hostname, url.port))).sendall(start)
+        assert requests.get(f"{served[1].url}method/", timeout=8).status_code == 200
+
+
+def test_a_computing_process_that_dies_is_replaced(served):
+    installation, site = served
+    for pid in computing_processes(installation):
+        os.kill(pid, signal.SIGKILL)
+    for route in ("curves/?site=nowhere", "export/?format=none"):
+        wait_for(
+            lambda route=route: requests.get(f"{site.url}api/v1/versions/1996/{route}").status_code == 400
+        )
 
 
 def test_the_page_tries_a_request(served, open_page):
