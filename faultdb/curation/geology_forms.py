@@ -20,6 +20,7 @@ from faultdb.faults.selectors.sections import revisions
 from faultdb.faults.selectors.states import State
 from faultdb.faults.services.changesets import Outcome
 from faultdb.formats.reading import MAX_FILE_BYTES, ReadOptions, Upload
+from faultdb.formats.reading.limits import check_limit
 from hazard.seismicity.smoothing import B_VALUE, CORRELATION
 from hazard.seismicity.zones import DEFAULT_BUFFER
 
@@ -137,7 +138,10 @@ class LinesForm(DerivingForm):
     layer = forms.CharField(required=False, help_text="If the file has several.")
 
     def upload(self) -> tuple[Upload, ReadOptions]:
-        files = [(file.name, file.read(MAX_FILE_BYTES + 1)) for file in self.cleaned_data["file"]]
+        sent = self.cleaned_data["file"]
+        if sent:
+            check_limit(sent[0].name, sum(file.size for file in sent), MAX_FILE_BYTES, "bytes")
+        files = [(file.name, file.read()) for file in sent]
         return Upload.of(files), ReadOptions(crs=self.cleaned_data["crs"], layer=self.cleaned_data["layer"])
 
 

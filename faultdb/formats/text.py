@@ -44,6 +44,8 @@ def decode(data: bytes, name: str, stated: str = "", remedy: str = "", *, strays
 
 def is_windows_1252(data: bytes) -> bool:
     """Whether `decode` falls back on it, which is a guess."""
+    if data.isascii():  # which spares two copies of a large file
+        return False
     return "cp1252" in _encodings(data) and data.decode(errors="ignore").encode() != data
 
 

@@ -72,6 +72,13 @@ def check_points(lists: Iterable[str | None], name: str, numbers_in_each: int = 
     check_limit(name, count(islice(points, 0, None, numbers_in_each), MAX_POINTS), MAX_POINTS, "vertices")
 
 
+def check_traces(cells: Iterable[object], name: str) -> None:
+    """A vertex has one comma in plain WKT, and up to four in JSON or with decimal commas."""
+    texts = (cell for cell in cells if isinstance(cell, str))
+    least = sum(text.count(",") // (1 if "." in text and "[" not in text else 4) for text in texts)
+    check_limit(name, least, MAX_POINTS, "vertices")
+
+
 def lines(text: str, name: str, first: int = 0) -> Iterator[str]:
     """One at a time and with their ends, from the one of index `first`."""
     for number, match in islice(enumerate(re.finditer(r"[^\n]*+\n?", text), 1), first, None):

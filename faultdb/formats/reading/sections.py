@@ -6,6 +6,7 @@ from dataclasses import astuple, dataclass, replace
 
 from faultdb.domain.validation import OVERWEIGHT, Finding, check_records
 from faultdb.errors import Refusal
+from faultdb.formats.reading import counting
 from faultdb.formats.reading.conventions import OWN
 from faultdb.formats.reading.detect import read_table
 from faultdb.formats.reading.doubts import doubts
@@ -73,6 +74,8 @@ def read_faults(upload: Upload, options: ReadOptions | None = None) -> Reading:
     check_limit(name, table.vertex_count, MAX_POINTS, "vertices")
     notes = list(table.notes)
     layout = layout_of(table, options, name, notes)
+    if column := layout.columns.get("trace"):
+        counting.check_traces((row.cells.get(column.heading) for row in table.rows), name)
     if layout.convention is OWN:  # whose other layers and members only repeat or describe its sections
         notes = [note for note in notes if not note.startswith(OWN_PARTS)]
     notes += [SECTIONS_ALONE] * (layout.convention is OWN and not table.model)

@@ -23,6 +23,7 @@ PAST_A_LIMIT = [
     (large_files.kml, 150_000, "20,000 vertices"),
     (large_files.xml_elements, 100_000, "20,000 elements"),
     (large_files.gmt, 100_000, "20,000 vertices"),
+    (large_files.wkt, 100_000, "20,000 vertices"),
     (large_files.long_line, 300_000, "20,000 values"),
     (large_files.zip_entries, 110_000, "2,000 files"),
     (large_files.shared_strings, 100_000, "20,000 different texts"),
@@ -72,7 +73,7 @@ def test_a_file_is_refused_before_it_is_parsed(low_limits, make, count, limit):
 
 
 @pytest.mark.parametrize(
-    "make", [large_files.geojson, large_files.kml, large_files.gmt, large_files.shapefile]
+    "make", [large_files.geojson, large_files.kml, large_files.gmt, large_files.wkt, large_files.shapefile]
 )
 def test_a_file_at_the_limit_is_read(low_limits, monkeypatch, make):
     for module in (counting, gmt):
