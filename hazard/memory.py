@@ -17,7 +17,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import wraps
+from functools import lru_cache, wraps
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import NamedTuple, ParamSpec, Protocol, TypeVar, cast
@@ -29,6 +29,8 @@ Arguments = ParamSpec("Arguments")
 
 MOST_BYTES = 600_000_000
 ENTRY_BYTES = 10_000  # for what libraries hold out of Python's sight
+CODE = type, ModuleType, FunctionType
+NAMES, LONGEST_NAME = 8192, 200
 SECONDS_BETWEEN_CHECKS = 0.02
 # So far above the ceiling the reserves go too, but for what was used in the last seconds.
 LEEWAY_BYTES, SECONDS_IN_USE = 30_000_000, 2.0
@@ -62,9 +64,13 @@ def size_of(value: object) -> int:
     while pending:
         fresh = {id(each): each for each in pending if id(each) not in seen}
         seen.update(fresh)
-        found = [each for each in fresh.values() if not isinstance(each, (type, ModuleType, FunctionType))]
+        # By type, since `isinstance` would wake a lazy object.
+        found = [each for each in fresh.values() if not issubclass(type(each), CODE)]
+        views = [each for each in found if type(each) is np.ndarray and each.base is not None]
         total += sum(map(sys.getsizeof, found))  # an array counts its numbers if it owns them
-        pending = gc.get_referents(*found) + [each.base for each in found if isinstance(each, np.ndarray)]
+        # What a kernel made belongs to an object that does not tell its size.
+        total += sum(each.nbytes for each in views if not isinstance(each.base, np.ndarray | bytes))
+        pending = gc.get_referents(*found) + [each.base for each in views]
         pending += [each.__closure__ for each in fresh.values() if type(each) is FunctionType]
     return total
 
@@ -187,5 +193,16 @@ def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     @wraps(function)
     def lookup(*given: Arguments.args, **named: Arguments.kwargs) -> Result:
         return store.get((function, *given, *named.items()), lambda: function(*given, **named))
+
+    return lookup
+
+
+def cached_by_name(function: Callable[[str], Result]) -> Callable[[str], Result]:
+    """For small results that are asked for too often for the store. A long text is never kept."""
+    kept = lru_cache(NAMES)(function)
+
+    @wraps(function)
+    def lookup(name: str) -> Result:
+        return kept(name) if len(name) <= LONGEST_NAME else function(name)
 
     return lookup

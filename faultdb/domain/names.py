@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from faultdb.domain.values import name_key
+from hazard.memory import cached_by_name
 
 # The 1996 table follows each name with its sense of slip and dip, as in "Raymond (ll-r-o, 75 N)".
 SENSE = re.compile(r" ?\((?:rl|ll|r|n)(?:[-,.][^()]*)?\)$")
@@ -19,7 +19,7 @@ class Named(NamedTuple):
     style: str | None = None
 
 
-@lru_cache(maxsize=8192)  # every lookup goes through every name
+@cached_by_name  # every lookup goes through every name
 def printed_key(name: str) -> str:
     """A name without what differs from one printing to the next: spaces, dashes and a sense of slip."""
     return JOINS.sub("", SENSE.sub("", name_key(name)))

@@ -14,13 +14,8 @@ from hazard.calc import cache
 
 ROOT = Path(hazard.__file__).parents[1]
 MB = 1_000_000
-# Each holds a few short texts or numbers for a key, so that its count bounds its bytes: under 5 MB in all.
-BOUNDED_BY_COUNT = {
-    "faultdb/domain/names.py",
-    "faultdb/formats/reading/columns.py",
-    "faultdb/published/limits.py",
-    "hazard/calc/exceedance.py",
-}
+# The keys and the results of each have a fixed size, so that its count bounds its bytes.
+BOUNDED_BY_COUNT = {"faultdb/published/limits.py", "hazard/calc/exceedance.py", "hazard/memory.py"}
 UNDER_A_CEILING = """
 import time
 import numpy as np
@@ -102,6 +97,13 @@ def test_a_process_shrinks_to_its_ceiling_whatever_takes_the_memory():
     (over, kept), (over_later, kept_later) = (map(int, line.split()) for line in done.stdout.splitlines())
     assert max(over, over_later) < MB
     assert kept > 50 * MB > 30 * MB > kept_later > 10 * MB
+
+
+def test_a_long_name_is_not_kept():
+    asked = []
+    length = memory.cached_by_name(lambda name: asked.append(name) or len(name))
+    assert [length(name) for name in ["dip", "x" * 1000] * 2] == [3, 1000] * 2
+    assert asked == ["dip", "x" * 1000, "x" * 1000]
 
 
 def test_no_other_cache_is_bounded_by_count():

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 from faultdb.errors import Refusal, nearest
@@ -28,6 +28,7 @@ from faultdb.formats.reading.units import (
     squashed,
     unit_factor,
 )
+from hazard.memory import cached_by_name
 
 DBF_LETTERS = 10
 
@@ -89,7 +90,7 @@ def _qualified(text: str, unit: str, words: int = 0) -> Meaning | None:
     return None
 
 
-@lru_cache(maxsize=4096)
+@cached_by_name
 def meaning_of(heading: str) -> Meaning | None:
     if len(heading) > MAX_HEADING_LENGTH:
         return None
