@@ -1,7 +1,7 @@
 """The size of each process of a running server: `python -m benchmarks.memory`. It needs Linux.
 
 Four visitors at once ask for all that fills a cache, so each of two web processes computes two things at a
-time. Then the workers compute maps of ten measures. Last, it checks that what should stay warm does.
+time. Then it checks that a site's page, and the tiles of a map of ten measures, stay warm.
 """
 
 import random
@@ -26,7 +26,7 @@ MODELS = ("fm3.1", "ucerf3", "nshm23", "2002", "1996")
 DRAFTS = {"of-fm31": "fm3.1", "of-nshm23": "nshm23"}
 MEASURES = "PGA SA(0.1) SA(0.2) SA(0.3) SA(0.4) SA(0.5) SA(0.75) SA(1.0) SA(1.5) SA(2.0)"
 COMPILE = "from faultdb.runs import warming; warming.compile_kernels()"
-# What a process under the ceiling makes anew in a second round of the same work. None is warm.
+# What a process under the ceiling makes anew in a second round of the same work.
 MADE_AGAIN = f"""
 import re
 import hazard
