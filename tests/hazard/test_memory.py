@@ -11,6 +11,7 @@ import pytest
 import hazard
 from hazard import memory
 from hazard.calc import cache
+from tests.hazard.fault_system import SECTIONS, System
 
 ROOT = Path(hazard.__file__).parents[1]
 MB = 1_000_000
@@ -72,6 +73,14 @@ def test_a_model_stays_while_it_is_in_use_and_no_longer(store):
         store.get(key, lambda: np.zeros(3 * MB, np.uint8), memory.ARRAY)
     assert not is_kept(store, "model")
     assert store.nbytes <= store.most
+
+
+def test_a_built_model_holds_no_reference_to_itself(store):
+    """Or it would always seem to be in use."""
+    store.most = 0
+    store.get("model", lambda: hazard.build_model("ucerf3", SECTIONS, [System.ruptures]), memory.MODEL)
+    store.settle()
+    assert store.nbytes == 0
 
 
 def test_pages_outlast_a_run_of_computations(store):
