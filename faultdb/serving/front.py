@@ -20,10 +20,11 @@ from faultdb.serving import slow_clients
 from faultdb.serving.accounts import Accounts
 from faultdb.serving.answers import ACCOUNT, ADDRESS, Answer, computed, forwarded, refused
 from faultdb.serving.lanes import BUSY, Lane
-from faultdb.serving.routes import Kind, kind_of
+from faultdb.serving.routes import Kind, kind_of, route_of
 
 # How many requests may be open in one web process. gunicorn has more threads, which are left for accounts.
 OF_ONE_CLIENT, OF_STRANGERS, COSTLY_OF_STRANGERS = 48, 128, 80
+THREADS_AND_ROOM = {Kind.WHOLE_VERSION: (2, 16), Kind.COMPUTATION: (2, 32), Kind.LONG: (1, 12)}
 PATIENCE, PATIENCE_OF_ACCOUNTS = 20, 120  # seconds
 PAUSE_BEFORE_REFUSING = 1.0  # it slows a program that ignores Retry-After
 LARGEST_BODY_OF_A_STRANGER = 1 << 20
@@ -35,8 +36,7 @@ class WebFront:
 
     def __init__(self, application: WSGIApplication, computing: Mapping[Kind, Sequence[str]]) -> None:
         self.application, self.computing = application, computing
-        self.pages = Lane(threads=3, room=48, patience=PATIENCE)
-        self.whole_versions = Lane(threads=1, room=16, patience=PATIENCE)
+        self.strangers = Lane(threads=3, room=48, patience=PATIENCE)
         self.signed_in = Lane(threads=4, room=48, patience=PATIENCE_OF_ACCOUNTS)
         self.accounts = Accounts()
         self._open: Counter[str] = Counter()
@@ -68,10 +68,9 @@ class WebFront:
             until_sent.enter_context(self._counted("costly", COSTLY_OF_STRANGERS, Busy(BUSY)))
         if (body := _body(environ)) is None:
             kind, body = Kind.PAGE, b""
-        lane = self.whole_versions if kind is Kind.WHOLE_VERSION else self.pages
         environ = environ | {ACCOUNT: "", "wsgi.input": io.BytesIO(body)}
         try:
-            answer = self._from(kind, client, lane, environ, body)
+            answer = self._from(kind, client, self.strangers, environ, body)
         except Busy as refusal:
             answer = refused(request, refusal)
         if answer.asks_to_wait:
@@ -79,10 +78,10 @@ class WebFront:
         return answer
 
     def _from(self, kind: Kind, client: str, lane: Lane, environ: WSGIEnvironment, body: bytes) -> Answer:
-        if not (paths := self.computing.get(kind)):
+        if kind is Kind.PAGE:
             return lane.run(client, partial(computed, self.application, environ))
         # Always the same process, which has this client's tables and knows how much time it has had.
-        path = paths[zlib.crc32(client.encode()) % len(paths)]
+        path = self.computing[kind][zlib.crc32(client.encode()) % len(self.computing[kind])]
         return forwarded(path, environ | {ADDRESS: environ["REMOTE_ADDR"]}, body)
 
     @contextmanager
@@ -116,7 +115,7 @@ class ComputingFront:
 
     def __init__(self, application: WSGIApplication, kind: Kind) -> None:
         self.application = application
-        threads, room = (1, 12) if kind is Kind.LONG else (2, 32)
+        threads, room = THREADS_AND_ROOM[kind]
         self.strangers = Lane(threads, room, PATIENCE)
         self.signed_in = Lane(threads, room, PATIENCE_OF_ACCOUNTS)
         self.signing_in = Lane(threads=1, room=16, patience=PATIENCE)
@@ -129,7 +128,7 @@ class ComputingFront:
             lane = self.signing_in
         client = account or client_address(request)
         try:
-            answer = lane.run(client, partial(computed, self.application, environ))
+            answer = lane.run(client, partial(computed, self.application, environ), route_of(request))
         except Busy as refusal:
             answer = refused(request, refusal)
         start_response(answer.status, answer.headers)

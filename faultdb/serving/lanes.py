@@ -1,4 +1,7 @@
-"""A lane runs a few requests at once. The rest wait, and the client who has had the least time goes next."""
+"""A lane runs a few requests at once. The rest wait their turn.
+
+Next is the request after which its client will have had the least time, as in fair queuing.
+"""
 
 import threading
 import time
@@ -13,6 +16,7 @@ from faultdb.errors import Busy
 Value = TypeVar("Value")
 HALF_LIFE = 60.0  # seconds after which the time that a client has had counts for half
 FORGOTTEN_BELOW = 0.01
+WEIGHT_OF_THE_LAST = 0.3
 SECONDS_PER_OPEN_REQUEST = 0.5  # or a newcomer's whole burst would go ahead of everyone
 BUSY = "The server is busy with other requests."
 
@@ -20,6 +24,7 @@ BUSY = "The server is busy with other requests."
 @dataclass(eq=False)
 class _Ticket:
     client: str
+    route: str
     handicap: float
     deadline: float
     is_running: bool = False
@@ -40,15 +45,16 @@ class Lane:
         self._waiting: list[_Ticket] = []
         self._running: dict[_Ticket, float] = {}
         self._spent: dict[str, float] = {}
+        self._usual: dict[str, float] = {}  # the seconds that each route has taken lately
         self._halved = time.monotonic()
 
     @property
     def waiting(self) -> int:
         return len(self._waiting)
 
-    def run(self, client: str, work: Callable[[], Value]) -> Value:
+    def run(self, client: str, work: Callable[[], Value], route: str = "") -> Value:
         """Raises `Busy` if its turn does not come."""
-        ticket = self._join(client)
+        ticket = self._join(client, route)
         while not ticket.decided.wait(ticket.deadline - time.monotonic()):
             self._lose_patience(ticket)
         if not ticket.is_running:
@@ -58,10 +64,11 @@ class Lane:
         finally:
             self._finish(ticket)
 
-    def _join(self, client: str) -> _Ticket:
+    def _join(self, client: str, route: str) -> _Ticket:
         with self._lock:
             others = sum(each.client == client for each in (*self._waiting, *self._running))
-            ticket = _Ticket(client, others * SECONDS_PER_OPEN_REQUEST, time.monotonic() + self.patience)
+            handicap = others * SECONDS_PER_OPEN_REQUEST + self._usual.get(route, 0)
+            ticket = _Ticket(client, route, handicap, time.monotonic() + self.patience)
             self._waiting.append(ticket)
             self._start_next()
             if len(self._waiting) > self.room:  # the last in line goes, who need not be the newcomer
@@ -84,7 +91,10 @@ class Lane:
                 kept = {client: seconds * 0.5**halvings for client, seconds in self._spent.items()}
                 self._spent = {client: left for client, left in kept.items() if left > FORGOTTEN_BELOW}
                 self._halved = now
-            self._spent[ticket.client] = self._spent.get(ticket.client, 0) + now - self._running.pop(ticket)
+            took = now - self._running.pop(ticket)
+            self._spent[ticket.client] = self._spent.get(ticket.client, 0) + took
+            usual = self._usual.get(ticket.route, took)
+            self._usual[ticket.route] = usual + WEIGHT_OF_THE_LAST * (took - usual)
             for each in self._waiting:
                 if each.client == ticket.client:
                     each.deadline = now + self.patience

@@ -20,14 +20,15 @@ from faultdb.web import basemap
 
 HALF_THE_CORES = max(1, min((os.cpu_count() or 1) // 2, 4))
 WEB_PROCESSES = max(2, HALF_THE_CORES)
-COMPUTING = (*[Kind.COMPUTATION] * HALF_THE_CORES, Kind.LONG)
+COMPUTING = (*[Kind.COMPUTATION] * HALF_THE_CORES, Kind.WHOLE_VERSION, Kind.LONG)
 # Below pages and edits, and above runs, in their call on the processor.
-NICENESS = {Kind.PAGE: 0, Kind.COMPUTATION: 5, Kind.LONG: 8}
+NICENESS = {Kind.PAGE: 0, Kind.WHOLE_VERSION: 4, Kind.COMPUTATION: 5, Kind.LONG: 8}
 # A thread waits this long for its turn at Python after every query; Python's own 5 ms adds up.
 SWITCH_INTERVAL = 0.001
 WARMING: dict[Kind, tuple[Callable[[], object], ...]] = {
     Kind.PAGE: (basemap.document, warming.warm_libraries, warming.warm_for_edits),
     Kind.COMPUTATION: (warming.warm_for_pages,),
+    Kind.WHOLE_VERSION: (),
     Kind.LONG: (),
 }
 

@@ -1,5 +1,6 @@
 """What a request costs, which decides who answers it. Any route that is not listed is a computation."""
 
+from contextlib import suppress
 from enum import Enum
 
 from django.core.exceptions import SuspiciousOperation
@@ -42,18 +43,26 @@ LONG = {
 }
 
 
+def route_of(request: HttpRequest) -> str:
+    """Empty for a static file or an unknown address."""
+    try:
+        return resolve(request.path_info).view_name
+    except Resolver404:
+        return ""
+
+
 def kind_of(request: HttpRequest, is_stranger: bool) -> Kind:
     if request.method == "OPTIONS":
         return Kind.PAGE
     if request.method not in READING:
         return Kind.COMPUTATION if is_stranger else Kind.PAGE  # signing in hashes a password
-    try:
-        route = resolve(request.path_info)
-        is_finer_grid = route.view_name in ("version_map", "compare_map") and "box" in request.GET
-    except (Resolver404, SuspiciousOperation):  # a static file, or something that Django refuses
+    route = route_of(request)
+    if route in ("version_map", "compare_map"):
+        with suppress(SuspiciousOperation):  # too many parameters, which Django refuses
+            if "box" in request.GET:  # a finer grid
+                return Kind.COMPUTATION
+    if not route or route.startswith("admin:") or route in PAGES:
         return Kind.PAGE
-    if route.namespace == "admin" or (route.view_name in PAGES and not is_finer_grid):
-        return Kind.PAGE
-    if route.view_name in WHOLE_VERSIONS:
+    if route in WHOLE_VERSIONS:
         return Kind.WHOLE_VERSION
-    return Kind.LONG if route.view_name in LONG else Kind.COMPUTATION
+    return Kind.LONG if route in LONG else Kind.COMPUTATION

@@ -15,9 +15,9 @@ def held(lane, client):
     """While the client has the lane's one thread, `ask` puts requests in line. They note their turns."""
     started, release, turns = threading.Event(), threading.Event(), []
 
-    def ask(client):
+    def ask(client, route=""):
         before = lane.waiting
-        asked = pool.submit(lane.run, client, lambda: turns.append(client))
+        asked = pool.submit(lane.run, client, lambda: turns.append(client), route)
         wait_for(lambda: lane.waiting > before or before == lane.room or asked.done(), pause=0.001)
         return asked
 
@@ -36,6 +36,15 @@ def test_the_client_who_has_had_least_goes_next():
             ask(client)
         assert turns == []
     assert turns == ["other", "third", "greedy", "greedy"]
+
+
+def test_a_route_that_is_usually_quick_goes_ahead_of_a_slow_one():
+    lane = Lane(threads=1, room=9, patience=60)
+    lane.run("earlier", lambda: time.sleep(0.02), "slow")
+    with held(lane, "holder") as (ask, turns):
+        ask("first", "slow")
+        ask("second", "quick")
+    assert turns == ["second", "first"]
 
 
 def test_a_newcomer_to_a_full_lane_takes_the_place_of_a_greedy_client():

@@ -27,7 +27,7 @@ def address_of(name, run):
     return f"{reverse(name, kwargs={key: known.get(key, 'x') for key in wanted})}?{QUERIES.get(name, '')}"
 
 
-def test_no_route_that_a_web_process_answers_builds_a_model(client, db, monkeypatch):
+def test_no_route_that_is_listed_as_reading_builds_a_model(client, db, monkeypatch):
     run = ensure_map(find_state("1996")).pk
     monkeypatch.setattr(HazardModel, "source_model", lambda _: pytest.fail(f"{name} builds a model"))
     for name in sorted((routes.PAGES | routes.WHOLE_VERSIONS) - {"basemap", "health"}):
