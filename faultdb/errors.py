@@ -8,6 +8,11 @@ OF_CODE = re.compile(
     r"[<>]|\w\(|\bb'|\b(None|NoneType|int|float|str|codec|constraint)\b|[a-z](Error|Exception)"
 )
 
+# All that a visitor is told of a fault that is the operator's to mend.
+DATABASE_IS_DOWN = "The database is not available. Try again shortly."
+SERVER_FAILED = "The server failed; its log has the cause."
+RETRY_SECONDS = 10
+
 
 class Refusal(Exception):
     """Its message names the cause and the place in a user's words, and is shown without a traceback."""

@@ -1,6 +1,8 @@
 from django.contrib import admin
 from django.urls import include, path
 
+handler500 = "faultdb.web.failures.server_error"
+
 urlpatterns = [
     path("admin/password-reset/", include("faultdb.curation.password_reset")),
     path("admin/", admin.site.urls),

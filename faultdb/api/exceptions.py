@@ -6,13 +6,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.exceptions import SuspiciousOperation
-from django.db import OperationalError
+from django.db import InterfaceError, OperationalError
 from rest_framework import views
 from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.response import Response
 
 from faultdb.domain.values import as_json
-from faultdb.errors import NotAllowed, Refusal, Throttled, Unknown
+from faultdb.errors import (
+    DATABASE_IS_DOWN,
+    RETRY_SECONDS,
+    SERVER_FAILED,
+    NotAllowed,
+    Refusal,
+    Throttled,
+    Unknown,
+)
 from faultdb.faults.services.changesets import Impossible
 from faultdb.faults.services.drafts import Outdated
 from faultdb.faults.services.study_sites import SiteOutdated
@@ -38,6 +46,10 @@ class ApiError(APIException):
 class Conflict(ApiError):
     def __init__(self, detail: str) -> None:
         super().__init__(409, detail)
+
+
+class DatabaseDown(ApiError):
+    wait = RETRY_SECONDS  # Django REST framework sends it as Retry-After
 
 
 class PreconditionFailed(ApiError):
@@ -112,9 +124,9 @@ def _as_api_exception(error: Exception) -> APIException:
         case Refusal() | HazardError() | SuspiciousOperation():
             return ApiError(400, str(error))
     logger.error("An API request failed", exc_info=error)
-    if isinstance(error, OperationalError):
-        return ApiError(503, "The database is not available. Try again shortly.")
-    return ApiError(500, "The server failed; its log has the cause.")
+    if isinstance(error, OperationalError | InterfaceError):
+        return DatabaseDown(503, DATABASE_IS_DOWN)
+    return ApiError(500, SERVER_FAILED)
 
 
 def exception_handler(error: Exception, context: dict[str, object]) -> Response:

@@ -13,7 +13,7 @@ import numpy as np
 import hazard
 from faultdb.faults.selectors.exports import Export
 from faultdb.faults.selectors.sections import revisions
-from faultdb.formats.maps import Map, csv_table, diverging_scale, sequential_scale, write_map
+from faultdb.formats.maps import WRITERS, Map, csv_table, diverging_scale, sequential_scale
 from faultdb.products.areas import MAX_SITES, california
 from faultdb.products.base import Document, Face, Product, Progress, Query, Row, finite_or_none
 from faultdb.products.captions import caption, compared
@@ -96,7 +96,8 @@ def motion_map(model: HazardModel, spec: Spec, soil: Soil | None, compute: Compu
 
 def map_file(grid: Map, stem: str, extension: str) -> Export:
     with TemporaryDirectory() as folder:
-        write_map(grid, path := Path(folder, f"{stem}.{extension}"))
+        path = Path(folder, f"{stem}.{extension}")
+        WRITERS[path.suffix](grid, path)  # `write_map` would refuse a full disk, and show a visitor the path
         return Export(path.name, FILE_TYPES[extension], path.read_bytes(), ())
 
 
