@@ -7,13 +7,29 @@ import sys
 
 # Django's own commands that are of no use on an empty database.
 NEED_THE_STORE = {"changepassword", "createsuperuser", "dbshell", "dumpdata", "runserver", "shell"}
+# These stay running, and take no file by name.
+LEAVE_THE_FOLDER = {"serve", "worker"}
+
+
+def _check_settings_module() -> None:
+    """The variable may be left from another Django project."""
+    from django.conf import settings
+
+    name = os.environ["DJANGO_SETTINGS_MODULE"]
+    try:
+        if hasattr(settings, "FAULTDB_HOME"):
+            return
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise
+    sys.exit(f"faultdb: DJANGO_SETTINGS_MODULE is '{name}', which is not faultdb's settings. Unset it.")
 
 
 def main() -> None:
     gc.disable()  # imports make many objects and no garbage
     # No product of matrices here is large enough to gain from threads, which spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "faultdb.settings")
+    os.environ["DJANGO_SETTINGS_MODULE"] = os.environ.get("DJANGO_SETTINGS_MODULE") or "faultdb.settings"
     # Exit through Python, so that the private servers are stopped.
     for stop in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(stop, lambda number, _: sys.exit(128 + number))
@@ -23,9 +39,11 @@ def main() -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
-    from django.db import DataError, IntegrityError, OperationalError
+    from django.db import DataError, Error, IntegrityError, OperationalError
 
     from faultdb.errors import Refusal
+    from faultdb.local import database, working_folder
+    from faultdb.local.home import Home
     from hazard.errors import HazardError
 
     arguments = sys.argv[1:]
@@ -33,6 +51,10 @@ def main() -> None:
     if arguments[named:] and not arguments[named].startswith("-"):
         arguments[named] = arguments[named].replace("-", "_")
     try:
+        if arguments and arguments[0] in LEAVE_THE_FOLDER:
+            (home := Home.from_environment()).create()
+            working_folder.leave_for(home.empty)
+        _check_settings_module()
         django.setup()
         gc.freeze()
         gc.enable()
@@ -48,10 +70,12 @@ def main() -> None:
         execute_from_command_line(["faultdb", *arguments])
     except (Refusal, HazardError) as refusal:
         sys.exit(f"faultdb: {refusal}")
-    except OperationalError as error:
-        sys.exit(f"faultdb: the database failed: {' '.join(str(error).split())}")
-    except (DataError, IntegrityError):
+    except Error as error:
         if "--traceback" in arguments:
+            raise
+        if (cause := database.failure(error)) or isinstance(error, OperationalError):
+            sys.exit(f"faultdb: the database failed: {cause or ' '.join(str(error).split())}")
+        if not isinstance(error, DataError | IntegrityError):
             raise
         sys.exit("faultdb: the database refused these values. Give --traceback for its own account.")
     except ImproperlyConfigured as error:
@@ -65,3 +89,8 @@ def main() -> None:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
+    except OSError as error:
+        home = Home.from_environment()
+        if not str(error.filename).startswith((str(home.path), str(home.sockets))):
+            raise
+        sys.exit(f"faultdb: {home.failure(error)}")

@@ -4,7 +4,6 @@ A command reads the store, in a process of its own. So the caller's process gets
 against running event loops and its logging, and a notebook that is left open keeps no server up.
 """
 
-import os
 import pickle
 import subprocess
 import sys
@@ -12,6 +11,8 @@ import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
+
+from faultdb.local import working_folder
 
 if TYPE_CHECKING:
     import hazard
@@ -30,7 +31,7 @@ def load_model(name: str) -> "hazard.SourceModel":
 
     with TemporaryDirectory() as folder:
         path = Path(folder, "records.pickle")
-        if cause := _failure_of(READ.format(name=str(name), path=str(path))):
+        if cause := _failure_of(READ.format(name=str(name), path=str(path)), folder):
             raise hazard.HazardError(cause)
         states, notes = pickle.loads(path.read_bytes())
     for note in notes:
@@ -39,16 +40,15 @@ def load_model(name: str) -> "hazard.SourceModel":
     return models[0] if len(models) == 1 else hazard.mix((1 / len(models), model) for model in models)
 
 
-def _failure_of(statement: str) -> str:
+def _failure_of(statement: str, folder: str) -> str:
     """Run it as `faultdb shell` does, showing its progress. Return why it failed, or nothing."""
-    # With -P and this path, it imports this very faultdb, and no file that lies beside a notebook.
-    paths = filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
-    variables = {"PYTHONPATH": os.pathsep.join(paths), "DJANGO_SETTINGS_MODULE": "faultdb.settings"}
-    command = [sys.executable, "-P", "-m", "faultdb", "shell", "--no-imports", "--command", statement]
+    variables = working_folder.environment() | {"DJANGO_SETTINGS_MODULE": "faultdb.settings"}
+    command = [*working_folder.python("faultdb"), "shell", "--no-imports", "--command", statement]
     refusal = ""
     with subprocess.Popen(
         command,
-        env=os.environ | variables,
+        cwd=folder,
+        env=variables,
         stdin=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,

@@ -4,20 +4,20 @@ import os
 import re
 from importlib.metadata import distribution
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
-import dj_database_url
 from csp.constants import NONE, SELF, UNSAFE_INLINE
 
 from faultdb.errors import Refusal
+from faultdb.local import broker
+from faultdb.local.database import database_settings
 from faultdb.local.home import Home
 from faultdb.mail.server import mail_settings
 
 
 def _whole_number(name: str, default: int) -> int:
     text = os.environ.get(name) or str(default)
-    if not (text.isascii() and text.isdigit() and 0 < int(text) <= 500_000):
+    if not (re.fullmatch("[0-9]{1,20}", text) and 0 < int(text) <= 500_000):
         raise Refusal(f"{name} is '{text}'; it must be a whole number from 1 to 500000.")
     return int(text)
 
@@ -26,6 +26,16 @@ def _switch(name: str, default: str = "0") -> bool:
     if (text := os.environ.get(name) or default) not in ("0", "1"):
         raise Refusal(f"{name} is '{text}'; it must be 1 for on, or 0 for off.")
     return text == "1"
+
+
+def _address(name: str, text: str, example: str) -> SplitResult:
+    try:
+        parts = urlsplit(text)
+        if parts.port != 0 and text.isprintable():
+            return parts
+    except ValueError:
+        pass
+    raise Refusal(f"{name} is {text!r}; it must be like {example}")
 
 
 FAULTDB_HOME = Home.from_environment()
@@ -47,7 +57,7 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
 
 if FAULTDB_PUBLIC_URL:  # served to others, through a proxy that ends TLS
-    _public = urlsplit(FAULTDB_PUBLIC_URL)
+    _public = _address("FAULTDB_PUBLIC_URL", FAULTDB_PUBLIC_URL, "https://faults.example.org")
     if _public.scheme != "https" or not _public.hostname or _public.path:
         raise Refusal(
             f"FAULTDB_PUBLIC_URL is '{FAULTDB_PUBLIC_URL}'; it must be like https://faults.example.org"
@@ -61,7 +71,7 @@ if FAULTDB_PUBLIC_URL:  # served to others, through a proxy that ends TLS
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-_tiles = urlsplit(FAULTDB_TILE_URL.replace("{s}", "*"))
+_tiles = _address("FAULTDB_TILE_URL", FAULTDB_TILE_URL, "https://tiles.example.org/{z}/{x}/{y}.png")
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],
@@ -69,7 +79,7 @@ CONTENT_SECURITY_POLICY = {
             SELF,
             "data:",
             "blob:",
-            *([f"{_tiles.scheme}://{_tiles.netloc}"] if _tiles.netloc else []),
+            *([f"{_tiles.scheme}://{_tiles.netloc}".replace("{s}", "*")] if _tiles.netloc else []),
         ],
         "style-src": [SELF, UNSAFE_INLINE],  # Leaflet and plotly style their elements inline
         "object-src": [NONE],
@@ -138,26 +148,7 @@ TEMPLATES = [
     }
 ]
 
-
-def _database() -> dict[str, Any]:
-    url = os.environ.get("DATABASE_URL")
-    if not url:
-        socket_folder = str(FAULTDB_HOME.sockets / "postgres")
-        return {
-            "ENGINE": "faultdb.local.backend",
-            "NAME": "faultdb",
-            "USER": "faultdb",
-            "HOST": socket_folder,
-        }
-    if url.partition("://")[0] not in {"postgres", "postgresql", "postgis"}:
-        raise Refusal("DATABASE_URL must name a PostgreSQL database: postgres://USER:PASSWORD@HOST:PORT/NAME")
-    try:
-        return dict(dj_database_url.parse(url, engine="django.contrib.gis.db.backends.postgis"))
-    except ValueError as error:
-        raise Refusal(f"DATABASE_URL cannot be read: {error}") from None
-
-
-DATABASES = {"default": _database() | {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
+DATABASES = {"default": database_settings(os.environ.get("DATABASE_URL", ""), FAULTDB_HOME)}
 # It warns that an old GDAL may follow a spatial reference to a file. GeoDjango is only ever given EPSG:4326.
 SILENCED_SYSTEM_CHECKS = ["gis.W001"]
 SILENCED_SYSTEM_CHECKS += ["models.W045"]  # SQL constraints are the database's to check, not full_clean's
@@ -165,8 +156,13 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 FAULTDB_PRIVATE_DATABASE = not os.environ.get("DATABASE_URL")
 FAULTDB_PRIVATE_BROKER = not os.environ.get("CELERY_BROKER_URL")
+FAULTDB_SUPERVISED = bool(os.environ.get("FAULTDB_SUPERVISED"))  # `serve` and `worker` tell their children
 
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"redis+socket://{FAULTDB_HOME.sockets}/redis.sock"
+_private_broker = f"redis+socket://{FAULTDB_HOME.sockets}/redis.sock"
+CELERY_BROKER_URL, CELERY_BROKER_USE_SSL = broker.read_url(
+    os.environ.get("CELERY_BROKER_URL") or _private_broker
+)
+CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = CELERY_BROKER_URL  # or Celery would read the variable
 CELERY_ACCEPT_CONTENT = ["json"]
 CELERY_TASK_IGNORE_RESULT = True  # the database holds a job's state
 # Together these keep a busy worker from holding messages that an idle one could take.
@@ -185,7 +181,9 @@ CELERY_TASK_QUEUES = {
 }
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "queue_order_strategy": "priority",
-    "socket_connect_timeout": 2,
+    "socket_connect_timeout": broker.TIMEOUT_SECONDS,
+    "socket_timeout": broker.TIMEOUT_SECONDS,
+    "socket_keepalive": True,
     # An acknowledgement that fails while Redis restarts would keep its prefetch slot for ever, and a worker
     # with none left never reconnects. The sweep, not the visibility timeout, brings back a lost task.
     "ack_emulation": False,

@@ -116,10 +116,10 @@ class Installation:
             server.wait(60)
 
     @contextmanager
-    def serving(self):
+    def serving(self, **options):
         log = self.home.with_suffix(".log")
         with log.open("w") as output:
-            process = self.start("serve", "--port", "0", stdout=output, stderr=output)
+            process = self.start("serve", "--port", "0", stdout=output, stderr=output, **options)
         try:
             wait_for(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None, 300)
             said = log.read_text()

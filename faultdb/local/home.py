@@ -4,6 +4,7 @@ import hashlib
 import os
 import secrets
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,8 +20,19 @@ class Home:
 
     @classmethod
     def from_environment(cls) -> "Home":
-        data = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
-        return cls(Path(os.environ.get("FAULTDB_HOME") or data / "faultdb").expanduser().resolve())
+        data = os.environ.get("XDG_DATA_HOME") or "~/.local/share"
+        path = os.environ.get("FAULTDB_HOME") or f"{data}/faultdb"
+        try:
+            return cls(Path(path).expanduser().resolve())
+        except (RuntimeError, OSError):  # an unknown user, a loop of links or a deleted working folder
+            raise Refusal(
+                f"FAULTDB_HOME cannot be found at {path}. Set it to a folder's full path."
+            ) from None
+
+    @property
+    def empty(self) -> Path:
+        """The working folder of the processes that stay running."""
+        return self.path / "empty"
 
     @property
     def sockets(self) -> Path:
@@ -34,9 +46,17 @@ class Home:
     def create(self) -> None:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            (self.path / "logs").mkdir(mode=0o700, exist_ok=True)
+            for folder in (self.path / "logs", self.empty):
+                folder.mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
-            raise Refusal(f"FAULTDB_HOME cannot be made at {self.path}: {error.strerror}.") from None
+            raise Refusal(self.failure(error)) from None
+
+    def failure(self, error: OSError) -> str:
+        """One line, with the cause and the remedy."""
+        return (
+            f"FAULTDB_HOME cannot be used at {error.filename or self.path}: {error.strerror}. "
+            "Mend that, or set FAULTDB_HOME to a folder that this user may write."
+        )
 
     def create_sockets(self) -> None:
         """The servers trust whoever reaches their sockets, so the folder must be ours alone."""
@@ -54,12 +74,13 @@ class Home:
         try:
             if not file.exists():
                 self.create()
-                with tempfile.NamedTemporaryFile("w", dir=self.path) as draft:
+                with tempfile.NamedTemporaryFile("w", dir=self.path) as draft, suppress(FileExistsError):
                     draft.write(secrets.token_urlsafe(50))
                     draft.flush()
                     os.link(draft.name, file)  # whole or not at all, and the first writer wins
-        except FileExistsError:
-            pass
+            key = file.read_text(errors="replace")
         except OSError as error:
-            raise Refusal(f"FAULTDB_HOME cannot be used at {self.path}: {error.strerror}.") from None
-        return file.read_text()
+            raise Refusal(self.failure(error)) from None
+        if not key:
+            raise Refusal(f"{file} is empty. Delete it, and a new key is made; everyone then signs in again.")
+        return key

@@ -1,5 +1,6 @@
 """Starting a detached server and waiting for it."""
 
+import errno
 import socket
 import subprocess
 import time
@@ -15,7 +16,10 @@ _started: list[subprocess.Popen[bytes]] = []
 
 def listens(path: Path) -> bool:
     with socket.socket(socket.AF_UNIX) as probe:
-        return probe.connect_ex(str(path)) == 0
+        probe.setblocking(
+            False
+        )  # a server that hangs lets its backlog fill, and then a connection would wait
+        return probe.connect_ex(str(path)) in (0, errno.EAGAIN)
 
 
 def wait_until(condition: Callable[[], bool], seconds: float) -> bool:

@@ -16,7 +16,7 @@ from pathlib import Path
 from django.conf import settings
 
 from faultdb.errors import Refusal
-from faultdb.local import compiling
+from faultdb.local import compiling, working_folder
 from faultdb.local.home import Home
 from faultdb.local.process import log_tail, wait_until
 from faultdb.local.servers import ensure_servers
@@ -28,7 +28,7 @@ PAUSE_AFTER_FAILURE = 3.0
 MAX_LOG_BYTES = 20 << 20
 CELERY = ["celery", "--quiet", "-A", "faultdb.celery"]
 # Django's checks would import every page's libraries into each worker.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "CELERY_SKIP_CHECKS": "1"}
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "CELERY_SKIP_CHECKS": "1", "FAULTDB_SUPERVISED": "1"}
 # Huge pages would make the unfilled parts of tables take memory, and each thread's heap would keep its peak.
 ENVIRONMENT |= {"NUMPY_MADVISE_HUGEPAGE": "0", "MALLOC_ARENA_MAX": "2"}
 
@@ -46,12 +46,12 @@ class Service:
     process: subprocess.Popen[bytes] = field(init=False)
 
     def start(self) -> None:
-        package_root = str(Path(__file__).resolve().parents[2])
-        paths = os.pathsep.join(filter(None, [package_root, os.environ.get("PYTHONPATH")]))
+        module, *arguments = self.arguments
         with self.log.open("ab") as output:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", *self.arguments],
-                env=os.environ | {"PYTHONPATH": paths} | ENVIRONMENT,
+                [*working_folder.python(module), *arguments],
+                cwd=settings.FAULTDB_HOME.empty,
+                env=working_folder.environment() | ENVIRONMENT,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -84,7 +84,7 @@ def listen(host: str, port: int) -> socket.socket:
     """Claim the port before any slow step, so that a taken one is reported at once."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except (OSError, OverflowError) as error:
+    except (OSError, OverflowError, TypeError) as error:
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise Refusal(f"Port {port} of {host} cannot be used: {cause}. Choose another with --port.") from None
 

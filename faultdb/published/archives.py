@@ -14,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 
 from faultdb.errors import Refusal
+from faultdb.local.working_folder import as_typed, started_in
 
 DOWNLOAD_TIMEOUT_S = 1800
 PIP_DOWNLOAD = ("pip", "download", "--no-deps", "--only-binary=:all:", "--ignore-requires-python")
@@ -60,7 +61,7 @@ class Archives:
         self, folder: Path | None = None, progress: Callable[[str], None] = lambda message: None
     ) -> None:
         named = folder or os.environ.get("FAULTDB_ARCHIVES")
-        self._folder = Path(named).expanduser() if named else None
+        self._folder = as_typed(str(named)) if named else None
         self._progress = progress
 
     def opensha(self, path: str) -> bytes:
@@ -142,10 +143,13 @@ def _download(wheel: Wheel, path: Path) -> None:
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".download-") as folder:
         requirements = Path(folder) / "requirements.txt"
         requirements.write_text(f"{wheel.requirement} --hash=sha256:{wheel.sha256}\n")
-        command = [sys.executable, "-m", *PIP_DOWNLOAD, "--require-hashes", "--disable-pip-version-check"]
-        command += ["--no-input", "--quiet", "-r", str(requirements), "-d", folder]
+        command = [sys.executable, "-P", "-m", *PIP_DOWNLOAD, "--require-hashes", "--no-input"]
+        command += ["--disable-pip-version-check", "--quiet", "-r", str(requirements), "-d", folder]
         try:
-            pip = subprocess.run(command, capture_output=True, text=True, timeout=DOWNLOAD_TIMEOUT_S)
+            # pip's own settings may hold relative paths, and with -P it imports nothing from there.
+            pip = subprocess.run(
+                command, cwd=started_in(), capture_output=True, text=True, timeout=DOWNLOAD_TIMEOUT_S
+            )
         except subprocess.TimeoutExpired:
             raise _not_downloaded(wheel, f"it took over {DOWNLOAD_TIMEOUT_S // 60} minutes") from None
         if pip.returncode:

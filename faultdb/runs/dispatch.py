@@ -1,14 +1,14 @@
 """Telling workers about work. A message is only a hint: the sweep finds whatever a lost one named."""
 
-import logging
 from collections.abc import Iterable
 
 from django.db.models.functions import Now
-from kombu.exceptions import ChannelError, OperationalError
-from redis.exceptions import RedisError
+from kombu.exceptions import ChannelError
 
 from faultdb.celery import app
+from faultdb.errors import Refusal
 from faultdb.faults.selectors.states import State
+from faultdb.runs.broker import say_unsent, using_broker
 from faultdb.runs.models import Result, Run
 from faultdb.runs.selectors import is_usual_map
 
@@ -16,12 +16,10 @@ from faultdb.runs.selectors import is_usual_map
 QUEUES = QUICK, SHORT, BULK, BACKGROUND = "quick", "short", "bulk", "background"
 TILES_OF_A_SHORT_RUN = 2
 
-logger = logging.getLogger(__name__)
-
 
 def _send(task: str, ids: Iterable[int], queue: str) -> None:
     try:
-        with app.producer_or_acquire() as producer:
+        with using_broker(), app.producer_or_acquire() as producer:
             producer.connection.ensure_connection(max_retries=0)
             for pk in ids:
                 app.send_task(
@@ -30,10 +28,10 @@ def _send(task: str, ids: Iterable[int], queue: str) -> None:
                     queue=queue,
                     producer=producer,
                     ignore_result=True,
-                    retry_policy={"max_retries": 1, "interval_start": 0},
+                    retry=False,
                 )
-    except (OperationalError, RedisError, OSError) as error:
-        logger.warning("The broker cannot be reached (%s). The run starts when it is back.", error)
+    except Refusal as refusal:
+        say_unsent(refusal)
 
 
 def _strangers_queue(run: Run) -> str:
@@ -74,18 +72,10 @@ def send_tiles(result: Result) -> None:
     _send("compute_tile", list(unfinished), queue_of(result))
 
 
-def is_reachable() -> bool:
-    try:
-        with app.connection_for_read() as connection:
-            connection.ensure_connection(max_retries=0)
-    except (OperationalError, RedisError, OSError):
-        return False
-    return True
-
-
 def is_idle(queue: str) -> bool:
     """Whether no message waits in the queue."""
-    with app.connection_for_read() as connection:
+    with using_broker(), app.connection_for_read() as connection:
+        connection.ensure_connection(max_retries=0)
         try:
             return connection.default_channel.queue_declare(queue, passive=True).message_count == 0
         except ChannelError:  # in Redis an empty queue does not exist

@@ -5,8 +5,7 @@ from datetime import timedelta
 from django.db import Error, connection
 from django.db.models.functions import Now
 
-from faultdb.errors import Refusal
-from faultdb.runs import dispatch
+from faultdb.runs import broker
 from faultdb.runs.models import Tally
 
 HEARTBEAT = "sweep"
@@ -21,7 +20,7 @@ def beat() -> None:
 def health() -> dict[str, bool]:
     try:
         database, workers = True, Tally.objects.filter(key=HEARTBEAT, expires__gt=Now()).exists()
-    except (Error, Refusal):
+    except Error:
         connection.close()
         database = workers = False
-    return {"database": database, "broker": dispatch.is_reachable(), "workers": workers}
+    return {"database": database, "broker": not broker.failure(), "workers": workers}

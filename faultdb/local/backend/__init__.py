@@ -1,1 +1,1 @@
-"""The PostGIS back end, starting the private cluster when a connection is first needed."""
+"""The PostGIS back end. It starts the private cluster when first needed, and gives up on a silent server."""

@@ -56,6 +56,8 @@ CREATE FUNCTION gate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
 END $$;
 CREATE TRIGGER gate BEFORE UPDATE OF is_done ON runs_tile FOR EACH ROW EXECUTE FUNCTION gate()
 """
+# Files in the folder where `serve` is started.
+TRAPS = ("celery", "celeryconfig", "faultdb", "gunicorn", "gunicorn.conf", "hazard", "kombu", "numba", "yaml")
 _cases = count(1)
 
 
@@ -65,10 +67,16 @@ class Victim:
     def __init__(self, home, is_small_disk):
         self.installation, self.is_small_disk = Installation(home), is_small_disk
         self.sockets, self.serving = Home(home).sockets, ExitStack()
+        self.folder = home.with_name("downloads")
+        self.folder.mkdir()
+        for name in TRAPS:
+            (self.folder / f"{name}.py").write_text(
+                f"open({str(self.folder / 'run')!r}, 'a').write('{name} ')"
+            )
 
     def serve(self):
         self.serving.close()
-        self.site = self.serving.enter_context(self.installation.serving())
+        self.site = self.serving.enter_context(self.installation.serving(cwd=self.folder))
 
     def connect(self, **options):
         return psycopg.connect(host=str(self.sockets / "postgres"), port=5432, user="faultdb", **options)
@@ -93,6 +101,11 @@ class Victim:
     def is_healthy(self):
         with suppress(urllib.error.URLError):
             return all(self.site.json("health").values())
+
+    def failure(self, path):
+        with pytest.raises(urllib.error.HTTPError) as failure:
+            self.site.json(path)
+        return failure.value.status, failure.value.headers["Retry-After"], failure.value.read().decode()
 
     def start_run(self, levels):
         run = int(self.installation.run("shell", "-v0", "-c", START_RUN.format(levels=levels)))
@@ -149,9 +162,35 @@ def restart_postgres(victim, *_):
     yield
 
 
-def deliver_twice(victim, result, _):
-    victim.installation.run("shell", "-v0", "-c", SEND_AGAIN.format(result=result))
+def keep_postgres_from_starting(victim, *_):
+    home = Home(victim.installation.home)
+    data = home.path / "postgres/data"
+    data.chmod(0o777)  # which PostgreSQL will not have
+    victim.kill("bin/postgres", signal.SIGQUIT)
     yield
+    try:
+        wait_for(
+            lambda: "invalid permissions" in home.path.with_suffix(".log").read_text()
+        )  # `serve` says so
+        for path in ("", "versions/1996/status.json", "api/v1/versions/", "ogc/collections"):
+            status, retry_after, text = victim.failure(path)
+            assert (status, retry_after, "The database is not available" in text) == (503, "10", True)
+            assert not any(words in text for words in (str(home.path), "permissions", "socket"))
+        assert victim.failure("health")[::2] == (503, '{"database": false, "broker": true, "workers": false}')
+    finally:
+        data.chmod(0o700)
+
+
+def deliver_twice_and_hang_redis(victim, result, writers):
+    victim.installation.run("shell", "-v0", "-c", SEND_AGAIN.format(result=result))
+    victim.kill("redis-server", signal.SIGSTOP)
+    yield
+    try:
+        status, _, text = victim.failure("health")
+        assert (status, '"database": true, "broker": false' in text) == (503, True)
+        assert [writer.wait(60) for writer in writers] == [0, 0]
+    finally:
+        victim.kill("redis-server", signal.SIGCONT)
     wait_for(lambda: victim.sql("SELECT 1 FROM runs_result WHERE id = %s AND finished IS NOT NULL", result))
     assert {attempts for *_, attempts in victim.tiles(result)} == {1}
 
@@ -179,9 +218,9 @@ def kill_serve_and_the_writers(victim, _, writers):
     [
         (kill_the_workers, "edit"),
         (lose_the_queue, "import"),
-        (deliver_twice, "edit"),
+        (deliver_twice_and_hang_redis, "edit"),
         (restart_postgres, "edit"),
-        (restart_postgres, "import"),
+        (keep_postgres_from_starting, "import"),
         (fill_the_disk, "import"),
         (kill_serve_and_the_writers, "import"),
     ],
@@ -256,6 +295,10 @@ def test_fifty_edits_in_a_burst_end_in_one_current_map_while_a_long_run_waits(vi
     unfinished = """SELECT count(*) FROM runs_run JOIN faults_version v ON v.id = version_id
         LEFT JOIN runs_result r ON r.id = result_id WHERE slug = 'draft' AND stop = '' AND finished IS NULL"""
     assert victim.sql(unfinished) == [(0,)]
+
+
+def test_nothing_in_the_working_folder_was_run(victim):
+    assert sorted(path.name for path in victim.folder.iterdir()) == sorted(f"{name}.py" for name in TRAPS)
 
 
 def test_the_store_is_whole_after_it_all(victim):

@@ -12,6 +12,7 @@ from faultdb.errors import Refusal
 from faultdb.local import supervisor
 from faultdb.local.servers import ensure_servers
 from faultdb.published.loading import prepare_store
+from faultdb.runs import broker
 
 LOOPBACK = "127.0.0.1"
 
@@ -41,6 +42,7 @@ class Command(StoreCommand):
             self.stdout.write("\n".join(lines))
             self.stdout.flush()
             self.say(f"Data and logs are in {home.path}. Ctrl-C stops everything.")
+            self.warn(filter(None, [broker.failure()]))
             connection.close()
             services = supervisor.site(home, listener) + supervisor.workers(home, options["workers"])
             supervisor.supervise(services, self.say)

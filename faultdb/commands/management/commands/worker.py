@@ -7,6 +7,7 @@ from faultdb.commands.base import Options, StoreCommand
 from faultdb.errors import Refusal
 from faultdb.local import supervisor
 from faultdb.published.loading import unmigrated
+from faultdb.runs import broker
 
 
 def add_workers_argument(parser: ArgumentParser) -> None:
@@ -37,4 +38,5 @@ class Command(StoreCommand):
         home = settings.FAULTDB_HOME
         home.create()
         self.say(f"Working; the log is {home.log('worker')}. Ctrl-C stops.")
+        self.warn(filter(None, [broker.failure()]))
         supervisor.supervise(supervisor.workers(home, options["workers"]), self.say)
