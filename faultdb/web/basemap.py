@@ -58,9 +58,10 @@ def counties() -> dict[str, shapely.Geometry]:
     """California's counties, by name."""
     import pyogrio.raw
 
-    _, _, outlines, (_, names) = pyogrio.raw.read(
+    meta, _, outlines, columns = pyogrio.raw.read(
         _data("UScounties.shp"), columns=["STATE", "NAME"], where="STATE = 'CA'", encoding="latin-1"
     )
+    names = columns[list(meta["fields"]).index("NAME")]  # their order differs between releases of pyogrio
     return dict(sorted(zip(names, shapely.make_valid(shapely.from_wkb(outlines)), strict=True)))
 
 
