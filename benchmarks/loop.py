@@ -24,6 +24,7 @@ CASES = {
     "1996": ("raymond", "san-andreas-carrizo"),
     "2002": ("raymond", "san-andreas-carrizo"),
     "fm3.1": ("raymond", "san-andreas-mojave"),
+    "nshm23": ("raymond", "san-andreas-mojave"),
 }
 FACTORS = (1.2, 1.4, 1.6, 1.8, 2.0)
 

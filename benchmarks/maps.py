@@ -5,12 +5,14 @@ CPU time on one thread, from the records to the curves. An edit's includes the f
 
 import json
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import machine
+from benchmarks.common import LEVELS, machine
 from benchmarks.release import RELEASE, Checkout, checkouts
 from faultdb.published import catalog
+from hazard import DEFAULT_LEVELS
 
 SCRIPT = Path(__file__).with_name("peers") / "own_maps.py"
 TEN = ["PGA", *(f"SA{period}" for period in (0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0))]
@@ -23,9 +25,11 @@ EDITS = [RAYMOND, *SAN_ANDREAS]
 ROUNDS = 2
 
 
-def timed(checkout: Checkout, version: str, imts: list[str], edits: list[Any], rounds: int) -> dict[str, Any]:
+def timed(
+    checkout: Checkout, version: str, imts: list[str], edits: list[Any], levels: Sequence[float] = LEVELS
+) -> dict[str, Any]:
     request = {"version": version, "recipe": catalog.find(version).recipe, "imts": imts, "edits": edits}
-    done = checkout.python(SCRIPT, json.dumps(request | {"rounds": rounds}))
+    done = checkout.python(SCRIPT, json.dumps(request | {"levels": levels, "rounds": ROUNDS}))
     return dict(json.loads(done.output.splitlines()[-1]))
 
 
@@ -36,11 +40,12 @@ def named(edit: tuple[str, str, float]) -> str:
 def main() -> int:
     print(machine())
     with checkouts() as (release, own):
-        now = {"fm3.1": timed(own, "fm3.1", ["PGA"], EDITS, ROUNDS)}
-        old = timed(release, "fm3.1", ["PGA"], EDITS, ROUNDS)
-        ten = timed(own, "fm3.1", TEN, [], ROUNDS)
+        now = {"fm3.1": timed(own, "fm3.1", ["PGA"], EDITS)}
+        old = timed(release, "fm3.1", ["PGA"], EDITS)
+        ten = timed(own, "fm3.1", TEN, [])
+        one_wide, ten_wide = (timed(own, "fm3.1", imts, [], DEFAULT_LEVELS) for imts in (["PGA"], TEN))
         for version in ("nshm23", "fm3.2", "2002", "1996"):
-            now[version] = timed(own, version, ["PGA"], EDITS, ROUNDS)
+            now[version] = timed(own, version, ["PGA"], EDITS)
     for version, found in now.items():
         worst, edit = max(zip(found["edits"], EDITS, strict=True))
         print(
@@ -56,6 +61,12 @@ def main() -> int:
         ),
         (f"the nshm23 map, beside the fm3.1 map of {RELEASE}", now["nshm23"]["map"], old["map"], 1),
         (f"ten intensity measures in {ten['megabytes']:.0f} MB, beside one", ten["map"], new["map"], 4),
+        (
+            f"the same at the default levels, in {ten_wide['megabytes']:.0f} MB",
+            ten_wide["map"],
+            one_wide["map"],
+            4,
+        ),
     ]
     for name, seconds, other, most in rows:
         verdict = "met" if seconds <= most * other else "MISSED"

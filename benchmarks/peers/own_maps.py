@@ -13,11 +13,13 @@ from typing import Any
 import numpy as np
 
 import hazard
-from benchmarks.common import LEVELS, cpu_seconds, peak_megabytes, state_grid
+from benchmarks.common import cpu_seconds, peak_megabytes, state_grid
 from verification import published
 
 
-def timed(version: str, recipe: str, imts: list[str], edits: list[list[Any]], rounds: int) -> dict[str, Any]:
+def timed(
+    version: str, recipe: str, imts: list[str], levels: list[float], edits: list[list[Any]], rounds: int
+) -> dict[str, Any]:
     """Return the least CPU seconds of the whole map and of each edit: a slug, a field and a factor."""
     (sections, sources), sites = published.records(version), state_grid()
 
@@ -37,7 +39,7 @@ def timed(version: str, recipe: str, imts: list[str], edits: list[list[Any]], ro
     def one_round(turn: int) -> list[float]:
         """Each has levels of its own, and so fills its own tables."""
         gc.collect()
-        settings = hazard.Settings(tuple(imts), (*LEVELS[:-1], LEVELS[-1] + turn / 1000))
+        settings = hazard.Settings(tuple(imts), (*levels[:-1], levels[-1] - turn / 1000))
         first, (base, _) = cpu_seconds(partial(whole, settings))
         return [first, *(cpu_seconds(partial(difference, base, edit, settings))[0] for edit in edits)]
 
