@@ -6,6 +6,7 @@ import signal
 
 import pytest
 from django.db import OperationalError, ProgrammingError, connection, connections
+from django.db.migrations.recorder import MigrationRecorder
 
 from faultdb.errors import Refusal
 from faultdb.local import database, working_folder
@@ -102,6 +103,13 @@ def test_doctor_follows_a_role_until_it_may_create_and_alter_tables(db):
         assert doctor._diagnosis("database", doctor._database).ok
         cursor.execute("SET TRANSACTION READ ONLY")
         assert "read-only for clerk" in doctor._diagnosis("database", doctor._database).detail
+
+
+def test_doctor_says_that_the_next_command_upgrades_an_earlier_store(db):
+    assert doctor._models() == "all loaded"
+    applied = MigrationRecorder(connection).migration_qs.filter(app="faults")
+    applied.order_by("name").last().delete()
+    assert "the next command upgrades this store" in doctor._models()
 
 
 def test_a_command_that_may_not_create_a_table_is_sent_to_doctor(db, monkeypatch):
