@@ -88,6 +88,8 @@ def test_a_csv_saved_any_ordinary_way(way):
     ],
 )
 def test_what_gdal_writes_loose_or_zipped(suffix, crs):
+    if suffix == ".kml":
+        pytest.importorskip("pyogrio", "0.13")  # 0.12 writes a KML's values under the wrong names
     files = by_gdal(suffix, crs=crs)
     check_clean(loose(files))
     litter = {"__MACOSX/._faults.shp": b"", "metadata.xml": b"<metadata/>"}
