@@ -6,7 +6,6 @@ import numpy as np
 
 from hazard.calc.compiled import Array, kernel, part
 from hazard.gmm.nga import mechanism
-from hazard.sources.gmm_set import MAGNITUDE_STEPS
 from hazard.sources.solution import DIP, MAGNITUDE, RAKE, TOP, WIDTH
 
 # The coarsest cells in magnitude, dip, ln(width) and top. They are halved for a rupture each time that its
@@ -40,7 +39,7 @@ def rake_place(rake: Array) -> np.intp:
 
 
 @kernel
-def class_keys(table: Array, shares: Array) -> tuple[Array, Array]:
+def class_keys(table: Array, shares: Array, magnitude_steps: tuple[float, ...]) -> tuple[Array, Array]:
     """Return a key for each rupture's far class, and the number of its near class within that."""
     keys, cuts = np.empty(len(shares), np.int64), np.empty(len(shares), np.int16)
     for r in range(len(shares)):
@@ -48,7 +47,7 @@ def class_keys(table: Array, shares: Array) -> tuple[Array, Array]:
         for share in SHARES:
             fineness += shares[r] >= share
         # No class straddles a step in a ground-motion model or in the added branches.
-        for step in MAGNITUDE_STEPS:
+        for step in magnitude_steps:
             size += table[MAGNITUDE, r] >= step
         key = (fineness * 3 + size) * 8 + MECHANISMS[rake_place(table[RAKE, r])]
         key = key * len(BAND_COSINES) + dip_band(table[DIP, r])

@@ -15,7 +15,7 @@ Index = int | np.integer  # an unsigned index spares numba the test for counting
 
 FAST = {"contract", "nsz", "arcp", "nnan"}
 # numba notices only a change to a kernel's own file, but kernels take code and constants from all of these.
-SOURCES = "calc/*.py", "geo/*.py", "elementwise.py", "gmm/nga.py", "sources/gmm_set.py", "sources/solution.py"
+SOURCES = "calc/*.py", "geo/*.py", "elementwise.py", "gmm/nga.py", "sources/solution.py"
 _files = sorted(path for pattern in SOURCES for path in Path(__file__).parents[1].glob(pattern))
 VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _files)).hexdigest()[:8]
 

@@ -20,6 +20,7 @@ from hazard.calc.class_kernels import (
 )
 from hazard.calc.sorting import distinct
 from hazard.gmm.base import GroundMotionModel
+from hazard.sources.gmm_set import MAGNITUDE_STEPS
 from hazard.sources.solution import DIP, MAGNITUDE, RAKE, Solution, scenario_of
 
 # The older, tabulable models see little but magnitude, so their classes can be narrow in it.
@@ -80,7 +81,7 @@ class RuptureClasses:
 
     @classmethod
     def of(cls, table: np.ndarray, shares: np.ndarray, steps: ModelSteps) -> "RuptureClasses":
-        key, within = class_keys(table, shares)
+        key, within = class_keys(table, shares, MAGNITUDE_STEPS)
         if any(steps):
             ranges = steps.ranges(table)
             key = distinct(key)[1].astype(np.int64) * (ranges.max() + 1) + ranges
