@@ -57,6 +57,7 @@ def main() -> None:
         _check_settings_module()
         django.setup()
         gc.freeze()
+        gc.set_threshold(20_000)  # numba's import is yet to come
         gc.enable()
         if arguments in ([], ["-h"], ["--help"]):
             from faultdb.commands.apps import overview

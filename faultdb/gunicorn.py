@@ -1,9 +1,13 @@
 """The web server's settings: `gunicorn --config=python:faultdb.gunicorn faultdb.wsgi`."""
 
+import gc
 from importlib import import_module
 
+gc.disable()  # imports make many objects and no garbage
 import_module("faultdb.wsgi")  # gunicorn would load the worker class first, which needs Django set up
 _processes = import_module("faultdb.serving.processes")
+gc.freeze()
+gc.enable()
 
 preload_app = True
 workers = _processes.WEB_PROCESSES + len(_processes.COMPUTING)

@@ -16,7 +16,12 @@ from tests.hazard.fault_system import SECTIONS, System
 ROOT = Path(hazard.__file__).parents[1]
 MB = 1_000_000
 # The keys and the results of each have a fixed size, so that its count bounds its bytes.
-BOUNDED_BY_COUNT = {"faultdb/published/limits.py", "hazard/calc/exceedance.py", "hazard/memory.py"}
+BOUNDED_BY_COUNT = {
+    "faultdb/published/limits.py",
+    "faultdb/runs/broker.py",
+    "hazard/calc/exceedance.py",
+    "hazard/memory.py",
+}
 UNDER_A_CEILING = """
 import time
 import numpy as np

@@ -3,6 +3,7 @@
 One server in this process serves them all. It has no workers: its maps are coarse, and computed beforehand.
 """
 
+import os
 import re
 
 import pytest
@@ -129,16 +130,18 @@ def test_explore_keeps_the_measure_and_return_period_and_refines_a_small_view(ur
 
 
 def test_axe_finds_nothing_and_no_page_is_wider_than_its_screen(url, open_page):
+    """axe is slow, so pages take the two widths in turn, unless FAULTDB_TEST_EXAMPLES is set."""
     page, found = open_page("about:blank"), {}
     run = page.request.get(url + "versions/1996/status.json").json()["map"]["run"]
-    for address in PAGES:
+    for number, address in enumerate(PAGES):
         page.set_viewport_size(DESKTOP)
         is_found = page.goto(url + address.format(run=run)).ok
         assert is_found == ("1969" not in address), address
         page.wait_for_function(SETTLED, polling=100)  # and not by drawing sixty frames a second
         for screen in (DESKTOP, PHONE):
             page.set_viewport_size(screen)
-            if problems := violations(page):
+            is_checked = "FAULTDB_TEST_EXAMPLES" in os.environ or screen is (DESKTOP, PHONE)[number % 2]
+            if problems := violations(page) if is_checked else []:
                 found[address, screen["width"]] = problems
             if not page.evaluate("document.documentElement.scrollWidth <= innerWidth"):
                 found[address, screen["width"]] = [*problems, "too wide"]
