@@ -102,7 +102,8 @@ def normalise_doi(text: str) -> str:
     )
     if not match:
         return ""
-    return unquote(match[2]) if "/" in (match[1] or "") else match[2]
+    doi = unquote(match[2]) if "/" in (match[1] or "") else match[2]
+    return doi if doi.isprintable() else ""  # a link can spell a control character, as %00
 
 
 def _problem(block: model.Block) -> str:

@@ -159,3 +159,10 @@ def test_a_url_is_kept_and_is_a_link_only_to_the_web(url, link):
 def test_latex_that_cannot_be_read_is_kept_as_written():
     (record,) = read_bibtex(rb"@misc{k, title={Roots: \sqrt}}")
     assert record.title == r"Roots: \sqrt"
+
+
+@pytest.mark.parametrize("escape", ["%00", "%0A", "%1b"])
+def test_a_link_that_spells_a_control_character_is_no_doi(escape):
+    entry = f"@misc{{a, title = {{A}}, doi = {{https://doi.org/10.0000/a{escape}b}}}}"
+    with pytest.raises(Refusal, match=r"line 1: .* is not a DOI"):
+        read_bibtex(entry.encode())
