@@ -1,7 +1,9 @@
 """Two curators and a reviewer keep one model, through a gross error, a conflict and two publications."""
 
+import os
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.faultdb.curation.browsing import fork, sign_in
@@ -63,6 +65,9 @@ def publish(page, title):
     return notes
 
 
+@pytest.mark.skipif(
+    "FAULTDB_TEST_EXAMPLES" not in os.environ, reason="over a minute; shorter tests take each step"
+)
 def test_the_head_holds_both_curators_work_with_their_citations(admin_url, open_page):
     page, site = open_page(admin_url), admin_url.removesuffix("admin/")
     sign_in(page, "curator")

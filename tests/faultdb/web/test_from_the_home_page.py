@@ -9,6 +9,7 @@ import re
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.db import connection, connections
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 from pytest_django.live_server_helper import LiveServer
 
@@ -44,6 +45,7 @@ PAGES = (
 SETTLED = (
     """() => !document.querySelector(".htmx-request, .htmx-settling, .waiting, .map:not([data-ready])")"""
 )
+FITS = "() => document.documentElement.scrollWidth <= innerWidth"
 expect.set_options(timeout=60_000)
 
 
@@ -143,7 +145,9 @@ def test_axe_finds_nothing_and_no_page_is_wider_than_its_screen(url, open_page):
             is_checked = "FAULTDB_TEST_EXAMPLES" in os.environ or screen is (DESKTOP, PHONE)[number % 2]
             if problems := violations(page) if is_checked else []:
                 found[address, screen["width"]] = problems
-            if not page.evaluate("document.documentElement.scrollWidth <= innerWidth"):
+            try:  # a plot takes a moment to follow the window
+                page.wait_for_function(FITS, polling=100, timeout=10_000)
+            except PlaywrightTimeout:
                 found[address, screen["width"]] = [*problems, "too wide"]
     assert found == {}
     open_page.problems[:] = [said for said in open_page.problems if "status of 404" not in said]
