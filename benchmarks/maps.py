@@ -1,7 +1,6 @@
 """Statewide maps and edits beside commit 4e62463: `python -m benchmarks.maps [VERSION ...]`.
 
-CPU time on one thread, from the records to the curves. An edit's includes the fit of its rates.
-`fm3.1` is always timed.
+`fm3.1` is always timed. CPU time on one thread, from the records to the curves. An edit's includes the fit of its rates.
 """
 
 import json
