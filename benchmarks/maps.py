@@ -1,6 +1,6 @@
-"""Statewide maps and edits beside commit 4e62463: `python -m benchmarks.maps [VERSION ...]`.
+"""Statewide maps and edits beside commit 4e62463: `python -m benchmarks.maps`.
 
-`fm3.1` is always timed. CPU time on one thread, from the records to the curves. An edit's includes the fit of its rates.
+CPU time on one thread, from the records to the curves. An edit's includes the fit of its rates.
 """
 
 import json
@@ -37,15 +37,15 @@ def named(edit: tuple[str, str, float]) -> str:
     return "{}, {} × {:g}".format(*edit)
 
 
-def main(versions: list[str]) -> int:
+def main() -> int:
     print(machine())
     with checkouts() as (release, own):
         now = {"fm3.1": timed(own, "fm3.1", ["PGA"], EDITS)}
         old = timed(release, "fm3.1", ["PGA"], EDITS)
         ten = timed(own, "fm3.1", TEN, [])
         one_wide, ten_wide = (timed(own, "fm3.1", imts, [], DEFAULT_LEVELS) for imts in (["PGA"], TEN))
-        for version in versions or ("nshm23", "fm3.2", "2002", "1996"):
-            now[version] = now.get(version) or timed(own, version, ["PGA"], EDITS)
+        for version in ("nshm23", "fm3.2", "2002", "1996"):
+            now[version] = timed(own, version, ["PGA"], EDITS)
     for version, found in now.items():
         worst, edit = max(zip(found["edits"], EDITS, strict=True))
         print(
@@ -75,4 +75,4 @@ def main(versions: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())
